@@ -1,0 +1,195 @@
+package forecast
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// runaway is the distance from the training mean, in training standard deviations,
+// beyond which a simulation counts as diverged.
+const runaway = 1e3
+
+// Fitted is a Model with the scaling of its training part. It takes and gives the
+// data's units, leaves out constant channels, and notices divergence.
+type Fitted struct {
+	Outputs []Scale `json:"outputs"`
+	Inputs  []Scale `json:"inputs"`
+	// Model is nil if every output is constant.
+	Model   Model `json:"model"`
+	methods []Method
+}
+
+// Fit trains t on train, with every channel z-scored if standardise is set.
+func Fit(ctx context.Context, t Trainer, train Series, standardise bool) (*Fitted, error) {
+	if c, ok := t.(Checker); ok {
+		if err := c.Check(); err != nil {
+			return nil, err
+		}
+	}
+	if train.Len() < 2 {
+		return nil, fmt.Errorf("the training part has %d samples, and needs at least 2", train.Len())
+	}
+	f := &Fitted{methods: t.Methods()}
+	var err error
+	if f.Outputs, err = learnScales(ctx, train.Outputs, train.Len(), standardise, "output", "is forecast as that constant"); err != nil {
+		return nil, err
+	}
+	if f.Inputs, err = learnScales(ctx, train.Inputs, train.Len(), standardise, "input", "is left out"); err != nil {
+		return nil, err
+	}
+	if len(varying(f.Outputs)) > 0 {
+		if f.Model, err = t.Fit(ctx, f.ToModel(train)); err != nil {
+			return nil, err
+		}
+	}
+	return f, nil
+}
+
+func learnScales(ctx context.Context, channels [][]float64, n int, standardise bool, role, ifConstant string) ([]Scale, error) {
+	scales := make([]Scale, len(channels))
+	for c, values := range channels {
+		if len(values) != n {
+			return nil, fmt.Errorf("%s %d has %d samples, and output 1 has %d", role, c+1, len(values), n)
+		}
+		if t := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) > 1e150 }); t >= 0 {
+			return nil, fmt.Errorf("sample %d of %s %d is %g, which is too large to square", t+1, role, c+1, values[t])
+		}
+		var ok bool
+		if scales[c], ok = learnScale(values, standardise); !ok {
+			return nil, fmt.Errorf("%s %d is missing throughout the training part", role, c+1)
+		}
+		if scales[c].Spread == 0 {
+			Warn(ctx, "%s %d is constant (%g) in the training part, and %s", role, c+1, scales[c].Centre, ifConstant)
+		}
+	}
+	return scales, nil
+}
+
+// Load restores a Fitted that t trained from its encoding/json form.
+func Load(t Trainer, saved []byte) (*Fitted, error) {
+	var parts struct {
+		Outputs, Inputs []Scale
+		Model           json.RawMessage
+	}
+	err := json.Unmarshal(saved, &parts)
+	f := &Fitted{Outputs: parts.Outputs, Inputs: parts.Inputs, methods: t.Methods()}
+	if err == nil && len(varying(f.Outputs)) > 0 {
+		f.Model, err = t.Load(parts.Model)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("loading the model: %w", err)
+	}
+	return f, nil
+}
+
+// ToModel returns s as Model sees it: scaled, and without the constant channels.
+func (f *Fitted) ToModel(s Series) Series {
+	return Series{toModel(f.Outputs, s.Outputs), toModel(f.Inputs, s.Inputs)}
+}
+
+// Forecast answers q in the data's units.
+func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
+	if err := f.check(q); err != nil {
+		return nil, err
+	}
+	if f.Model == nil {
+		return toData(f.Outputs, &Forecast{}, q.Steps), nil
+	}
+	if q.Method == "" {
+		q.Method = f.methods[0]
+	}
+	if q.Samples == 0 {
+		q.Samples = 50
+	}
+	q.Past, q.Inputs = f.ToModel(q.Past), toModel(f.Inputs, q.Inputs)
+	if start := q.StartCovariance; start != nil {
+		kept := varying(f.Outputs)
+		q.StartCovariance = Grid(len(kept), len(kept))
+		for i, a := range kept {
+			for j, b := range kept {
+				q.StartCovariance[i][j] = start[a][b] / (f.Outputs[a].Factor * f.Outputs[b].Factor)
+			}
+		}
+	}
+	scaled, err := f.Model.Forecast(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	out := toData(f.Outputs, scaled, q.Steps)
+	f.markDivergence(out)
+	return out, nil
+}
+
+func (f *Fitted) check(q Query) error {
+	switch {
+	case len(q.Past.Outputs) != len(f.Outputs) || len(q.Past.Inputs) != len(f.Inputs) || len(q.Inputs) != len(f.Inputs):
+		return fmt.Errorf("the model has %d outputs and %d inputs, and the data have %d and %d",
+			len(f.Outputs), len(f.Inputs), len(q.Past.Outputs), len(q.Inputs))
+	case q.Steps < 1:
+		return fmt.Errorf("a forecast needs at least 1 step, not %d", q.Steps)
+	case q.Samples < 0 || q.Samples == 1:
+		return fmt.Errorf("a variance needs at least 2 samples, not %d", q.Samples)
+	case slices.ContainsFunc(q.Inputs, func(u []float64) bool { return len(u) != q.Steps }):
+		return fmt.Errorf("every input needs a value for each of the %d steps", q.Steps)
+	case q.Method != "" && !slices.Contains(f.methods, q.Method):
+		return fmt.Errorf("the model cannot forecast by %s; it can by %v", q.Method, f.methods)
+	case q.StartCovariance == nil:
+		return nil
+	case len(q.StartCovariance) != len(f.Outputs):
+		return fmt.Errorf("the start covariance has %d rows for %d outputs", len(q.StartCovariance), len(f.Outputs))
+	}
+	return CheckCovariance(q.StartCovariance)
+}
+
+// CheckCovariance fails unless rows is a symmetric, positive semi-definite matrix.
+func CheckCovariance(rows [][]float64) error {
+	n := len(rows)
+	if n == 0 || slices.ContainsFunc(rows, func(r []float64) bool { return len(r) != n }) {
+		return errors.New("the covariance is not a square matrix")
+	}
+	for i := range n {
+		for j := range i + 1 {
+			if rows[i][j] != rows[j][i] {
+				return fmt.Errorf("the covariance is not symmetric at row %d, column %d", i+1, j+1)
+			}
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(mat.NewSymDense(n, slices.Concat(rows...)), false) {
+		return errors.New("the covariance has no eigenvalues")
+	}
+	if values := eigen.Values(nil); values[0] < -1e-12*math.Abs(values[n-1]) {
+		return fmt.Errorf("the covariance is not positive semi-definite: it has the eigenvalue %.3g", values[0])
+	}
+	return nil
+}
+
+// markDivergence blanks out from the first step that ran away or lost its variance.
+func (f *Fitted) markDivergence(out *Forecast) {
+	steps := len(out.Mean[0])
+	first := steps
+	for c, s := range f.Outputs {
+		for t := range first {
+			v := out.Variance[c][t]
+			if sound := math.Abs(out.Mean[c][t]-s.Centre) <= runaway*s.Spread && v > 0 && !math.IsInf(v, 0); !sound {
+				first = t
+				break
+			}
+		}
+	}
+	if out.Diverged = first < steps; !out.Diverged {
+		return
+	}
+	out.Covariance, out.Paths, out.Traces = nil, nil, nil
+	for _, values := range slices.Concat(out.Mean, out.Variance) {
+		for t := first; t < steps; t++ {
+			values[t] = math.NaN()
+		}
+	}
+}

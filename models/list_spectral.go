@@ -1,0 +1,5 @@
+package models
+
+import "runexp/models/forecast"
+
+var spectral = []forecast.Entry{}

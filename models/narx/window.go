@@ -1,0 +1,161 @@
+// Package narx turns a one-step regressor into a dynamic model. It builds the lagged
+// rows to train on, and feeds predictions back by each of the ways ahead.
+package narx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"runexp/models/forecast"
+)
+
+// A Window says which past samples make up the regressor vector. For the target y(t),
+// with all channels of one lag together, that is
+//
+//	x = [y(t−1) … y(t−Lags), u(t−InputDelay) … u(t−InputDelay−InputLags+1)]
+//
+// Model options embed it.
+type Window struct {
+	Lags       int  `json:"lags" min:"0" max:"10000" help:"past outputs in the regressor"`
+	InputLags  *int `json:"input_lags" min:"0" max:"10000" help:"past values of each input in the regressor; by default, lags"`
+	InputDelay int  `json:"input_delay" min:"0" max:"10000" help:"lag of the newest input; 0 lets an input act on its own sample"`
+	Recurrent  bool `json:"recurrent" help:"false leaves the past outputs out of the regressor"`
+	Difference bool `json:"difference" help:"learn the change y(t) − y(t−1) in place of y(t)"`
+	// NoisyLags is true for a process whose noise drives it, and false for measurement noise.
+	NoisyLags bool `json:"noisy_lags" help:"feed the observation noise back into the lagged outputs"`
+}
+
+// DefaultWindow returns ten lags of the outputs and of the inputs.
+func DefaultWindow() Window {
+	return Window{Lags: 10, InputDelay: 1, Recurrent: true, NoisyLags: true}
+}
+
+// Check fills in InputLags.
+func (w *Window) Check() error {
+	lags := w.inputLags()
+	w.InputLags = &lags
+	if w.Difference && w.outputLags() == 0 {
+		return errors.New("difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
+	}
+	return nil
+}
+
+func (w Window) inputLags() int {
+	if w.InputLags == nil {
+		return w.Lags
+	}
+	return *w.InputLags
+}
+
+func (w Window) outputLags() int {
+	if !w.Recurrent {
+		return 0
+	}
+	return w.Lags
+}
+
+// inputSpan is the age of the oldest input in the regressor.
+func (w Window) inputSpan(inputs int) int {
+	if inputs == 0 || w.inputLags() == 0 {
+		return 0
+	}
+	return w.InputDelay + w.inputLags() - 1
+}
+
+// Width returns the length of the regressor vector.
+func (w Window) Width(outputs, inputs int) int {
+	return w.outputLags()*outputs + w.inputLags()*inputs
+}
+
+// lagged fills dst with channels at t, t−1, and so on.
+func lagged(dst []float64, channels [][]float64, t int) {
+	for i := range dst {
+		dst[i] = channels[i%len(channels)][t-i/len(channels)]
+	}
+}
+
+// Rows are regressor vectors and their targets, one row for each.
+type Rows struct {
+	X, Y *mat.Dense
+}
+
+// Rows returns every window of s that touches no gap.
+func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
+	outputs, width := len(s.Outputs), w.Width(len(s.Outputs), len(s.Inputs))
+	if width == 0 {
+		return Rows{}, errors.New("the regressor is empty: it has no past outputs (see lags and recurrent) and no input that varies")
+	}
+	own, span := w.outputLags()*outputs, max(w.outputLags(), w.inputSpan(len(s.Inputs)))
+	if s.Len() < span+2 {
+		return Rows{}, fmt.Errorf("the training part has %d rows, and %d lags need at least %d", s.Len(), span, span+2)
+	}
+	total := s.Len() - span
+	xs, ys := make([]float64, total*width), make([]float64, total*outputs)
+	n := 0
+	for t := span; t < s.Len(); t++ {
+		x, y := xs[n*width:(n+1)*width], ys[n*outputs:(n+1)*outputs]
+		lagged(x[:own], s.Outputs, t-1)
+		lagged(x[own:], s.Inputs, t-w.InputDelay)
+		lagged(y, s.Outputs, t)
+		if w.Difference {
+			for c := range y {
+				y[c] -= x[c]
+			}
+		}
+		if !slices.ContainsFunc(x, math.IsNaN) && !slices.ContainsFunc(y, math.IsNaN) {
+			n++
+		}
+	}
+	if n < 2 {
+		return Rows{}, fmt.Errorf("with %d lags, %d of the %d training windows touch a gap", span, total-n, total)
+	}
+	if n < total {
+		forecast.Warn(ctx, "%d of %d training windows touch a gap, and are left out", total-n, total)
+	}
+	return Rows{mat.NewDense(n, width, xs[:n*width]), mat.NewDense(n, outputs, ys[:n*outputs])}, nil
+}
+
+// Sampling says which rows to train on. Model options embed it.
+type Sampling struct {
+	Subset      int     `json:"subset" min:"0" help:"train on this many rows, drawn at random; 0 is all"`
+	TargetNoise float64 `json:"target_noise" min:"0" help:"variance of noise added to the scaled targets alone, for studies on clean data"`
+	Seed        int     `json:"seed" help:"source of all randomness"`
+}
+
+// Draw returns the rows to train on, in their order in time.
+func (s Sampling) Draw(ctx context.Context, all Rows) Rows {
+	n, _ := all.X.Dims()
+	rows := all
+	switch {
+	case s.Subset > n:
+		forecast.Warn(ctx, "subset is %d, but there are only %d rows: all are used", s.Subset, n)
+	case s.Subset > 0:
+		picked := forecast.Stream(s.Seed, "subset").Perm(n)[:s.Subset]
+		slices.Sort(picked)
+		rows = all.Pick(picked)
+	}
+	if s.TargetNoise > 0 {
+		rng, noisy := forecast.Stream(s.Seed, "target noise"), new(mat.Dense)
+		noisy.Apply(func(_, _ int, y float64) float64 { return y + math.Sqrt(s.TargetNoise)*rng.NormFloat64() }, rows.Y)
+		rows.Y = noisy
+	}
+	return rows
+}
+
+// Pick returns a copy of the given rows.
+func (r Rows) Pick(indices []int) Rows {
+	pick := func(m *mat.Dense) *mat.Dense {
+		_, cols := m.Dims()
+		out := mat.NewDense(len(indices), cols, nil)
+		for i, row := range indices {
+			out.SetRow(i, m.RawRowView(row))
+		}
+		return out
+	}
+	return Rows{pick(r.X), pick(r.Y)}
+}
