@@ -1,0 +1,170 @@
+// Package holdout stops an iterative fit where it best simulates a validation stretch,
+// which is the end of the training part. Longer training on one-step errors often
+// simulates worse.
+package holdout
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"runexp/models/forecast"
+)
+
+// checks is the number of times that a fit is simulated, if it has as many iterations.
+const checks = 20
+
+// Stopping says when a fit ends. Model options embed it.
+type Stopping struct {
+	Validation        float64 `json:"validation" min:"0" max:"0.9" help:"fraction at the end of the training part on whose simulation error training stops early; 0 runs every iteration"`
+	ValidationHorizon int     `json:"validation_horizon" min:"0" help:"steps after which the validation simulation restarts from measurements; 0 is never"`
+	Refit             bool    `json:"refit" help:"after validation, train again on the whole training part for the best number of iterations"`
+}
+
+// A Training fits a model to part. It calls watch after each iteration, and returns the
+// model as it stands once watch says false or the iterations are over.
+type Training func(ctx context.Context, part forecast.Series, watch Watch) (forecast.Model, error)
+
+// A Watch hears that done iterations are over, and reports whether to go on. It may call
+// snapshot, which must give a model that further training does not change.
+type Watch func(done int, snapshot func() (forecast.Model, error)) (more bool)
+
+// A Plan describes a Training.
+type Plan struct {
+	Iterations int
+	// History is the number of samples that the model needs before an origin.
+	History int
+	// Method and Samples say how to simulate. Only the mean is scored.
+	Method  forecast.Method
+	Samples int
+	Seed    int
+}
+
+// Fit runs training, reports its progress, and ends it when ctx is done. Without Refit,
+// the model that it returns has not been trained on the validation stretch.
+func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, training Training) (forecast.Model, error) {
+	if s.Validation == 0 {
+		return run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {
+			forecast.Progress(ctx, done, plan.Iterations)
+			return true
+		})
+	}
+	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
+	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
+	if len(j.pieces) == 0 {
+		return nil, fmt.Errorf("validation holds out %d of the %d training samples, and none of them follows %d samples without a gap; lower lags, or set validation to 0",
+			train.Len()-cut, train.Len(), plan.History)
+	}
+	total, every, latest := plan.Iterations, (plan.Iterations+checks-1)/checks, 0
+	if s.Refit {
+		total *= 2
+	}
+	last, err := run(ctx, train.Slice(0, cut), training, func(done int, snapshot func() (forecast.Model, error)) bool {
+		forecast.Progress(ctx, done, total)
+		if latest = done; done%max(every, 1) == 0 && done < plan.Iterations {
+			// An iterate that makes no model is no candidate.
+			if m, err := snapshot(); err == nil {
+				j.consider(ctx, m, done)
+			}
+		}
+		return j.err == nil
+	})
+	if err == nil {
+		j.consider(ctx, last, latest)
+		err = j.err
+	}
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil && (j.best == nil || j.err != nil):
+		return nil, fmt.Errorf("with the last %d of %d samples held out for validation: %w", train.Len()-cut, train.Len(), err)
+	case err != nil:
+		forecast.Warn(ctx, "training broke down (%v), so it ends at iteration %d, the best before that", err, j.done)
+	case j.best == nil:
+		forecast.Warn(ctx, "every simulation of the validation stretch diverged, so training ends at its last iteration")
+		j.best, j.done = last, latest
+	}
+	if !s.Refit {
+		return j.best, nil
+	}
+	return run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {
+		forecast.Progress(ctx, plan.Iterations+done, total)
+		return done < j.done
+	})
+}
+
+func run(ctx context.Context, part forecast.Series, training Training, watch Watch) (forecast.Model, error) {
+	m, err := training(ctx, part, func(done int, snapshot func() (forecast.Model, error)) bool {
+		return watch(done, snapshot) && ctx.Err() == nil
+	})
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return m, err
+}
+
+// A piece is one simulation of the validation stretch.
+type piece struct{ origin, steps int }
+
+// pieces covers the samples from cut on. Each piece follows history samples without a
+// gap, starts at a whole sample, and ends at the horizon or before a gap in an input.
+func pieces(s forecast.Series, cut, history, horizon int) []piece {
+	gap := func(channels [][]float64, t int) bool {
+		return slices.ContainsFunc(channels, func(v []float64) bool { return math.IsNaN(v[t]) })
+	}
+	var all []piece
+	whole, open := 0, false
+	for t := range s.Len() {
+		complete := !gap(s.Inputs, t) && !gap(s.Outputs, t)
+		open = open && !gap(s.Inputs, t) && all[len(all)-1].steps != horizon
+		if open {
+			all[len(all)-1].steps++
+		} else if open = t >= cut && whole >= history && complete; open {
+			all = append(all, piece{t, 1})
+		}
+		if whole++; !complete {
+			whole = 0
+		}
+	}
+	return all
+}
+
+// A judge keeps the model with the least squared simulation error.
+type judge struct {
+	plan   Plan
+	train  forecast.Series
+	cut    int
+	pieces []piece
+
+	best  forecast.Model
+	done  int
+	least float64
+	err   error
+}
+
+func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
+	var sum float64
+	for _, p := range j.pieces {
+		q := j.train.Query(p.origin, p.steps)
+		q.Trained, q.Method, q.Samples, q.Seed = j.cut, j.plan.Method, max(j.plan.Samples, 2), j.plan.Seed
+		f, err := m.Forecast(ctx, q)
+		if err != nil {
+			j.err = err
+			return
+		}
+		for c, truth := range j.train.Slice(p.origin, p.origin+p.steps).Outputs {
+			for t, y := range truth {
+				if diverged := !(f.Variance[c][t] > 0); diverged {
+					return
+				}
+				if e := y - f.Mean[c][t]; !math.IsNaN(y) {
+					sum += e * e
+				}
+			}
+		}
+	}
+	if sum < j.least {
+		j.best, j.done, j.least = m, done, sum
+	}
+}

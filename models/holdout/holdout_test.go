@@ -1,0 +1,77 @@
+package holdout
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"runexp/models/forecast"
+)
+
+// level forecasts its count of iterations, and remembers how many samples it saw.
+type level struct{ done, samples int }
+
+func (l level) Forecast(_ context.Context, q forecast.Query) (*forecast.Forecast, error) {
+	f := forecast.New(1, q.Steps)
+	floats.AddConst(float64(l.done), f.Mean[0])
+	floats.AddConst(1, f.Variance[0])
+	return f, nil
+}
+
+func counting(iterations, breakAt int) Training {
+	return func(_ context.Context, part forecast.Series, watch Watch) (forecast.Model, error) {
+		l := level{samples: part.Len()}
+		for l.done < iterations {
+			if l.done++; l.done == breakAt {
+				return nil, errors.New("the loss is NaN")
+			}
+			if !watch(l.done, func() (forecast.Model, error) { return l, nil }) {
+				break
+			}
+		}
+		return l, nil
+	}
+}
+
+func TestFitStopsWhereValidationIsBest(t *testing.T) {
+	train := forecast.Series{Outputs: [][]float64{slices.Concat(make([]float64, 80), slices.Repeat([]float64{12}, 20))}}
+	for name, c := range map[string]struct {
+		stopping            Stopping
+		iterations, breakAt int
+		want                level
+	}{
+		"off":        {Stopping{}, 40, 0, level{40, 100}},
+		"kept":       {Stopping{Validation: 0.2}, 40, 0, level{12, 80}},
+		"refitted":   {Stopping{Validation: 0.2, Refit: true}, 40, 0, level{12, 100}},
+		"last":       {Stopping{Validation: 0.2}, 9, 0, level{9, 80}},
+		"broke down": {Stopping{Validation: 0.2}, 40, 30, level{12, 80}},
+	} {
+		got, err := c.stopping.Fit(t.Context(), train, Plan{Iterations: c.iterations, History: 3}, counting(c.iterations, c.breakAt))
+		if err != nil || got != c.want {
+			t.Errorf("%s: got %v, %v; want %v", name, got, err, c.want)
+		}
+	}
+	if _, err := (Stopping{Validation: 0.2}).Fit(t.Context(), train, Plan{Iterations: 40}, counting(40, 1)); err == nil || !strings.Contains(err.Error(), "NaN") {
+		t.Errorf("a fit that breaks down at once gave %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := (Stopping{}).Fit(ctx, train, Plan{Iterations: math.MaxInt}, counting(math.MaxInt, 0)); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled fit gave %v", err)
+	}
+}
+
+func TestPiecesAvoidGaps(t *testing.T) {
+	s := forecast.Series{Outputs: forecast.Grid(1, 30), Inputs: forecast.Grid(1, 30)}
+	s.Outputs[0][12], s.Inputs[0][15] = math.NaN(), math.NaN()
+	for horizon, want := range map[int][]piece{0: {{10, 5}, {19, 11}}, 6: {{10, 5}, {19, 6}, {25, 5}}} {
+		if got := pieces(s, 10, 3, horizon); !slices.Equal(got, want) {
+			t.Errorf("horizon %d: got %v, want %v", horizon, got, want)
+		}
+	}
+}
