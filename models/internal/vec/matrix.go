@@ -1,0 +1,92 @@
+// Package vec is the numerical core under the models: elementary functions over
+// slices, dense linear algebra, and the sums over pairs of moment matching.
+//
+// Importing it installs its routines under gonum's mat, blas64 and lapack64. Its own
+// functions write to storage that the caller provides, and allocate only when a call
+// is large enough to be split over cores. Results do not depend on the number of
+// cores. Empty operands are allowed, and mismatched shapes panic.
+package vec
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Matrix is a view of row-major storage: element (i, j) is Data[i*Stride+j].
+type Matrix blas64.General
+
+// New returns a matrix of zeros.
+func New(rows, cols int) Matrix { return View(rows, cols, make([]float64, rows*cols)) }
+
+// View returns the matrix whose rows follow each other at the start of data.
+func View(rows, cols int, data []float64) Matrix {
+	return Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data[:rows*cols]}
+}
+
+// Of returns a view of m.
+func Of(m *mat.Dense) Matrix { return Matrix(m.RawMatrix()) }
+
+// Dense returns gonum's view of m.
+func (m Matrix) Dense() *mat.Dense {
+	var d mat.Dense
+	d.SetRawMatrix(blas64.General(m))
+	return &d
+}
+
+// Row returns a view of row i.
+func (m Matrix) Row(i int) []float64 {
+	if m.Cols == 0 {
+		return nil
+	}
+	return m.Data[i*m.Stride:][:m.Cols]
+}
+
+// At returns element (i, j).
+func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+
+// Set writes element (i, j).
+func (m Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
+
+// Slice returns a view of the rows from top to bottom−1 and the columns from left to right−1.
+func (m Matrix) Slice(top, bottom, left, right int) Matrix {
+	need(0 <= top && top <= bottom && bottom <= m.Rows && 0 <= left && left <= right && right <= m.Cols)
+	s := Matrix{Rows: bottom - top, Cols: right - left, Stride: m.Stride}
+	if s.Rows > 0 && s.Cols > 0 {
+		s.Data = m.Data[top*m.Stride+left : (bottom-1)*m.Stride+right]
+	}
+	return s
+}
+
+// Copy sets dst = a.
+func Copy(dst, a Matrix) {
+	need(dst.Rows == a.Rows && dst.Cols == a.Cols)
+	for i := range a.Rows {
+		copy(dst.Row(i), a.Row(i))
+	}
+}
+
+// Transpose sets dst = aᵀ. They must not overlap.
+func Transpose(dst, a Matrix) {
+	need(dst.Rows == a.Cols && dst.Cols == a.Rows)
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			dst.Set(j, i, v)
+		}
+	}
+}
+
+// Mirror copies the upper triangle of a square matrix to its lower one.
+func Mirror(a Matrix) {
+	need(a.Rows == a.Cols)
+	for i := range a.Rows {
+		for j := range i {
+			a.Set(i, j, a.At(j, i))
+		}
+	}
+}
+
+func need(shapesAgree bool) {
+	if !shapesAgree {
+		panic("vec: mismatched shapes")
+	}
+}
