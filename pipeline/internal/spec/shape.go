@@ -1,0 +1,110 @@
+package spec
+
+import (
+	"regexp"
+	"slices"
+
+	"runexp/pipeline/internal/value"
+	"runexp/pipeline/stage"
+)
+
+// The keys of an experiment and of a stage.
+var (
+	TopKeys   = []string{"title", "extends", "params", "sweep", "exclude", "stages"}
+	StageKeys = []string{"uses", "with", "run", "files", "over", "labels", "timeout", "retries", "resources", "export"}
+)
+
+// Reserved names are axes that results add: parts of a forecast, and a table's metric.
+var Reserved = []string{"step", "origin", "output", "metric"}
+
+var validName = regexp.MustCompile(`^[\pL_0-9][\pL\pM_0-9-]{0,99}$`)
+
+func knownKeys(v *value.Value, owner string, known []string) error {
+	var mistakes value.Mistakes
+	for _, key := range v.Keys {
+		if !slices.Contains(known, key.Text) {
+			mistakes.Add(key.Errorf("%s has no key %q%s", owner, key.Text, stage.Suggest(key.Text, known)))
+		}
+	}
+	return mistakes.Err()
+}
+
+func wantMap(v *value.Value, name string) error {
+	if v.IsNull() || v.Kind == value.Map {
+		return nil
+	}
+	return v.Errorf("%s must be a map of names to values, and is %s", name, v.Describe())
+}
+
+// Title returns the experiment's title, or "".
+func (d *Document) Title() string {
+	if title := d.Root.Get("title"); !title.IsNull() {
+		return title.Text
+	}
+	return ""
+}
+
+// Check finds the mistakes in the document's names and in the shape of its stages.
+func (d *Document) Check() error {
+	var mistakes value.Mistakes
+	if title := d.Root.Get("title"); title != nil && (title.Kind == value.List || title.Kind == value.Map) {
+		mistakes.Add(title.Errorf("title must be text, and is %s; put it in quotes", title.Describe()))
+	}
+	stages := d.Root.Get("stages")
+	if stages.IsNull() || len(stages.Keys) == 0 {
+		mistakes.Add(d.Root.Errorf("the experiment has no stages"))
+		return mistakes.Err()
+	}
+	roles := map[string]string{}
+	for _, section := range [][2]string{{"params", "a parameter"}, {"sweep", "an axis"}, {"stages", "a stage"}} {
+		if d.Root.Get(section[0]).IsNull() {
+			continue
+		}
+		for _, key := range d.Root.Get(section[0]).Keys {
+			switch name, role := key.Text, section[1]; {
+			case !validName.MatchString(name):
+				mistakes.Add(key.Errorf("%.60q cannot name %s: use up to 100 letters, digits, _ and -", name, role))
+			case roles[name] != "":
+				mistakes.Add(key.Errorf("%q is both %s and %s, which share one namespace", name, roles[name], role))
+			case section[0] == "sweep" && slices.Contains(Reserved, name):
+				mistakes.Add(key.Errorf("%q is reserved for the axis that scores add; choose another name", name))
+			default:
+				roles[name] = role
+			}
+		}
+	}
+	for i, name := range stages.Keys {
+		mistakes.Add(checkStage(name, stages.Items[i]))
+	}
+	return mistakes.Err()
+}
+
+func checkStage(name, body *value.Value) error {
+	if body.Kind != value.Map {
+		return name.Errorf("the stage %s must be a map with \"uses\" or \"run\", and is %s", name.Text, body.Describe())
+	}
+	if err := knownKeys(body, "a stage", StageKeys); err != nil {
+		return err
+	}
+	uses, run, files := body.Get("uses"), body.Get("run"), body.Get("files")
+	switch {
+	case uses.IsNull() && run.IsNull():
+		return name.Errorf("the stage %s needs \"uses\" or \"run\"", name.Text)
+	case !uses.IsNull() && !run.IsNull():
+		return run.Errorf("the stage %s has both \"uses\" and \"run\"", name.Text)
+	case !run.IsNull() && (run.Kind == value.List || run.Kind == value.Map):
+		return run.Errorf("run must be one shell command, and is %s; put it in quotes", run.Describe())
+	case !uses.IsNull() && uses.Kind != value.Text:
+		return uses.Errorf("uses must name a kind of stage, and is %s", uses.Describe())
+	case !uses.IsNull() && !files.IsNull():
+		return files.Errorf("files goes with \"run\", and the stage %s has \"uses\"", name.Text)
+	}
+	if labels := body.Get("labels"); !labels.IsNull() {
+		for _, key := range labels.Keys {
+			if !validName.MatchString(key.Text) || key.Text == "metric" {
+				return key.Errorf("%.60q cannot name an axis", key.Text)
+			}
+		}
+	}
+	return wantMap(body.Get("labels"), "labels")
+}

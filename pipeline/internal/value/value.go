@@ -1,0 +1,266 @@
+// Package value is the tree that an experiment file is read into. Every node knows its
+// place, and scalars are typed by runexp's rules. No other package sees the YAML library.
+package value
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"runexp/pipeline/stage"
+)
+
+// Kind is the type of a Value.
+type Kind uint8
+
+// The kinds. A Result stands for another task's result, once references are resolved.
+const (
+	Null Kind = iota
+	Bool
+	Number
+	Text
+	List
+	Map
+	Result
+)
+
+// A Value is a node of the tree. It is not changed once made.
+type Value struct {
+	Kind Kind
+	// Text is a scalar as it was written. A record on an axis has its name here, and a
+	// list from the command line the text that it was split from.
+	Text string `json:",omitempty"`
+	// Quoted text is never taken for a boolean or a range.
+	Quoted bool     `json:",omitempty"`
+	Keys   []*Value `json:",omitempty"` // of a Map, in order
+	Items  []*Value `json:",omitempty"` // of a List, or one for each key
+	Pos    Pos      `json:"-"`
+	// Bound is what a Result stands for.
+	Bound any `json:"-"`
+}
+
+var (
+	decimal     = regexp.MustCompile(`^[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?$`)
+	leadingZero = regexp.MustCompile(`^[-+]?0[0-9]+(\.[0-9]*)?$`)
+	whole       = regexp.MustCompile(`^[-+]?[0-9]+$`)
+)
+
+// Scalar types text that was written without quotes. Only decimal numbers are numbers,
+// so 010, 0x1f, 1_000 and 2024-01-02 stay text.
+func Scalar(text string, pos Pos) *Value {
+	v := &Value{Kind: Text, Text: text, Pos: pos}
+	switch text {
+	case "", "~", "null", "Null", "NULL":
+		v.Kind = Null
+	case "true", "True", "TRUE", "false", "False", "FALSE":
+		v.Kind = Bool
+	default:
+		if !decimal.MatchString(text) {
+			break
+		}
+		_, err := strconv.ParseFloat(text, 64)
+		if whole.MatchString(text) {
+			_, err = strconv.ParseInt(text, 10, 64)
+		}
+		if err == nil {
+			v.Kind = Number
+		}
+	}
+	return v
+}
+
+// IsNull reports whether v is absent or null.
+func (v *Value) IsNull() bool { return v == nil || v.Kind == Null }
+
+// Get returns the value of a key of a Map, or nil.
+func (v *Value) Get(key string) *Value {
+	if i := v.Index(key); i >= 0 {
+		return v.Items[i]
+	}
+	return nil
+}
+
+// Index returns the place of a key of a Map, or −1.
+func (v *Value) Index(key string) int {
+	if v == nil {
+		return -1
+	}
+	return slices.IndexFunc(v.Keys, func(k *Value) bool { return k.Text == key })
+}
+
+// Names returns the keys of a Map.
+func (v *Value) Names() []string {
+	if v == nil {
+		return nil
+	}
+	names := make([]string, len(v.Keys))
+	for i, k := range v.Keys {
+		names[i] = k.Text
+	}
+	return names
+}
+
+// With returns a copy of the Map v in which key is item.
+func (v *Value) With(key, item *Value) *Value {
+	out := Value{Kind: Map, Pos: key.Pos}
+	if !v.IsNull() {
+		out = *v
+	}
+	out.Keys, out.Items = slices.Clone(out.Keys), slices.Clone(out.Items)
+	if i := out.Index(key.Text); i >= 0 {
+		out.Keys[i], out.Items[i] = key, item
+	} else {
+		out.Keys, out.Items = append(out.Keys, key), append(out.Items, item)
+	}
+	return &out
+}
+
+// Without returns the Map v without a key.
+func (v *Value) Without(key string) *Value {
+	i := v.Index(key)
+	if i < 0 {
+		return v
+	}
+	out := *v
+	out.Keys, out.Items = slices.Delete(slices.Clone(v.Keys), i, i+1), slices.Delete(slices.Clone(v.Items), i, i+1)
+	return &out
+}
+
+// AsList returns the items of a List, nothing for null, and otherwise v alone.
+func (v *Value) AsList() []*Value {
+	switch {
+	case v.IsNull():
+		return nil
+	case v.Kind == List:
+		return v.Items
+	}
+	return []*Value{v}
+}
+
+// Plain returns v as nil, a bool, an int64, a float64, a string, a slice or a map.
+// A whole number is an int64 however it was written.
+func (v *Value) Plain() any {
+	switch v.Kind {
+	case Bool:
+		return strings.EqualFold(v.Text, "true")
+	case Number:
+		if n, err := strconv.ParseInt(v.Text, 10, 64); err == nil {
+			return n
+		}
+		f, _ := strconv.ParseFloat(v.Text, 64)
+		if f == math.Trunc(f) && math.Abs(f) < 1e18 {
+			return int64(f)
+		}
+		return f
+	case Text:
+		return v.Text
+	case List:
+		items := make([]any, len(v.Items))
+		for i, item := range v.Items {
+			items[i] = item.Plain()
+		}
+		return items
+	case Map:
+		fields := make(map[string]any, len(v.Items))
+		for i, item := range v.Items {
+			fields[v.Keys[i].Text] = item.Plain()
+		}
+		return fields
+	}
+	return nil
+}
+
+// Canonical returns text that is equal for equal values.
+func (v *Value) Canonical() string {
+	if v.Kind != List && v.Kind != Map {
+		return stage.Text(v.Plain())
+	}
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(v.Plain()) // numbers are finite, so this cannot fail
+	return strings.TrimSuffix(text.String(), "\n")
+}
+
+// Describe names v for a message, such as `the text "ten"`.
+func (v *Value) Describe() string {
+	switch v.Kind {
+	case Null:
+		return "nothing"
+	case Text:
+		if leadingZero.MatchString(v.Text) && !v.Quoted {
+			return v.Text + ", whose leading zero is ambiguous (octal or decimal): remove it"
+		}
+		return fmt.Sprintf("the text %.60q", v.Text)
+	case List:
+		if v.Text != "" {
+			return fmt.Sprintf("the list %s (--sweep runs each value of a list)", v.Text)
+		}
+		return "a list"
+	case Map:
+		return "a map"
+	case Result:
+		return "the result " + v.Text
+	}
+	return v.Text
+}
+
+// From is the inverse of Plain, and takes any kind of number, slice or map. The
+// function other converts what is none of these.
+func From(x any, pos Pos, other func(any) (*Value, error)) (*Value, error) {
+	v := &Value{Pos: pos}
+	var items []any
+	switch r := reflect.ValueOf(x); {
+	case x == nil:
+		return v, nil
+	case r.Type() == reflect.TypeFor[json.Number](), r.Kind() == reflect.Bool, r.CanInt():
+		return Scalar(fmt.Sprint(x), pos), nil
+	case r.CanFloat():
+		return Scalar(stage.Text(r.Float()), pos), nil
+	case r.Kind() == reflect.String:
+		v.Kind, v.Text, v.Quoted = Text, r.String(), true
+	case r.Kind() == reflect.Slice:
+		v.Kind = List
+		for _, item := range r.Seq2() {
+			items = append(items, item.Interface())
+		}
+	case r.Kind() == reflect.Map:
+		v.Kind = Map
+		fields := map[string]any{}
+		for key, item := range r.Seq2() {
+			fields[fmt.Sprint(key)] = item.Interface()
+		}
+		for _, key := range slices.Sorted(maps.Keys(fields)) {
+			v.Keys, items = append(v.Keys, &Value{Kind: Text, Text: key, Pos: pos}), append(items, fields[key])
+		}
+	case other == nil:
+		return nil, fmt.Errorf("an option cannot be a %T", x)
+	default:
+		return other(x)
+	}
+	for _, item := range items {
+		converted, err := From(item, pos, other)
+		if err != nil {
+			return nil, err
+		}
+		v.Items = append(v.Items, converted)
+	}
+	return v, nil
+}
+
+// FromJSON reads JSON, keeping every digit of its numbers.
+func FromJSON(data []byte, pos Pos) (*Value, error) {
+	decoder := json.NewDecoder(strings.NewReader(string(data)))
+	decoder.UseNumber()
+	var x any
+	if err := decoder.Decode(&x); err != nil {
+		return nil, err
+	}
+	return From(x, pos, nil)
+}
