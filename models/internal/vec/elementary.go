@@ -5,22 +5,49 @@ import "math"
 // In all of these the slices have one length, and a result may be the argument itself.
 
 // Exp sets dst_i = exp(x_i).
-func Exp(dst, x []float64) { apply(dst, x, math.Exp) }
+func Exp(dst, x []float64) {
+	if !plainMap(dst, x, math.Exp) {
+		nativeExp(dst, x)
+	}
+}
 
 // Expm1 sets dst_i = exp(x_i) − 1, accurately near zero.
-func Expm1(dst, x []float64) { apply(dst, x, math.Expm1) }
+func Expm1(dst, x []float64) {
+	if !plainMap(dst, x, math.Expm1) {
+		nativeExpm1(dst, x)
+	}
+}
 
 // Tanh sets dst_i = tanh(x_i).
-func Tanh(dst, x []float64) { apply(dst, x, math.Tanh) }
+func Tanh(dst, x []float64) {
+	if !plainMap(dst, x, math.Tanh) {
+		nativeTanh(dst, x)
+	}
+}
 
 // Sigmoid sets dst_i = 1 / (1 + exp(−x_i)).
-func Sigmoid(dst, x []float64) { apply(dst, x, sigmoid) }
+func Sigmoid(dst, x []float64) {
+	if !plainMap(dst, x, sigmoid) {
+		nativeSigmoid(dst, x)
+	}
+}
 
 // SinCos sets sin_i and cos_i to the sine and cosine of x_i.
 func SinCos(sin, cos, x []float64) {
 	need(len(sin) == len(x) && len(cos) == len(x))
-	for i, v := range x {
-		sin[i], cos[i] = math.Sincos(v)
+	if !native {
+		for i, v := range x {
+			sin[i], cos[i] = math.Sincos(v)
+		}
+		return
+	}
+	if skipped := nativeSinCos(sin, cos, x); skipped {
+		// The kernel leaves an angle that is too large for it in place of its sine.
+		for i, v := range sin {
+			if math.Abs(v) > 2 {
+				sin[i], cos[i] = math.Sincos(v)
+			}
+		}
 	}
 }
 
@@ -32,9 +59,14 @@ func sigmoid(x float64) float64 {
 	return 1 / (1 + e)
 }
 
-func apply(dst, x []float64, f func(float64) float64) {
+// plainMap checks the lengths, and sets dst_i = f(x_i) unless the C kernels are in use.
+func plainMap(dst, x []float64, f func(float64) float64) (done bool) {
 	need(len(dst) == len(x))
+	if native {
+		return false
+	}
 	for i, v := range x {
 		dst[i] = f(v)
 	}
+	return true
 }

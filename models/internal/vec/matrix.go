@@ -68,6 +68,11 @@ func Copy(dst, a Matrix) {
 // Transpose sets dst = aᵀ. They must not overlap.
 func Transpose(dst, a Matrix) {
 	need(dst.Rows == a.Cols && dst.Cols == a.Rows)
+	if native && !a.operand().empty() {
+		dst.check()
+		nativeTranspose(dst, a)
+		return
+	}
 	for i := range a.Rows {
 		for j, v := range a.Row(i) {
 			dst.Set(j, i, v)
@@ -78,9 +83,14 @@ func Transpose(dst, a Matrix) {
 // Mirror copies the upper triangle of a square matrix to its lower one.
 func Mirror(a Matrix) {
 	need(a.Rows == a.Cols)
-	for i := range a.Rows {
-		for j := range i {
-			a.Set(i, j, a.At(j, i))
+	const band = 16
+	for top := 0; top < a.Rows; top += band {
+		bottom := min(top+band, a.Rows)
+		Transpose(a.Slice(top, bottom, 0, top), a.Slice(0, top, top, bottom))
+		for i := top; i < bottom; i++ {
+			for j := top; j < i; j++ {
+				a.Set(i, j, a.At(j, i))
+			}
 		}
 	}
 }

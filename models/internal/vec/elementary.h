@@ -1,0 +1,112 @@
+// Elementary functions of one vector, for any kernel to use, and their loops.
+
+// Adding ROUNDER rounds a double to an integer, and leaves that in the sum's low bits.
+#define ROUNDER 0x1.8p52
+
+// power_of_two returns 2ᵏ, given k + ROUNDER with −1022 ≤ k ≤ 1023.
+INLINE vd power_of_two(vd rounded) { return (vd)(((vu)rounded + 1023) << 52); }
+
+// polynomial returns Σ cᵢ xⁱ for even n, as two interleaved Horner chains in x².
+INLINE vd polynomial(vd x, const double *c, int n) {
+	vd square = x * x, even = splat(c[n - 2]), odd = splat(c[n - 1]);
+	UNROLL for (int i = n - 4; i >= 0; i -= 2) {
+		even = madd(even, square, splat(c[i]));
+		odd = madd(odd, square, splat(c[i + 1]));
+	}
+	return madd(odd, x, even);
+}
+
+// reduced_expm1 splits x = k log 2 + r with |r| ≤ ½ log 2. It returns expm1(r) from its
+// Taylor series, whose first omitted term is 0.1 ulp, and sets *rounded = k + ROUNDER.
+INLINE vd reduced_expm1(vd x, vd *rounded) {
+	static const double series[] = {
+		1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
+		1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800,
+	};
+	*rounded = madd(x, splat(0x1.71547652b82fep0), splat(ROUNDER));
+	vd k = *rounded - ROUNDER;
+	vd r = madd(k, splat(-0x1.62e42fefa39efp-1), x);
+	r = madd(k, splat(-0x1.abc9e3b39803fp-56), r);
+	return madd(r * r, polynomial(r, series, 12), r);
+}
+
+INLINE vd vexp(vd x) {
+	vd rounded, p = reduced_expm1(at_most(at_least(x, -746), 710), &rounded);
+	// 2ᵏ is applied in two halves, so that the result overflows and underflows as it should.
+	vd half = madd(rounded - ROUNDER, splat(0.5), splat(ROUNDER));
+	vd scale = power_of_two(half);
+	return madd(p, scale, scale) * power_of_two(rounded - (half - ROUNDER));
+}
+
+// vexpm1_moderate needs x ≤ 709, and loses the sign of −0.
+INLINE vd vexpm1_moderate(vd x) {
+	vd rounded, p = reduced_expm1(at_least(x, -40), &rounded);
+	vd scale = power_of_two(rounded);
+	return madd(p, scale, scale - 1);
+}
+
+INLINE vd vexpm1(vd x) {
+	vd y = (vd)((vi)vexpm1_moderate(x) | sign_of(x));
+	return any(x > 709) ? choose(x > 709, vexp(x), y) : y;
+}
+
+INLINE vd vtanh(vd x) {
+	vd e = vexpm1_moderate(2 * at_most(magnitude(x), 20));
+	return (vd)((vi)(e / (e + 2)) | sign_of(x));
+}
+
+INLINE vd vsigmoid(vd x) {
+	vd e = vexp(-magnitude(x));
+	return choose(x < 0, e, splat(1)) / (1 + e);
+}
+
+// vsincos needs |x| ≤ LARGEST_ANGLE. It splits x = kπ/2 + r with |r| ≤ π/4, and sums
+// the Taylor series in r.
+#define LARGEST_ANGLE 1e9
+INLINE void vsincos(vd x, vd *sine, vd *cosine) {
+	static const double sin_series[] = {
+		-1. / 6, 1. / 120, -1. / 5040, 1. / 362880, -1. / 39916800, 1. / 6227020800,
+		-1. / 1307674368000, 1. / 355687428096000,
+	};
+	static const double cos_series[] = {
+		-1. / 2, 1. / 24, -1. / 720, 1. / 40320, -1. / 3628800, 1. / 479001600,
+		-1. / 87178291200, 1. / 20922789888000,
+	};
+	vd r = magnitude(x);
+	vd rounded = madd(r, splat(0x1.45f306dc9c883p-1), splat(ROUNDER)), k = rounded - ROUNDER;
+	r = madd(k, splat(-0x1.921fb54442d18p0), r);
+	r = madd(k, splat(-0x1.1a62633145c07p-54), r);
+	r = madd(k, splat(0x1.f1976b7ed8fbcp-110), r);
+	vd square = r * r;
+	vd s = madd(r * square, polynomial(square, sin_series, 8), r);
+	vd c = madd(square, polynomial(square, cos_series, 8), splat(1));
+	vu quadrant = (vu)rounded;
+	vi odd = -(vi)(quadrant & 1);
+	*sine = (vd)((vi)choose(odd, c, s) ^ sign_of((vd)(quadrant << 62)) ^ sign_of(x));
+	*cosine = (vd)((vi)choose(odd, s, c) ^ sign_of((vd)((quadrant + 1) << 62)));
+}
+
+#define MAP(name)                                                                       \
+	KERNEL(void, name, (double *dst, const double *x, idx n), (dst, x, n)) {            \
+		idx i = 0;                                                                      \
+		for (; i + LANES <= n; i += LANES) store(dst + i, v##name(load(x + i)));        \
+		if (i < n) store_lanes(dst + i, v##name(load_lanes(x + i, 0, n - i)), 0, n - i); \
+	}
+MAP(exp)
+MAP(expm1)
+MAP(tanh)
+MAP(sigmoid)
+
+// An angle beyond LARGEST_ANGLE is left in place of its sine, and the result is then true.
+KERNEL(int, sincos, (double *sine, double *cosine, const double *x, idx n), (sine, cosine, x, n)) {
+	vi skipped = {0};
+	for (idx i = 0; i < n; i += LANES) {
+		vd angle = load_first(x + i, n - i), s, c;
+		vi large = magnitude(angle) > LARGEST_ANGLE;
+		skipped |= large;
+		vsincos(angle, &s, &c);
+		store_first(sine + i, choose(large, angle, s), n - i);
+		store_first(cosine + i, c, n - i);
+	}
+	return any(skipped);
+}

@@ -1,0 +1,14 @@
+#include <immintrin.h>
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
+#else
+#pragma GCC target("avx2,fma")
+#endif
+
+#define LANES 4
+#include "kernels.h"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif

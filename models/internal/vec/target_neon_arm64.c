@@ -1,0 +1,4 @@
+#include <arm_neon.h>
+
+#define LANES 2
+#include "kernels.h"
