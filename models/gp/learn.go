@@ -1,0 +1,143 @@
+package gp
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"runexp/models/forecast"
+	"runexp/models/internal/se"
+	"runexp/models/internal/vec"
+)
+
+// typical holds the sizes of one output's data, which centre the starts and the prior.
+// A fit therefore does not depend on the data's units.
+type typical struct {
+	power   float64
+	spreads []float64
+}
+
+func typicalOf(d data, output int) typical {
+	t := typical{power: power(d.y.Row(output))}
+	for i := range d.x.Rows {
+		t.spreads = append(t.spreads, spread(d.x.Row(i)))
+	}
+	return t
+}
+
+// length returns the length scale at which two typical rows correlate by about 1/e.
+func (t typical) length(p *se.Parameters, input int) float64 {
+	spread := t.spreads[input]
+	if p.Periodic(input) {
+		spread = min(1, spread*p.Frequencies[input])
+	}
+	return spread * math.Sqrt(float64(len(t.spreads)))
+}
+
+// decay returns a distance over which a periodic pattern hardly changes within the data.
+func (t typical) decay(input int) float64 { return 10 * t.spreads[input] }
+
+// oneOrEach returns entry i of a list that may have one entry for all.
+func oneOrEach(values []float64, i int) float64 { return values[min(i, len(values)-1)] }
+
+// start returns hyperparameters with those that are fixed in place. The other length
+// scales are their typical values times stretch, and the noise is a share of the signal.
+func (s *Settings) start(t typical, frequencies []float64, stretch func() float64, noiseShare float64) *se.Parameters {
+	p := &se.Parameters{Signal: t.power, Noise: noiseShare * t.power, Frequencies: frequencies}
+	if s.SignalVariance != nil {
+		p.Signal = *s.SignalVariance
+	}
+	if s.NoiseVariance != nil {
+		p.Noise = *s.NoiseVariance
+	}
+	for d := range t.spreads {
+		if len(s.Lengthscales) > 0 {
+			p.Lengthscales = append(p.Lengthscales, oneOrEach(s.Lengthscales, d))
+		} else {
+			p.Lengthscales = append(p.Lengthscales, stretch()*t.length(p, d))
+		}
+		if s.Kernel == PeriodicSE {
+			p.Decays = append(p.Decays, t.decay(d))
+		}
+	}
+	return p
+}
+
+// A learner finds the hyperparameters of one output.
+type learner struct {
+	*Settings
+	likelihood likelihood
+	typical    typical
+}
+
+// screen returns the best start on a coarse grid. Its short length scales keep a fast
+// signal from being taken for noise.
+func (l learner) screen(ctx context.Context, frequencies, inducing, stretches []float64) trial {
+	var best trial
+	for _, stretch := range stretches {
+		for _, noiseShare := range []float64{0.3, 0.01} {
+			p := l.start(l.typical, frequencies, func() float64 { return stretch }, noiseShare)
+			p.Inducing = inducing
+			if t := l.newObjective(l.likelihood, p, l.typical).atStart(); best.Parameters == nil || t.value < best.value {
+				best = t
+			}
+			if ctx.Err() != nil {
+				return best
+			}
+			if l.NoiseVariance != nil {
+				break
+			}
+		}
+		if len(l.Lengthscales) > 0 {
+			break
+		}
+	}
+	return best
+}
+
+// random returns a start whose length scales are log-normal, with a part in common.
+func (l learner) random(frequencies, inducing []float64, rng *rand.Rand) *se.Parameters {
+	common, noiseShare := rng.NormFloat64()-0.5, math.Pow(10, -0.5-2.5*rng.Float64())
+	p := l.start(l.typical, frequencies, func() float64 { return math.Exp(common + rng.NormFloat64()/2) }, noiseShare)
+	p.Inducing = inducing
+	return p
+}
+
+// learn returns each output's hyperparameters, with so many pseudo-inputs.
+func (s *Settings) learn(ctx context.Context, d data, inducing int, newLikelihood func(x vec.Matrix, y []float64) likelihood) ([]*se.Parameters, error) {
+	frequencies, err := s.findFrequencies(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	learnt, starts := make([]*se.Parameters, d.y.Rows), s.Restarts+1
+	for a := range learnt {
+		l := learner{s, newLikelihood(d.x, d.y.Row(a)), typicalOf(d, a)}
+		rng, best := forecast.Stream(s.Seed, fmt.Sprint("starts of output ", a+1)), trial{value: math.Inf(1)}
+		for attempt := range starts {
+			var pseudo []float64
+			if inducing > 0 {
+				pseudo = pickColumns(d.x, d.distinct(inducing, rng)).Data
+			}
+			var p *se.Parameters
+			if attempt == 0 {
+				p = l.screen(ctx, frequencies, pseudo, []float64{1, 0.3, 0.1, 0.03}).Parameters
+			} else {
+				p = l.random(frequencies, pseudo, rng)
+			}
+			end, err := s.newObjective(l.likelihood, p, l.typical).descend(ctx, s.Iterations, func(iteration int) {
+				forecast.Progress(ctx, (a*starts+attempt)*s.Iterations+iteration, len(learnt)*starts*s.Iterations)
+			})
+			if err != nil {
+				return nil, err
+			}
+			if end.value < best.value {
+				best = end
+			}
+		}
+		if learnt[a] = best.Parameters; learnt[a] == nil {
+			return nil, errSingular
+		}
+	}
+	return learnt, nil
+}

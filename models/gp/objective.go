@@ -1,0 +1,169 @@
+package gp
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"runexp/models/internal/minimize"
+	"runexp/models/internal/se"
+)
+
+// A likelihood returns the negative log marginal likelihood of one output, or +Inf, and
+// writes its gradient unless grad is nil.
+type likelihood interface {
+	Evaluate(grad, p *se.Parameters) float64
+}
+
+const (
+	// noiseFloor, times the targets' mean square, is the least noise variance that is learnt.
+	// It keeps data without noise from making the kernel matrix singular.
+	noiseFloor = 1e-7
+	// The prior's standard deviations, of the logarithms about their typical values.
+	signalWidth, lengthWidth, noiseWidth = 1, 1.5, 5
+	// farthest bounds how far a logarithm may stray from its typical value.
+	farthest = 40
+)
+
+// A variable is a number that is learnt. Its coordinate θ gives
+//
+//	value = floor + typical exp(θ/stretch)        or, for a pseudo-input,        value = typical θ
+type variable struct {
+	value, slope            *float64
+	floor, typical, stretch float64
+	width                   float64 // of the prior on θ; 0 is none
+}
+
+func (v *variable) set(theta float64) {
+	if *v.value = v.typical * theta; v.stretch > 0 {
+		*v.value = v.floor + v.typical*math.Exp(theta/v.stretch)
+	}
+}
+
+func (v *variable) coordinate() float64 {
+	if v.stretch == 0 {
+		return *v.value / v.typical
+	}
+	return v.stretch * math.Log(max(*v.value-v.floor, v.floor)/v.typical)
+}
+
+// derivative returns ∂F/∂θ from the slope, which is by the logarithm of a positive value.
+func (v *variable) derivative() float64 {
+	if v.stretch == 0 {
+		return *v.slope * v.typical
+	}
+	return *v.slope * (1 - v.floor / *v.value) / v.stretch
+}
+
+// An objective is a likelihood and the prior, as a function of what is not fixed.
+type objective struct {
+	likelihood  likelihood
+	point, grad *se.Parameters
+	variables   []variable
+}
+
+// newObjective frees the parts of start that the settings do not fix.
+func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *objective {
+	p, g := start.Clone(), start.Clone()
+	o := &objective{likelihood: l, point: p, grad: g}
+	free := func(value, slope *float64, floor, typical, width float64) {
+		if !s.Prior {
+			width = 0
+		}
+		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, width})
+	}
+	// The linear kernel's signal variance only rescales its length scales.
+	if s.SignalVariance == nil && (s.Kernel != Linear || len(s.Lengthscales) > 0) {
+		free(&p.Signal, &g.Signal, 0, t.power, signalWidth)
+	}
+	if s.NoiseVariance == nil {
+		free(&p.Noise, &g.Noise, noiseFloor*t.power, t.power/100, noiseWidth)
+	}
+	for d, spread := range t.spreads {
+		if len(s.Lengthscales) == 0 {
+			free(&p.Lengthscales[d], &g.Lengthscales[d], 0, t.length(p, d), lengthWidth)
+		}
+		if p.Periodic(d) && p.Decays != nil {
+			free(&p.Decays[d], &g.Decays[d], 0, t.decay(d), lengthWidth)
+		}
+		if p.Periodic(d) && len(s.Frequencies) == 0 {
+			// A unit of θ turns the phase at the edge of the data by about a radian.
+			a := p.Frequencies[d]
+			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, stretch: max(1, a*spread)})
+		}
+	}
+	for i := range p.Inducing {
+		spread := t.spreads[i*len(t.spreads)/len(p.Inducing)]
+		o.variables = append(o.variables, variable{value: &p.Inducing[i], slope: &g.Inducing[i], typical: spread})
+	}
+	return o
+}
+
+func (o *objective) coordinates() []float64 {
+	theta := make([]float64, len(o.variables))
+	for i := range theta {
+		theta[i] = o.variables[i].coordinate()
+	}
+	return theta
+}
+
+// evaluate is a minimize.Objective. It leaves out the gradient if grad is nil.
+func (o *objective) evaluate(grad, theta []float64) float64 {
+	for i := range o.variables {
+		v := &o.variables[i]
+		if v.stretch > 0 && math.Abs(theta[i]) > farthest*v.stretch {
+			return math.Inf(1)
+		}
+		v.set(theta[i])
+	}
+	slopes := o.grad
+	if grad == nil {
+		slopes = nil
+	}
+	value := o.likelihood.Evaluate(slopes, o.point)
+	for i := range o.variables {
+		v, pull := &o.variables[i], 0.0
+		if v.width > 0 {
+			pull = theta[i] / (v.width * v.width)
+			value += pull * theta[i] / 2
+		}
+		if grad != nil {
+			grad[i] = v.derivative() + pull
+		}
+	}
+	if math.IsNaN(value) {
+		return math.Inf(1)
+	}
+	return value
+}
+
+// A trial is a set of hyperparameters, and the objective there, which may be +Inf.
+type trial struct {
+	*se.Parameters
+	value float64
+}
+
+func (o *objective) atStart() trial {
+	value := o.evaluate(nil, o.coordinates())
+	return trial{o.point, value}
+}
+
+// descend runs L-BFGS, and calls stepped, if it is not nil, after each step.
+func (o *objective) descend(ctx context.Context, iterations int, stepped func(iteration int)) (trial, error) {
+	best, value, err := minimize.LBFGS(ctx, o.evaluate, o.coordinates(), minimize.Settings{
+		Iterations: iterations,
+		After: func(iteration int, _ []float64, _ float64) bool {
+			if stepped != nil {
+				stepped(iteration)
+			}
+			return true
+		},
+	})
+	if errors.Is(err, minimize.ErrStart) {
+		return trial{o.point, math.Inf(1)}, nil
+	}
+	for i, theta := range best {
+		o.variables[i].set(theta)
+	}
+	return trial{o.point, value}, err
+}
