@@ -1,0 +1,111 @@
+package vec
+
+import "math/cmplx"
+
+// Waves describes M damped cosines at each of N rows. With F_nm = exp(e_nm + iθ_nm),
+// B_m = p_m + i a_m and * the complex conjugate, a pair of them has the term
+//
+//	T_nmm′ = ½ Re [F_nm F_nm′ exp(Σ_q d_nq B_mq B_m′q) + F_nm F_nm′* exp(Σ_q d_nq B_mq B_m′q*)]
+//
+// Either Real, or Imag together with Angle, may be left empty to stand for zeros. Both
+// cases are several times faster than the general one.
+type Waves struct {
+	Weight          Matrix // d, N × Q
+	LogScale, Angle Matrix // e and θ, N × M
+	Real, Imag      Matrix // p and a, M × Q
+}
+
+// WaveSum adds Σ_n T_n to the upper triangle of S.
+func WaveSum(s Matrix, w Waves) {
+	w.checkShape(s)
+	waveSumGo(s, w)
+}
+
+// WaveGradient adds the gradient of Σ_nmm′ G_mm′ T_nmm′ to grad, which has the shapes of
+// w. G is symmetric, and only its upper triangle is read.
+func WaveGradient(grad Waves, g Matrix, w Waves) {
+	w.checkShape(g)
+	grad.checkShape(g)
+	if grad.Weight.Rows != w.Weight.Rows || grad.Weight.Cols != w.Weight.Cols || grad.Real.Rows != w.Real.Rows || grad.Imag.Rows != w.Imag.Rows {
+		panic("vec: the waves and their gradient differ in shape")
+	}
+	waveGradientGo(grad, g, w)
+}
+
+func (w Waves) checkShape(pairs Matrix) {
+	n, q, m := w.Weight.Rows, w.Weight.Cols, pairs.Rows
+	is := func(a Matrix, rows, cols int) bool { return a.Rows == rows && a.Cols == cols }
+	damped, oscillating := w.Real.Rows > 0, w.Imag.Rows > 0
+	if !is(pairs, m, m) || !is(w.LogScale, n, m) || m > 0 && !damped && !oscillating ||
+		damped && !is(w.Real, m, q) || oscillating && !(is(w.Imag, m, q) && is(w.Angle, n, m)) {
+		panic("vec: the waves do not match in shape")
+	}
+}
+
+// complexAt returns re_ij + i·im_ij, where an empty matrix is zero.
+func complexAt(re, im Matrix, i, j int) (z complex128) {
+	if re.Rows > 0 {
+		z = complex(re.At(i, j), 0)
+	}
+	if im.Rows > 0 {
+		z += complex(0, im.At(i, j))
+	}
+	return z
+}
+
+// addSlope adds the derivatives of Re(z·x) by the two parts of x.
+func addSlope(re, im Matrix, i, j int, z complex128) {
+	if re.Rows > 0 {
+		re.Row(i)[j] += real(z)
+	}
+	if im.Rows > 0 {
+		im.Row(i)[j] -= imag(z)
+	}
+}
+
+// halves returns the two complex terms of T_nij.
+func (w Waves) halves(n, i, j int) (plus, minus complex128) {
+	left, right := complexAt(w.LogScale, w.Angle, n, i), complexAt(w.LogScale, w.Angle, n, j)
+	plus, minus = left+right, left+cmplx.Conj(right)
+	for q, d := range w.Weight.Row(n) {
+		left, right = complex(d, 0)*complexAt(w.Real, w.Imag, i, q), complexAt(w.Real, w.Imag, j, q)
+		plus += left * right
+		minus += left * cmplx.Conj(right)
+	}
+	return 0.5 * cmplx.Exp(plus), 0.5 * cmplx.Exp(minus)
+}
+
+func waveSumGo(s Matrix, w Waves) {
+	for n := range w.Weight.Rows {
+		for i := range s.Rows {
+			for j := i; j < s.Rows; j++ {
+				plus, minus := w.halves(n, i, j)
+				s.Row(i)[j] += real(plus + minus)
+			}
+		}
+	}
+}
+
+func waveGradientGo(grad Waves, g Matrix, w Waves) {
+	for n := range w.Weight.Rows {
+		for i := range g.Rows {
+			for j := i; j < g.Rows; j++ {
+				weight := complex(g.At(i, j), 0)
+				if j > i {
+					weight *= 2
+				}
+				plus, minus := w.halves(n, i, j)
+				plus, minus = weight*plus, weight*minus
+				addSlope(grad.LogScale, grad.Angle, n, i, plus+minus)
+				addSlope(grad.LogScale, grad.Angle, n, j, plus+cmplx.Conj(minus))
+				for q, d := range w.Weight.Row(n) {
+					left, right := complexAt(w.Real, w.Imag, i, q), complexAt(w.Real, w.Imag, j, q)
+					byLeft := plus*right + minus*cmplx.Conj(right)
+					grad.Weight.Row(n)[q] += real(left * byLeft)
+					addSlope(grad.Real, grad.Imag, i, q, complex(d, 0)*byLeft)
+					addSlope(grad.Real, grad.Imag, j, q, complex(d, 0)*(plus*left+cmplx.Conj(minus*left)))
+				}
+			}
+		}
+	}
+}
