@@ -1,0 +1,176 @@
+package drgp
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"runexp/models/drgp/internal/layer"
+	"runexp/models/forecast"
+	"runexp/models/holdout"
+	"runexp/models/internal/vec"
+	"runexp/models/narx"
+)
+
+// Shallow is the options of a single layer on measured lags. Several outputs share its
+// features and its noise.
+type Shallow struct {
+	narx.Window
+	narx.Sampling
+	Training
+}
+
+// NARXSS is GP-SS, the sparse spectrum GP of Lázaro-Gredilla et al. (2010), as a NARX model.
+type NARXSS struct {
+	Shallow
+	PointSpectrum
+}
+
+// NARXVSS is GP-VSS, the variational sparse spectrum GP of Gal and Turner (2015), as a
+// NARX model.
+type NARXVSS struct {
+	Shallow
+	VariationalSpectrum
+}
+
+func defaultShallow() Shallow {
+	return Shallow{narx.DefaultWindow(), narx.Sampling{Seed: 1}, defaultTraining()}
+}
+
+// DefaultNARXSS returns the settings of Föll et al. for GP-SS.
+func DefaultNARXSS() *NARXSS { return &NARXSS{defaultShallow(), defaultPoints()} }
+
+// DefaultNARXVSS returns the settings of Föll et al. for GP-VSS.
+func DefaultNARXVSS() *NARXVSS { return &NARXVSS{defaultShallow(), defaultVariational()} }
+
+func (o *NARXSS) variant() recipe  { return o.recipe(o.Training, o.Seed, false) }
+func (o *NARXVSS) variant() recipe { return o.recipe(o.Training, o.Seed, false) }
+
+// Check makes NARXSS a forecast.Checker.
+func (o *NARXSS) Check() error { return o.checkWith(o.variant()) }
+
+// Check makes NARXVSS a forecast.Checker.
+func (o *NARXVSS) Check() error { return o.checkWith(o.variant()) }
+
+// Fit learns the layer.
+func (o *NARXSS) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return o.fit(ctx, o.variant(), train)
+}
+
+// Fit learns the layer.
+func (o *NARXVSS) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return o.fit(ctx, o.variant(), train)
+}
+
+// Methods lists the ways ahead.
+func (Shallow) Methods() []forecast.Method {
+	return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
+}
+
+// Methods leaves out exact moments if every feature has variances of its own.
+func (o *NARXVSS) Methods() []forecast.Method {
+	if o.variant().separate {
+		return []forecast.Method{forecast.MonteCarlo, forecast.Naive}
+	}
+	return o.Shallow.Methods()
+}
+
+// Memory makes both models a forecast.Sizer.
+func (s Shallow) Memory(samples, outputs, inputs int) (bytes int64, instead string) {
+	return s.memory(1, samples, s.Width(outputs, inputs), 0)
+}
+
+// Load restores a model with this window.
+func (s Shallow) Load(data []byte) (forecast.Model, error) {
+	m := &shallowModel{window: s.Window}
+	if err := json.Unmarshal(data, m); err != nil {
+		return nil, err
+	}
+	if err := m.Layer.Check(s.Width(m.Outputs, m.Inputs), m.Outputs); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (s *Shallow) checkWith(r recipe) error {
+	for _, check := range []func() error{s.Window.Check, s.check, r.checkVariant} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s Shallow) fit(ctx context.Context, r recipe, train forecast.Series) (forecast.Model, error) {
+	w := wiring{Structure{Lags: s.Lags, InputLags: s.InputLags, InputDelay: s.InputDelay}, len(train.Outputs), len(train.Inputs)}
+	plan := holdout.Plan{Iterations: s.Iterations, History: w.span(), Method: forecast.Naive, Seed: s.Seed}
+	return s.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+		all, err := s.Rows(ctx, part)
+		if err != nil {
+			return nil, err
+		}
+		drawn := s.Draw(ctx, all)
+		x := vec.Of(drawn.X)
+		p := &regression{
+			blank: shallowModel{window: s.Window, Outputs: w.outputs, Inputs: w.inputs},
+			layer: r.start(ctx, "the regressor", x), rows: layer.Rows{Mean: x, Variance: vec.New(x.Rows, 0)}, targets: vec.Of(drawn.Y),
+		}
+		p.grad = p.layer.NewGradient(p.rows, p.targets)
+		return r.train(ctx, p, watch)
+	})
+}
+
+// A regression is one layer in training, on rows that are known.
+type regression struct {
+	blank   shallowModel
+	layer   *layer.Layer
+	rows    layer.Rows
+	targets vec.Matrix
+	grad    layer.Gradient
+}
+
+func (r *regression) parameters() []parameter { return appendLayer(nil, r.layer, r.grad.Layer) }
+
+func (r *regression) bound(ctx context.Context) float64 {
+	return r.layer.Bound(ctx, r.grad, r.rows, r.targets)
+}
+
+func (r *regression) model(ctx context.Context) (_ forecast.Model, err error) {
+	m := r.blank
+	if m.Layer, err = r.layer.Condition(ctx, r.rows, r.targets); err != nil {
+		return nil, fmt.Errorf("after training: %w", err)
+	}
+	return &m, nil
+}
+
+// A shallowModel is a forecast.Model, and the narx.Regressor and narx.Propagator behind it.
+type shallowModel struct {
+	window  narx.Window
+	Outputs int              `json:"outputs"`
+	Inputs  int              `json:"inputs"`
+	Layer   *layer.Posterior `json:"layer"`
+}
+
+func (m *shallowModel) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
+	return m.window.Forecast(ctx, m, q)
+}
+
+func (m *shallowModel) Noise() []float64 {
+	return slices.Repeat([]float64{m.Layer.NoiseVariance}, m.Outputs)
+}
+
+func (m *shallowModel) Predictor(*rand.Rand) narx.Predictor {
+	p := m.Layer.Predictor(0)
+	return func(mean, variance, x *mat.Dense) { p.Predict(vec.Of(mean), vec.Of(variance), vec.Of(x)) }
+}
+
+func (m *shallowModel) Propagate(_ forecast.Method, uncertain int) narx.Step {
+	p := m.Layer.Predictor(uncertain)
+	return func(dst *narx.Moments, mean, cov []float64) {
+		p.CorrelatedMoments(dst.Mean, vec.View(m.Outputs, m.Outputs, dst.Cov), vec.View(m.Outputs, uncertain, dst.Gain), mean, vec.View(uncertain, uncertain, cov))
+	}
+}
