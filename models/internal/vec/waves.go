@@ -18,7 +18,11 @@ type Waves struct {
 // WaveSum adds Σ_n T_n to the upper triangle of S.
 func WaveSum(s Matrix, w Waves) {
 	w.checkShape(s)
-	waveSumGo(s, w)
+	if native {
+		nativeWaves(nil, s, w)
+	} else {
+		waveSumGo(s, w)
+	}
 }
 
 // WaveGradient adds the gradient of Σ_nmm′ G_mm′ T_nmm′ to grad, which has the shapes of
@@ -26,20 +30,31 @@ func WaveSum(s Matrix, w Waves) {
 func WaveGradient(grad Waves, g Matrix, w Waves) {
 	w.checkShape(g)
 	grad.checkShape(g)
-	if grad.Weight.Rows != w.Weight.Rows || grad.Weight.Cols != w.Weight.Cols || grad.Real.Rows != w.Real.Rows || grad.Imag.Rows != w.Imag.Rows {
-		panic("vec: the waves and their gradient differ in shape")
+	need(grad.Weight.Rows == w.Weight.Rows && grad.Weight.Cols == w.Weight.Cols && grad.Real.Rows == w.Real.Rows && grad.Imag.Rows == w.Imag.Rows)
+	if native {
+		nativeWaves(&grad, g, w)
+	} else {
+		waveGradientGo(grad, g, w)
 	}
-	waveGradientGo(grad, g, w)
+}
+
+// slice returns a view of the rows in [from, to).
+func (w Waves) slice(from, to int) Waves {
+	for _, m := range []*Matrix{&w.Weight, &w.LogScale, &w.Angle} {
+		if m.Rows > 0 {
+			*m = m.Slice(from, to, 0, m.Cols)
+		}
+	}
+	return w
 }
 
 func (w Waves) checkShape(pairs Matrix) {
 	n, q, m := w.Weight.Rows, w.Weight.Cols, pairs.Rows
 	is := func(a Matrix, rows, cols int) bool { return a.Rows == rows && a.Cols == cols }
 	damped, oscillating := w.Real.Rows > 0, w.Imag.Rows > 0
-	if !is(pairs, m, m) || !is(w.LogScale, n, m) || m > 0 && !damped && !oscillating ||
-		damped && !is(w.Real, m, q) || oscillating && !(is(w.Imag, m, q) && is(w.Angle, n, m)) {
-		panic("vec: the waves do not match in shape")
-	}
+	need(is(pairs, m, m) && is(w.LogScale, n, m) && (m == 0 || damped || oscillating))
+	need(!damped || is(w.Real, m, q))
+	need(oscillating && is(w.Imag, m, q) && is(w.Angle, n, m) || !oscillating && w.Angle.Rows == 0)
 }
 
 // complexAt returns re_ij + i·im_ij, where an empty matrix is zero.
