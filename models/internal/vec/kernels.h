@@ -7,3 +7,4 @@
 #include "triangular.h"
 #include "vector.h"
 #include "pairs.h"
+#include "waves.h"
