@@ -68,8 +68,8 @@ func Copy(dst, a Matrix) {
 // Transpose sets dst = aᵀ. They must not overlap.
 func Transpose(dst, a Matrix) {
 	need(dst.Rows == a.Cols && dst.Cols == a.Rows)
-	if native && !a.operand().empty() {
-		dst.check()
+	dst.check()
+	if !a.operand().empty() && native {
 		nativeTranspose(dst, a)
 		return
 	}

@@ -2,6 +2,7 @@ package vec
 
 import (
 	"math"
+	"sync"
 
 	"runexp/models/compute"
 )
@@ -174,8 +175,8 @@ func negatedInverse(u operand) {
 		negatedInverse(second)
 		return
 	}
-	var storage [leaf * leaf]float64
-	v := View(u.rows, u.rows, storage[:]).operand()
+	storage, v := zeroLeaf(u.rows)
+	defer leaves.Put(storage)
 	for i := range v.rows {
 		*v.at(i, i) = -1
 	}
@@ -193,10 +194,19 @@ func timesOwnTranspose(v operand) {
 		timesOwnTranspose(second)
 		return
 	}
-	var storage [leaf * leaf]float64
-	full := View(v.rows, v.rows, storage[:]).operand()
+	storage, full := zeroLeaf(v.rows)
+	defer leaves.Put(storage)
 	copyUpper(full, v)
 	productBlock(v, 1, full, full.transposed(), 0, 0)
+}
+
+var leaves = sync.Pool{New: func() any { return new([leaf * leaf]float64) }}
+
+// zeroLeaf returns a square of zeros, in storage that is to go back to leaves.
+func zeroLeaf(n int) (*[leaf * leaf]float64, operand) {
+	storage := leaves.Get().(*[leaf * leaf]float64)
+	clear(storage[:n*n])
+	return storage, operand{storage[:], n, n, n, 1}
 }
 
 func copyUpper(dst, a operand) {

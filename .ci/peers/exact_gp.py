@@ -1,0 +1,149 @@
+"""The exact GP against scikit-learn, and against NumPy written for speed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Iterator
+
+import numpy as np
+from scipy.linalg import blas, lapack  # type: ignore
+from sklearn.gaussian_process import (  # type: ignore
+    GaussianProcessRegressor, kernels)
+
+from harness import Array, Bench, Row, agree
+
+PACKAGE = "models/internal/se"
+
+
+@dataclass
+class Problem:
+    x: Array
+    y: Array
+    signal: float
+    lengths: Array
+    noise: float
+
+    @staticmethod
+    def read(folder: Path) -> "Problem":
+        x, y, p = (np.fromfile(folder / name, dtype="<f8")
+                   for name in ("x", "y", "parameters"))
+        return Problem(x.reshape(-1, y.size).T.copy(), y, p[0], p[1:-1], p[-1])
+
+    def regressor(self) -> Any:
+        kernel = (kernels.ConstantKernel(self.signal)
+                  * kernels.RBF(self.lengths)
+                  + kernels.WhiteKernel(self.noise))
+        return GaussianProcessRegressor(kernel, alpha=0, optimizer=None).fit(
+            self.x, self.y)
+
+    def covariance(self, out: Array) -> Array:
+        """Return K, from one product and one exponential."""
+        z = self.x / self.lengths
+        half = (np.log(self.signal) - (z * z).sum(axis=1)) / 2
+        ones = np.ones_like(half)
+        np.matmul(np.column_stack([z, half, ones]),
+                  np.column_stack([z, ones, half]).T, out=out)
+        np.exp(out, out=out)
+        return out
+
+
+def numpy_likelihood(p: Problem) -> Callable[[], tuple[float, Array]]:
+    """The negative log likelihood, and its gradient by the logarithms.
+
+    It works in place, on one triangle where LAPACK allows, and takes all the
+    length scales from one product.
+    """
+    n = p.y.size
+    k, work = np.empty((n, n)), np.empty((n, n))
+
+    def evaluate() -> tuple[float, Array]:
+        np.copyto(work, p.covariance(k))
+        work.flat[::n + 1] += p.noise
+        c, _ = lapack.dpotrf(work.T, lower=True, clean=False, overwrite_a=True)
+        beta, _ = lapack.dpotrs(c, p.y, lower=True)
+        value = (np.log(c.diagonal()).sum()
+                 + (p.y @ beta + n * np.log(2 * np.pi)) / 2)
+        c, _ = lapack.dpotri(c, lower=True, overwrite_c=True)
+        c = blas.dsyr(-1.0, beta, lower=True, a=c, overwrite_a=True)
+        by_noise = p.noise * c.trace() / 2
+        c *= k.T
+        z = p.x / p.lengths
+        pulled = blas.dsymm(1.0, c, np.column_stack([z, np.ones(n)]),
+                            lower=True)
+        sums = pulled[:, -1]
+        by_length = sums @ (z * z) - (z * pulled[:, :-1]).sum(axis=0)
+        return value, np.hstack([sums.sum() / 2, by_length, by_noise])
+
+    return evaluate
+
+
+def numpy_moments(p: Problem) -> Callable[[Array, Array], Array]:
+    """The mean, variance and expected gradient at a Gaussian input.
+
+    All that does not depend on the input is done beforehand. The variance
+    has the papers' form, which is cheaper than ours and less stable.
+    """
+    n, dims = p.x.shape
+    pairs, eye = np.empty((n, n)), np.eye(dims)
+    inverse = np.linalg.inv(p.covariance(pairs) + p.noise * np.eye(n))
+    beta = inverse @ p.y
+    weights = np.outer(beta, beta) - inverse
+    z, scales = (p.x / p.lengths).T.copy(), np.outer(p.lengths, p.lengths)
+
+    def invert(a: Array) -> tuple[Array, float]:
+        factor, solution, _ = lapack.dposv(a, eye)
+        return solution, factor.diagonal().prod()
+
+    def step(mean: Array, cov: Array) -> Array:
+        s, nu = cov / scales, z - (mean / p.lengths)[:, None]
+        once, root_once = invert(eye + s)
+        twice, root_twice = invert(eye + 2 * s)
+        shrunk = once @ nu
+        weighted = beta * np.exp(-0.5 * np.einsum("di,di->i", nu, shrunk))
+        weighted *= p.signal / root_once
+        m = weighted.sum()
+        turned = (twice @ s) @ nu
+        row = np.exp(0.5 * np.einsum("di,di->i", nu, turned - nu))
+        np.exp(np.matmul(nu.T, turned, out=pairs), out=pairs)
+        np.multiply(pairs, weights, out=pairs)
+        second = p.signal ** 2 / root_twice * (row @ pairs @ row)
+        return np.concatenate([(m, p.signal + second - m * m),
+                               shrunk @ weighted / p.lengths])
+
+    return step
+
+
+def likelihood(bench: Bench) -> Iterator[Row]:
+    work = "Marginal likelihood and gradient, N = 1000, D = 16"
+    ours = bench.go(PACKAGE, "PeerLikelihood")
+    problem = Problem.read(ours.folder)
+    model = problem.regressor()
+
+    def scikit_learn() -> tuple[float, Array]:
+        value, gradient = model.log_marginal_likelihood(
+            model.kernel_.theta, eval_gradient=True, clone_kernel=False)
+        return -value, -gradient
+
+    for name, peer, target in (("scikit-learn", scikit_learn, 6),
+                               ("NumPy", numpy_likelihood(problem), 2)):
+        value, gradient = peer()
+        agree(f"likelihood by {name}", ours.load("value"), value)
+        agree(f"gradient by {name}", ours.load("gradient"), gradient)
+        yield bench.race(work, ours, name, peer, target)
+
+
+def moments(bench: Bench) -> Row:
+    ours = bench.go(PACKAGE, "PeerMoments")
+    step = numpy_moments(Problem.read(ours.folder))
+    mean, cov = ours.load("input mean"), ours.load("input covariance", 16, 16)
+    agree("moments", ours.load("moments"), step(mean, cov))
+    row = bench.race("One step of exact moment matching, N = 100, D = 16",
+                     ours, "NumPy", lambda: step(mean, cov), target=10)
+    row.ours += f", {ours.allocations} allocations"
+    row.target += ", no allocation"
+    row.met = row.met and ours.allocations == 0
+    return row
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    yield from likelihood(bench)
+    yield moments(bench)

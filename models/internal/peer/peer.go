@@ -1,0 +1,26 @@
+// Package peer lets a benchmark hand its inputs and results to the Python peers in
+// .ci/peers, which time the same work and check that they get the same numbers.
+package peer
+
+import (
+	"encoding/binary"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// Save writes the values under a name, if .ci/bench is running the benchmark.
+func Save(b *testing.B, name string, values ...float64) {
+	b.Helper()
+	folder := os.Getenv("RUNEXP_PEER_DIR")
+	if folder == "" {
+		return
+	}
+	data, err := binary.Append(nil, binary.LittleEndian, values)
+	if err == nil {
+		err = os.WriteFile(filepath.Join(folder, name), data, 0o600)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+}

@@ -1,0 +1,62 @@
+package vec
+
+import (
+	"testing"
+
+	"runexp/models/internal/peer"
+)
+
+// These are our side of .ci/peers/linear.py.
+
+const peerOrder = 1000
+
+func BenchmarkPeerProduct(b *testing.B) {
+	const n = peerOrder
+	r := seeded()
+	x, y, c := View(n, n, normals(r, n*n)), View(n, n, normals(r, n*n)), New(n, n)
+	Mul(c, 1, x, y, 0)
+	for b.Loop() {
+		Mul(c, 1, x, y, 0)
+	}
+	peer.Save(b, "a", x.Data...)
+	peer.Save(b, "b", y.Data...)
+	peer.Save(b, "result", c.Data...)
+}
+
+func BenchmarkPeerCholesky(b *testing.B) {
+	benchmarkInPlace(b, peerMatrix(), Cholesky)
+}
+
+func BenchmarkPeerInverse(b *testing.B) {
+	u := peerMatrix()
+	Cholesky(u)
+	benchmarkInPlace(b, u, Invert)
+}
+
+func peerMatrix() Matrix {
+	a := New(peerOrder, peerOrder)
+	Copy(a, positiveDefinite(seeded(), peerOrder))
+	Mirror(a)
+	return a
+}
+
+// benchmarkInPlace times a copy of the matrix too, as the peer does.
+func benchmarkInPlace(b *testing.B, a Matrix, routine func(Matrix) bool) {
+	work := cloned(a)
+	for b.Loop() {
+		if Copy(work, a); !routine(work) {
+			b.Fatal("the routine failed")
+		}
+	}
+	peer.Save(b, "a", a.Data...)
+	peer.Save(b, "result", work.Data...)
+}
+
+func BenchmarkPeerExp(b *testing.B) {
+	x, y := normals(seeded(), 10000), make([]float64, 10000)
+	for b.Loop() {
+		Exp(y, x)
+	}
+	peer.Save(b, "x", x...)
+	peer.Save(b, "result", y...)
+}
