@@ -29,11 +29,24 @@ func variants(change func(*Settings)) map[string]forecast.Trainer {
 		small(&f.Settings, kernel)
 		all[kernel] = f
 	}
-	for name, s := range map[string]*Sparse{"fitc": DefaultFITC(), "dtc": DefaultDTC()} {
-		small(&s.Settings, SE)
-		s.Features, all[name] = 12, s
+	all["fitc"], all["dtc"], all["variational"] = DefaultFITC(), DefaultDTC(), &DTC{defaultSparse(), true}
+	for _, trainer := range all {
+		if s := sparseOf(trainer); s != nil {
+			small(&s.Settings, SE)
+			s.Features = 12
+		}
 	}
 	return all
+}
+
+func sparseOf(trainer forecast.Trainer) *Sparse {
+	switch s := trainer.(type) {
+	case *FITC:
+		return &s.Sparse
+	case *DTC:
+		return &s.Sparse
+	}
+	return nil
 }
 
 func eachVariant(t *testing.T, change func(*Settings), test func(*testing.T, forecast.Trainer)) {

@@ -20,7 +20,7 @@ func TestRepeatedRowsWithoutNoise(t *testing.T) {
 		s := forecast.Series{Outputs: [][]float64{y}}
 		eachVariant(t, func(s *Settings) { s.Lags = 4 }, func(t *testing.T, trainer forecast.Trainer) {
 			fitted, warned := fit(t, trainer, s.Slice(0, 50))
-			if _, sparse := trainer.(*Sparse); sparse && !strings.Contains(warned, "only 4 distinct rows") {
+			if sparseOf(trainer) != nil && !strings.Contains(warned, "only 4 distinct rows") {
 				t.Errorf("it warned %q", warned)
 			}
 			for _, method := range trainer.Methods() {
@@ -98,7 +98,7 @@ func TestAFastSignalIsNotCalledNoise(t *testing.T) {
 	f := func(x float64) float64 { return math.Sin(10 * math.Pi * x) }
 	between := sampled(f, 0.01, 0.99, 77, 0)
 	for name, trainer := range variants(static) {
-		if s, sparse := trainer.(*Sparse); sparse {
+		if s := sparseOf(trainer); s != nil {
 			s.Features = 30
 		} else if name != SE {
 			continue

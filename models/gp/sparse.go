@@ -9,24 +9,53 @@ import (
 	"runexp/models/internal/vec"
 )
 
-// Sparse is FITC or DTC, with learnt pseudo-inputs. It takes O(N M²) time and O(N M)
-// memory for N rows and M pseudo-inputs.
+// Sparse holds the options of the models with learnt pseudo-inputs. They take O(N M²)
+// time and O(N M) memory for N rows and M pseudo-inputs.
 type Sparse struct {
 	Settings
 	Features int `json:"features" min:"1" max:"100000" help:"pseudo-inputs, M"`
-	// deterministic leaves out FITC's correction of the diagonal, which gives DTC.
-	deterministic bool
 }
 
-// DefaultFITC returns the fully independent training conditional of Snelson and
-// Ghahramani (2006), with the SE kernel.
-func DefaultFITC() *Sparse { return &Sparse{Settings: defaultSettings(200, 0), Features: 100} }
+func defaultSparse() Sparse { return Sparse{Settings: defaultSettings(200, 0), Features: 100} }
 
-// DefaultDTC returns the deterministic training conditional, with the SE kernel.
-func DefaultDTC() *Sparse {
-	s := DefaultFITC()
-	s.deterministic = true
-	return s
+// FITC is the fully independent training conditional.
+type FITC struct{ Sparse }
+
+// DefaultFITC returns FITC with the SE kernel.
+func DefaultFITC() *FITC { return &FITC{defaultSparse()} }
+
+// Fit learns the hyperparameters and the pseudo-inputs together.
+func (f *FITC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return f.fit(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse { return se.NewSparse(x, y, m, true) })
+}
+
+// DTC is the deterministic training conditional.
+type DTC struct {
+	Sparse
+	Variational bool `json:"variational" help:"train on the variational bound, which keeps the pseudo-inputs near the data and the variances useful"`
+}
+
+// DefaultDTC returns DTC with the SE kernel, trained by its own marginal likelihood.
+func DefaultDTC() *DTC { return &DTC{Sparse: defaultSparse()} }
+
+// Fit learns the hyperparameters and the pseudo-inputs together.
+func (d *DTC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return d.fit(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse {
+		l := se.NewSparse(x, y, m, false)
+		l.Penalised = d.Variational
+		return l
+	})
+}
+
+// Methods puts naive first unless the training is variational. DTC's own likelihood lets
+// the pseudo-inputs leave the data. Its mean stays good, but its variance nears the
+// prior's, and feeding that back flattens the forecast.
+func (d *DTC) Methods() []forecast.Method {
+	methods := d.Sparse.Methods()
+	if last := len(methods) - 1; !d.Variational {
+		return append([]forecast.Method{methods[last]}, methods[:last]...)
+	}
+	return methods
 }
 
 // Check refuses the linear kernel too.
@@ -37,8 +66,7 @@ func (s *Sparse) Check() error {
 	return s.Settings.Check()
 }
 
-// Fit learns the hyperparameters and the pseudo-inputs together.
-func (s *Sparse) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+func (s *Sparse) fit(ctx context.Context, train forecast.Series, newSparse func(x vec.Matrix, y []float64, m int) *se.Sparse) (forecast.Model, error) {
 	rows, err := s.rows(ctx, train)
 	if err != nil {
 		return nil, err
@@ -50,7 +78,7 @@ func (s *Sparse) Fit(ctx context.Context, train forecast.Series) (forecast.Model
 		forecast.Warn(ctx, "features is %d, but there are only %d distinct rows: %d pseudo-inputs are used", s.Features, m, m)
 	}
 	learnt, err := s.learn(ctx, all, m, func(x vec.Matrix, y []float64) likelihood {
-		l := se.NewSparse(x, y, m, !s.deterministic)
+		l := newSparse(x, y, m)
 		if m == distinct {
 			return pinned{l}
 		}
@@ -61,7 +89,7 @@ func (s *Sparse) Fit(ctx context.Context, train forecast.Series) (forecast.Model
 	}
 	var saved stored
 	for a, p := range learnt {
-		summary := se.NewSparse(all.x, all.y.Row(a), m, !s.deterministic).Summarise(p)
+		summary := newSparse(all.x, all.y.Row(a), m).Summarise(p)
 		if summary == nil {
 			return nil, errSingular
 		}

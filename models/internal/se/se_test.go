@@ -94,8 +94,9 @@ type evaluator interface {
 func eachModel(t *testing.T, x vec.Matrix, y []float64, test func(t *testing.T, model string, p *Parameters, e evaluator, post *Posterior)) {
 	for name, p := range kernels() {
 		t.Run("exact/"+name, func(t *testing.T) { test(t, "exact", p, NewExact(x, y), ExactPosterior(p, x, y)) })
-		for _, model := range []string{"fitc", "dtc"} {
+		for _, model := range []string{"fitc", "dtc", "penalised"} {
 			p, s := withInducing(p), NewSparse(x, y, 7, model == "fitc")
+			s.Penalised = model == "penalised"
 			t.Run(model+"/"+name, func(t *testing.T) { test(t, model, p, s, s.Summarise(p).Posterior(p)) })
 		}
 	}
@@ -113,6 +114,10 @@ func TestLikelihoodAndPosteriorMatchDenseAlgebra(t *testing.T) {
 	at, _ := problem(3, batch+1, 5)
 	eachModel(t, x, y, func(t *testing.T, model string, p *Parameters, e evaluator, post *Posterior) {
 		c := mat.NewSymDense(len(y), plainPrior(t, p, x, x).RawMatrix().Data)
+		penalty := 0.0
+		if model == "penalised" {
+			penalty = (float64(len(y))*p.Signal - c.Trace()) / (2 * p.Noise)
+		}
 		for i := range y {
 			if model == "fitc" {
 				c.SetSym(i, i, p.Signal)
@@ -120,7 +125,7 @@ func TestLikelihoodAndPosteriorMatchDenseAlgebra(t *testing.T) {
 			c.SetSym(i, i, c.At(i, i)+p.Noise)
 		}
 		normal, _ := distmv.NewNormal(make([]float64, len(y)), c, nil)
-		near(t, "the likelihood", e.Evaluate(nil, p), -normal.LogProb(y), 1e-9)
+		near(t, "the likelihood", e.Evaluate(nil, p), penalty-normal.LogProb(y), 1e-9)
 
 		cross := plainPrior(t, p, x, at)
 		var solved mat.Dense

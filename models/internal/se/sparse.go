@@ -14,8 +14,13 @@ const jitter = 1e-8
 //
 //	y ~ N(0, VᵀV + D)        D = σ²I for DTC, plus diag(s² − VᵀV) for FITC
 //
+// Setting Penalised adds tr(s²I − VᵀV)/2σ² to DTC's, which gives the variational bound
+// of Titsias (2009).
+//
 // It holds three M × N matrices, and is not safe for concurrent use.
 type Sparse struct {
+	Penalised bool
+
 	x           vec.Matrix
 	y           []float64
 	centre      []float64
@@ -27,7 +32,8 @@ type Sparse struct {
 	own, factor      vec.Matrix // K_MM and U
 	inner            vec.Matrix // the factor of A = I + V D⁻¹ Vᵀ
 	precision        []float64  // the diagonal of D⁻¹
-	w, alpha         []float64  // A⁻¹ V D⁻¹ y and D⁻¹ (y − Vᵀw)
+	penalty          float64
+	w, alpha         []float64 // A⁻¹ V D⁻¹ y and D⁻¹ (y − Vᵀw)
 }
 
 // NewSparse returns the marginal likelihood of the targets y at the points x, with m
@@ -67,6 +73,9 @@ func (s *Sparse) condition(p *Parameters) float64 {
 	vec.SolveT(s.v, s.factor)
 
 	root, value := s.alpha, float64(len(s.y))*math.Log(2*math.Pi)
+	if s.Penalised {
+		s.penalty = (float64(len(s.y))*p.Signal - vec.Dot(s.v.Data, s.v.Data)) / p.Noise / 2
+	}
 	if s.independent {
 		columnDots(s.precision, root, s.v, s.v)
 	}
@@ -98,7 +107,7 @@ func (s *Sparse) condition(p *Parameters) float64 {
 		s.alpha[n] *= s.precision[n]
 		value += residual * s.alpha[n]
 	}
-	return (value + vec.Dot(s.w, s.w) + vec.LogDet(s.inner)) / 2
+	return (value+vec.Dot(s.w, s.w)+vec.LogDet(s.inner))/2 + s.penalty
 }
 
 // columnDots sets dst_j = Σ_i a_ij b_ij. It overwrites scratch, which is as long as dst.
@@ -139,6 +148,9 @@ func (s *Sparse) Evaluate(grad, p *Parameters) float64 {
 			vec.Times(scratch, s.v.Row(i), g)
 			vec.AddScaled(row, -2, scratch)
 		}
+		if s.Penalised {
+			vec.AddScaled(row, -1/p.Noise, s.v.Row(i))
+		}
 	}
 	vec.Solve(slope, s.factor)
 	ownSlope := s.inner
@@ -153,7 +165,10 @@ func (s *Sparse) Evaluate(grad, p *Parameters) float64 {
 	pull(byInducing, byInducing, ownSlope, s.inducing, s.inducing)
 
 	grad.clear()
-	grad.Noise = trace * p.Noise
+	grad.Noise = trace*p.Noise - s.penalty
+	if s.Penalised {
+		grad.Signal = float64(n) * p.Signal / p.Noise / 2
+	}
 	if s.independent {
 		grad.Signal = trace * p.Signal
 	}
