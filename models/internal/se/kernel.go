@@ -109,7 +109,6 @@ func centreOf(x vec.Matrix) []float64 {
 //	left = [z; h; 1]        right = [z; 1; h]        log k = leftᵀ right′
 type points struct {
 	left, right vec.Matrix
-	reach       float64 // the largest |z|²
 }
 
 // place sets pts to the features of the points x, in its own memory if that fits.
@@ -127,7 +126,6 @@ func (k *kernel) place(pts *points, x vec.Matrix) {
 			h[j] += z[j] * z[j]
 		}
 	}
-	pts.reach = slices.Max(h)
 	half := math.Log(k.signal) / 2
 	for j := range h {
 		h[j] = half - h[j]/2
@@ -141,7 +139,7 @@ func (k *kernel) place(pts *points, x vec.Matrix) {
 // slice returns a view of the points from first to last−1.
 func (p points) slice(first, last int) points {
 	rows := p.left.Rows
-	return points{p.left.Slice(0, rows, first, last), p.right.Slice(0, rows, first, last), p.reach}
+	return points{p.left.Slice(0, rows, first, last), p.right.Slice(0, rows, first, last)}
 }
 
 // deepest bounds −log(k/s²). Smaller entries change no sum, and their products would
@@ -151,24 +149,8 @@ const deepest = 100
 // between sets dst_ij = k(a_i, b_j).
 func (k *kernel) between(dst vec.Matrix, a, b points) {
 	vec.MulTN(dst, 1, a.left, b.right, 0)
-	rows, cols := dst.Rows, dst.Cols
-	if dst.Stride == cols {
-		rows, cols = 1, rows*cols
-	}
 	top := math.Log(k.signal)
-	for i := range rows {
-		row := dst.Data[i*dst.Stride:][:cols]
-		if a.reach+b.reach > deepest {
-			for j, v := range row {
-				if v < top-deepest {
-					row[j] = top - deepest
-				} else if v > top {
-					row[j] = top
-				}
-			}
-		}
-		vec.Exp(row, row)
-	}
+	vec.ExpWithin(dst, top-deepest, top)
 }
 
 // pull adds up how an objective F depends on the features, given H = ∂F/∂K ∘ K for the

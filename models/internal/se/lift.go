@@ -85,16 +85,10 @@ func (l *lifted) offsets(nu vec.Matrix, logKernel []float64, p *Posterior) {
 	for j := range logKernel {
 		logKernel[j] = top
 	}
-	for i, mean := range l.mean {
-		centres := p.centres.left.Row(i)
-		if i < l.uncertain {
-			row := nu.Row(i)[:len(centres)]
-			for j, z := range centres {
-				row[j] = z - mean
-			}
-			continue
-		}
-		for j, z := range centres {
+	vec.SubtractColumn(nu, p.centres.left.Slice(0, l.uncertain, 0, len(logKernel)), l.mean[:l.uncertain])
+	for i := l.uncertain; i < len(l.mean); i++ {
+		mean := l.mean[i]
+		for j, z := range p.centres.left.Row(i) {
 			logKernel[j] -= (z - mean) * (z - mean) / 2
 		}
 	}

@@ -1,8 +1,6 @@
 package se
 
 import (
-	"math"
-
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )
@@ -37,29 +35,25 @@ type expectation struct {
 	lifted     lifted
 	pairs      vec.Matrix
 	s          vec.Matrix
-	inverse, t vec.Matrix // (I + S)⁻¹ and T = (I + 2S)⁻¹ S
+	inverse, t vec.Matrix // (I + S)⁻¹ and −2T, where T = (I + 2S)⁻¹ S
 	logDet     float64    // log|I + S|
 	nu         vec.Matrix
 	shrunk     vec.Matrix // (I + S)⁻¹ ν
 	turned     vec.Matrix // T ν
 
-	q, logQ, r, scratch, ones, gain []float64
+	q, logQ, r, scratch, gain []float64
 }
 
 func newExpectation(p *Posterior, uncertain int) *expectation {
 	l := newLifted(p.features, uncertain)
 	d, m := l.uncertain, len(p.weights)
-	x := &expectation{
+	return &expectation{
 		Posterior: p, lifted: l, pairs: p.pairWeights(),
 		s: vec.New(d, d), inverse: vec.New(d, d), t: vec.New(d, d),
 		nu: vec.New(d, m), shrunk: vec.New(d, m), turned: vec.New(d, m),
 		q: make([]float64, m), logQ: make([]float64, m), r: make([]float64, m), scratch: make([]float64, m),
-		ones: make([]float64, d), gain: make([]float64, d),
+		gain: make([]float64, d),
 	}
-	for i := range x.ones {
-		x.ones[i] = 1
-	}
-	return x
 }
 
 // mean returns E[f] = qᵀβ, and writes the gain, from
@@ -68,11 +62,10 @@ func newExpectation(p *Posterior, uncertain int) *expectation {
 func (x *expectation) mean(gain, mean []float64, cov vec.Matrix) float64 {
 	x.lifted.set(mean, cov)
 	covariance(x.s, &x.lifted, &x.lifted, cov)
-	x.logDet = invertShifted(x.inverse, 1, x.s)
+	x.logDet = vec.InvertShifted(x.inverse, 1, x.s)
 	x.lifted.offsets(x.nu, x.logQ, x.Posterior)
 	vec.Mul(x.shrunk, 1, x.inverse, x.nu, 0)
-	vec.Times(x.turned.Data, x.shrunk.Data, x.nu.Data)
-	vec.MulVecT(x.logQ, -0.5, x.turned, x.ones, 1)
+	vec.ColumnDots(x.logQ, -0.5, x.shrunk, x.nu, 1)
 	for i := range x.logQ {
 		x.logQ[i] -= x.logDet / 2
 	}
@@ -88,18 +81,13 @@ func (x *expectation) mean(gain, mean []float64, cov vec.Matrix) float64 {
 //	var f = s² − qᵀBq + Σ_ij (β_i β_j − B_ij) q_i q_j expm1(c + r_i + r_j + ν_iᵀ T ν_j)
 //	c = log|I + S| − ½ log|I + 2S|        r_i = −½ (T ν_i)ᵀ (ν_i − (I + S)⁻¹ ν_i)
 func (x *expectation) variance() float64 {
-	c := x.logDet - invertShifted(x.t, 2, x.s)/2
+	c := x.logDet - vec.InvertShifted(x.t, 2, x.s)/2
 	for i := range x.t.Rows {
-		row := x.t.Row(i)
-		row[i]--
-		for j := range row {
-			row[j] /= -2
-		}
+		x.t.Row(i)[i]--
 	}
-	vec.Mul(x.turned, 1, x.t, x.nu, 0)
+	vec.Mul(x.turned, -0.5, x.t, x.nu, 0)
 	vec.AddScaled(x.shrunk.Data, -1, x.nu.Data)
-	vec.Times(x.shrunk.Data, x.shrunk.Data, x.turned.Data)
-	vec.MulVecT(x.r, 0.5, x.shrunk, x.ones, 0)
+	vec.ColumnDots(x.r, 0.5, x.shrunk, x.turned, 0)
 	spread := vec.PairSum(x.pairs, c, x.side(x.turned), x.side(x.nu))
 	copy(x.scratch, x.q)
 	return max(x.Posterior.variance(x.scratch)+spread, 0)
@@ -127,7 +115,7 @@ func (w *coupling) covariance(a, b *expectation, cov vec.Matrix) float64 {
 	vec.Copy(w.joint.Slice(split, n, split, n), b.s)
 	covariance(w.joint.Slice(0, split, split, n), &a.lifted, &b.lifted, cov)
 	vec.Mirror(w.joint)
-	c := (a.logDet + b.logDet - invertShifted(w.inverse, 1, w.joint)) / 2
+	c := (a.logDet + b.logDet - vec.InvertShifted(w.inverse, 1, w.joint)) / 2
 	a.couple(w.inverse.Slice(0, split, 0, split))
 	b.couple(w.inverse.Slice(split, n, split, n))
 	vec.MulTN(b.turned, -1, w.inverse.Slice(0, split, split, n), a.nu, 0)
@@ -140,24 +128,5 @@ func (x *expectation) couple(h vec.Matrix) {
 		vec.AddScaled(h.Row(i), -1, x.inverse.Row(i))
 	}
 	vec.Mul(x.turned, 1, h, x.nu, 0)
-	vec.Times(x.turned.Data, x.turned.Data, x.nu.Data)
-	vec.MulVecT(x.r, -0.5, x.turned, x.ones, 0)
-}
-
-// invertShifted sets dst = (I + αS)⁻¹ and returns log|I + αS|, which is NaN if S is far
-// from positive semi-definite.
-func invertShifted(dst vec.Matrix, alpha float64, s vec.Matrix) float64 {
-	for i, v := range s.Data {
-		dst.Data[i] = alpha * v
-	}
-	for i := range dst.Rows {
-		dst.Row(i)[i]++
-	}
-	if !vec.Cholesky(dst) {
-		return math.NaN()
-	}
-	logDet := vec.LogDet(dst)
-	vec.Invert(dst)
-	vec.Mirror(dst)
-	return logDet
+	vec.ColumnDots(x.r, -0.5, x.turned, x.nu, 0)
 }

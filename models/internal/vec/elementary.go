@@ -11,6 +11,19 @@ func Exp(dst, x []float64) {
 	}
 }
 
+// ExpWithin sets each element of A to its exponential, after clamping it between low and high.
+func ExpWithin(a Matrix, low, high float64) {
+	if !a.operand().empty() && native {
+		nativeExpWithin(a, low, high)
+		return
+	}
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			a.Set(i, j, math.Exp(min(max(v, low), high)))
+		}
+	}
+}
+
 // Expm1 sets dst_i = exp(x_i) − 1, accurately near zero.
 func Expm1(dst, x []float64) {
 	if !plainMap(dst, x, math.Expm1) {

@@ -97,6 +97,12 @@ MAP(expm1)
 MAP(tanh)
 MAP(sigmoid)
 
+KERNEL(void, exp_within, (double *a, idx lda, idx m, idx n, double low, double high), (a, lda, m, n, low, high)) {
+	for (; m > 0; m--, a += lda)
+		for (idx j = 0; j < n; j += LANES)
+			store_first(a + j, vexp(at_most(at_least(load_first(a + j, n - j), low), high)), n - j);
+}
+
 // An angle beyond LARGEST_ANGLE is left in place of its sine, and the result is then true.
 KERNEL(int, sincos, (double *sine, double *cosine, const double *x, idx n), (sine, cosine, x, n)) {
 	vi skipped = {0};

@@ -25,6 +25,10 @@ void vec_product(idx, idx, idx, double, const double *, idx, idx, const double *
 	double, double *, idx, idx, double *);
 void vec_triangular(idx, idx, const double *, idx, idx, int, int, int, double *, idx, idx);
 int vec_cholesky(idx, double *, idx);
+void vec_exp_within(double *, idx, idx, idx, double, double);
+void vec_add_column_dots(double *, double, const double *, idx, const double *, idx, idx, idx);
+void vec_subtract_column(double *, idx, const double *, idx, const double *, idx, idx);
+double vec_invert_shifted(idx, double *, idx, double, const double *, idx);
 double vec_pair_sum(idx, idx, idx, idx, const double *, const double *, idx, double,
 	const double *, const double *, const double *, const double *, idx,
 	const double *, const double *, const double *, const double *, idx);
@@ -58,6 +62,14 @@ double vec_pair_sum(idx, idx, idx, idx, const double *, const double *, idx, dou
 #cgo nocallback vec_triangular
 #cgo noescape vec_cholesky
 #cgo nocallback vec_cholesky
+#cgo noescape vec_exp_within
+#cgo nocallback vec_exp_within
+#cgo noescape vec_add_column_dots
+#cgo nocallback vec_add_column_dots
+#cgo noescape vec_subtract_column
+#cgo nocallback vec_subtract_column
+#cgo noescape vec_invert_shifted
+#cgo nocallback vec_invert_shifted
 #cgo noescape vec_pair_sum
 #cgo nocallback vec_pair_sum
 */
@@ -143,6 +155,25 @@ func nativeTriangular(b operand, t triangle, solve bool) {
 
 func nativeCholesky(a operand) bool {
 	return C.vec_cholesky(C.idx(a.rows), ptr(a.data), C.idx(a.down)) != 0
+}
+
+func nativeExpWithin(a Matrix, low, high float64) {
+	C.vec_exp_within(ptr(a.Data), C.idx(a.Stride), C.idx(a.Rows), C.idx(a.Cols), C.double(low), C.double(high))
+}
+
+func nativeAddColumnDots(y []float64, alpha float64, a, b Matrix) {
+	C.vec_add_column_dots(ptr(y), C.double(alpha), ptr(a.Data), C.idx(a.Stride), ptr(b.Data), C.idx(b.Stride),
+		C.idx(a.Rows), C.idx(a.Cols))
+}
+
+func nativeSubtractColumn(dst, a Matrix, x []float64) {
+	C.vec_subtract_column(ptr(dst.Data), C.idx(dst.Stride), ptr(a.Data), C.idx(a.Stride), ptr(x),
+		C.idx(a.Rows), C.idx(a.Cols))
+}
+
+func nativeInvertShifted(dst Matrix, alpha float64, s Matrix) (determinant float64) {
+	return float64(C.vec_invert_shifted(C.idx(s.Rows), ptr(dst.Data), C.idx(dst.Stride), C.double(alpha),
+		ptr(s.Data), C.idx(s.Stride)))
 }
 
 func nativePairSum(p *pairs, top, bottom int) float64 {

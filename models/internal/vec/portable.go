@@ -21,4 +21,8 @@ func nativeTranspose(_, _ Matrix)                                    {}
 func nativeProduct(operand, float64, operand, operand, float64, int) {}
 func nativeTriangular(operand, triangle, bool)                       {}
 func nativeCholesky(operand) bool                                    { return false }
+func nativeExpWithin(Matrix, float64, float64)                       {}
+func nativeAddColumnDots([]float64, float64, Matrix, Matrix)         {}
+func nativeSubtractColumn(Matrix, Matrix, []float64)                 {}
+func nativeInvertShifted(Matrix, float64, Matrix) float64            { return 0 }
 func nativePairSum(*pairs, int, int) float64                         { return 0 }

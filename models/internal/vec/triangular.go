@@ -41,6 +41,31 @@ func Invert(u Matrix) bool {
 	return true
 }
 
+// InvertShifted sets dst = (I + αS)⁻¹ and returns log|I + αS|, which is NaN unless I + αS is
+// finite and positive definite. Both triangles of S and of dst are used.
+func InvertShifted(dst Matrix, alpha float64, s Matrix) float64 {
+	need(s.Rows == s.Cols && dst.Rows == s.Rows && dst.Cols == s.Rows)
+	dst.check()
+	if !s.operand().empty() && native && s.Rows <= leaf {
+		if determinant := nativeInvertShifted(dst, alpha, s); determinant > 1e-100 && determinant <= math.MaxFloat64 {
+			return math.Log(determinant)
+		}
+	}
+	for i := range s.Rows {
+		row := dst.Row(i)
+		copy(row, s.Row(i))
+		scale(row, alpha)
+		row[i]++
+	}
+	if !Cholesky(dst) {
+		return math.NaN()
+	}
+	logDet := LogDet(dst)
+	Invert(dst)
+	Mirror(dst)
+	return logDet
+}
+
 // LogDet returns log|UᵀU| for a Cholesky factor U.
 func LogDet(u Matrix) float64 {
 	var sum float64

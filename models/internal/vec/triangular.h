@@ -86,3 +86,40 @@ KERNEL(int, cholesky, (idx n, double *a, idx lda), (n, a, lda)) {
 	}
 	return 1;
 }
+
+// sweep replaces a symmetric matrix, whose rows are `width` vectors long, by minus its
+// inverse, in Gauss-Jordan steps. It returns the determinant, or 0 at a pivot that is not positive.
+INLINE double sweep(vd a[][LEAF / LANES], idx width, idx n) {
+	double determinant = 1;
+	for (idx k = 0; k < n; k++) {
+		double pivot = ((double *)a[k])[k];
+		if (!(pivot > 0)) return 0;
+		determinant *= pivot;
+		vd row[LEAF / LANES], scaled[LEAF / LANES];
+		vi in_column[LEAF / LANES];
+		for (idx v = 0; v < width; v++) {
+			in_column[v] = LANE_NUMBERS == k - v * LANES;
+			row[v] = choose(in_column[v], splat(-1), a[k][v]);
+			scaled[v] = row[v] / -pivot;
+			a[k][v] = splat(0);
+		}
+		for (idx i = 0; i < n; i++)
+			for (idx v = 0; v < width; v++)
+				a[i][v] = madd(splat(((double *)row)[i]), scaled[v], (vd)((vi)a[i][v] & ~in_column[v]));
+	}
+	return determinant;
+}
+
+// invert_shifted sets dst = (I + αS)⁻¹ for n ≤ LEAF. It returns what sweep does.
+KERNEL(double, invert_shifted, (idx n, double *dst, idx ldd, double alpha, const double *s, idx lds),
+       (n, dst, ldd, alpha, s, lds)) {
+	vd a[LEAF][LEAF / LANES];
+	idx width = (n + LANES - 1) / LANES;
+	for (idx i = 0; i < n; i++)
+		for (idx v = 0, j = 0; v < width; v++, j += LANES)
+			a[i][v] = alpha * load_first(s + i * lds + j, n - j) + choose(LANE_NUMBERS == i - j, splat(1), splat(0));
+	double determinant = width == 2 ? sweep(a, 2, n) : width == 4 ? sweep(a, 4, n) : sweep(a, width, n);
+	for (idx i = 0; i < n; i++)
+		for (idx v = 0, j = 0; v < width; v++, j += LANES) store_first(dst + i * ldd + j, -a[i][v], n - j);
+	return determinant;
+}

@@ -64,6 +64,37 @@ func mulVec(y []float64, alpha float64, a Matrix, transposed bool, x []float64, 
 	}
 }
 
+// ColumnDots sets y_j = α Σ_i A_ij B_ij + βy_j.
+func ColumnDots(y []float64, alpha float64, a, b Matrix, beta float64) {
+	need(a.Rows == b.Rows && len(y) == a.Cols && len(y) == b.Cols)
+	b.check()
+	scale(y, beta)
+	if !a.operand().empty() && native {
+		nativeAddColumnDots(y, alpha, a, b)
+		return
+	}
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			y[j] += alpha * v * b.At(i, j)
+		}
+	}
+}
+
+// SubtractColumn sets dst_ij = A_ij − x_i. The result may be A itself.
+func SubtractColumn(dst, a Matrix, x []float64) {
+	need(dst.Cols == a.Cols && len(x) == a.Rows && len(x) == dst.Rows)
+	dst.check()
+	if !a.operand().empty() && native {
+		nativeSubtractColumn(dst, a, x)
+		return
+	}
+	for i, centre := range x {
+		for j, v := range a.Row(i) {
+			dst.Set(i, j, v-centre)
+		}
+	}
+}
+
 // SolveVec sets x = U⁻¹x.
 func SolveVec(x []float64, u Matrix) { solveVec(x, u, false) }
 

@@ -93,3 +93,24 @@ KERNEL(void, solve_vector, (double *x, const double *u, idx ldu, idx n, int tran
 		}
 	}
 }
+
+// add_column_dots adds α Σ_i a_ij b_ij to y_j, four rows at a time.
+KERNEL(void, add_column_dots,
+       (double *y, double alpha, const double *a, idx lda, const double *b, idx ldb, idx m, idx n),
+       (y, alpha, a, lda, b, ldb, m, n)) {
+	for (; m > 0; m -= 4, a += 4 * lda, b += 4 * ldb)
+		for (idx j = 0; j < n; j += LANES) {
+			vd sum = splat(0);
+			UNROLL for (int r = 0; r < 4; r++)
+				if (r < m) sum = madd(load_first(a + r * lda + j, n - j), load_first(b + r * ldb + j, n - j), sum);
+			store_first(y + j, madd(splat(alpha), sum, load_first(y + j, n - j)), n - j);
+		}
+}
+
+KERNEL(void, subtract_column, (double *dst, idx ldd, const double *a, idx lda, const double *x, idx m, idx n),
+       (dst, ldd, a, lda, x, m, n)) {
+	for (idx i = 0; i < m; i++, dst += ldd, a += lda) {
+		vd centre = splat(x[i]);
+		for (idx j = 0; j < n; j += LANES) store_first(dst + j, load_first(a + j, n - j) - centre, n - j);
+	}
+}
