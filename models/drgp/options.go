@@ -1,6 +1,7 @@
 package drgp
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,6 +22,8 @@ const (
 	LatentMeans       = "latent-means"
 	LatentVariances   = "latent-variances"
 )
+
+var groups = []string{Noise, Signal, Lengthscales, Periods, PseudoInputs, SpectralPoints, SpectralVariances, Phases, LatentMeans, LatentVariances}
 
 // Training is what all the models here share: the size and the start of a layer, and
 // two stages of L-BFGS on the bound.
@@ -47,12 +50,11 @@ func defaultTraining() Training {
 }
 
 func (t *Training) check() error {
-	known := []string{Noise, Signal, Lengthscales, Periods, PseudoInputs, SpectralPoints, SpectralVariances, Phases, LatentMeans, LatentVariances}
-	for _, groups := range []*[]string{&t.Staged, &t.Fixed, &t.Learn} {
-		*groups = slices.Compact(slices.Sorted(slices.Values(*groups)))
-		for _, group := range *groups {
-			if !slices.Contains(known, group) {
-				return fmt.Errorf("there is no group of parameters %q; there are %s", group, strings.Join(known, ", "))
+	for _, list := range []*[]string{&t.Staged, &t.Fixed, &t.Learn} {
+		*list = slices.Compact(slices.Sorted(slices.Values(*list)))
+		for _, group := range *list {
+			if !slices.Contains(groups, group) {
+				return fmt.Errorf("there is no group of parameters %q; there are %s", group, strings.Join(groups, ", "))
 			}
 		}
 	}
@@ -118,7 +120,7 @@ func (r recipe) checkVariant() error {
 		return fmt.Errorf("kernel is se, matern12, matern32 or matern52, not %q", r.kernel)
 	}
 	if r.inducing && r.PseudoInputs == "zero" {
-		return fmt.Errorf("pseudo_inputs cannot be zero in an IP model, whose kernel matrix would be singular")
+		return errors.New("pseudo_inputs cannot be zero in an IP model, whose kernel matrix would be singular")
 	}
 	return nil
 }
