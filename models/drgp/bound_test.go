@@ -13,6 +13,40 @@ import (
 	"runexp/models/forecast"
 )
 
+// variants returns the recipe of each deep model at its defaults.
+func variants() map[string]recipe {
+	return map[string]recipe{
+		"ss": DefaultSS(false).variant(), "ss-ip": DefaultSS(true).variant(),
+		"vss": DefaultVSS(false).variant(), "vss-ip": DefaultVSS(true).variant(),
+		"nystrom": DefaultNystrom().variant(),
+	}
+}
+
+// plant returns n noisy samples of a small nonlinear system, which is about z-scored.
+func plant(n, outputs, inputs int) forecast.Series {
+	s, rng := forecast.Series{Outputs: forecast.Grid(outputs, n), Inputs: forecast.Grid(inputs, n)}, forecast.Stream(1, "plant")
+	state := make([]float64, outputs)
+	for t := range n {
+		for c, y := range s.Outputs {
+			y[t] = state[c] + 0.05*rng.NormFloat64()
+		}
+		for _, u := range s.Inputs {
+			u[t] = rng.NormFloat64()
+		}
+		for c := range state {
+			state[c] = 0.7*state[c] + math.Tanh(s.Inputs[c%inputs][t]+0.3*float64(c)*state[0])
+		}
+	}
+	return s
+}
+
+func started(t testing.TB, r recipe, structure Structure, train forecast.Series) *stack {
+	s, err := newStack(t.Context(), wiring{structure, len(train.Outputs), len(train.Inputs)}, train)
+	must(t, err)
+	s.start(t.Context(), r)
+	return s
+}
+
 // checkGradient compares the gradient that L-BFGS gets, with every group free, against
 // central differences at a point near the start.
 func checkGradient(t *testing.T, p problem) {

@@ -117,8 +117,9 @@ func (s Shallow) fit(ctx context.Context, r recipe, train forecast.Series) (fore
 		x := vec.Of(drawn.X)
 		p := &regression{
 			blank: shallowModel{window: s.Window, Outputs: w.outputs, Inputs: w.inputs},
-			layer: r.start(ctx, "the regressor", x), rows: layer.Rows{Mean: x, Variance: vec.New(x.Rows, 0)}, targets: vec.Of(drawn.Y),
+			rows:  layer.Rows{Mean: x, Variance: vec.New(x.Rows, 0)}, targets: vec.Of(drawn.Y),
 		}
+		p.layer = r.start(ctx, "the regressor", p.rows, p.targets)
 		p.grad = p.layer.NewGradient(p.rows, p.targets)
 		return r.train(ctx, p, watch)
 	})

@@ -31,8 +31,8 @@ type Training struct {
 	Features       int     `json:"features" min:"1" max:"5000" help:"M: spectral points or pseudo-inputs in each layer"`
 	NoiseVariance  float64 `json:"noise_variance" min:"1e-6" max:"1e12" help:"σ² of each layer at the start, in the scaled data's units"`
 	SignalVariance float64 `json:"signal_variance" min:"1e-6" max:"1e12" help:"s² of each layer at the start"`
-	// Lengthscales is "range" or "root-range".
-	Lengthscales string `json:"lengthscales" choices:"range,root-range" help:"each length scale starts at the range of its input, or at the square root of that"`
+	// Lengthscales is "search", "range" or "root-range".
+	Lengthscales string `json:"lengthscales" choices:"search,range,root-range" help:"each length scale starts at the range of its input, or at the square root of that; search shortens the ranges if the bound is better so"`
 
 	Iterations int      `json:"iterations" min:"0" max:"1000000" help:"L-BFGS iterations of both stages together"`
 	FirstStage float64  `json:"first_stage" min:"0" max:"1" help:"share of the iterations in the first stage"`
@@ -44,7 +44,7 @@ type Training struct {
 
 func defaultTraining() Training {
 	return Training{
-		Features: 100, NoiseVariance: 0.01, SignalVariance: 1, Lengthscales: "range",
+		Features: 100, NoiseVariance: 0.01, SignalVariance: 1, Lengthscales: "search",
 		Iterations: 75, FirstStage: 2.0 / 3, Staged: []string{Noise, Signal},
 	}
 }

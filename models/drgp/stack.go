@@ -96,7 +96,7 @@ func (s *stack) start(ctx context.Context, r recipe) {
 	s.initial = s.window(s.latent, 0, s.train.Len())
 	for l := range s.levels {
 		s.fill(l)
-		s.setLayer(l, r.start(ctx, fmt.Sprintf("layer %d", l+1), s.levels[l].rows.Mean))
+		s.setLayer(l, r.start(ctx, fmt.Sprintf("layer %d", l+1), s.levels[l].rows, s.levels[l].targets))
 	}
 }
 

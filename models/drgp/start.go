@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"runexp/models/drgp/internal/layer"
 	"runexp/models/forecast"
 	"runexp/models/internal/vec"
@@ -16,9 +18,10 @@ import (
 // that many degrees of freedom. The SE kernel's is normal.
 var freedom = map[string]int{"se": 0, "matern12": 1, "matern32": 3, "matern52": 5}
 
-// start returns the untrained layer for the rows x. The name tells its random numbers
+// start returns the untrained layer for the given rows. The name tells its random numbers
 // and its warnings from those of other layers.
-func (r recipe) start(ctx context.Context, name string, x vec.Matrix) *layer.Layer {
+func (r recipe) start(ctx context.Context, name string, rows layer.Rows, targets vec.Matrix) *layer.Layer {
+	x := rows.Mean
 	l := &layer.Layer{Inducing: r.inducing, SignalVariance: r.SignalVariance, NoiseVariance: r.NoiseVariance, Lengthscales: ranges(x)}
 	if r.Lengthscales == "root-range" {
 		for q, scale := range l.Lengthscales {
@@ -51,7 +54,27 @@ func (r recipe) start(ctx context.Context, name string, x vec.Matrix) *layer.Lay
 			l.SpectralVariances = slices.Repeat(l.SpectralVariances, features)
 		}
 	}
+	if r.Lengthscales == "search" {
+		l.Lengthscales = searchLengthscales(ctx, l, rows, targets)
+	}
 	return l
+}
+
+// searchLengthscales returns l's length scales, divided by the power of 4 that has the best
+// bound. Descent from length scales that are far too long calls the signal noise. Each is
+// also tried with much noise, so that real noise does not pass for signal.
+func searchLengthscales(ctx context.Context, l *layer.Layer, rows layer.Rows, targets vec.Matrix) []float64 {
+	trial, grad := l.Clone(), l.NewGradient(rows, targets)
+	best, highest := l.Lengthscales, math.Inf(-1)
+	for range 4 {
+		for _, trial.NoiseVariance = range []float64{l.NoiseVariance, l.SignalVariance / 2} {
+			if bound := trial.Bound(ctx, grad, rows, targets); bound > highest {
+				best, highest = slices.Clone(trial.Lengthscales), bound
+			}
+		}
+		floats.Scale(0.25, trial.Lengthscales)
+	}
+	return best
 }
 
 // spectralPoint draws from the multivariate t distribution, or the normal if dof is 0:
@@ -82,7 +105,7 @@ func ranges(x vec.Matrix) []float64 {
 		}
 	}
 	for q := range high {
-		if high[q] -= low[q]; high[q] < 10*varianceFloor {
+		if high[q] -= low[q]; high[q] < 100*varianceFloor {
 			high[q] = 1
 		}
 	}

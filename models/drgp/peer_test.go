@@ -1,0 +1,53 @@
+package drgp
+
+import (
+	"math"
+	"testing"
+
+	"golang.org/x/sync/semaphore"
+
+	"runexp/models/compute"
+	"runexp/models/internal/peer"
+)
+
+// benchmarkBound times the bound and its gradient with ten lags and M = 100.
+func benchmarkBound(b *testing.B, variant string, layers, samples int) {
+	compute.Share(semaphore.NewWeighted(0))
+	r := variants()[variant]
+	r.Lengthscales = "range"
+	s := started(b, r, Structure{Layers: layers, Lags: 10, InputDelay: 1, Recurrent: true}, plant(samples, 1, 1))
+	bound := s.bound(b.Context())
+	for b.Loop() {
+		bound = s.bound(b.Context())
+	}
+	if math.IsNaN(bound) {
+		b.Fatal("the bound is NaN")
+	}
+	var values, slopes []float64
+	for _, p := range s.parameters() {
+		values, slopes = append(values, *p.value), append(slopes, *p.slope)
+	}
+	peer.Save(b, "input", s.train.Inputs[0]...)
+	peer.Save(b, "output", s.train.Outputs[0]...)
+	peer.Save(b, "parameters", values...)
+	peer.Save(b, "gradient", slopes...)
+	peer.Save(b, "bound", bound)
+}
+
+// These three have the size of Drive.
+func BenchmarkPeerSS(b *testing.B)      { benchmarkBound(b, "ss", 2, 250) }
+func BenchmarkPeerVSS(b *testing.B)     { benchmarkBound(b, "vss", 2, 250) }
+func BenchmarkPeerNystrom(b *testing.B) { benchmarkBound(b, "nystrom", 2, 250) }
+
+func BenchmarkPeerShort(b *testing.B) { benchmarkBound(b, "ss", 1, 1010) }
+func BenchmarkPeerLong(b *testing.B)  { benchmarkBound(b, "ss", 1, 10010) }
+
+// BenchmarkPeerLargeFit has the size of Emission, and runs until L-BFGS's history is full.
+func BenchmarkPeerLargeFit(b *testing.B) {
+	o := DefaultSS(false)
+	o.Features, o.Iterations, o.FirstStage, o.Lengthscales = 125, 20, 1, "range"
+	for b.Loop() {
+		_, err := o.Fit(b.Context(), plant(10000, 1, 6))
+		must(b, err)
+	}
+}
