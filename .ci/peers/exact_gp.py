@@ -1,11 +1,15 @@
-"""The exact GP against scikit-learn, and against NumPy written for speed."""
+"""The exact GP against scikit-learn, and against NumPy written in two ways.
+
+"NumPy" is vectorised code as a practised user writes it, on SciPy's solvers.
+"Tuned NumPy" is the fastest that we could make it.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
-from scipy.linalg import blas, lapack  # type: ignore
+from scipy.linalg import blas, cho_factor, cho_solve, lapack  # type: ignore
 from sklearn.gaussian_process import (  # type: ignore
     GaussianProcessRegressor, kernels)
 
@@ -46,12 +50,28 @@ class Problem:
         return out
 
 
-def numpy_likelihood(p: Problem) -> Callable[[], tuple[float, Array]]:
+def numpy_likelihood(p: Problem) -> tuple[float, Array]:
     """The negative log likelihood, and its gradient by the logarithms.
 
-    It works in place, on one triangle where LAPACK allows, and takes all the
-    length scales from one product.
+    One product gives the gradient by all the length scales.
     """
+    n, z = p.y.size, p.x / p.lengths
+    k = p.covariance(np.empty((n, n)))
+    factor = cho_factor(k + p.noise * np.eye(n), check_finite=False)
+    inverse = cho_solve(factor, np.eye(n), check_finite=False)
+    beta = inverse @ p.y
+    value = (np.log(factor[0].diagonal()).sum()
+             + (p.y @ beta + n * np.log(2 * np.pi)) / 2)
+    slope = inverse - np.outer(beta, beta)
+    h = slope * k
+    sums = h.sum(axis=1)
+    by_length = sums @ (z * z) - (z * (h @ z)).sum(axis=0)
+    return value, np.hstack([sums.sum() / 2, by_length,
+                             p.noise * slope.trace() / 2])
+
+
+def tuned_likelihood(p: Problem) -> Callable[[], tuple[float, Array]]:
+    """The same in place, and on one triangle where LAPACK allows."""
     n = p.y.size
     k, work = np.empty((n, n)), np.empty((n, n))
 
@@ -76,17 +96,41 @@ def numpy_likelihood(p: Problem) -> Callable[[], tuple[float, Array]]:
     return evaluate
 
 
+def pair_weights(p: Problem) -> tuple[Array, Array]:
+    """Return β and ββᵀ − (K + σ²I)⁻¹, which no step needs to compute again."""
+    eye = np.eye(p.y.size)
+    inverse = np.linalg.inv(p.covariance(eye.copy()) + p.noise * eye)
+    beta = inverse @ p.y
+    return beta, np.outer(beta, beta) - inverse
+
+
 def numpy_moments(p: Problem) -> Callable[[Array, Array], Array]:
     """The mean, variance and expected gradient at a Gaussian input.
 
-    All that does not depend on the input is done beforehand. The variance
-    has the papers' form, which is cheaper than ours and less stable.
+    The sum over pairs has our form, on expm1.
     """
-    n, dims = p.x.shape
-    pairs, eye = np.empty((n, n)), np.eye(dims)
-    inverse = np.linalg.inv(p.covariance(pairs) + p.noise * np.eye(n))
-    beta = inverse @ p.y
-    weights = np.outer(beta, beta) - inverse
+    beta, weights = pair_weights(p)
+    eye, scales = np.eye(p.lengths.size), np.outer(p.lengths, p.lengths)
+
+    def step(mean: Array, cov: Array) -> Array:
+        s, nu = cov / scales, (p.x - mean) / p.lengths
+        once, twice = (np.linalg.slogdet(eye + k * s)[1] for k in (1, 2))
+        shrunk = nu @ np.linalg.inv(eye + s)
+        turned = nu @ np.linalg.solve(eye + 2 * s, s)
+        q = p.signal * np.exp(-((nu * shrunk).sum(axis=1) + once) / 2)
+        r = (once - twice / 2 - (turned * (nu - shrunk)).sum(axis=1)) / 2
+        d = np.expm1(r[:, None] + r + turned @ nu.T)
+        m = q @ beta
+        variance = p.signal + q @ weights @ q - m * m + q @ (weights * d) @ q
+        return np.hstack([m, variance, (beta * q) @ shrunk / p.lengths])
+
+    return step
+
+
+def tuned_moments(p: Problem) -> Callable[[Array, Array], Array]:
+    """The same by bare LAPACK calls, in the papers' cheaper, unstable form."""
+    beta, weights = pair_weights(p)
+    pairs, eye = np.empty_like(weights), np.eye(p.lengths.size)
     z, scales = (p.x / p.lengths).T.copy(), np.outer(p.lengths, p.lengths)
 
     def invert(a: Array) -> tuple[Array, float]:
@@ -124,26 +168,28 @@ def likelihood(bench: Bench) -> Iterator[Row]:
         return -value, -gradient
 
     for name, peer, target in (("scikit-learn", scikit_learn, 6),
-                               ("NumPy", numpy_likelihood(problem), 2)):
+                               ("NumPy", lambda: numpy_likelihood(problem), 2),
+                               ("tuned NumPy", tuned_likelihood(problem), 2)):
         value, gradient = peer()
         agree(f"likelihood by {name}", ours.load("value"), value)
         agree(f"gradient by {name}", ours.load("gradient"), gradient)
         yield bench.race(work, ours, name, peer, target)
 
 
-def moments(bench: Bench) -> Row:
+def moments(bench: Bench) -> Iterator[Row]:
     ours = bench.go(PACKAGE, "PeerMoments")
-    step = numpy_moments(Problem.read(ours.folder))
+    problem = Problem.read(ours.folder)
     mean, cov = ours.load("input mean"), ours.load("input covariance", 16, 16)
-    agree("moments", ours.load("moments"), step(mean, cov))
-    row = bench.race("One step of exact moment matching, N = 100, D = 16",
-                     ours, "NumPy", lambda: step(mean, cov), target=10)
-    row.ours += f", {ours.allocations} allocations"
-    row.target += ", no allocation"
-    row.met = row.met and ours.allocations == 0
-    return row
+    for name, step in (("NumPy", numpy_moments(problem)),
+                       ("tuned NumPy", tuned_moments(problem))):
+        agree(f"moments by {name}", ours.load("moments"), step(mean, cov))
+        row = bench.race("One step of exact moment matching, N = 100, D = 16",
+                         ours, name, lambda: step(mean, cov), target=10)
+        row.ours += f", {ours.allocations} allocations"
+        row.met = row.met and ours.allocations == 0
+        yield row
 
 
 def rows(bench: Bench) -> Iterator[Row]:
     yield from likelihood(bench)
-    yield moments(bench)
+    yield from moments(bench)

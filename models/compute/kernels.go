@@ -16,7 +16,8 @@ const kernelsVariable = "RUNEXP_KERNELS"
 // AvailableKernels lists the kernels that this binary can run on this processor, the
 // fastest first. The last is always "go", the plain reference.
 func AvailableKernels() []string {
-	avx2 := withCgo && runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	// GCC for Windows does not align the stack for vectors wider than 16 bytes.
+	avx2 := withCgo && runtime.GOARCH == "amd64" && runtime.GOOS != "windows" && cpu.X86.HasAVX2 && cpu.X86.HasFMA
 	switch {
 	case avx2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
 		return []string{"avx512", "avx2", "go"}

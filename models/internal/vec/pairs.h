@@ -20,19 +20,19 @@ typedef struct {
 // from j. A tile on the edge may cross the diagonal or the last column.
 INLINE void add_pairs(vd *sum, const pairs *p, const idx *row, idx j, int width, int edge) {
 	const side *left = &p->left, *right = &p->right;
-	idx count = edge ? p->cols - j : LANES;
+	idx count = edge ? p->cols - j : width * LANES;
 	vd x[PAIR_ROWS][2];
 	UNROLL for (int v = 0; v < width; v++) {
-		vd r = load_first(right->r + j + v * LANES, count) + p->c;
+		vd r = load_first(right->r + j + v * LANES, count - v * LANES) + p->c;
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[i][v] = r + left->r[row[i]];
 	}
 	const double *a = left->a, *b = right->a + j;
 	for (idx d = p->dims; d > 0; d--, a += left->lda, b += right->lda)
 		UNROLL for (int v = 0; v < width; v++) {
-			vd column = load_first(b + v * LANES, count);
+			vd column = load_first(b + v * LANES, count - v * LANES);
 			UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[i][v] = madd(splat(a[row[i]]), column, x[i][v]);
 		}
-	UNROLL for (int v = 0; v < width; v++, j += LANES) {
+	UNROLL for (int v = 0; v < width; v++, j += LANES, count -= LANES) {
 		vd q = load_first(right->q + j, count);
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
 			vd term = q * left->q[row[i]] * vexpm1_moderate(x[i][v]);
@@ -65,9 +65,10 @@ KERNEL(double, pair_sum,
 		idx row[PAIR_ROWS], j = u ? 0 : top;
 		vd sum[PAIR_ROWS] = {0};
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) row[i] = least(top + i, bottom - 1);
-		while (j < cols) {
-			if ((u || j >= top + PAIR_ROWS) && j + 2 * LANES <= cols) add_pairs(sum, &p, row, j, 2, 0), j += 2 * LANES;
-			else add_pairs(sum, &p, row, j, 1, 1), j += LANES;
+		for (; j < cols; j += 2 * LANES) {
+			if ((u || j >= top + PAIR_ROWS) && j + 2 * LANES <= cols) add_pairs(sum, &p, row, j, 2, 0);
+			else if (j + LANES < cols) add_pairs(sum, &p, row, j, 2, 1);
+			else add_pairs(sum, &p, row, j, 1, 1);
 		}
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++)
 			if (top + i < bottom) all = madd(splat(u ? u[top + i] : 2), sum[i], all);
