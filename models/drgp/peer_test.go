@@ -2,6 +2,9 @@ package drgp
 
 import (
 	"math"
+	"os"
+	"strconv"
+	"strings"
 	"testing"
 
 	"golang.org/x/sync/semaphore"
@@ -49,5 +52,12 @@ func BenchmarkPeerLargeFit(b *testing.B) {
 	for b.Loop() {
 		_, err := o.Fit(b.Context(), plant(10000, 1, 6))
 		must(b, err)
+	}
+	// The peak that the parent sees includes its own size, which with PyTorch is larger.
+	status, _ := os.ReadFile("/proc/self/status")
+	if _, line, found := strings.Cut(string(status), "VmHWM:"); found {
+		kibibytes, err := strconv.ParseFloat(strings.Fields(line)[0], 64)
+		must(b, err)
+		peer.Save(b, "peak", 1024*kibibytes)
 	}
 }
