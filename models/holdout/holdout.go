@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"runexp/models/forecast"
 )
@@ -42,25 +41,28 @@ type Plan struct {
 }
 
 // Fit runs training, reports its progress, and ends it when ctx is done. Without Refit,
-// the model that it returns has not been trained on the validation stretch.
+// the model that it returns has not been trained on the validation stretch. If that
+// stretch cannot judge the fit, Fit warns and runs every iteration on all of train.
 func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, training Training) (forecast.Model, error) {
-	if s.Validation == 0 {
-		return run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {
+	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
+	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
+	if unfit := j.unfit(); s.Validation == 0 || unfit != "" {
+		m, err := run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {
 			forecast.Progress(ctx, done, plan.Iterations)
 			return true
 		})
-	}
-	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
-	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
-	if len(j.pieces) == 0 {
-		return nil, fmt.Errorf("validation holds out %d of the %d training samples, and none of them follows %d samples without a gap; lower lags, or set validation to 0",
-			train.Len()-cut, train.Len(), plan.History)
+		if s.Validation > 0 && err == nil {
+			forecast.Warn(ctx, "training is not stopped early, because %s; validation: 0 asks for that", unfit)
+		}
+		return m, err
 	}
 	total, every, latest := plan.Iterations, (plan.Iterations+checks-1)/checks, 0
+	trial := ctx
 	if s.Refit {
-		total *= 2
+		// The second pass gives the warnings, about the whole training part.
+		total, trial = 2*total, forecast.Observe(ctx, deaf{})
 	}
-	last, err := run(ctx, train.Slice(0, cut), training, func(done int, snapshot func() (forecast.Model, error)) bool {
+	last, err := run(trial, train.Slice(0, cut), training, func(done int, snapshot func() (forecast.Model, error)) bool {
 		forecast.Progress(ctx, done, total)
 		if latest = done; done%max(every, 1) == 0 && done < plan.Iterations {
 			// An iterate that makes no model is no candidate.
@@ -104,67 +106,7 @@ func run(ctx context.Context, part forecast.Series, training Training, watch Wat
 	return m, err
 }
 
-// A piece is one simulation of the validation stretch.
-type piece struct{ origin, steps int }
+type deaf struct{}
 
-// pieces covers the samples from cut on. Each piece follows history samples without a
-// gap, starts at a whole sample, and ends at the horizon or before a gap in an input.
-func pieces(s forecast.Series, cut, history, horizon int) []piece {
-	gap := func(channels [][]float64, t int) bool {
-		return slices.ContainsFunc(channels, func(v []float64) bool { return math.IsNaN(v[t]) })
-	}
-	var all []piece
-	whole, open := 0, false
-	for t := range s.Len() {
-		complete := !gap(s.Inputs, t) && !gap(s.Outputs, t)
-		open = open && !gap(s.Inputs, t) && all[len(all)-1].steps != horizon
-		if open {
-			all[len(all)-1].steps++
-		} else if open = t >= cut && whole >= history && complete; open {
-			all = append(all, piece{t, 1})
-		}
-		if whole++; !complete {
-			whole = 0
-		}
-	}
-	return all
-}
-
-// A judge keeps the model with the least squared simulation error.
-type judge struct {
-	plan   Plan
-	train  forecast.Series
-	cut    int
-	pieces []piece
-
-	best  forecast.Model
-	done  int
-	least float64
-	err   error
-}
-
-func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
-	var sum float64
-	for _, p := range j.pieces {
-		q := j.train.Query(p.origin, p.steps)
-		q.Trained, q.Method, q.Samples, q.Seed = j.cut, j.plan.Method, max(j.plan.Samples, 2), j.plan.Seed
-		f, err := m.Forecast(ctx, q)
-		if err != nil {
-			j.err = err
-			return
-		}
-		for c, truth := range j.train.Slice(p.origin, p.origin+p.steps).Outputs {
-			for t, y := range truth {
-				if diverged := !(f.Variance[c][t] > 0); diverged {
-					return
-				}
-				if e := y - f.Mean[c][t]; !math.IsNaN(y) {
-					sum += e * e
-				}
-			}
-		}
-	}
-	if sum < j.least {
-		j.best, j.done, j.least = m, done, sum
-	}
-}
+func (deaf) Warn(string)       {}
+func (deaf) Progress(int, int) {}

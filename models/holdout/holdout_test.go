@@ -75,3 +75,26 @@ func TestPiecesAvoidGaps(t *testing.T) {
 		}
 	}
 }
+
+type warnings []string
+
+func (w *warnings) Warn(message string) { *w = append(*w, message) }
+func (w *warnings) Progress(int, int)   {}
+
+func TestFitRunsOnWhereValidationCannotJudge(t *testing.T) {
+	gappy := make([]float64, 100)
+	for i := 70; i < 100; i += 2 {
+		gappy[i] = math.NaN()
+	}
+	for cause, train := range map[string]forecast.Series{
+		"leave 10 samples": {Outputs: forecast.Grid(1, 12)},
+		"without a gap":    {Outputs: [][]float64{gappy}},
+		"left the range":   {Outputs: forecast.Grid(1, 100), Inputs: [][]float64{floats.Span(make([]float64, 100), 0, 1)}},
+	} {
+		var heard warnings
+		got, err := Stopping{Validation: 0.2}.Fit(forecast.Observe(t.Context(), &heard), train, Plan{Iterations: 40, History: 3}, counting(40, 0))
+		if err != nil || got != (level{40, train.Len()}) || len(heard) != 1 || !strings.Contains(heard[0], cause) {
+			t.Errorf("%s: got %v, %v, with the warnings %q", cause, got, err, heard)
+		}
+	}
+}

@@ -27,6 +27,7 @@ func TestGradientOfEveryOperation(t *testing.T) {
 		"square":      {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.Square(p[0]) }},
 		"exp":         {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.Exp(-0.5, p[0]) }},
 		"tanh":        {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.Tanh(p[0]) }},
+		"noise":       {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.Noise(t.Scale(20, p[0])) }},
 		"cos sin":     {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.CosSin(p[0]) }},
 		"square sums": {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.SquareSums(p[0], 2) }},
 		"transpose":   {one, func(t *tape.Tape, p matrices) *tape.Matrix { return t.Transpose(p[0]) }},
