@@ -28,7 +28,9 @@ func (o *RandomFeatures) Fit(ctx context.Context, train forecast.Series) (foreca
 }
 
 // Load implements forecast.Trainer.
-func (*RandomFeatures) Load(saved []byte) (forecast.Model, error) { return descent.Load[*fourier](saved) }
+func (*RandomFeatures) Load(saved []byte) (forecast.Model, error) {
+	return descent.Load[*fourier](saved)
+}
 
 // Memory implements forecast.Sizer.
 func (o *RandomFeatures) Memory(samples, outputs, inputs int) (int64, string) {

@@ -11,7 +11,7 @@ import (
 )
 
 // RNN is layers of tanh units with a linear output, trained by least squares. Its noise
-// variance is the mean squared error of its training rows.
+// variance is its mean squared error one step ahead, on validation rows if it has any.
 type RNN struct{ Network }
 
 // LSTM is like RNN, with layers of long short-term memory.
@@ -85,40 +85,24 @@ func (r *readout) Parameters() []*tape.Matrix {
 	return append([]*tape.Matrix{r.Weights, r.Bias}, r.Encoder.Weights...)
 }
 
-func (r *readout) output(t *tape.Tape, x *tape.Matrix) *tape.Matrix {
+func (r *readout) Output(t *tape.Tape, x *tape.Matrix) *tape.Matrix {
 	return t.Add(t.Mul(r.Weights, r.Encoder.encode(t, x)), r.Bias)
 }
 
-func (r *readout) squares(t *tape.Tape, b descent.Batch) *tape.Matrix {
-	return t.Square(t.AddScaled(r.output(t, b.X), -1, b.Y))
-}
-
 func (r *readout) Loss(t *tape.Tape, b descent.Batch, _ *rand.Rand) *tape.Matrix {
-	return t.Scale(1/float64(len(b.Y.Data)), t.Sum(r.squares(t, b)))
+	return t.Scale(1/float64(len(b.Y.Data)), t.Sum(t.Square(t.AddScaled(r.Output(t, b.X), -1, b.Y))))
 }
 
 func (*readout) Stepped() {}
 
-func (r *readout) Regressor(rows narx.Rows) (narx.Regressor, error) {
-	done, err := tape.Clone(r)
-	if err != nil {
-		return nil, err
-	}
-	var t tape.Tape
-	done.Residual = tape.Full(1, r.Bias.Rows, tape.LeastNoise).Data
-	for b := range descent.Chunks(&t, rows) {
-		squares := done.squares(&t, b)
-		for i, v := range squares.Data {
-			done.Residual[i/squares.Cols] += v / float64(b.Total)
-		}
-	}
-	return done, nil
-}
+func (r *readout) Regressor(narx.Rows) (narx.Regressor, error) { return tape.Clone(r) }
+
+func (r *readout) SetNoise(variances []float64) { r.Residual = variances }
 
 func (r *readout) Noise() []float64 { return r.Residual }
 
 func (r *readout) Predictor(*rand.Rand) narx.Predictor {
 	return descent.Predictor(1, func(t *tape.Tape, x *tape.Matrix) (mean, variance *tape.Matrix) {
-		return r.output(t, x), t.Full(r.Bias.Rows, x.Cols, 0)
+		return r.Output(t, x), t.Full(r.Bias.Rows, x.Cols, 0)
 	})
 }

@@ -39,3 +39,22 @@ func Predictor(draws int, f func(t *tape.Tape, x *tape.Matrix) (mean, variance *
 		}
 	}
 }
+
+// A Deterministic regressor has no noise of its own. It is given the mean squared error of
+// its training rows or, if that is more, of the validation rows before it was trained on them.
+type Deterministic interface {
+	Output(t *tape.Tape, x *tape.Matrix) *tape.Matrix
+	SetNoise(variances []float64)
+}
+
+func meanSquares(d Deterministic, rows narx.Rows) []float64 {
+	n, outputs := rows.Y.Dims()
+	sums := tape.Full(1, outputs, tape.LeastNoise).Data
+	for predicted, y := range Mapped(new(tape.Tape), rows, d.Output) {
+		for i, v := range y.Data {
+			e := v - predicted.Data[i]
+			sums[i/y.Cols] += e * e / float64(n)
+		}
+	}
+	return sums
+}

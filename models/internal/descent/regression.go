@@ -12,7 +12,6 @@ import (
 	"runexp/models/forecast"
 	"runexp/models/holdout"
 	"runexp/models/internal/tape"
-	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )
 
@@ -87,6 +86,7 @@ func (r Regression) Learn(ctx context.Context, train forecast.Series,
 		history = max(history, r.InputDelay+lags-1)
 	}
 	plan := holdout.Plan{History: history, Method: forecast.Naive, Seed: r.Seed}
+	unseen := map[int][]float64{}
 	return r.Schedule.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
 		rows, err := r.Rows(ctx, part)
 		if err != nil {
@@ -94,7 +94,10 @@ func (r Regression) Learn(ctx context.Context, train forecast.Series,
 		}
 		rows = r.Draw(ctx, rows)
 		n, _ := rows.X.Dims()
+		// Without a validation stretch this fails, and leaves no rows.
+		held, _ := r.Rows(context.Background(), train.Slice(part.Len()-history, train.Len()))
 		return &batches{
+			held: held, unseen: unseen,
 			Learner: start(ctx, rows, forecast.Stream(r.Seed, "start")),
 			window:  r.Window, rows: rows, size: r.BatchSize(n), order: forecast.Stream(r.Seed, "batches"),
 		}, nil
@@ -110,6 +113,11 @@ type batches struct {
 	size   int
 	order  *rand.Rand
 	queue  []int
+	done   int
+	// held are the rows of the validation stretch. The mean squared errors on them are kept
+	// in unseen, by the number of steps done, for the fit to the whole training part to use.
+	held   narx.Rows
+	unseen map[int][]float64
 }
 
 func (b *batches) Loss(t *tape.Tape, step int, rng *rand.Rand) *tape.Matrix {
@@ -118,7 +126,7 @@ func (b *batches) Loss(t *tape.Tape, step int, rng *rand.Rand) *tape.Matrix {
 		b.queue = b.order.Perm(n)
 	}
 	picked := b.queue[:b.size]
-	b.queue = b.queue[b.size:]
+	b.queue, b.done = b.queue[b.size:], step+1
 	return b.Learner.Loss(t, Batch{Columns(t, b.rows.X, picked), Columns(t, b.rows.Y, picked), n, step}, rng)
 }
 
@@ -126,6 +134,16 @@ func (b *batches) Snapshot() (forecast.Model, error) {
 	r, err := b.Regressor(b.rows)
 	if err != nil {
 		return nil, err
+	}
+	if d, ok := r.(Deterministic); ok {
+		if b.held.X != nil {
+			b.unseen[b.done] = meanSquares(d, b.held)
+		}
+		noise := meanSquares(d, b.rows)
+		for c, v := range b.unseen[b.done] {
+			noise[c] = max(noise[c], v)
+		}
+		d.SetNoise(noise)
 	}
 	return &model[narx.Regressor]{b.window, r}, nil
 }
@@ -142,35 +160,20 @@ func Columns(t *tape.Tape, m *mat.Dense, picked []int) *tape.Matrix {
 	return out
 }
 
-// Turn returns the rows of m as columns.
-func Turn(t *tape.Tape, m vec.Matrix) *tape.Matrix {
-	out := t.Empty(m.Cols, m.Rows)
-	vec.Transpose(out.View(), m)
-	return out
-}
-
-// Chunks yields all rows in order, a few at a time. It resets t before each.
-func Chunks(t *tape.Tape, rows narx.Rows) iter.Seq[Batch] {
-	const size = 256
-	x, y := vec.Of(rows.X), vec.Of(rows.Y)
-	return func(yield func(Batch) bool) {
-		for from := 0; from < x.Rows; from += size {
-			t.Reset()
-			to := min(from+size, x.Rows)
-			if !yield(Batch{X: Turn(t, x.Slice(from, to, 0, x.Cols)), Y: Turn(t, y.Slice(from, to, 0, y.Cols)), Total: x.Rows}) {
-				return
-			}
-		}
-	}
-}
-
-// Mapped is like Chunks, and yields f(X) and Y.
+// Mapped yields f(X) and Y for all rows in order, a few at a time. It resets t before each.
 func Mapped(t *tape.Tape, rows narx.Rows, f func(*tape.Tape, *tape.Matrix) *tape.Matrix) iter.Seq2[*tape.Matrix, *tape.Matrix] {
+	const size = 256
 	return func(yield func(x, y *tape.Matrix) bool) {
-		for b := range Chunks(t, rows) {
-			if !yield(f(t, b.X), b.Y) {
+		n, _ := rows.X.Dims()
+		var picked []int
+		for row := range n {
+			if picked = append(picked, row); len(picked) < size && row < n-1 {
+				continue
+			}
+			if t.Reset(); !yield(f(t, Columns(t, rows.X, picked)), Columns(t, rows.Y, picked)) {
 				return
 			}
+			picked = picked[:0]
 		}
 	}
 }

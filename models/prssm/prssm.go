@@ -1,0 +1,157 @@
+// Package prssm is the probabilistic recurrent state-space model of Doerr et al. (2018):
+// a sparse GP transition, trained by backpropagation through sampled trajectories.
+package prssm
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"runexp/models/forecast"
+	"runexp/models/holdout"
+	"runexp/models/internal/descent"
+	"runexp/models/internal/statespace"
+	"runexp/models/internal/tape"
+)
+
+// Options is the model's forecast.Trainer.
+type Options struct {
+	statespace.Structure
+	descent.Schedule
+	Features     int `json:"features" min:"1" max:"5000" help:"inducing points"`
+	Batch        int `json:"batch" min:"1" max:"100000" help:"windows in each step"`
+	Window       int `json:"window" min:"1" max:"100000" help:"samples in each window"`
+	Trajectories int `json:"trajectories" min:"1" max:"10000" help:"trajectories drawn through each window"`
+}
+
+// Default returns the authors' settings, but for 4 trajectories in place of 50.
+func Default() *Options {
+	return &Options{
+		Structure: statespace.Structure{Lags: 16, InputDelay: 1, States: 4, Seed: 1},
+		Schedule:  descent.DefaultSchedule(3000),
+		Features:  20, Batch: 10, Window: 50, Trajectories: 4,
+	}
+}
+
+// Fit implements forecast.Trainer.
+func (o *Options) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	plan := holdout.Plan{History: o.History(), Method: forecast.MonteCarlo, Samples: 16, Seed: o.Seed}
+	return o.Schedule.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series) (descent.Problem, error) {
+		return o.pose(ctx, part)
+	})
+}
+
+// Load implements forecast.Trainer.
+func (*Options) Load(saved []byte) (forecast.Model, error) {
+	m := new(model)
+	return m, json.Unmarshal(saved, m)
+}
+
+// Memory implements forecast.Sizer.
+func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
+	perState := 3*o.Features + 14*(max(o.States, outputs)+inputs)
+	columns := int64(o.Batch) * int64(o.Trajectories)
+	return 8 * (columns*int64(min(o.Window, samples)*perState+3*o.Lags*(outputs+inputs)) + int64(8*o.Features*o.Features)),
+		"lower batch, window, trajectories or features"
+}
+
+// Notes implements forecast.Noter.
+func (o *Options) Notes() []string {
+	return []string{fmt.Sprintf("pr-ssm: %s, with %d trajectories a window (its authors: 3000 steps, 50 trajectories). "+
+		"The states share one kernel, and the start is recognised from the %d samples before the origin.", o.Summary(), o.Trajectories, o.Lags)}
+}
+
+// A window is a stretch to simulate. It follows whole samples, and its inputs have no gap.
+type window struct{ origin, steps int }
+
+// problem is the model in training.
+type problem struct {
+	*model
+	options *Options
+	train   forecast.Series
+	windows []window
+	// observed counts the measurements that the likelihood stands for.
+	observed float64
+}
+
+func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, error) {
+	s, err := o.Suit(ctx, train)
+	if err != nil {
+		return nil, err
+	}
+	p := &problem{options: o, train: train}
+	n, whole := train.Len(), 0
+	driven := make([]int, n+1) // the number of steps from each sample on that have their input
+	for t := n - 1; t >= 0; t-- {
+		if statespace.Whole(train.Inputs, t-s.InputDelay) {
+			driven[t] = driven[t+1] + 1
+		}
+	}
+	for t := range n {
+		measured := statespace.Whole(train.Outputs, t)
+		if whole >= s.History() && measured && driven[t] > 0 {
+			p.windows = append(p.windows, window{t, min(driven[t], o.Window)})
+		}
+		if whole++; !measured || !statespace.Whole(train.Inputs, t) {
+			whole = 0
+		}
+		for _, y := range train.Outputs {
+			if t >= s.History() && !math.IsNaN(y[t]) {
+				p.observed++
+			}
+		}
+	}
+	switch total := n - s.History(); {
+	case len(p.windows) < 2:
+		return nil, fmt.Errorf("with %d lags, %d of the %d training windows start at a gap", s.History(), total-len(p.windows), total)
+	case len(p.windows) < total:
+		forecast.Warn(ctx, "%d of %d training windows start at a gap, and are left out", total-len(p.windows), total)
+	}
+	p.model = newModel(s, o.Features, len(train.Outputs), len(train.Inputs), forecast.Stream(o.Seed, "start"))
+	return p, nil
+}
+
+// Loss is the negative evidence lower bound, estimated on random windows:
+//
+//	KL(q(v) ‖ p(v)) − Σₜ E log N(y(t) | the first states of x(t), σ²)
+func (p *problem) Loss(t *tape.Tape, _ int, rng *rand.Rand) *tape.Matrix {
+	var origins, lengths []int
+	for range p.options.Batch {
+		w := p.windows[rng.IntN(len(p.windows))]
+		for range p.options.Trajectories {
+			origins, lengths = append(origins, w.origin), append(lengths, w.steps)
+		}
+	}
+	outputs := len(p.train.Outputs)
+	advance, x := p.transition(t, rng), p.recognise(t, p.train, origins, rng)
+	squares, counts := t.Full(outputs, len(origins), 0), t.Full(outputs, 1, 0)
+	for step := range slices.Max(lengths) {
+		x = advance(t, x, gather(t, p.train.Inputs, origins, step-p.Structure.InputDelay))
+		seen := t.Full(outputs, len(origins), 0)
+		for c, y := range p.train.Outputs {
+			for j, origin := range origins {
+				if step < lengths[j] && !math.IsNaN(y[origin+step]) {
+					seen.Row(c)[j] = 1
+					counts.Data[c]++
+				}
+			}
+		}
+		errors := t.AddScaled(t.Rows(x, 0, outputs), -1, gather(t, p.train.Outputs, origins, step))
+		squares = t.Add(squares, t.Square(t.Times(errors, seen)))
+	}
+	// Misfit takes each output's mean square as one measurement, so it is weighted by their number.
+	loss, total := t.Divergence(p.Mean, p.LogVariance), t.Sum(counts).Data[0]
+	logNoise := t.Noise(p.RawNoise)
+	for c, count := range counts.Data {
+		meanSquare := t.Scale(1/count, t.Sum(t.Rows(squares, c, c+1)))
+		loss = t.AddScaled(loss, p.observed*count/total, t.Misfit(meanSquare, t.Rows(logNoise, c, c+1)))
+	}
+	return loss
+}
+
+func (*problem) Stepped() {}
+
+func (p *problem) Snapshot() (forecast.Model, error) { return tape.Clone(p.model) }
