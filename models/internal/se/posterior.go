@@ -105,7 +105,7 @@ func resize(m vec.Matrix, rows, cols int) vec.Matrix {
 
 func (w *workspace) predict(p *Posterior, at points) (mean, variance []float64) {
 	m, n := len(p.weights), at.left.Cols
-	w.results = resize(w.results, 4, n)
+	w.results = resize(w.results, 3, n)
 	mean, variance = w.results.Row(0), w.results.Row(1)
 	if n == 1 {
 		w.cross = resize(w.cross, 1, m)
@@ -117,15 +117,15 @@ func (w *workspace) predict(p *Posterior, at points) (mean, variance []float64) 
 	w.cross = resize(w.cross, m, n)
 	p.between(w.cross, p.centres, at)
 	vec.MulVecT(mean, 1, w.cross, p.weights, 0)
-	squares, scratch := w.results.Row(2), w.results.Row(3)
+	squares := w.results.Row(2)
 	vec.SolveT(w.cross, p.factor)
-	columnDots(squares, scratch, w.cross, w.cross)
+	vec.ColumnDots(squares, 1, w.cross, w.cross, 0)
 	for i, explained := range squares {
 		variance[i] = p.signal - explained
 	}
 	if p.sparse() {
 		vec.SolveT(w.cross, p.inner)
-		columnDots(squares, scratch, w.cross, w.cross)
+		vec.ColumnDots(squares, 1, w.cross, w.cross, 0)
 		vec.AddScaled(variance, 1, squares)
 	}
 	return mean, variance

@@ -15,7 +15,8 @@ import (
 	"runexp/models/narx"
 )
 
-func problem(inputs, n int, seed uint64) (vec.Matrix, []float64) {
+func problem(n int, seed uint64) (vec.Matrix, []float64) {
+	const inputs = 3
 	rng := rand.New(rand.NewPCG(seed, 0))
 	x, y := vec.New(inputs, n), make([]float64, n)
 	for i := range x.Data {
@@ -42,7 +43,7 @@ func kernels() map[string]*Parameters {
 
 func withInducing(p *Parameters) *Parameters {
 	p = p.Clone()
-	z, _ := problem(3, 7, 9)
+	z, _ := problem(7, 9)
 	p.Inducing = z.Data
 	return p
 }
@@ -110,8 +111,8 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestLikelihoodAndPosteriorMatchDenseAlgebra(t *testing.T) {
-	x, y := problem(3, strip+15, 1)
-	at, _ := problem(3, batch+1, 5)
+	x, y := problem(strip+15, 1)
+	at, _ := problem(batch+1, 5)
 	eachModel(t, x, y, func(t *testing.T, model string, p *Parameters, e evaluator, post *Posterior) {
 		c := mat.NewSymDense(len(y), plainPrior(t, p, x, x).RawMatrix().Data)
 		penalty := 0.0
@@ -153,7 +154,7 @@ func numbers(p *Parameters) []*float64 {
 }
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
-	x, y := problem(3, strip+15, 1)
+	x, y := problem(strip+15, 1)
 	eachModel(t, x, y, func(t *testing.T, _ string, p *Parameters, e evaluator, _ *Posterior) {
 		grad := p.Clone()
 		e.Evaluate(grad, p)
@@ -232,7 +233,7 @@ func compareMoments(t *testing.T, outputs []*Posterior, step narx.Step, size, to
 
 // second returns the posterior of another output, with other hyperparameters.
 func second(p *Parameters, x vec.Matrix) *Posterior {
-	_, y := problem(3, x.Cols, 2)
+	_, y := problem(x.Cols, 2)
 	p = p.Clone()
 	p.Signal, p.Lengthscales = 0.7, []float64{1.5, 1, 1.2}
 	floats.Scale(0.8, p.Frequencies)
@@ -244,7 +245,7 @@ func second(p *Parameters, x vec.Matrix) *Posterior {
 
 // The double approximation errs by the square of the input's variance.
 func TestMomentsMatchQuadrature(t *testing.T) {
-	x, y := problem(3, 30, 1)
+	x, y := problem(30, 1)
 	eachModel(t, x, y, func(t *testing.T, _ string, p *Parameters, _ evaluator, post *Posterior) {
 		outputs := []*Posterior{post, second(p, x)}
 		if p.Frequencies == nil {
@@ -280,7 +281,7 @@ func TestLiftMatchesQuadrature(t *testing.T) {
 }
 
 func TestTaylorIsRightToFirstOrder(t *testing.T) {
-	x, y := problem(3, 30, 1)
+	x, y := problem(30, 1)
 	eachModel(t, x, y, func(t *testing.T, _ string, p *Parameters, _ evaluator, post *Posterior) {
 		if p.Frequencies != nil {
 			return
@@ -299,7 +300,7 @@ func TestTaylorIsRightToFirstOrder(t *testing.T) {
 }
 
 func TestMomentsFarFromTheDataAreThePrior(t *testing.T) {
-	x, y := problem(3, 30, 1)
+	x, y := problem(30, 1)
 	p := kernels()["se"]
 	step, got := Moments([]*Posterior{ExactPosterior(p, x, y), second(p, x)}, 2), narx.NewMoments(2, 2)
 	for _, variance := range []float64{0, 1, 100} {

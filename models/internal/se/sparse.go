@@ -77,7 +77,7 @@ func (s *Sparse) condition(p *Parameters) float64 {
 		s.penalty = (float64(len(s.y))*p.Signal - vec.Dot(s.v.Data, s.v.Data)) / p.Noise / 2
 	}
 	if s.independent {
-		columnDots(s.precision, root, s.v, s.v)
+		vec.ColumnDots(s.precision, 1, s.v, s.v, 0)
 	}
 	for n, explained := range s.precision {
 		d := p.Noise
@@ -110,15 +110,6 @@ func (s *Sparse) condition(p *Parameters) float64 {
 	return (value+vec.Dot(s.w, s.w)+vec.LogDet(s.inner))/2 + s.penalty
 }
 
-// columnDots sets dst_j = Σ_i a_ij b_ij. It overwrites scratch, which is as long as dst.
-func columnDots(dst, scratch []float64, a, b vec.Matrix) {
-	clear(dst)
-	for i := range a.Rows {
-		vec.Times(scratch, a.Row(i), b.Row(i))
-		vec.AddScaled(dst, 1, scratch)
-	}
-}
-
 // Evaluate returns the negative log marginal likelihood F, or +Inf where it is not
 // defined, and writes its gradient to grad unless that is nil. With g = diag ∂F/∂D,
 //
@@ -135,7 +126,7 @@ func (s *Sparse) Evaluate(grad, p *Parameters) float64 {
 	vec.SolveT(slope, s.inner)
 	vec.Solve(slope, s.inner)
 	g, scratch, trace := make([]float64, n), make([]float64, n), 0.0
-	columnDots(g, scratch, slope, s.v)
+	vec.ColumnDots(g, 1, slope, s.v, 0)
 	for j, precision := range s.precision {
 		g[j] = (precision*(1-precision*g[j]) - s.alpha[j]*s.alpha[j]) / 2
 		trace += g[j]

@@ -60,7 +60,7 @@ func (x *expansion) mean(gain, mean []float64, cov vec.Matrix) float64 {
 	x.lifted.set(mean, cov)
 	covariance(x.s, &x.lifted, &x.lifted, cov)
 	x.lifted.offsets(x.nu, x.k, x.Posterior)
-	columnDots(x.h, x.scratch, x.nu, x.nu)
+	vec.ColumnDots(x.h, 1, x.nu, x.nu, 0)
 	vec.AddScaled(x.k, -0.5, x.h)
 	vec.Exp(x.k, x.k)
 	vec.Times(x.scratch, x.k, x.weights)
@@ -78,7 +78,7 @@ func (x *expansion) expectedVariance() float64 {
 		trace += x.s.At(i, i)
 	}
 	vec.Mul(x.work, 1, x.s, x.nu, 0)
-	columnDots(x.h, x.scratch, x.work, x.nu)
+	vec.ColumnDots(x.h, 1, x.work, x.nu, 0)
 	for i := range d {
 		vec.Times(x.work.Row(i), x.nu.Row(i), x.k)
 	}
