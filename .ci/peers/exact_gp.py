@@ -176,15 +176,14 @@ def likelihood(bench: Bench) -> Iterator[Row]:
         yield bench.race(work, ours, name, peer, target)
 
 
-def moments(bench: Bench) -> Iterator[Row]:
-    ours = bench.go(PACKAGE, "PeerMoments")
+def moments(bench: Bench, benchmark: str, work: str) -> Iterator[Row]:
+    ours = bench.go(PACKAGE, benchmark)
     problem = Problem.read(ours.folder)
     mean, cov = ours.load("input mean"), ours.load("input covariance", 16, 16)
     for name, step in (("NumPy", numpy_moments(problem)),
                        ("tuned NumPy", tuned_moments(problem))):
         agree(f"moments by {name}", ours.load("moments"), step(mean, cov))
-        row = bench.race("One step of exact moment matching, N = 100, D = 16",
-                         ours, name, lambda: step(mean, cov), target=10)
+        row = bench.race(work, ours, name, lambda: step(mean, cov), target=10)
         row.ours += f", {ours.allocations} allocations"
         row.met = row.met and ours.allocations == 0
         yield row
@@ -192,4 +191,6 @@ def moments(bench: Bench) -> Iterator[Row]:
 
 def rows(bench: Bench) -> Iterator[Row]:
     yield from likelihood(bench)
-    yield from moments(bench)
+    work = "One step of exact moment matching, N = 100, D = 16, input variance"
+    yield from moments(bench, "PeerMoments", work + " 0.1")
+    yield from moments(bench, "PeerWideMoments", work + " 10")

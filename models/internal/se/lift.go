@@ -13,6 +13,7 @@ type lifted struct {
 	features []feature
 	// uncertain counts the features, all at the front, whose inputs have any variance.
 	uncertain int
+	waves     bool // among those; without any, feature i is that of input i
 	mean      []float64
 	// slope is E[∂z/∂x], so that cov(x, z_i) = slope_i cov(x, x_i).
 	slope []float64
@@ -24,6 +25,7 @@ func newLifted(features []feature, uncertainInputs int) lifted {
 	n := len(features)
 	l := lifted{features: features, mean: make([]float64, n), slope: make([]float64, n), angle: make([]float64, n), spread: make([]float64, n)}
 	for l.uncertain < n && features[l.uncertain].input < uncertainInputs {
+		l.waves = l.waves || features[l.uncertain].frequency != 0
 		l.uncertain++
 	}
 	return l
@@ -57,6 +59,13 @@ func covariance(dst vec.Matrix, a, b *lifted, cov vec.Matrix) {
 	for i := range a.uncertain {
 		f, row := &a.features[i], dst.Row(i)
 		inputs := cov.Row(f.input)
+		if !b.waves {
+			slope, slopes, inputs := a.slope[i], b.slope[:len(row)], inputs[:len(row)]
+			for j := range row {
+				row[j] = slope * slopes[j] * inputs[j]
+			}
+			continue
+		}
 		for j := range row {
 			g := &b.features[j]
 			if f.frequency == 0 || g.frequency == 0 {

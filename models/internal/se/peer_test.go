@@ -59,8 +59,12 @@ func BenchmarkPeerLikelihood(b *testing.B) {
 	peer.Save(b, "gradient", slices.Concat([]float64{grad.Signal}, grad.Lengthscales, []float64{grad.Noise})...)
 }
 
-func BenchmarkPeerMoments(b *testing.B) {
-	step, out := peerStep(b, se.ExactPosterior(peerProblem(b, 100, 16)), 16, 0.1)
+// The pair loop is quicker where its exponents are small, so both cases are timed.
+func BenchmarkPeerMoments(b *testing.B)     { benchmarkMoments(b, 0.1) }
+func BenchmarkPeerWideMoments(b *testing.B) { benchmarkMoments(b, 10) }
+
+func benchmarkMoments(b *testing.B, variance float64) {
+	step, out := peerStep(b, se.ExactPosterior(peerProblem(b, 100, 16)), 16, variance)
 	step()
 	for b.Loop() {
 		step()

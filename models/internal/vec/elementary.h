@@ -16,18 +16,22 @@ INLINE vd polynomial(vd x, const double *c, int n) {
 	return madd(odd, x, even);
 }
 
-// reduced_expm1 splits x = k log 2 + r with |r| ≤ ½ log 2. It returns expm1(r) from its
-// Taylor series, whose first omitted term is 0.1 ulp, and sets *rounded = k + ROUNDER.
-INLINE vd reduced_expm1(vd x, vd *rounded) {
+// vexpm1_small needs |x| ≤ ½ log 2, where the Taylor series' first omitted term is 0.1 ulp.
+INLINE vd vexpm1_small(vd x) {
 	static const double series[] = {
 		1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
 		1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800,
 	};
+	return madd(x * x, polynomial(x, series, 12), x);
+}
+
+// reduced_expm1 splits x = k log 2 + r with |r| ≤ ½ log 2. It returns expm1(r), and sets
+// *rounded = k + ROUNDER.
+INLINE vd reduced_expm1(vd x, vd *rounded) {
 	*rounded = madd(x, splat(0x1.71547652b82fep0), splat(ROUNDER));
 	vd k = *rounded - ROUNDER;
 	vd r = madd(k, splat(-0x1.62e42fefa39efp-1), x);
-	r = madd(k, splat(-0x1.abc9e3b39803fp-56), r);
-	return madd(r * r, polynomial(r, series, 12), r);
+	return vexpm1_small(madd(k, splat(-0x1.abc9e3b39803fp-56), r));
 }
 
 INLINE vd vexp(vd x) {

@@ -16,6 +16,31 @@ typedef struct {
 	int symmetric;
 } pairs;
 
+// add_terms finishes add_pairs from the exponents x. If all are small, it gets the same
+// bits with less work.
+INLINE void add_terms(vd *sum, const pairs *p, const idx *row, idx j, vd x[][2], int width, int edge, int small) {
+	const side *left = &p->left, *right = &p->right;
+	UNROLL for (int v = 0; v < width; v++, j += LANES) {
+		idx count = edge ? p->cols - j : LANES;
+		vd q = load_first(right->q + j, count);
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
+			vd term = q * left->q[row[i]] * (small ? vexpm1_small(x[i][v]) : vexpm1_moderate(x[i][v]));
+			vi large = x[i][v] > LARGE_EXPONENT;
+			if (!small && __builtin_expect(any(large), 0))
+				term = choose(large, vexp(x[i][v] + left->log_q[row[i]] + load_first(right->log_q + j, count)), term);
+			const double *w = p->w + row[i] * p->ldw + j;
+			if (!edge) {
+				sum[i] = madd(load(w), term, sum[i]);
+				continue;
+			}
+			// The diagonal counts half, since the caller doubles the triangle.
+			idx diagonal = p->symmetric ? row[i] - j : -1;
+			term *= load_lanes(w, diagonal, count) * choose(LANE_NUMBERS == diagonal, splat(0.5), splat(1));
+			sum[i] += choose((LANE_NUMBERS >= diagonal) & (LANE_NUMBERS < count), term, splat(0));
+		}
+	}
+}
+
 // add_pairs adds to sum the terms of the given rows and of `width` vectors of columns
 // from j. A tile on the edge may cross the diagonal or the last column.
 INLINE void add_pairs(vd *sum, const pairs *p, const idx *row, idx j, int width, int edge) {
@@ -32,24 +57,13 @@ INLINE void add_pairs(vd *sum, const pairs *p, const idx *row, idx j, int width,
 			vd column = load_first(b + v * LANES, count - v * LANES);
 			UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[i][v] = madd(splat(a[row[i]]), column, x[i][v]);
 		}
-	UNROLL for (int v = 0; v < width; v++, j += LANES, count -= LANES) {
-		vd q = load_first(right->q + j, count);
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
-			vd term = q * left->q[row[i]] * vexpm1_moderate(x[i][v]);
-			vi large = x[i][v] > LARGE_EXPONENT;
-			if (__builtin_expect(any(large), 0))
-				term = choose(large, vexp(x[i][v] + left->log_q[row[i]] + load_first(right->log_q + j, count)), term);
-			const double *w = p->w + row[i] * p->ldw + j;
-			if (!edge) {
-				sum[i] = madd(load(w), term, sum[i]);
-				continue;
-			}
-			// The diagonal counts half, since the caller doubles the triangle.
-			idx diagonal = p->symmetric ? row[i] - j : -1;
-			term *= load_lanes(w, diagonal, count) * choose(LANE_NUMBERS == diagonal, splat(0.5), splat(1));
-			sum[i] += choose((LANE_NUMBERS >= diagonal) & (LANE_NUMBERS < count), term, splat(0));
-		}
-	}
+	// While the input's variance is small against the length scales, so are the exponents.
+	// Bit 62 of a double is clear just if its magnitude is below 2, so this tests |x| < ¼.
+	vu bits = {0};
+	UNROLL for (int v = 0; v < width; v++)
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) bits |= (vu)(x[i][v] * 8);
+	if (any(-(vi)(bits >> 62 & 1))) add_terms(sum, p, row, j, x, width, edge, 0);
+	else add_terms(sum, p, row, j, x, width, edge, 1);
 }
 
 // pair_sum covers the rows from top to bottom − 1. Without u, W is symmetric: u_i is 2,

@@ -43,7 +43,11 @@ func TestPairSumsMatchTheirDefinition(t *testing.T) {
 		r := seeded()
 		for trial, s := range append(shapes(r), [3]int{530, 520, 2}) {
 			m, n, dims := s[0], s[1], s[2]%18
-			left, right := randomSide(r, m, dims, trial%2 == 0), randomSide(r, n, dims, trial%3 == 0)
+			left, right := randomSide(r, m, dims, trial%5 > 2), randomSide(r, n, dims, trial%5 > 1)
+			if trial%5 == 1 { // most exponents are then small
+				floats.Scale(0.05, left.R)
+				floats.Scale(0.05, right.R)
+			}
 			w, u, v := positiveDefinite(r, m), normals(r, m), normals(r, n)
 			want, size := naiveSum(func(i, j int) float64 { return w.At(min(i, j), max(i, j)) }, 0.1, left, left)
 			agree(t, fmt.Sprint("PairSum ", s), []float64{(PairSum(w, 0.1, left, left) - want) / (1 + size)}, []float64{0}, 1e-12)
