@@ -39,8 +39,8 @@ type VSS struct {
 // the SE kernel at the pseudo-inputs.
 type Nystrom struct{ Deep }
 
-func defaultDeep() Deep {
-	return Deep{Structure{Layers: 1, Lags: 10, InputDelay: 1, Recurrent: true}, defaultTraining(), 1}
+func defaultDeep(iterations int) Deep {
+	return Deep{Structure{Layers: 1, Lags: 10, InputDelay: 1, Recurrent: true}, defaultTraining(iterations), 1}
 }
 
 func defaultPoints() PointSpectrum { return PointSpectrum{Spectrum{PseudoInputs: "subset"}, "se"} }
@@ -49,14 +49,14 @@ func defaultVariational() VariationalSpectrum {
 	return VariationalSpectrum{Spectrum{PseudoInputs: "subset"}, 0.001, true}
 }
 
-// DefaultSS returns the paper's settings for DRGP-SS, or DRGP-SS-IP, with one hidden layer.
-func DefaultSS(inducing bool) *SS { return &SS{defaultDeep(), defaultPoints(), inducing} }
+// DefaultSS returns the usual settings of DRGP-SS, or of DRGP-SS-IP, with one hidden layer.
+func DefaultSS(inducing bool) *SS { return &SS{defaultDeep(100), defaultPoints(), inducing} }
 
 // DefaultVSS returns the same for DRGP-VSS, or DRGP-VSS-IP.
-func DefaultVSS(inducing bool) *VSS { return &VSS{defaultDeep(), defaultVariational(), inducing} }
+func DefaultVSS(inducing bool) *VSS { return &VSS{defaultDeep(100), defaultVariational(), inducing} }
 
-// DefaultNystrom returns the same for DRGP-Nyström.
-func DefaultNystrom() *Nystrom { return &Nystrom{defaultDeep()} }
+// DefaultNystrom returns the same for DRGP-Nyström, which simulates worse after longer training.
+func DefaultNystrom() *Nystrom { return &Nystrom{defaultDeep(50)} }
 
 func (o *SS) variant() recipe      { return o.recipe(o.Training, o.Seed, o.Inducing) }
 func (o *VSS) variant() recipe     { return o.recipe(o.Training, o.Seed, o.Inducing) }

@@ -38,13 +38,13 @@ type NARXVSS struct {
 }
 
 func defaultShallow() Shallow {
-	return Shallow{narx.DefaultWindow(), narx.Sampling{Seed: 1}, defaultTraining()}
+	return Shallow{narx.DefaultWindow(), narx.Sampling{Seed: 1}, defaultTraining(50)}
 }
 
-// DefaultNARXSS returns the settings of Föll et al. for GP-SS.
+// DefaultNARXSS returns the usual settings of GP-SS.
 func DefaultNARXSS() *NARXSS { return &NARXSS{defaultShallow(), defaultPoints()} }
 
-// DefaultNARXVSS returns the settings of Föll et al. for GP-VSS.
+// DefaultNARXVSS returns the usual settings of GP-VSS.
 func DefaultNARXVSS() *NARXVSS { return &NARXVSS{defaultShallow(), defaultVariational()} }
 
 func (o *NARXSS) variant() recipe  { return o.recipe(o.Training, o.Seed, false) }

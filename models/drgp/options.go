@@ -42,10 +42,10 @@ type Training struct {
 	holdout.Stopping
 }
 
-func defaultTraining() Training {
+func defaultTraining(iterations int) Training {
 	return Training{
 		Features: 100, NoiseVariance: 0.01, SignalVariance: 1, Lengthscales: "search",
-		Iterations: 75, FirstStage: 2.0 / 3, Staged: []string{Noise, Signal},
+		Iterations: iterations, FirstStage: 2.0 / 3, Staged: []string{Noise, Signal},
 	}
 }
 
