@@ -1,0 +1,97 @@
+package graph
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"runexp/pipeline/internal/options"
+	"runexp/pipeline/internal/value"
+)
+
+// Settings say how a stage's tasks are run. None is part of a key.
+type Settings struct {
+	Timeout time.Duration
+	Retries int
+	Export  bool
+	// Resources is nil if the stage states none.
+	Resources *Resources
+}
+
+// Resources are what a task asks of a machine. Each is zero where it is not stated.
+type Resources struct {
+	CPUs   int
+	Memory int64 // bytes
+	Time   time.Duration
+}
+
+// constant writes out the references in a value that may depend on parameters alone.
+func (l *linker) constant(v *value.Value, what string) (*value.Value, error) {
+	var r reach
+	if err := l.deep(v, &r); err != nil {
+		return nil, err
+	}
+	if len(r.axes)+len(r.stages) > 0 {
+		return nil, v.Errorf("%s may refer to parameters, but not to axes or stages", what)
+	}
+	return (&resolver{stage: &Stage{graph: l.Graph}}).resolve(v)
+}
+
+func (l *linker) settings(s *Stage) error {
+	var written struct {
+		Timeout   string `json:"timeout"`
+		Retries   int    `json:"retries" min:"0" max:"100"`
+		Export    bool   `json:"export"`
+		Resources *struct {
+			CPUs   int    `json:"cpus" min:"1" max:"100000"`
+			Memory string `json:"memory"`
+			Time   string `json:"time"`
+		} `json:"resources"`
+	}
+	body := s.Body
+	for _, key := range []string{"uses", "with", "run", "files", "over", "labels"} {
+		body = body.Without(key)
+	}
+	body, err := l.constant(body, "timeout, retries, export and resources")
+	if err != nil {
+		return err
+	}
+	if err := options.Into(&written, body, s.Name); err != nil {
+		return err
+	}
+	var mistakes value.Mistakes
+	s.Settings = Settings{Retries: written.Retries, Export: written.Export}
+	s.Settings.Timeout, err = duration(body.Get("timeout"), "timeout", true)
+	mistakes.Add(err)
+	if stated := body.Get("resources"); written.Resources != nil {
+		r := &Resources{CPUs: written.Resources.CPUs}
+		r.Time, err = duration(stated.Get("time"), "time", false)
+		mistakes.Add(err)
+		if memory := stated.Get("memory"); !memory.IsNull() {
+			bytes, err := humanize.ParseBytes(memory.Text)
+			if r.Memory = int64(bytes); err != nil || memory.Kind == value.Number || r.Memory <= 0 {
+				mistakes.Add(memory.Errorf("memory must be a size with its unit, such as 500MB or 4GiB, not %s", memory.Describe()))
+			}
+		}
+		s.Settings.Resources = r
+	}
+	return mistakes.Err()
+}
+
+// duration reads a time such as 1h30m. A bare number may count as seconds, but not for
+// a cluster's time limit, where it is minutes to some and seconds to others.
+func duration(v *value.Value, name string, bare bool) (time.Duration, error) {
+	if v.IsNull() {
+		return 0, nil
+	}
+	text := v.Text
+	if seconds, err := strconv.ParseFloat(text, 64); err == nil && bare && v.Kind == value.Number {
+		text = strconv.FormatFloat(seconds, 'f', -1, 64) + "s"
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d <= 0 {
+		return 0, v.Errorf("%s must be a positive time such as 90s, 10m or 1h30m, not %s", name, v.Describe())
+	}
+	return d, nil
+}
