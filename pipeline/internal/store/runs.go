@@ -1,0 +1,138 @@
+package store
+
+import (
+	"database/sql"
+	"os"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// A Run is a row of the table runs.
+type Run struct {
+	ID                        int64
+	Started                   string
+	Seconds                   float64
+	Status                    string
+	Command, Version, Machine string
+	Pinned                    bool
+}
+
+// An Experiment is a row of the table experiments.
+type Experiment struct{ Name, Title, YAML, Files string }
+
+// A RunTask is a row of the table run_tasks.
+type RunTask struct {
+	ID                                                      int
+	Experiment, Stage, At, Kind, Needs, Status, Reason, Key string
+	Seconds                                                 float64
+	Report                                                  *string
+}
+
+func (t *RunTask) fields() []any {
+	return []any{&t.ID, &t.Experiment, &t.Stage, &t.At, &t.Kind, &t.Needs, &t.Status, &t.Reason, &t.Key, &t.Seconds, &t.Report}
+}
+
+// Begin records the start of a run, sets its ID, and marks it as going until the store is closed.
+func (s *Store) Begin(run *Run, experiments []Experiment) error {
+	err := transact(s.db, func(tx *sql.Tx) error {
+		err := tx.QueryRow("INSERT INTO runs (started, status, command, version, machine) VALUES (?, 'running', ?, ?, ?) RETURNING id",
+			run.Started, run.Command, run.Version, run.Machine).Scan(&run.ID)
+		for _, e := range experiments {
+			if err == nil {
+				_, err = tx.Exec("INSERT INTO experiments VALUES (?, ?, ?, ?, ?)", run.ID, e.Name, e.Title, e.YAML, e.Files)
+			}
+		}
+		if err == nil {
+			_, err = s.locks.try(unix.F_WRLCK, runBytes+run.ID)
+		}
+		return err
+	})
+	if err == nil {
+		s.sweep(run.ID)
+	}
+	return s.Explain(err)
+}
+
+// Scratch is the folder in which a run's tasks work.
+func (f Files) Scratch(run int64) string { return f.Path("tmp", strconv.FormatInt(run, 10)) }
+
+// sweep deletes what dead runs left in tmp. Whatever resists is tried again next time.
+func (s *Store) sweep(own int64) {
+	entries, _ := os.ReadDir(s.Path("tmp"))
+	for _, entry := range entries {
+		owner, _, _ := strings.Cut(entry.Name(), "-")
+		if run, _ := strconv.ParseInt(owner, 10, 64); run != own && !s.Alive(run) {
+			_ = RemoveAll(s.Path("tmp", entry.Name()))
+		}
+	}
+}
+
+// Add records what became of some of a run's tasks.
+func (s *Store) Add(run int64, tasks []RunTask) error {
+	if len(tasks) == 0 {
+		return nil
+	}
+	return s.Explain(transact(s.db, func(tx *sql.Tx) error {
+		insert, err := tx.Prepare("INSERT INTO run_tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
+		if err != nil {
+			return err
+		}
+		defer insert.Close()
+		for i := range tasks {
+			if _, err := insert.Exec(append([]any{run}, tasks[i].fields()...)...); err != nil {
+				return err
+			}
+		}
+		return nil
+	}))
+}
+
+// End records how a run ended.
+func (s *Store) End(run *Run) error {
+	_ = RemoveAll(s.Scratch(run.ID)) // or the next run sweeps it
+	return s.exec("UPDATE runs SET status = ?, seconds = ? WHERE id = ?", run.Status, run.Seconds, run.ID)
+}
+
+// Runs returns every run, oldest first. One that died has the status "killed".
+func (s *Store) Runs() ([]Run, error) {
+	runs, err := list(s, func(r *Run) []any {
+		return []any{&r.ID, &r.Started, &r.Seconds, &r.Status, &r.Command, &r.Version, &r.Machine, &r.Pinned}
+	}, "SELECT id, started, coalesce(seconds, 0), status, command, version, machine, pinned FROM runs ORDER BY id")
+	for i, r := range runs {
+		if r.Status == "running" && !s.Alive(r.ID) {
+			runs[i].Status = "killed"
+		}
+	}
+	return runs, err
+}
+
+// Experiments returns the experiments of a run, in the order given.
+func (s *Store) Experiments(run int64) ([]Experiment, error) {
+	return list(s, func(e *Experiment) []any { return []any{&e.Name, &e.Title, &e.YAML, &e.Files} },
+		"SELECT name, title, yaml, files FROM experiments WHERE run = ? ORDER BY rowid", run)
+}
+
+// RunTasks returns a run's tasks, or only those that hold a report.
+func (s *Store) RunTasks(run int64, reportsOnly bool) ([]RunTask, error) {
+	return list(s, (*RunTask).fields, `SELECT id, experiment, stage, at, kind, needs, status, reason, key, seconds, report
+		FROM run_tasks WHERE run = ? AND (report IS NOT NULL OR NOT ?) ORDER BY id`, run, reportsOnly)
+}
+
+// A Tally counts the tasks of one status.
+type Tally struct {
+	Status string
+	Count  int
+}
+
+// Tallies counts a run's tasks by status.
+func (s *Store) Tallies(run int64) ([]Tally, error) {
+	return list(s, func(t *Tally) []any { return []any{&t.Status, &t.Count} },
+		"SELECT status, count(*) FROM run_tasks WHERE run = ? GROUP BY status", run)
+}
+
+// SetPinned says whether gc must keep a run.
+func (s *Store) SetPinned(run int64, pinned bool) error {
+	return s.exec("UPDATE runs SET pinned = ? WHERE id = ?", pinned, run)
+}

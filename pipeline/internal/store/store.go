@@ -1,0 +1,160 @@
+// Package store keeps results as folders named by their hash, and all that is known
+// about them in SQLite. Any number of processes may share one store.
+package store
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+)
+
+// Format is the version of the database's schema and of the folders' layout.
+const Format = 1
+
+// DatabaseName is the name of the database in the store's folder.
+const DatabaseName = "runexp.db"
+
+// ErrNoStore is returned by Open for a folder that holds no store.
+var ErrNoStore = errors.New("there is no store")
+
+// A Store is safe for concurrent use.
+type Store struct {
+	Files
+	db    *sql.DB
+	locks *locks
+
+	mu         sync.Mutex
+	statements map[string]*sql.Stmt
+}
+
+// Files are the store's folders, which a worker uses without the database.
+type Files struct {
+	// Dir is absolute.
+	Dir string
+}
+
+// Path returns a path under the folder that holds everything but the database.
+func (f Files) Path(parts ...string) string {
+	return filepath.Join(append([]string{f.Dir, "store"}, parts...)...)
+}
+
+// Open opens the store in dir. If there is none, it makes one only if create is set.
+func Open(dir string, create bool) (*Store, error) {
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{Files: Files{absolute}, statements: map[string]*sql.Stmt{}}
+	database := filepath.Join(absolute, DatabaseName)
+	if _, err := os.Stat(database); errors.Is(err, fs.ErrNotExist) && !create {
+		return nil, fmt.Errorf("%w in %s; run an experiment first, or name the store with --dir", ErrNoStore, dir)
+	}
+	if err := s.checkFormat(); err != nil {
+		return nil, err
+	}
+	if err := checkHeader(database); err != nil {
+		return nil, err
+	}
+	if err := s.open(database); err != nil {
+		s.Close()
+		return nil, s.Explain(err)
+	}
+	return s, nil
+}
+
+func (s *Store) open(database string) (err error) {
+	for _, folder := range []string{"results", "logs", "tmp"} {
+		if err := os.MkdirAll(s.Path(folder), 0o777); err != nil {
+			return err
+		}
+	}
+	if s.locks, err = openLocks(s.Path("locks")); err != nil {
+		return err
+	}
+	// One process at a time sets the journal mode and makes the tables.
+	release, err := s.locks.wait(openingByte)
+	if err != nil {
+		return err
+	}
+	defer release()
+	if s.db, err = openDatabase(database); err != nil {
+		return err
+	}
+	if _, err := os.Stat(s.Path("FORMAT")); err == nil {
+		return nil
+	}
+	return WriteFile(s.Path("FORMAT"), []byte(strconv.Itoa(Format)+"\n"))
+}
+
+func (s *Store) checkFormat() error {
+	text, _ := os.ReadFile(s.Path("FORMAT"))
+	if format, _ := strconv.Atoi(strings.TrimSpace(string(text))); format > Format {
+		return newerError(s.Dir, format)
+	}
+	return nil
+}
+
+func newerError(path string, format int) error {
+	return fmt.Errorf("%s has format %d, from a newer runexp, and this one reads format %d; upgrade runexp, or use another --dir. Nothing was changed",
+		path, format, Format)
+}
+
+// Close releases the store's locks.
+func (s *Store) Close() {
+	if s.db != nil {
+		_ = s.db.Close() // every write is already committed
+	}
+	if s.locks != nil {
+		_ = s.locks.file.Close()
+	}
+}
+
+// Explain adds the store's path to an error, and what to do if that is known.
+func (s *Store) Explain(err error) error {
+	database := filepath.Join(s.Dir, DatabaseName)
+	switch text := fmt.Sprint(err); {
+	case err == nil || errors.As(err, new(explained)):
+		return err
+	case DiskFull(err):
+		err = fmt.Errorf("the disk that holds %s is full (%w); free some space, or see runexp gc, and run again: finished tasks are kept", s.Dir, err)
+	case strings.Contains(text, "malformed") || strings.Contains(text, "not a database"):
+		err = damagedError(database, text)
+	default:
+		err = fmt.Errorf("the store %s: %w", s.Dir, err)
+	}
+	return explained{err}
+}
+
+type explained struct{ error }
+
+func (e explained) Unwrap() error { return e.error }
+
+// DiskFull reports whether err comes from a lack of space.
+func DiskFull(err error) bool {
+	text := strings.ToLower(fmt.Sprint(err))
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) ||
+		strings.Contains(text, "disk is full") || strings.Contains(text, "no space left on device")
+}
+
+// WriteFile replaces a file by rename, so that no reader sees a part of it.
+func WriteFile(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	temporary := filepath.Join(filepath.Dir(path), "."+Token()+".tmp")
+	err := os.WriteFile(temporary, data, 0o666)
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary)
+	}
+	return err
+}
