@@ -34,9 +34,12 @@ type Input struct {
 // Path returns the path of a file in the result.
 func (in Input) Path(name string) string { return filepath.Join(in.Dir, name) }
 
+// Read returns the content of a file in the result.
+func (in Input) Read(name string) ([]byte, error) { return os.ReadFile(in.Path(name)) }
+
 // ReadJSON decodes a file of the result.
 func (in Input) ReadJSON(name string, into any) error {
-	data, err := os.ReadFile(in.Path(name))
+	data, err := in.Read(name)
 	if err != nil {
 		return err
 	}
@@ -65,6 +68,15 @@ func (at Coordinates) Get(axis string) any {
 		}
 	}
 	return nil
+}
+
+// Map returns the value of each axis by its name.
+func (at Coordinates) Map() map[string]any {
+	values := make(map[string]any, len(at))
+	for _, c := range at {
+		values[c.Axis] = c.Value
+	}
+	return values
 }
 
 // String returns the form "method=exact run=3".

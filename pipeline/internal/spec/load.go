@@ -47,6 +47,12 @@ func Load(name string, shipped fs.FS) (*Document, error) {
 	return load(&value.Value{Kind: value.Text, Text: name}, shipped, nil)
 }
 
+// LoadShipped reads a shipped experiment, even if a file has its name.
+func LoadShipped(name string, shipped fs.FS) (*Document, error) {
+	inside := value.Pos{Source: &value.Source{Name: name, Dir: ".", FS: shipped}}
+	return load(&value.Value{Kind: value.Text, Text: name, Pos: inside}, shipped, nil)
+}
+
 // load reads the experiment that name asks for. The chain holds the files that extend it.
 func load(name *value.Value, shipped fs.FS, chain []string) (*Document, error) {
 	file, err := locate(name, shipped)

@@ -1,0 +1,161 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"sync/atomic"
+
+	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/store"
+	"runexp/pipeline/internal/value"
+	"runexp/pipeline/stage"
+)
+
+// maxNesting bounds tasks that ask for tasks that ask for tasks.
+const maxNesting = 20
+
+// A child is a task that a running task asked for.
+type child struct {
+	parent *node
+	ctx    context.Context
+	label  string
+	with   *value.Value
+	ended  func()
+}
+
+// A family turns requests into nodes, each after those that it needs.
+type family struct {
+	runner *Runner
+	at     value.Pos
+	// input returns what a stage.Input in a request stands for.
+	input func(stage.Input) (bind.Source, error)
+	nodes []*node
+	of    map[*stage.Request]*node
+}
+
+func (f *family) add(request *stage.Request) (*node, error) {
+	if n, seen := f.of[request]; seen && n == nil {
+		return nil, errors.New("a requested task needs its own result")
+	} else if seen {
+		return n, nil
+	}
+	f.of[request] = nil
+	n := &node{kind: f.runner.kind(request.Uses), child: &child{label: request.Label}}
+	if n.kind == nil {
+		return nil, f.at.Errorf("there is no kind of stage %q", request.Uses)
+	}
+	var err error
+	n.child.with, err = value.From(request.With, f.at, func(x any) (v *value.Value, err error) {
+		v = &value.Value{Kind: value.Result, Text: "an input", Pos: f.at}
+		switch x := x.(type) {
+		case stage.Input:
+			v.Bound, err = f.input(x)
+		case *stage.Request:
+			var need *node
+			if need, err = f.add(x); err == nil {
+				v.Bound = need
+				n.after(need)
+			}
+		default:
+			err = fmt.Errorf("an option of a requested task cannot be a %T", x)
+		}
+		return v, err
+	})
+	f.of[request], f.nodes = n, append(f.nodes, n)
+	return n, err
+}
+
+// checkRequests decodes the examples of what a stage will ask for.
+func (p *Plan) checkRequests(examples []*stage.Request, at value.Pos) error {
+	f := family{runner: p.runner, at: at, of: map[*stage.Request]*node{}, input: func(in stage.Input) (bind.Source, error) {
+		return bind.Source{Input: in}, nil
+	}}
+	for _, example := range examples {
+		if _, err := f.add(example); err != nil {
+			return err
+		}
+	}
+	makers := map[*node]stage.Stage{}
+	for _, n := range f.nodes {
+		bound, err := p.context.Bind(n.kind, n.child.with, at, func(v *value.Value) bind.Source {
+			if need, ok := v.Bound.(*node); ok {
+				return bind.Source{Input: stage.Input{Maker: makers[need]}, Makes: need.kind.Makes}
+			}
+			return v.Bound.(bind.Source)
+		})
+		if err != nil {
+			return err
+		}
+		makers[n] = bound.Stage
+	}
+	return nil
+}
+
+func (h *host) input(in stage.Input) (bind.Source, error) {
+	switch {
+	case in.Failure != "":
+		return bind.Source{Input: in}, nil
+	case !h.offered[in.Dir]:
+		return bind.Source{}, errors.New("a requested task may take only the inputs of the task that asks, and the results of earlier requests")
+	}
+	files, err := store.Scan(in.Dir)
+	return bind.Source{Input: in, Files: files}, err
+}
+
+// Request queues child tasks ahead of all others, and waits for them.
+func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage.Input, error) {
+	for nesting, n := 0, h.node; n.child != nil; nesting, n = nesting+1, n.child.parent {
+		if nesting == maxNesting {
+			return nil, fmt.Errorf("requests are nested more deeply than the limit of %d", maxNesting)
+		}
+	}
+	f := family{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}}
+	for _, request := range requests {
+		if _, err := f.add(request); err != nil {
+			return nil, err
+		}
+	}
+	if len(f.nodes) == 0 || ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	var left atomic.Int64
+	left.Store(int64(len(f.nodes)))
+	done := make(chan struct{})
+	for _, n := range f.nodes {
+		n.experiment, n.depth, n.child.parent, n.child.ctx = h.node.experiment, h.node.depth+1<<20, h.node, ctx
+		for _, need := range n.needs {
+			n.depth = max(n.depth, need.depth+1)
+		}
+		n.child.ended = func() {
+			if left.Add(-1) == 0 {
+				close(done)
+			}
+		}
+		h.running.mu.Lock()
+		h.lastID++
+		n.id = h.lastID
+		h.running.mu.Unlock()
+		h.emit(Event{Type: Queued, Task: n.public(), Total: 1})
+	}
+	h.running.queue.add(f.nodes)
+	h.Idle(1, func() {
+		select {
+		case <-done:
+		case <-ctx.Done():
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for _, n := range f.nodes {
+		maps.Copy(h.children, n.code)
+	}
+	results := make([]stage.Input, len(requests))
+	for i, request := range requests {
+		results[i] = f.of[request].source(h.store.Files).Input
+		results[i].Seconds, h.offered[results[i].Dir] = 0, true
+	}
+	return results, nil
+}

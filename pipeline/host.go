@@ -1,0 +1,48 @@
+package pipeline
+
+import (
+	"fmt"
+
+	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/options"
+	"runexp/pipeline/stage"
+)
+
+// A host is the run as one running task sees it.
+type host struct {
+	*running
+	*slot
+	node *node
+	task *Task
+	// offered holds the results that the task may pass to its children, by their folders.
+	offered map[string]bool
+	// children holds the fingerprints of all that it has asked for.
+	children map[string]string
+}
+
+func (h *host) offer(bound *bind.Task) {
+	h.offered = map[string]bool{}
+	for _, in := range bound.Inputs {
+		h.offered[in.Dir] = true
+	}
+}
+
+func (h *host) Warn(message string)   { h.emit(Event{Type: Warned, Task: h.task, Message: message}) }
+func (h *host) Notice(message string) { h.Warn(message) }
+func (h *host) Pin(hash string) error { return h.fatal(h.store.Pin(hash)) }
+
+func (h *host) Progress(done, total int) {
+	h.emit(Event{Type: Progressed, Task: h.task, Done: done, Total: total})
+}
+
+func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	return h.runner.restore(kind, name, canonical)
+}
+
+func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	k := r.kind(kind)
+	if k == nil {
+		return stage.Choice{}, fmt.Errorf("there is no kind of stage %q", kind)
+	}
+	return options.Restore(k, name, canonical)
+}

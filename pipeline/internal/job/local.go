@@ -1,0 +1,158 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sync/semaphore"
+
+	"runexp/pipeline/internal/store"
+	"runexp/pipeline/stage"
+)
+
+// grace is how long a stage may take to notice that it should stop.
+const grace = time.Second
+
+// Local computes jobs in this process, and starts no two that cannot fit in memory together.
+type Local struct {
+	files   store.Files
+	scratch string
+	limit   int64
+	memory  *semaphore.Weighted
+}
+
+// NewLocal returns an Executor that works in the folder scratch, with some bytes of memory.
+func NewLocal(files store.Files, scratch string, memory int64) *Local {
+	return &Local{files, scratch, memory, semaphore.NewWeighted(memory)}
+}
+
+// Execute tries a job until it succeeds or has used its retries.
+func (l *Local) Execute(ctx context.Context, j *Job, host Host) (*Outcome, error) {
+	release, err := l.reserve(ctx, j, host)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	for try := 1; ; try++ {
+		outcome, err := l.attempt(ctx, j, host)
+		if err == nil || try > j.Settings.Retries || ctx.Err() != nil || store.DiskFull(err) {
+			return outcome, err
+		}
+		host.Notice(fmt.Sprintf("try %d of %d failed: %v", try, j.Settings.Retries+1, err))
+	}
+}
+
+// reserve waits for the job's memory and cores.
+func (l *Local) reserve(ctx context.Context, j *Job, host Host) (release func(), err error) {
+	bytes, cores := j.Needs.Memory, 1
+	if stated := j.Settings.Resources; stated != nil {
+		cores = max(stated.CPUs, 1)
+		if stated.Memory > 0 {
+			// What is stated is often a cluster's generous limit, so it means all that we have.
+			bytes = min(stated.Memory, l.limit)
+		}
+	}
+	if need := j.Needs.Memory; need > l.limit {
+		message := fmt.Sprintf("it needs about %s of memory, and this machine can spare %s", humanize.Bytes(uint64(need)), humanize.Bytes(uint64(l.limit)))
+		if j.Needs.Instead != "" {
+			message += "; " + j.Needs.Instead
+		}
+		return nil, errors.New(message)
+	}
+	if _, waits := j.Stage.(stage.Requester); waits {
+		bytes = 0 // its children must be able to start
+	}
+	if bytes > 0 && !l.memory.TryAcquire(bytes) {
+		host.Idle(cores, func() { err = l.memory.Acquire(ctx, bytes) })
+	} else if cores > 1 {
+		host.Idle(cores, func() {})
+	}
+	return func() { l.memory.Release(bytes) }, err
+}
+
+// warnings keeps what a stage says, to be cached with its result.
+type warnings struct {
+	Host
+	mu   sync.Mutex
+	list []string
+}
+
+func (w *warnings) Warn(message string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !slices.Contains(w.list, message) && len(w.list) < 100 {
+		w.list = append(w.list, message)
+		w.Host.Warn(message)
+	}
+}
+
+func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error) {
+	out := filepath.Join(l.scratch, store.Token())
+	if err := os.MkdirAll(out, 0o777); err != nil {
+		return nil, err
+	}
+	defer func() { _, _ = store.RemoveAll(out), store.RemoveAll(out+".in") }() // or a later run sweeps them
+	log, err := openLog(l.files, j.Key)
+	if err != nil {
+		return nil, err
+	}
+	said, start := &warnings{Host: host}, time.Now()
+	err = run(ctx, j, &stage.Task{Out: out, Log: log, Host: said})
+	outcome := &Outcome{Seconds: time.Since(start).Seconds()}
+	if err == nil {
+		outcome.Files, err = store.Scan(out)
+	}
+	if err == nil && outcome.Files.File(stage.MetricsFile) != nil {
+		_, err = stage.ReadMetrics(out)
+	}
+	if err = closeLog(log, out, err); err != nil {
+		return nil, err
+	}
+	outcome.Warnings = said.list
+	if err := host.Pin(outcome.Files.Hash()); err != nil {
+		return nil, err
+	}
+	return outcome, l.files.Keep(out, outcome.Files)
+}
+
+// run turns a panic into an error, and does not wait for a stage that ignores ctx.
+func run(ctx context.Context, j *Job, t *stage.Task) error {
+	if limit := j.Settings.Timeout; limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, limit, fmt.Errorf("it passed its timeout of %s", limit))
+		defer cancel()
+	}
+	done := make(chan error, 1)
+	go func() {
+		err := errors.New("the stage ended its goroutine without returning")
+		defer func() {
+			if p := recover(); p != nil {
+				fmt.Fprintf(t.Log, "%s\npanic: %v\n", debug.Stack(), p)
+				err = fmt.Errorf("panic: %.300v", p)
+			}
+			done <- err
+		}()
+		err = j.Stage.Run(ctx, t)
+	}()
+	select {
+	case err := <-done:
+		if ctx.Err() == nil {
+			return err
+		}
+	case <-ctx.Done():
+		select {
+		case <-done:
+		case <-time.After(grace):
+		}
+	}
+	// A stage that was told to stop may have returned a part of its work as if it were whole.
+	return context.Cause(ctx)
+}

@@ -1,0 +1,177 @@
+package pipeline
+
+import (
+	"fmt"
+	"slices"
+
+	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/value"
+	"runexp/pipeline/stage"
+)
+
+// A Plan holds checked experiments, ready to run.
+type Plan struct {
+	runner      *Runner
+	context     bind.Context
+	experiments []*experiment
+	force       []string
+}
+
+type experiment struct {
+	*graph.Graph
+	name string
+	// stages are the selected ones, each after those that it needs.
+	stages []*graph.Stage
+	// changed tells, for a report with published figures, whether a task departs from their setting.
+	changed map[*graph.Stage]func(*graph.Task) bool
+	budgets map[*graph.Stage]int
+	files   map[string]namedFile
+}
+
+// Load reads experiments, and finds every mistake that can be found without running.
+func (r *Runner) Load(selection Selection) (*Plan, error) {
+	docs, err := r.documents(selection)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{runner: r, context: r.context(), force: selection.Force}
+	var (
+		mistakes value.Mistakes
+		stages   []string
+	)
+	for _, doc := range docs {
+		g, err := graph.Build(doc, r.kinds)
+		if mistakes.Add(err) {
+			continue
+		}
+		e := &experiment{Graph: g, name: doc.Name, stages: needed(g, selection.Only)}
+		mistakes.Add(p.check(e))
+		p.experiments, stages = append(p.experiments, e), append(stages, doc.Root.Get("stages").Names()...)
+	}
+	for _, name := range slices.Concat(selection.Only, selection.Force) {
+		if mistakes.Err() == nil && !slices.Contains(stages, name) {
+			mistakes.Add(fmt.Errorf("there is no stage %q%s", name, stage.Suggest(name, stages)))
+		}
+	}
+	if err := mistakes.Err(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// documents reads the experiments, and applies the command line's changes.
+func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
+	var (
+		docs     []*spec.Document
+		settable []string
+		given    = map[string]string{}
+	)
+	for _, name := range selection.Experiments {
+		doc, err := spec.Load(name, r.shipped)
+		if err != nil {
+			return nil, err
+		}
+		if other, ok := given[doc.Name]; ok && other != name {
+			return nil, fmt.Errorf("%s and %s are both named %s, so their tables would overwrite each other; rename one, or run them apart", other, name, doc.Name)
+		} else if !ok {
+			given[doc.Name], docs, settable = name, append(docs, doc), append(settable, doc.Settable()...)
+		}
+	}
+	for i, argument := range slices.Concat(selection.Sweep, selection.Set) {
+		override, err := spec.ParseOverride(argument, i < len(selection.Sweep))
+		if err == nil {
+			err = override.Unknown(settable)
+		}
+		for d := 0; d < len(docs) && err == nil; d++ {
+			docs[d], err = docs[d].Apply(override)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return docs, nil
+}
+
+// needed returns the named stages with all that they need, or every stage if none is named.
+func needed(g *graph.Graph, only []string) []*graph.Stage {
+	wanted := map[*graph.Stage]bool{}
+	for _, s := range slices.Backward(g.Stages) {
+		if wanted[s] = wanted[s] || len(only) == 0 || slices.Contains(only, s.Name); wanted[s] {
+			for _, need := range s.Needs {
+				wanted[need] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(g.Stages), func(s *graph.Stage) bool { return !wanted[s] })
+}
+
+// A namedFile is a file that an experiment names, by the text that names it.
+type namedFile struct {
+	Path    string `json:"path"`
+	Shipped bool   `json:"shipped,omitempty"`
+	Hash    string `json:"hash"`
+}
+
+// check decodes the options of every task.
+func (p *Plan) check(e *experiment) error {
+	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]namedFile{}
+	var mistakes value.Mistakes
+	settings := map[*graph.Task]setting{}
+	declared := map[*graph.Stage]*value.Source{}
+	mistakes.Add(p.decode(e.stages, func(t *graph.Task, bound *bind.Task) {
+		if e.Document.Base != nil {
+			settings[t] = settingOf(t, bound)
+		}
+		if bound.Declared != nil {
+			declared[t.Stage] = bound.Declared
+		}
+		for path, file := range bound.Files {
+			e.files[file.Path] = namedFile{file.Path, file.FS != nil, bound.Contents[path]}
+		}
+		if requester, ok := bound.Stage.(stage.Requester); ok {
+			budget, examples := requester.Requests()
+			e.budgets[t.Stage] += budget
+			mistakes.Add(p.checkRequests(examples, t.Stage.Pos))
+		}
+	}))
+	if err := mistakes.Err(); err != nil {
+		return err
+	}
+	for s, source := range declared {
+		e.changed[s] = p.departures(e, s, source, settings)
+	}
+	return nil
+}
+
+// decode binds the tasks of stages without their inputs, and visits those that have no mistake.
+func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)) error {
+	var mistakes value.Mistakes
+	makers, used := map[*graph.Task]stage.Stage{}, map[*graph.Stage]bool{}
+	for _, s := range stages {
+		for _, need := range s.Needs {
+			used[need] = true
+		}
+	}
+	locate := func(v *value.Value) bind.Source {
+		ref := v.Bound.(*graph.Ref)
+		source := bind.Source{Input: stage.Input{At: ref.At, Maker: makers[ref.Task]}, Field: ref.Field}
+		if kind := ref.Task.Stage.Kind; kind != nil {
+			source.Makes = kind.Makes
+		}
+		return source
+	}
+	for _, s := range stages {
+		for _, t := range s.Tasks {
+			bound, err := p.context.Planned(t, locate)
+			if mistakes.Add(err) {
+				continue
+			}
+			if visit(t, bound); used[s] && s.Kind != nil {
+				makers[t] = bound.Stage
+			}
+		}
+	}
+	return mistakes.Err()
+}

@@ -1,0 +1,146 @@
+// Package pipeline runs experiments: it reads a file, expands it into tasks, and computes
+// those whose results are not in the store. It knows nothing of what the stages do.
+package pipeline
+
+import (
+	"embed"
+	"io/fs"
+	"maps"
+	"slices"
+
+	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/content"
+	"runexp/pipeline/internal/fingerprint"
+	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/stage"
+)
+
+//go:embed stage internal/command
+var source embed.FS
+
+// A Runner knows the kinds of stage and the shipped experiments.
+type Runner struct {
+	kinds   []*stage.Kind
+	shipped fs.FS
+	code    *fingerprint.Hasher
+}
+
+// New returns a Runner. The sources hold the code that keys are made from, each tree named
+// by the import path of its root.
+func New(kinds []*stage.Kind, shipped fs.FS, sources map[string]fs.FS) *Runner {
+	trees := map[string]fs.FS{"runexp/pipeline": source}
+	maps.Copy(trees, sources)
+	return &Runner{kinds, shipped, fingerprint.New(trees)}
+}
+
+func (r *Runner) kind(name string) *stage.Kind {
+	if i := slices.IndexFunc(r.kinds, func(k *stage.Kind) bool { return k.Name == name }); i >= 0 {
+		return r.kinds[i]
+	}
+	return nil
+}
+
+func (r *Runner) context() bind.Context { return bind.Context{Code: r.code, Files: &content.Hashes{}} }
+
+// Shipped returns the title of each shipped experiment, by its name.
+func (r *Runner) Shipped() (map[string]string, error) {
+	titles := map[string]string{}
+	for _, name := range spec.Shipped(r.shipped) {
+		doc, err := spec.LoadShipped(name, r.shipped)
+		if err != nil {
+			return nil, err
+		}
+		titles[name] = doc.Title()
+	}
+	return titles, nil
+}
+
+// A Selection says what to run.
+type Selection struct {
+	// Experiments are files, or the names of shipped experiments.
+	Experiments []string
+	// Set and Sweep hold changes as name=value. Each applies wherever the name exists.
+	Set, Sweep []string
+	// Only names the stages to run, with all that they need. Force names those to run even if cached.
+	Only, Force []string
+}
+
+// What can become of a task. A plan has Cached, Due and Waiting.
+const (
+	Ran     = "ran"
+	Cached  = "cached"
+	Failed  = "failed"
+	Skipped = "skipped"
+	Due     = "due"
+	Waiting = "waiting"
+)
+
+// A Task is a stage at one point of its axes, in a run or a plan.
+type Task struct {
+	// ID counts from 1 within a run, and Needs holds the IDs of the task's inputs.
+	ID    int
+	Needs []int
+	// Stage is "parent/kind" for a task that another asked for.
+	Experiment, Stage, Kind string
+	At                      map[string]any
+	// Reason says why it ran, failed or was skipped.
+	Status, Reason string
+	Key            string
+	// Seconds is the time that its result took, whenever that was computed.
+	Seconds float64
+	// Report holds the JSON file of a table, a check or another report, if it has one.
+	Report []byte
+}
+
+// Label returns the form "ahead method=exact run=3".
+func (t *Task) Label() string {
+	label := t.Stage
+	for _, axis := range slices.Sorted(maps.Keys(t.At)) {
+		label += " " + axis + "=" + stage.Text(t.At[axis])
+	}
+	return label
+}
+
+// Counts tallies the tasks of a run.
+type Counts struct {
+	Total   int `json:"total"`
+	Ran     int `json:"ran"`
+	Cached  int `json:"cached"`
+	Failed  int `json:"failed"`
+	Skipped int `json:"skipped"`
+}
+
+func (c *Counts) add(status string, n int) {
+	c.Total += n
+	switch status {
+	case Ran:
+		c.Ran += n
+	case Cached:
+		c.Cached += n
+	case Failed:
+		c.Failed += n
+	default:
+		c.Skipped += n
+	}
+}
+
+// A Run is one call of Plan.Run, now or in the past.
+type Run struct {
+	ID int64
+	// Started is in RFC 3339 form. Status is running, done, failed, interrupted or killed.
+	Started, Status           string
+	Seconds                   float64
+	Command, Version, Machine string
+	Pinned                    bool
+	Counts                    Counts
+	Experiments               []Experiment
+	// Reports are the tasks that have a Report, in the order of their files.
+	Reports []Task
+}
+
+// An Experiment is what a run was given.
+type Experiment struct {
+	Name, Title string
+	// YAML has extends, --set and --sweep applied.
+	YAML string
+}

@@ -1,0 +1,90 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"runexp/pipeline/internal/store"
+)
+
+// A StagePreview says what a run would do with one stage.
+type StagePreview struct {
+	Experiment, Name, Kind string
+	Axes, Needs            []string
+	// Budget is the most tasks that its own may ask for.
+	Budget int
+	// Each task is Cached, Due with a reason, or Waiting for an input that may change.
+	Tasks []*Task
+}
+
+// Preview looks every task up in the store in dir, and changes nothing there.
+func (p *Plan) Preview(dir string) ([]StagePreview, error) {
+	s, err := store.Open(dir, false)
+	if err == nil {
+		defer s.Close()
+	} else if !errors.Is(err, store.ErrNoStore) {
+		return nil, err
+	}
+	_, of := p.nodes()
+	c := cache{p, s, of}
+	var stages []StagePreview
+	for _, e := range p.experiments {
+		for _, stage := range e.stages {
+			preview := StagePreview{Experiment: e.name, Name: stage.Name, Kind: "command", Axes: stage.Axes(), Budget: e.budgets[stage]}
+			if stage.Kind != nil {
+				preview.Kind = stage.Kind.Name
+			}
+			for _, need := range stage.Needs {
+				preview.Needs = append(preview.Needs, need.Name)
+			}
+			for _, t := range stage.Tasks {
+				if err := c.preview(of[t]); err != nil {
+					return nil, err
+				}
+				preview.Tasks = append(preview.Tasks, of[t].public())
+			}
+			stages = append(stages, preview)
+		}
+	}
+	return stages, nil
+}
+
+func (c cache) preview(n *node) error {
+	n.status, n.reason = Due, "new"
+	if c.store == nil {
+		return nil
+	}
+	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.status != Cached }); i >= 0 && !c.forced(n) {
+		name, at := n.place()
+		before, err := c.store.Previous(n.experiment.name, name, store.JSON(at))
+		if before != nil {
+			n.status, n.reason = Waiting, "if the result of "+n.needs[i].task.Stage.Name+" changes"
+		}
+		return err
+	} else if i >= 0 {
+		n.reason = "forced"
+		return nil
+	}
+	bound, err := c.bind(n)
+	if err != nil {
+		return err
+	}
+	record, err := bound.Record()
+	if err != nil {
+		return err
+	}
+	found, files, reason, err := c.lookup(record.Key)
+	switch n.key = record.Key; {
+	case err != nil:
+		return err
+	case c.forced(n):
+		n.reason = "forced"
+	case found != nil:
+		n.outcome = outcome{status: Cached, key: found.Key, hash: found.Result, files: files, seconds: found.Seconds}
+	default:
+		n.reason, err = c.why(n, record)
+		n.reason = cmp.Or(reason, n.reason)
+	}
+	return err
+}

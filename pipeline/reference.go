@@ -1,0 +1,78 @@
+package pipeline
+
+import (
+	"encoding/json"
+
+	"runexp/pipeline/internal/options"
+	"runexp/pipeline/stage"
+)
+
+// An Option is one line of help.
+type Option struct{ Name, Type, Default, Help string }
+
+// Describe lists the options of a kind's Defaults or Shared, or of a choice's Options.
+func Describe(defaults any) []Option {
+	var list []Option
+	for _, d := range options.Describe(defaults) {
+		list = append(list, Option(d))
+	}
+	return list
+}
+
+// Schema returns the JSON Schema of an experiment file.
+func (r *Runner) Schema() ([]byte, error) {
+	type object = options.Object
+	described := func(help string, types ...string) object {
+		return object{"description": help, "type": append(types, "null")}
+	}
+	var names []string
+	var byKind []any
+	for _, kind := range r.kinds {
+		names, byKind = append(names, kind.Name), append(byKind, kindSchema(kind))
+	}
+	resources := described("what a task asks of a machine", "object", "string")
+	resources["additionalProperties"], resources["properties"] = false, object{
+		"cpus":   described("cores", "integer", "string"),
+		"memory": described("a size such as 4GB", "string"),
+		"time":   described("a time such as 1h30m", "string"),
+	}
+	stages := described("the stages, by name; null removes one of the experiment that this extends", "object")
+	stages["additionalProperties"] = object{
+		"type": []string{"object", "null"}, "additionalProperties": false, "allOf": byKind,
+		"properties": object{
+			"uses":      object{"description": "the kind of stage", "enum": names},
+			"run":       described("a shell command, in place of uses", "string", "boolean"),
+			"with":      described("options, or a command's environment variables", "object", "string"),
+			"files":     described("files and folders whose content is part of a command's key", "array", "string"),
+			"over":      described("axes to gather into a list", "array", "string"),
+			"labels":    described("fixed axis values", "object"),
+			"timeout":   described("the longest that one try may take, such as 10m", "string", "number"),
+			"retries":   described("further tries after a failure", "integer", "string"),
+			"export":    described("also write the results as named files in the store", "boolean", "string"),
+			"resources": resources,
+		},
+	}
+	return json.MarshalIndent(object{
+		"$schema": "https://json-schema.org/draft/2020-12/schema",
+		"title":   "runexp experiment", "type": "object", "additionalProperties": false,
+		"$defs": object{"free": options.Free},
+		"properties": object{
+			"title":   described("shown above the tables", "string", "number"),
+			"extends": described("a file or a shipped experiment to start from", "string"),
+			"params":  described("named values, which --set can change", "object"),
+			"sweep":   described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
+			"exclude": described("combinations of axis values to leave out", "array", "object"),
+			"stages":  stages,
+		},
+	}, "", " ")
+}
+
+func kindSchema(kind *stage.Kind) options.Object {
+	type object = options.Object
+	with := options.Schema(kind)
+	with["description"], with["type"] = kind.Summary, []string{"object", "string", "null"}
+	return object{
+		"if":   object{"type": "object", "required": []string{"uses"}, "properties": object{"uses": object{"const": kind.Name}}},
+		"then": object{"properties": object{"with": with}},
+	}
+}

@@ -1,0 +1,214 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"runexp/pipeline/internal/job"
+	"runexp/pipeline/internal/store"
+)
+
+// Options say where and how a plan is run.
+type Options struct {
+	// Dir is the store.
+	Dir string
+	// Jobs is the number of cores to use. Zero is all of them.
+	Jobs int
+	// Share, if set, is given the run's cores, so that tasks can borrow the idle ones.
+	Share func(cores *semaphore.Weighted)
+	// Observe, if set, is told of each Event, one at a time.
+	Observe func(Event)
+	// Command, Version and Machine are recorded with the run.
+	Command, Version, Machine string
+}
+
+// An Event is news of a task.
+type Event struct {
+	Type EventType
+	Task *Task
+	// Message is a warning, or the end of the log of a task that failed. Log is its path.
+	Message, Log string
+	// Done and Total measure progress. For Queued, Total counts the tasks added to Task's stage.
+	Done, Total int
+}
+
+// EventType says what an Event is about.
+type EventType int
+
+// A task that is computed is Started. Every task that is Queued is Ended, unless the run is stopped.
+const (
+	Queued EventType = iota
+	Started
+	Progressed
+	Warned
+	Ended
+)
+
+// flushInterval bounds how much of its history a run loses if it is killed.
+const flushInterval = 2 * time.Second
+
+// A running plan is one run in progress.
+type running struct {
+	cache
+	options  Options
+	executor job.Executor
+	queue    *queue
+	stop     context.CancelCauseFunc
+
+	mu      sync.Mutex
+	run     *Run
+	lastID  int
+	flights map[string]*flight
+	unsaved []store.RunTask
+}
+
+// Run computes every task that is not cached. A task that fails is counted, and is no error.
+// If ctx ends, what had finished is kept, and the Run comes with the context's error.
+func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
+	memory, err := job.Memory()
+	if err != nil {
+		return nil, err
+	}
+	s, err := store.Open(options.Dir, true)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	start := time.Now()
+	all, of := p.nodes()
+	r := &running{cache: cache{p, s, of}, options: options, lastID: len(all), flights: map[string]*flight{}}
+	record, err := r.begin(start)
+	if err != nil {
+		return nil, err
+	}
+	r.executor = job.NewLocal(s.Files, s.Scratch(record.ID), memory)
+	r.queue = newQueue(cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)))
+	if options.Share != nil {
+		options.Share(r.queue.cores)
+	}
+	err = r.drive(ctx, all)
+	if err == nil {
+		err = s.Explain(r.publish(all))
+	}
+	switch {
+	case ctx.Err() != nil:
+		record.Status = "interrupted"
+	case err != nil || r.run.Counts.Failed > 0:
+		record.Status = "failed"
+	default:
+		record.Status = "done"
+	}
+	record.Seconds = time.Since(start).Seconds()
+	r.run.Status, r.run.Seconds = record.Status, record.Seconds
+	slices.SortFunc(r.run.Reports, func(a, b Task) int { return cmp.Compare(a.ID, b.ID) })
+	return r.run, cmp.Or(err, r.flush(), s.End(record))
+}
+
+func (r *running) begin(start time.Time) (*store.Run, error) {
+	o := r.options
+	record := &store.Run{Started: store.Timestamp(start), Command: o.Command, Version: o.Version, Machine: o.Machine}
+	r.run = &Run{Started: record.Started, Command: o.Command, Version: o.Version, Machine: o.Machine}
+	var experiments []store.Experiment
+	for _, e := range r.experiments {
+		text, err := e.Document.Root.YAML()
+		if err != nil {
+			return nil, err
+		}
+		experiments = append(experiments, store.Experiment{Name: e.name, Title: e.Document.Title(), YAML: string(text), Files: store.JSON(e.files)})
+		r.run.Experiments = append(r.run.Experiments, Experiment{e.name, e.Document.Title(), string(text)})
+	}
+	err := r.store.Begin(record, experiments)
+	r.run.ID = record.ID
+	return record, err
+}
+
+// drive runs the nodes to the end, or until ctx ends or the store fails.
+func (r *running) drive(ctx context.Context, all []*node) error {
+	ctx, r.stop = context.WithCancelCause(ctx)
+	defer r.stop(nil)
+	for _, e := range r.experiments {
+		for _, s := range e.stages {
+			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.name, Stage: s.Name}, Total: len(s.Tasks)})
+		}
+	}
+	var saver sync.WaitGroup
+	finished := make(chan struct{})
+	saver.Go(func() {
+		for {
+			select {
+			case <-finished:
+				return
+			case <-time.After(flushInterval):
+				if err := r.flush(); err != nil {
+					r.stop(err)
+				}
+			}
+		}
+	})
+	r.queue.add(all)
+	r.queue.serve(ctx, func(n *node, core *slot) { r.process(ctx, n, core) })
+	close(finished)
+	saver.Wait()
+	for _, n := range all {
+		if n.status == "" {
+			r.run.Counts.add(Skipped, 1)
+		}
+	}
+	return context.Cause(ctx)
+}
+
+func (r *running) emit(e Event) {
+	if r.options.Observe != nil {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.options.Observe(e)
+	}
+}
+
+// end records a node's outcome.
+func (r *running) end(n *node, failure error) {
+	t := n.public()
+	row := store.RunTask{
+		ID: t.ID, Experiment: t.Experiment, Stage: t.Stage, At: store.JSON(t.At), Kind: t.Kind,
+		Needs: store.JSON(append([]int{}, t.Needs...)), Status: t.Status, Reason: t.Reason, Key: t.Key, Seconds: t.Seconds,
+	}
+	if name := n.kind.Report + ".json"; n.kind.Report != "" && n.child == nil && n.files.File(name) != nil {
+		var err error
+		if t.Report, err = n.source(r.store.Files).Read(name); err != nil {
+			r.stop(r.store.Explain(err))
+		}
+		row.Report = new(string(t.Report))
+	}
+	e := Event{Type: Ended, Task: t}
+	if logged, ok := errors.AsType[*job.Failure](failure); ok {
+		e.Message, e.Log = logged.Tail, logged.Log
+	}
+	r.emit(e)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.unsaved = append(r.unsaved, row)
+	// The task that asked for a child decides what its failure means.
+	if n.child != nil && t.Status == Failed {
+		r.run.Counts.add(Ran, 1)
+	} else {
+		r.run.Counts.add(t.Status, 1)
+	}
+	if t.Report != nil {
+		r.run.Reports = append(r.run.Reports, *t)
+	}
+}
+
+func (r *running) flush() error {
+	r.mu.Lock()
+	rows := r.unsaved
+	r.unsaved = nil
+	r.mu.Unlock()
+	return r.store.Add(r.run.ID, rows)
+}
