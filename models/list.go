@@ -6,6 +6,7 @@ import (
 	"embed"
 	"slices"
 
+	"runexp/models/baseline"
 	"runexp/models/forecast"
 )
 
@@ -16,5 +17,12 @@ var Source embed.FS
 
 // All returns the built-in models.
 func All() []forecast.Entry {
-	return slices.Concat(gaussianProcesses, spectral, deep)
+	return slices.Concat(baselines, gaussianProcesses, spectral, deep)
+}
+
+var baselines = []forecast.Entry{
+	{Name: "mean", Summary: "the training mean", Defaults: &baseline.Mean{}},
+	{Name: "persistence", Summary: "the last measurement, as a random walk", Defaults: &baseline.Persistence{}},
+	{Name: "arx", Summary: "linear in past outputs and inputs, by least squares", Defaults: baseline.NewARX()},
+	{Name: "fir", Summary: "linear in past inputs alone, by least squares", Defaults: baseline.NewFIR()},
 }

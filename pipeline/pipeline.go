@@ -136,6 +136,8 @@ type Run struct {
 	Experiments               []Experiment
 	// Reports are the tasks that have a Report, in the order of their files.
 	Reports []Task
+	// Folders are where Plan.Run wrote tables, figures and exported results.
+	Folders []string
 }
 
 // An Experiment is what a run was given.

@@ -21,7 +21,10 @@ func (r *running) publish(all []*node) error {
 			continue
 		}
 		t := n.public()
-		dir := filepath.Join(r.store.Dir, folderOf(t.Experiment))
+		dir := filepath.Join(r.options.Dir, folderOf(t.Experiment))
+		if len(n.files) > 0 && !slices.Contains(r.run.Folders, dir) {
+			r.run.Folders = append(r.run.Folders, dir)
+		}
 		for name, from := range namedFiles(t, n.files, n.kind.Report, exported) {
 			if err := copyFile(filepath.Join(r.store.ResultDir(n.hash), from), filepath.Join(dir, name)); err != nil {
 				return err

@@ -1,0 +1,109 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"runexp/cmd/runexp/internal/progress"
+	"runexp/models/compute"
+	"runexp/pipeline"
+	"runexp/stages/tables"
+)
+
+// selecting adds the flags that run and plan share.
+func (a *app) selecting(c *cobra.Command, s *pipeline.Selection) {
+	c.Flags().StringArrayVar(&s.Set, "set", nil, "replace a parameter, or the values of an axis: `name=value`, name=a,b or name=1..5")
+	c.Flags().StringArrayVar(&s.Sweep, "sweep", nil, "turn a parameter into an axis: `name=a,b`")
+	c.Flags().StringSliceVar(&s.Only, "only", nil, "run this `stage` alone, with all that it needs")
+	c.Flags().StringSliceVar(&s.Force, "force", nil, "run this `stage` even where it is cached")
+	c.Args = func(c *cobra.Command, args []string) error {
+		if s.Experiments = args; len(args) == 0 {
+			return fmt.Errorf("%s needs an experiment: a YAML file, or a name from runexp list", c.Name())
+		}
+		return nil
+	}
+	c.ValidArgsFunction = a.completeExperiments
+}
+
+func (a *app) runCommand() *cobra.Command {
+	var (
+		selection pipeline.Selection
+		options   = pipeline.Options{Share: compute.Share}
+		quiet     bool
+	)
+	c := &cobra.Command{
+		Use:   "run EXPERIMENT...",
+		Short: "Run experiments, and print their tables",
+		Long: "Run experiments, each a YAML file or the name of a shipped one, and print their tables.\n" +
+			"Tasks whose results are in the store are not run again.",
+		Example: "  runexp run girard2003\n  runexp run girard2003 --set run=1..3 --sweep lags=8,16",
+		RunE: func(c *cobra.Command, _ []string) error {
+			if err := a.allow(tables.Formats...); err != nil {
+				return err
+			}
+			if c.Flags().Changed("jobs") && options.Jobs < 1 {
+				return errors.New("-j must be at least 1")
+			}
+			plan, err := a.runner.Load(selection)
+			if err != nil {
+				return err
+			}
+			display := progress.New(a.stderr, len(selection.Experiments) > 1, quiet)
+			options.Dir, options.Observe = a.dir, display.Observe
+			options.Command, options.Version, options.Machine = commandLine(), version(), machine()
+			run, err := plan.Run(c.Context(), options)
+			if display.Close(); err != nil {
+				return failed(err)
+			}
+			return a.conclude(run, quiet)
+		},
+	}
+	a.selecting(c, &selection)
+	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
+	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
+	return c
+}
+
+// conclude prints a run's tables and its tally, and returns its exit code as an error.
+func (a *app) conclude(run *pipeline.Run, quiet bool) error {
+	result, err := resultOf(run)
+	if err == nil {
+		err = a.printResult(result)
+	}
+	if err != nil {
+		return err
+	}
+	n := run.Counts
+	if !quiet || n.Failed > 0 {
+		fmt.Fprintf(a.stderr, "run %d: %s: %d ran, %d cached, %d failed, %d skipped, in %s\n",
+			run.ID, progress.Count(n.Total, "task"), n.Ran, n.Cached, n.Failed, n.Skipped, progress.Seconds(run.Seconds))
+	}
+	if !quiet {
+		for _, folder := range run.Folders {
+			fmt.Fprintf(a.stderr, "files are in %s\n", folder)
+		}
+	}
+	if n.Failed > 0 {
+		return &exit{code: exitFailed}
+	}
+	return nil
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// commandLine returns the arguments as a shell would take them.
+func commandLine() string {
+	words := []string{"runexp"}
+	for _, word := range os.Args[1:] {
+		if !plainWord.MatchString(word) {
+			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+		words = append(words, word)
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"runexp/models/compute"
+)
+
+// release is set by the linker in a release build.
+var release string
+
+// version is the release, or else the commit that the binary was built from.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && release == "" && info.Main.Version != "(devel)" && info.Main.Version != "" {
+		return info.Main.Version
+	} else if release != "" {
+		return release
+	}
+	return "development"
+}
+
+// machine describes what a run's numbers and times depend on.
+func machine() string {
+	name, _ := os.Hostname()
+	if info, err := os.Open("/proc/cpuinfo"); err == nil {
+		defer info.Close()
+		head := make([]byte, 512)
+		n, _ := info.Read(head)
+		for line := range strings.Lines(string(head[:n])) {
+			if key, model, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
+				name += ", " + strings.TrimSpace(model)
+			}
+		}
+	}
+	return fmt.Sprintf("%s, %d cores, %s/%s, %s kernels", name, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, compute.Kernels())
+}
+
+func (a *app) versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "version", Short: "Print the version, and the vector kernels in use", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			if err := a.allow("text", "json"); err != nil {
+				return err
+			}
+			if a.format == "json" {
+				return a.printJSON(map[string]string{"version": version(), "go": runtime.Version(), "kernels": compute.Kernels()})
+			}
+			return a.print(fmt.Sprintf("runexp %s, %s, %s/%s\nkernels: %s (available: %s)\n",
+				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, compute.Kernels(), strings.Join(compute.AvailableKernels(), ", ")))
+		},
+	}
+}

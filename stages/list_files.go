@@ -1,0 +1,5 @@
+package stages
+
+import "runexp/pipeline/stage"
+
+var files = []*stage.Kind{}

@@ -1,0 +1,135 @@
+// Package tables holds a table of results, and writes it in each format.
+package tables
+
+import (
+	"fmt"
+	"math"
+)
+
+// Formats lists what Write can write.
+var Formats = []string{"text", "markdown", "latex", "csv", "json"}
+
+// A Table is the content of a table.json: the figures, and how they are laid out.
+type Table struct {
+	// Experiment and Name are filled in when the table is shown.
+	Experiment string `json:"experiment,omitempty"`
+	Name       string `json:"name,omitempty"`
+	Title      string `json:"title,omitempty"`
+	Cells      []Cell `json:"cells"`
+	// Varying marks a table of times, which differ from one computation to the next.
+	Varying bool     `json:"varying,omitempty"`
+	Notes   []string `json:"notes,omitempty"`
+	Layout  *Layout  `json:"layout,omitempty"`
+}
+
+// A Cell is one metric at one place, summarised over runs.
+type Cell struct {
+	At     map[string]any `json:"at"`
+	Metric string         `json:"metric"`
+	// Value is nil where Status is "failed" or "diverged".
+	Value *float64 `json:"value"`
+	// Min and Max are over the runs that did not diverge, and N counts all runs.
+	Min       *float64 `json:"min"`
+	Max       *float64 `json:"max"`
+	N         int      `json:"n"`
+	Published *float64 `json:"published,omitempty"`
+	// Verdict is "within", "better" or "worse". It is empty where a setting is not the paper's.
+	Verdict  string `json:"verdict,omitempty"`
+	Status   string `json:"status,omitempty"`
+	Diverged int    `json:"diverged,omitempty"`
+	Cause    string `json:"cause,omitempty"`
+	// Better is "higher", or "nominal" for nearer to 0.95. It is empty where lower is better.
+	Better string `json:"better,omitempty"`
+}
+
+// Loss returns a value of the cell's metric in a form in which lower is better.
+func (c *Cell) Loss(x float64) float64 {
+	switch c.Better {
+	case "higher":
+		return -x
+	case "nominal":
+		return math.Abs(x - 0.95)
+	}
+	return x
+}
+
+// A Layout places cells in a grid.
+type Layout struct {
+	// Fixed says which values the axes that are not shown have.
+	Fixed string `json:"fixed,omitempty"`
+	// Heads stand over the rows' labels, and each column has one label for each level.
+	Heads   []string   `json:"heads"`
+	Columns [][]string `json:"columns"`
+	Rows    []Row      `json:"rows"`
+	// Ranges and Counts add a line for the range over runs, and for their number.
+	Ranges bool `json:"ranges,omitempty"`
+	Counts bool `json:"counts,omitempty"`
+}
+
+// A Row has a Slot for each column, which is nil where there is nothing.
+type Row struct {
+	Labels []string `json:"labels"`
+	Slots  []*Slot  `json:"slots"`
+}
+
+// A Slot shows Text if it has any, and otherwise one of the table's Cells.
+type Slot struct {
+	Text string `json:"text,omitempty"`
+	Cell int    `json:"cell"`
+	// The figure is multiplied by Scale, unless that is 0, and has Decimals, or else four digits.
+	Scale    float64 `json:"scale,omitempty"`
+	Decimals *int    `json:"decimals,omitempty"`
+	Best     bool    `json:"best,omitempty"`
+	// Mark ties the published figure to a note.
+	Mark string `json:"mark,omitempty"`
+}
+
+// Write returns tables in one of Formats but JSON, for which encoding/json serves. Text is
+// split into blocks of columns that fit in width.
+func Write(format string, width int, tables ...*Table) (string, error) {
+	if format == "csv" {
+		return writeCSV(tables), nil
+	}
+	var all string
+	for i, t := range tables {
+		var (
+			text string
+			err  error
+		)
+		switch format {
+		case "text":
+			text, err = t.text(width)
+		case "markdown":
+			text, err = t.markdown()
+		case "latex":
+			text = t.latex()
+		default:
+			err = fmt.Errorf("there is no format %q", format)
+		}
+		if err != nil {
+			return "", err
+		}
+		if i > 0 {
+			all += "\n"
+		}
+		all += text
+	}
+	return all, nil
+}
+
+// Heading returns the table's name and title as one line.
+func (t *Table) Heading() string {
+	heading := t.Name
+	if t.Experiment != "" {
+		heading = t.Experiment + "/" + t.Name
+	}
+	if heading != "" && t.Title != "" {
+		heading += ": "
+	}
+	if heading += t.Title; t.Layout != nil && t.Layout.Fixed != "" && heading != "" {
+		return heading + " (" + t.Layout.Fixed + ")"
+	} else if t.Layout != nil {
+		return heading + t.Layout.Fixed
+	}
+	return heading
+}

@@ -1,0 +1,135 @@
+package tables
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/olekukonko/tablewriter"
+	"github.com/olekukonko/tablewriter/pkg/twwidth"
+	"github.com/olekukonko/tablewriter/renderer"
+	"github.com/olekukonko/tablewriter/tw"
+)
+
+// text splits a table that is too wide into blocks, each with the rows' labels.
+func (t *Table) text(width int) (string, error) {
+	var out strings.Builder
+	if heading := plain(t.Heading()); heading != "" {
+		out.WriteString(Wrap(heading, "", width))
+	}
+	g := t.Grid()
+	for i, line := range g.Lines {
+		for j, best := range line.Best {
+			if best {
+				g.Lines[i].Text[j] = "*" + line.Text[j]
+			}
+		}
+	}
+	for from := g.Stub; len(g.Header) > 0 && from < len(g.Header[0]); {
+		to := g.fit(from, width)
+		if err := g.columns(from, to).draw(&out); err != nil {
+			return "", err
+		}
+		from = to
+	}
+	notes := t.Notes
+	if slices.ContainsFunc(g.Lines, func(l Line) bool { return slices.Contains(l.Best, true) }) {
+		notes = append([]string{"* marks our best figure in each column."}, notes...)
+	}
+	for _, note := range notes {
+		out.WriteString(Wrap(plain(note), "  ", width))
+	}
+	return out.String(), nil
+}
+
+// fit returns the end of the block that starts at a column. It keeps a group of columns together if it can.
+func (g Grid) fit(from, width int) int {
+	room := func(column int) (w int) {
+		for _, h := range g.Header {
+			w = max(w, twwidth.Width(h[column]))
+		}
+		for _, l := range g.Lines {
+			w = max(w, twwidth.Width(l.Text[column]))
+		}
+		return w + 2
+	}
+	for column := range g.Stub {
+		width -= room(column)
+	}
+	to, spans := from, g.Spans(0)
+	for ; to < len(spans) && (to == from || room(to) <= width); to++ {
+		width -= room(to)
+	}
+	for end := to; end > from && end < len(spans); end-- {
+		if spans[end] > 0 {
+			return end
+		}
+	}
+	return to
+}
+
+func (g Grid) alignment() []tw.Align {
+	aligns := slices.Repeat([]tw.Align{tw.AlignRight}, len(g.Header[0]))
+	for i := range aligns {
+		words := slices.ContainsFunc(g.Lines, func(l Line) bool { return l.Part == "ours" && strings.Contains(l.Text[i], " ") })
+		if i < g.Stub || words {
+			aligns[i] = tw.AlignLeft
+		}
+	}
+	return aligns
+}
+
+func (g Grid) draw(out *strings.Builder) error {
+	var drawn strings.Builder
+	table := tablewriter.NewTable(&drawn,
+		tablewriter.WithRenderer(renderer.NewBlueprint(tw.Rendition{
+			Borders:  tw.Border{Left: tw.Off, Right: tw.Off, Top: tw.On, Bottom: tw.On},
+			Settings: tw.Settings{Separators: tw.Separators{BetweenColumns: tw.Off, BetweenRows: tw.Off}},
+		})),
+		tablewriter.WithHeaderAutoFormat(tw.Off), tablewriter.WithHeaderAutoWrap(tw.WrapNone), tablewriter.WithRowAutoWrap(tw.WrapNone),
+		tablewriter.WithTrimSpace(tw.Off), tablewriter.WithTrimLine(tw.Off), tablewriter.WithEastAsian(tw.Off),
+		tablewriter.WithHeaderAlignmentConfig(tw.CellAlignment{PerColumn: g.alignment()}),
+		tablewriter.WithRowAlignmentConfig(tw.CellAlignment{PerColumn: g.alignment()}),
+	)
+	header := make([]string, len(g.Header[0]))
+	for level, labels := range g.Header {
+		for i, span := range g.Spans(level) {
+			if level > 0 {
+				header[i] += "\n"
+			}
+			if span > 0 && labels[i] != "" {
+				header[i] += labels[i]
+			} else {
+				header[i] += " "
+			}
+		}
+	}
+	table.Header(header)
+	for _, line := range g.Lines {
+		if err := table.Append(line.Text); err != nil {
+			return err
+		}
+	}
+	err := table.Render()
+	for line := range strings.Lines(drawn.String()) {
+		out.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+	return err
+}
+
+// Wrap breaks text into lines that fit in width, and indents all but the first.
+func Wrap(text, indent string, width int) string {
+	var out strings.Builder
+	used := 0
+	for i, word := range strings.Fields(text) {
+		if w := twwidth.Width(word); i > 0 && used+1+w > width {
+			out.WriteString("\n" + indent)
+			used = len(indent)
+		} else if i > 0 {
+			out.WriteString(" ")
+			used++
+		}
+		out.WriteString(word)
+		used += twwidth.Width(word)
+	}
+	return out.String() + "\n"
+}
