@@ -1,5 +1,8 @@
 package stages
 
-import "runexp/pipeline/stage"
+import (
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/dataset"
+)
 
-var files = []*stage.Kind{}
+var files = []*stage.Kind{dataset.Kind}
