@@ -56,21 +56,7 @@ func (f *Forecast) Check() error {
 			return &stage.OptionError{Option: "start_covariance", Err: err}
 		}
 	}
-	if maker, ok := f.Model.Maker.(fitted.Maker); ok {
-		return f.checkMethod(maker.Trainer())
-	}
-	return nil
-}
-
-func (f *Forecast) checkMethod(model string, t forecast.Trainer) error {
-	if t == nil || f.Method == "" || slices.Contains(t.Methods(), forecast.Method(f.Method)) {
-		return nil
-	}
-	var offered []string
-	for _, m := range t.Methods() {
-		offered = append(offered, string(m))
-	}
-	return stage.Blame("method", "%s cannot forecast by %s; it can by %s", model, f.Method, strings.Join(offered, ", "))
+	return fitted.PlanMethod(f.Model, f.Method)
 }
 
 // Needs is the memory that the fit took.
@@ -126,7 +112,7 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	d, err := data.Read(f.Data)
-	if err := cmp.Or(err, f.checkMethod(model.Name, model.Trainer)); err != nil {
+	if err := cmp.Or(err, fitted.CheckMethod(model.Name, model.Trainer, f.Method)); err != nil {
 		return err
 	}
 	origins, steps, err := f.origins(d, t)
