@@ -109,7 +109,7 @@ func (d *Deep) checkWith(r recipe) error {
 func (d Deep) fit(ctx context.Context, r recipe, train forecast.Series) (forecast.Model, error) {
 	w := wiring{d.Structure, len(train.Outputs), len(train.Inputs)}
 	plan := holdout.Plan{Iterations: d.Iterations, History: w.span(), Method: forecast.Exact, Seed: d.Seed}
-	return d.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+	return d.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		s, err := newStack(ctx, w, part)
 		if err != nil {
 			return nil, err

@@ -97,7 +97,7 @@ func (s Shallow) Load(data []byte) (forecast.Model, error) {
 }
 
 func (s *Shallow) checkWith(r recipe) error {
-	for _, check := range []func() error{s.Window.Check, s.check, r.checkVariant} {
+	for _, check := range []func() error{s.Check, s.check, r.checkVariant} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -108,7 +108,7 @@ func (s *Shallow) checkWith(r recipe) error {
 func (s Shallow) fit(ctx context.Context, r recipe, train forecast.Series) (forecast.Model, error) {
 	w := wiring{Structure{Lags: s.Lags, InputLags: s.InputLags, InputDelay: s.InputDelay}, len(train.Outputs), len(train.Inputs)}
 	plan := holdout.Plan{Iterations: s.Iterations, History: w.span(), Method: forecast.Naive, Seed: s.Seed}
-	return s.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+	return s.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		all, err := s.Rows(ctx, part)
 		if err != nil {
 			return nil, err

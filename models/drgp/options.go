@@ -129,8 +129,8 @@ func (r recipe) checkVariant() error {
 func (r recipe) free(group string, first bool) bool {
 	// s² cancels from the IP bound but for the trace term, so learning it takes it to zero.
 	onRequest := group == Phases || group == SpectralVariances || group == Signal && r.inducing && r.kernel != ""
-	return !slices.Contains(r.Fixed, group) && !(first && slices.Contains(r.Staged, group)) &&
-		(!onRequest || slices.Contains(r.Learn, group))
+	fixed := slices.Contains(r.Fixed, group) || first && slices.Contains(r.Staged, group) || onRequest && !slices.Contains(r.Learn, group)
+	return !fixed
 }
 
 func (r recipe) notes() []string {

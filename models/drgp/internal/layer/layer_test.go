@@ -24,7 +24,8 @@ func uniform(r *rand.Rand, n int, low, high float64) []float64 {
 	return x
 }
 
-func randomLayer(r *rand.Rand, kind string, features, inputs int, periodic bool) *Layer {
+func randomLayer(r *rand.Rand, kind string, features int, periodic bool) *Layer {
+	const inputs = 3
 	l := &Layer{
 		Inducing: kind == "nystrom" || kind == "ss-ip" || kind == "vss-ip", SignalVariance: 1.3, NoiseVariance: 0.2,
 		Lengthscales: uniform(r, inputs, 0.9, 1.6), PseudoInputs: uniform(r, features*inputs, -2, 2),
@@ -218,7 +219,7 @@ func TestClosedFormsMatchQuadrature(t *testing.T) {
 	for i, kind := range slices.Concat(kinds, kinds[:5]) {
 		t.Run(fmt.Sprintf("%s, periodic %t", kind, i >= len(kinds)), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(uint64(i), 1))
-			l := randomLayer(r, kind, 3, 3, i >= len(kinds))
+			l := randomLayer(r, kind, 3, i >= len(kinds))
 			rows, targets := randomRows(r, 4)
 			plain := newPlainFit(t, l, rows, targets)
 			near(t, "the bound", []float64{l.Bound(t.Context(), l.NewGradient(rows, targets), rows, targets)}, []float64{plain.bound})
@@ -272,7 +273,7 @@ func TestBoundIsTheEvidenceWithoutInputVariance(t *testing.T) {
 	const n = 12
 	for latent := range 4 {
 		r := rand.New(rand.NewPCG(uint64(latent), 2))
-		nystrom, ss := randomLayer(r, "nystrom", n, 3, false), randomLayer(r, "ss", 5, 3, false)
+		nystrom, ss := randomLayer(r, "nystrom", n, false), randomLayer(r, "ss", 5, false)
 		rows, y := Rows{vec.View(n, 3, nystrom.PseudoInputs), vec.New(n, latent)}, vec.View(n, 1, uniform(r, n, -1, 1))
 		bound := func(l *Layer) []float64 { return []float64{l.Bound(t.Context(), l.NewGradient(rows, y), rows, y)} }
 		near(t, "Nyström's bound with every row as a pseudo-input", bound(nystrom), evidence(t, nystrom, y.Data, func(i, j int) float64 {
@@ -291,7 +292,7 @@ func TestShortLengthscalesStayFinite(t *testing.T) {
 	for _, kind := range kinds {
 		for _, scale := range []float64{1e-2, 1e-5} {
 			r := rand.New(rand.NewPCG(1, 3))
-			l := randomLayer(r, kind, 6, 3, false)
+			l := randomLayer(r, kind, 6, false)
 			l.Lengthscales[0] = scale
 			rows, targets := randomRows(r, 9)
 			grad := l.NewGradient(rows, targets)
