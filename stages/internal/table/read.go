@@ -97,7 +97,7 @@ func (b *builder) read() error {
 func (b *builder) add(in stage.Input, part map[string]any, e *entry) bool {
 	e.at, e.changed = in.At.Map(), in.Changed
 	maps.Copy(e.at, part)
-	if !b.Where.Matches(e.at) || slices.ContainsFunc(b.Exclude, func(f Filter) bool { return f.Matches(e.at) }) {
+	if !shows(b.Where, b.Exclude, e.at) {
 		return false
 	}
 	rank := func(axis string, v any, rank int) {

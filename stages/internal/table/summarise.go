@@ -61,7 +61,7 @@ func (b *builder) summarise() error {
 				_, has := e.metrics[c.Metric]
 				return !has && (e.failure == "" || e.timed || len(b.Times) > 0 && c.Metric == "seconds")
 			})
-			if len(group) > 0 {
+			if len(group) > 0 && shows(m.Where, m.Exclude, at) {
 				b.fill(&c, group)
 				changed := slices.ContainsFunc(group, func(e *entry) bool { return e.changed })
 				b.out.Cells, b.places = append(b.out.Cells, c), append(b.places, place{metric: i, changed: changed})

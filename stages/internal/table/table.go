@@ -39,11 +39,13 @@ type Table struct {
 
 // A Metric is one of a table's metrics.
 type Metric struct {
-	Name     string  `json:"name" short:"true" required:"true" help:"its name in the scores"`
-	Label    string  `json:"label" help:"its display name"`
-	Scale    float64 `json:"scale" help:"factor by which it is shown; JSON and CSV are not scaled"`
-	Decimals *int    `json:"decimals" min:"0" max:"17" help:"decimal places; by default, four significant digits"`
-	Better   string  `json:"better" choices:"lower,higher,nominal" help:"which way is better; by default lower, but for coverage nominal, which is nearer to 0.95"`
+	Name     string   `json:"name" short:"true" required:"true" help:"its name in the scores"`
+	Label    string   `json:"label" help:"its display name"`
+	Scale    float64  `json:"scale" help:"factor by which it is shown; JSON and CSV are not scaled"`
+	Decimals *int     `json:"decimals" min:"0" max:"17" help:"decimal places; by default, four significant digits"`
+	Better   string   `json:"better" choices:"lower,higher,nominal" help:"which way is better; by default lower, but for coverage nominal, which is nearer to 0.95"`
+	Where    Filter   `json:"where" help:"show it only at these axis values"`
+	Exclude  []Filter `json:"exclude" help:"leave it out at these combinations of axis values"`
 }
 
 // Instead shows another metric in some cells, as where a paper normalises one column.
@@ -74,6 +76,11 @@ func (f Filter) Matches(at map[string]any) bool {
 		}
 	}
 	return true
+}
+
+// shows reports whether a place passes a where and an exclude.
+func shows(where Filter, exclude []Filter, at map[string]any) bool {
+	return where.Matches(at) && !slices.ContainsFunc(exclude, func(f Filter) bool { return f.Matches(at) })
 }
 
 // Run writes the table in every format.
