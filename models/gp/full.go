@@ -19,27 +19,24 @@ func DefaultFull() *Full { return &Full{Settings: defaultSettings(100, 2), Tunin
 
 // Fit learns the hyperparameters, and conditions on the training rows.
 func (f *Full) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	rows, err := f.rows(ctx, train)
-	if err != nil {
-		return nil, err
-	}
-	all := dataOf(rows)
 	if f.Kernel == Linear {
-		return f.fitLinear(ctx, all)
+		return f.fit(ctx, train, linearJob)
 	}
+	return f.fit(ctx, train, f.job)
+}
+
+func (f *Full) job(ctx context.Context, all data) job {
 	tuning := all.sample(f.TuningRows, forecast.Stream(f.Seed, "tuning rows"))
 	if tuning.len() < all.len() {
 		forecast.Warn(ctx, "the hyperparameters are learnt on %d of the %d rows, and the model conditions on all; see tuning_rows", tuning.len(), all.len())
 	}
-	learnt, err := f.learn(ctx, tuning, 0, func(x vec.Matrix, y []float64) likelihood { return se.NewExact(x, y) })
-	if err != nil {
-		return nil, err
+	return job{
+		data: tuning, inputs: all.x.Data,
+		likelihood: func(x vec.Matrix, y []float64) likelihood { return se.NewExact(x, y) },
+		condition: func(output int, p *se.Parameters) storedOutput {
+			return storedOutput{Parameters: p, Targets: all.y.Row(output)}
+		},
 	}
-	saved := stored{Inputs: all.x.Data}
-	for a, p := range learnt {
-		saved.Outputs = append(saved.Outputs, storedOutput{Parameters: p, Targets: all.y.Row(a)})
-	}
-	return newModel(f.Window, saved)
 }
 
 // Memory allows for the two N × N matrices that each output needs for exact moments.

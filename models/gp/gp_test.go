@@ -246,6 +246,30 @@ func TestTuningOnFewRowsConditionsOnAll(t *testing.T) {
 	}
 }
 
+// The iterate that validation keeps is the one that a plain fit reaches in as many steps.
+func TestValidationKeepsTheBestIterate(t *testing.T) {
+	s := plant(80)
+	score := func(f *forecast.Fitted) float64 {
+		return rmse(ahead(t, f, s.Query(60, 20), forecast.Naive).Mean[0], s.Outputs[0][60:])
+	}
+	train := func(name string, part forecast.Series, change func(*Settings)) float64 {
+		fitted, err := forecast.Fit(t.Context(), variants(change)[name], part, false)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return score(fitted)
+	}
+	for _, name := range []string{SE, Linear, "fitc"} {
+		want := math.Inf(1)
+		for n := 1; n <= 12; n++ {
+			want = min(want, train(name, s.Slice(0, 60), func(s *Settings) { s.Iterations = n }))
+		}
+		if got := train(name, s, func(s *Settings) { s.Iterations, s.Validation = 12, 0.25 }); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%s: the kept model has RMSE %g, and the best iterate %g", name, got, want)
+		}
+	}
+}
+
 func TestWrongOptionsAreRefused(t *testing.T) {
 	for want, change := range map[string]func(*Settings){
 		"3 values for 4 regressors":  func(s *Settings) { s.Lengthscales = []float64{1, 2, 3} },

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"runexp/models/forecast"
 	"runexp/models/internal/se"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
@@ -92,18 +91,16 @@ func (e *linearEvidence) Evaluate(grad, p *se.Parameters) float64 {
 	return value / 2
 }
 
-func (f *Full) fitLinear(ctx context.Context, all data) (forecast.Model, error) {
-	learnt, err := f.learn(ctx, all, 0, func(x vec.Matrix, y []float64) likelihood { return newLinearEvidence(x, y) })
-	if err != nil {
-		return nil, err
+func linearJob(_ context.Context, all data) job {
+	return job{
+		data:       all,
+		likelihood: func(x vec.Matrix, y []float64) likelihood { return newLinearEvidence(x, y) },
+		condition: func(output int, p *se.Parameters) storedOutput {
+			e := newLinearEvidence(all.x, all.y.Row(output))
+			e.Evaluate(nil, p)
+			return storedOutput{Parameters: p, Weights: &e.posterior}
+		},
 	}
-	var saved stored
-	for a, p := range learnt {
-		e := newLinearEvidence(all.x, all.y.Row(a))
-		e.Evaluate(nil, p)
-		saved.Outputs = append(saved.Outputs, storedOutput{Parameters: p, Weights: &e.posterior})
-	}
-	return newModel(f.Window, saved)
 }
 
 // at returns ŵᵀx and xᵀPx.

@@ -137,6 +137,14 @@ func (o *objective) evaluate(grad, theta []float64) float64 {
 	return value
 }
 
+// at returns a copy of the hyperparameters at theta.
+func (o *objective) at(theta []float64) *se.Parameters {
+	for i, coordinate := range theta {
+		o.variables[i].set(coordinate)
+	}
+	return o.point.Clone()
+}
+
 // A trial is a set of hyperparameters, and the objective there, which may be +Inf.
 type trial struct {
 	*se.Parameters
@@ -162,8 +170,5 @@ func (o *objective) descend(ctx context.Context, iterations int, stepped func(it
 	if errors.Is(err, minimize.ErrStart) {
 		return trial{o.point, math.Inf(1)}, nil
 	}
-	for i, theta := range best {
-		o.variables[i].set(theta)
-	}
-	return trial{o.point, value}, err
+	return trial{o.at(best), value}, err
 }

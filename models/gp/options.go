@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"runexp/models/forecast"
+	"runexp/models/holdout"
 	"runexp/models/narx"
 )
 
@@ -26,6 +27,7 @@ const (
 type Settings struct {
 	narx.Window
 	narx.Sampling
+	holdout.Stopping
 	Kernel         string    `json:"kernel" choices:"se,linear,periodic,periodic-se" help:"covariance function; se is the squared exponential with a length scale for each regressor"`
 	SignalVariance *float64  `json:"signal_variance" above:"0" help:"fixes the kernel's variance; by default it is learnt"`
 	NoiseVariance  *float64  `json:"noise_variance" above:"0" help:"fixes the noise variance; by default it is learnt"`
@@ -34,7 +36,7 @@ type Settings struct {
 	Frequencies    []float64 `json:"frequencies" above:"0" help:"fixes the angular frequencies: one for all periodic regressors, or one for each; by default they are found from the data"`
 	Prior          bool      `json:"prior" help:"put a weak log-normal prior on the hyperparameters; false maximises the marginal likelihood alone"`
 	Iterations     int       `json:"iterations" min:"0" max:"1000000" help:"most L-BFGS steps from each start"`
-	Restarts       int       `json:"restarts" min:"0" max:"1000" help:"further starts, from random hyperparameters; the best is kept"`
+	Restarts       int       `json:"restarts" min:"0" max:"1000" help:"further starts, from random hyperparameters; the best is kept; not used with validation"`
 }
 
 func defaultSettings(iterations, restarts int) Settings {
@@ -60,6 +62,9 @@ func (s *Settings) Check() error {
 		return errors.New("a fixed variance, length scale or frequency must lie between 1e-100 and 1e100")
 	case len(slices.Compact(slices.Sorted(slices.Values(s.PeriodicIn)))) < len(s.PeriodicIn):
 		return fmt.Errorf("periodic_in names a regressor twice: %v", s.PeriodicIn)
+	}
+	if s.Validation > 0 {
+		s.Restarts = 0
 	}
 	return s.Window.Check()
 }

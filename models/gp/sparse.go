@@ -26,7 +26,7 @@ func DefaultFITC() *FITC { return &FITC{defaultSparse()} }
 
 // Fit learns the hyperparameters and the pseudo-inputs together.
 func (f *FITC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return f.fit(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse { return se.NewSparse(x, y, m, true) })
+	return f.fitWith(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse { return se.NewSparse(x, y, m, true) })
 }
 
 // DTC is the deterministic training conditional.
@@ -40,7 +40,7 @@ func DefaultDTC() *DTC { return &DTC{Sparse: defaultSparse()} }
 
 // Fit learns the hyperparameters and the pseudo-inputs together.
 func (d *DTC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return d.fit(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse {
+	return d.fitWith(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse {
 		l := se.NewSparse(x, y, m, false)
 		l.Penalised = d.Variational
 		return l
@@ -66,36 +66,26 @@ func (s *Sparse) Check() error {
 	return s.Settings.Check()
 }
 
-func (s *Sparse) fit(ctx context.Context, train forecast.Series, newSparse func(x vec.Matrix, y []float64, m int) *se.Sparse) (forecast.Model, error) {
-	rows, err := s.rows(ctx, train)
-	if err != nil {
-		return nil, err
-	}
-	all := dataOf(rows)
-	distinct := len(all.distinct(s.Features+1, forecast.Stream(s.Seed, "pseudo-inputs")))
-	m := min(distinct, s.Features)
-	if m < s.Features {
-		forecast.Warn(ctx, "features is %d, but there are only %d distinct rows: %d pseudo-inputs are used", s.Features, m, m)
-	}
-	learnt, err := s.learn(ctx, all, m, func(x vec.Matrix, y []float64) likelihood {
-		l := newSparse(x, y, m)
-		if m == distinct {
-			return pinned{l}
+func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, newSparse func(x vec.Matrix, y []float64, m int) *se.Sparse) (forecast.Model, error) {
+	return s.fit(ctx, train, func(ctx context.Context, all data) job {
+		distinct := len(all.distinct(s.Features+1, forecast.Stream(s.Seed, "pseudo-inputs")))
+		m := min(distinct, s.Features)
+		if m < s.Features {
+			forecast.Warn(ctx, "features is %d, but there are only %d distinct rows: %d pseudo-inputs are used", s.Features, m, m)
 		}
-		return l
+		return job{
+			data: all, inducing: m,
+			likelihood: func(x vec.Matrix, y []float64) likelihood {
+				if m == distinct {
+					return pinned{newSparse(x, y, m)}
+				}
+				return newSparse(x, y, m)
+			},
+			condition: func(output int, p *se.Parameters) storedOutput {
+				return storedOutput{Parameters: p, Summary: newSparse(all.x, all.y.Row(output), m).Summarise(p)}
+			},
+		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	var saved stored
-	for a, p := range learnt {
-		summary := newSparse(all.x, all.y.Row(a), m).Summarise(p)
-		if summary == nil {
-			return nil, errSingular
-		}
-		saved.Outputs = append(saved.Outputs, storedOutput{Parameters: p, Summary: summary})
-	}
-	return newModel(s.Window, saved)
 }
 
 // pinned keeps the pseudo-inputs where they start. With one on every distinct row the

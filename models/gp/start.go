@@ -2,13 +2,10 @@ package gp
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
-	"runexp/models/forecast"
 	"runexp/models/internal/se"
-	"runexp/models/internal/vec"
 )
 
 // typical holds the sizes of one output's data, which centre the starts and the prior.
@@ -102,42 +99,4 @@ func (l learner) random(frequencies, inducing []float64, rng *rand.Rand) *se.Par
 	p := l.start(l.typical, frequencies, func() float64 { return math.Exp(common + rng.NormFloat64()/2) }, noiseShare)
 	p.Inducing = inducing
 	return p
-}
-
-// learn returns each output's hyperparameters, with so many pseudo-inputs.
-func (s *Settings) learn(ctx context.Context, d data, inducing int, newLikelihood func(x vec.Matrix, y []float64) likelihood) ([]*se.Parameters, error) {
-	frequencies, err := s.findFrequencies(ctx, d)
-	if err != nil {
-		return nil, err
-	}
-	learnt, starts := make([]*se.Parameters, d.y.Rows), s.Restarts+1
-	for a := range learnt {
-		l := learner{s, newLikelihood(d.x, d.y.Row(a)), typicalOf(d, a)}
-		rng, best := forecast.Stream(s.Seed, fmt.Sprint("starts of output ", a+1)), trial{value: math.Inf(1)}
-		for attempt := range starts {
-			var pseudo []float64
-			if inducing > 0 {
-				pseudo = pickColumns(d.x, d.distinct(inducing, rng)).Data
-			}
-			var p *se.Parameters
-			if attempt == 0 {
-				p = l.screen(ctx, frequencies, pseudo, []float64{1, 0.3, 0.1, 0.03}).Parameters
-			} else {
-				p = l.random(frequencies, pseudo, rng)
-			}
-			end, err := s.newObjective(l.likelihood, p, l.typical).descend(ctx, s.Iterations, func(iteration int) {
-				forecast.Progress(ctx, (a*starts+attempt)*s.Iterations+iteration, len(learnt)*starts*s.Iterations)
-			})
-			if err != nil {
-				return nil, err
-			}
-			if end.value < best.value {
-				best = end
-			}
-		}
-		if learnt[a] = best.Parameters; learnt[a] == nil {
-			return nil, errSingular
-		}
-	}
-	return learnt, nil
 }

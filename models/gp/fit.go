@@ -1,0 +1,146 @@
+package gp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"runexp/models/forecast"
+	"runexp/models/holdout"
+	"runexp/models/internal/minimize"
+	"runexp/models/internal/se"
+	"runexp/models/internal/vec"
+)
+
+// A job is what one kind of GP makes of the training rows.
+type job struct {
+	data                 // on which the hyperparameters are learnt
+	inducing   int       // the number of pseudo-inputs
+	inputs     []float64 // the training inputs, if the model keeps them
+	likelihood func(x vec.Matrix, y []float64) likelihood
+	condition  func(output int, p *se.Parameters) storedOutput
+}
+
+// A fitting is a job under way.
+type fitting struct {
+	*Settings
+	job
+	frequencies []float64
+}
+
+func (s *Settings) fit(ctx context.Context, train forecast.Series, newJob func(context.Context, data) job) (forecast.Model, error) {
+	begin := func(ctx context.Context, part forecast.Series) (*fitting, error) {
+		rows, err := s.rows(ctx, part)
+		if err != nil {
+			return nil, err
+		}
+		f := &fitting{Settings: s, job: newJob(ctx, dataOf(rows))}
+		f.frequencies, err = s.findFrequencies(ctx, f.data)
+		return f, err
+	}
+	if s.Validation == 0 {
+		f, err := begin(ctx, train)
+		if err != nil {
+			return nil, err
+		}
+		return f.apart(ctx)
+	}
+	history := max(s.Width(1, 0), s.Width(0, 1)+s.InputDelay-1)
+	plan := holdout.Plan{Iterations: s.Iterations, History: history, Method: forecast.Naive, Seed: s.Seed}
+	return s.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+		f, err := begin(ctx, part)
+		if err != nil {
+			return nil, err
+		}
+		return f.together(ctx, watch)
+	})
+}
+
+func (f *fitting) learner(output int) (learner, *rand.Rand) {
+	l := learner{f.Settings, f.likelihood(f.x, f.y.Row(output)), typicalOf(f.data, output)}
+	return l, forecast.Stream(f.Seed, fmt.Sprint("starts of output ", output+1))
+}
+
+// objective starts from the best of a grid on the first attempt, and then at random.
+func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *rand.Rand) *objective {
+	var pseudo []float64
+	if f.inducing > 0 {
+		pseudo = pickColumns(f.x, f.distinct(f.inducing, rng)).Data
+	}
+	if attempt > 0 {
+		return f.newObjective(l.likelihood, l.random(f.frequencies, pseudo, rng), l.typical)
+	}
+	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, []float64{1, 0.3, 0.1, 0.03}).Parameters, l.typical)
+}
+
+// apart trains each output in turn, and keeps the best of its starts.
+func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
+	learnt, starts := make([]*se.Parameters, f.y.Rows), f.Restarts+1
+	for a := range learnt {
+		l, rng := f.learner(a)
+		least := math.Inf(1)
+		for attempt := range starts {
+			end, err := f.objective(ctx, l, attempt, rng).descend(ctx, f.Iterations, func(iteration int) {
+				forecast.Progress(ctx, (a*starts+attempt)*f.Iterations+iteration, len(learnt)*starts*f.Iterations)
+			})
+			if err != nil {
+				return nil, err
+			}
+			if end.value < least {
+				learnt[a], least = end.Parameters, end.value
+			}
+		}
+		if learnt[a] == nil {
+			return nil, errSingular
+		}
+	}
+	return f.model(learnt)
+}
+
+// together descends the sum of the outputs' objectives from one start, so that there is a
+// whole model to simulate after each step.
+func (f *fitting) together(ctx context.Context, watch holdout.Watch) (forecast.Model, error) {
+	var objectives []*objective
+	var start []float64
+	for a := range f.y.Rows {
+		l, rng := f.learner(a)
+		objectives = append(objectives, f.objective(ctx, l, 0, rng))
+		start = append(start, objectives[a].coordinates()...)
+	}
+	size := len(start) / len(objectives)
+	sum := func(grad, theta []float64) (value float64) {
+		for a, o := range objectives {
+			value += o.evaluate(grad[a*size:][:size], theta[a*size:][:size])
+		}
+		return value
+	}
+	modelAt := func(theta []float64) (forecast.Model, error) {
+		var learnt []*se.Parameters
+		for a, o := range objectives {
+			learnt = append(learnt, o.at(theta[a*size:][:size]))
+		}
+		return f.model(learnt)
+	}
+	best, _, err := minimize.LBFGS(ctx, sum, start, minimize.Settings{
+		Iterations: f.Iterations,
+		After: func(done int, theta []float64, _ float64) bool {
+			return watch(done, func() (forecast.Model, error) { return modelAt(theta) })
+		},
+	})
+	if errors.Is(err, minimize.ErrStart) {
+		return nil, errSingular
+	} else if err != nil {
+		return nil, err
+	}
+	return modelAt(best)
+}
+
+func (f *fitting) model(learnt []*se.Parameters) (forecast.Model, error) {
+	saved := stored{Inputs: f.inputs}
+	for a, p := range learnt {
+		saved.Outputs = append(saved.Outputs, f.condition(a, p))
+	}
+	return newModel(f.Window, saved)
+}
