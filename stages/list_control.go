@@ -1,5 +1,8 @@
 package stages
 
-import "runexp/pipeline/stage"
+import (
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/plot"
+)
 
-var control = []*stage.Kind{}
+var control = []*stage.Kind{plot.Kind}

@@ -1,0 +1,154 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Distances on the page, in points.
+const (
+	margin     = 6
+	panelGap   = 12
+	lineHeight = 12
+	swatch     = 22 // width of a sample in the legend
+)
+
+// A page is a Figure with everything placed.
+type page struct {
+	width, height, gridHeight vg.Length
+	title, notes              []string
+	legend                    [][]look
+	plots                     [][]*plot.Plot
+	tiles                     draw.Tiles
+}
+
+func layOut(f Figure) (*page, error) {
+	n := len(f.Panels)
+	columns := min(cmp.Or(f.Columns, defaultColumns(n)), n)
+	rows := (n + columns - 1) / columns
+	p := &page{tiles: draw.Tiles{Rows: rows, Cols: columns, PadX: panelGap, PadY: panelGap}}
+	p.width = vg.Length(cmp.Or(f.Width, min(max(6.5, 2.4*float64(columns)), maxInches))) * vg.Inch
+	rowHeight := 2.2
+	if rows == 1 {
+		rowHeight = 2.8
+	}
+	p.gridHeight = vg.Length(cmp.Or(f.Height, min(rowHeight*float64(rows), maxInches))) * vg.Inch
+	inner := p.width - 2*margin
+	cell := vg.Point{X: (inner+panelGap)/vg.Length(columns) - panelGap, Y: (p.gridHeight+panelGap)/vg.Length(rows) - panelGap}
+	if cell.X < 1.2*vg.Inch || cell.Y < 0.9*vg.Inch {
+		return nil, fmt.Errorf("each of the %d × %d panels would be %.1f by %.1f inches, and needs 1.2 by 0.9: raise width or height",
+			rows, columns, cell.X/vg.Inch, cell.Y/vg.Inch)
+	}
+	looks, err := assignLooks(f.Panels)
+	if err != nil {
+		return nil, err
+	}
+	p.plots = make([][]*plot.Plot, rows)
+	for i := range rows {
+		p.plots[i] = make([]*plot.Plot, columns)
+	}
+	for i, panel := range f.Panels {
+		if p.plots[i/columns][i%columns], err = newPlot(panel, looks, cell); err != nil {
+			return nil, err
+		}
+	}
+	p.title, p.legend = wrap(f.Title, titleText, inner), flow(looks, inner)
+	for _, note := range f.Notes {
+		p.notes = append(p.notes, wrap(note, smallText, inner)...)
+	}
+	p.height = p.gridHeight + 2*margin + p.headHeight() + lineHeight*vg.Length(len(p.notes))
+	p.width, p.height = vg.Length(math.Ceil(float64(p.width))), vg.Length(math.Ceil(float64(p.height)))
+	return p, nil
+}
+
+func defaultColumns(panels int) int {
+	if panels <= 3 {
+		return panels
+	}
+	return int(math.Ceil(math.Sqrt(float64(panels))))
+}
+
+func (p *page) headHeight() vg.Length {
+	return (titleText+5)*vg.Length(len(p.title)) + lineHeight*vg.Length(len(p.legend)) + 3
+}
+
+// flow sets the legend's entries in rows of at most the given width.
+func flow(looks []look, width vg.Length) [][]look {
+	var rows [][]look
+	for _, l := range looks {
+		if l.label == "" {
+			continue
+		}
+		l.label = fit(l.label, smallText, width-swatch-panelGap-4)
+		if last := len(rows) - 1; last >= 0 && entriesWidth(rows[last]...)+entriesWidth(l) <= width {
+			rows[last] = append(rows[last], l)
+		} else {
+			rows = append(rows, []look{l})
+		}
+	}
+	return rows
+}
+
+func entriesWidth(looks ...look) (width vg.Length) {
+	for _, l := range looks {
+		width += swatch + 4 + lettering(smallText).Width(l.label) + panelGap
+	}
+	return width
+}
+
+// draw puts the legend above the panels, where it can hide nothing.
+func (p *page) draw(c draw.Canvas) {
+	c.SetColor(color.White)
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	y := c.Max.Y
+	heading := lettering(titleText)
+	heading.XAlign = draw.XCenter
+	for _, line := range p.title {
+		y -= titleText + 5
+		c.FillText(heading, vg.Point{X: c.Center().X, Y: y + 4}, line)
+	}
+	for _, row := range p.legend {
+		y -= lineHeight
+		x := c.Center().X - (entriesWidth(row...)-panelGap)/2
+		for _, l := range row {
+			l.drawSwatch(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: y + 2}, Max: vg.Point{X: x + swatch, Y: y + 10}}})
+			c.FillText(lettering(smallText), vg.Point{X: x + swatch + 4, Y: y + 2.5}, l.label)
+			x += entriesWidth(l)
+		}
+	}
+	for i, line := range p.notes {
+		c.FillText(lettering(smallText), vg.Point{X: c.Min.X, Y: c.Min.Y + lineHeight*vg.Length(len(p.notes)-1-i)}, line)
+	}
+	grid := draw.Crop(c, 0, 0, lineHeight*vg.Length(len(p.notes)), -p.headHeight())
+	for i, row := range plot.Align(p.plots, p.tiles, grid) {
+		for j, cell := range row {
+			if p.plots[i][j] != nil {
+				p.plots[i][j].Draw(cell)
+			}
+		}
+	}
+}
+
+func (l look) drawSwatch(c draw.Canvas) {
+	centre := c.Center()
+	if l.mark == Boxes || l.interval && (l.mark == Line || l.mark == Steps) {
+		c.SetColor(l.fill())
+		c.Fill(c.Path())
+	}
+	if l.mark != Points {
+		c.StrokeLine2(l.line(), c.Min.X, centre.Y, c.Max.X, centre.Y)
+	}
+	if l.mark == Points || l.mark == Joined {
+		if l.interval {
+			c.StrokeLine2(l.thinLine(), centre.X, c.Min.Y, centre.X, c.Max.Y)
+		}
+		c.DrawGlyph(l.marker(1), centre)
+	}
+}
