@@ -9,8 +9,8 @@ import (
 	"runexp/stages/internal/figure"
 )
 
-// panelAxes returns the axes that divide the figure. Channels, latent states and
-// surfaces never share a panel.
+// panelAxes returns the axes that divide the figure. Channels and surfaces never share
+// a panel, and latent states only one that has a title.
 func (d *drawing) panelAxes() []string {
 	axes := slices.Clone(d.Panels)
 	if !slices.Contains(axes, panelAxis) {
@@ -18,7 +18,7 @@ func (d *drawing) panelAxes() []string {
 	}
 	for _, p := range d.pieces {
 		for _, axis := range slices.Sorted(maps.Keys(p.at)) {
-			if (axis == "output" || axis == "trace" || p.surface != nil && d.varies(p.layer, axis)) && !d.repeats(p.layer, axis) {
+			if (axis == "output" || axis == "trace" && p.layer.Panel == "" || p.surface != nil && d.varies(p.layer, axis)) && !d.repeats(p.layer, axis) {
 				addOnce(&axes, axis)
 			}
 		}

@@ -117,6 +117,7 @@ func (p *Plot) Run(ctx context.Context, t *stage.Task) error {
 
 func (p *Plot) build(warn func(string)) (figure.Figure, error) {
 	d := &drawing{Plot: p}
+	var empty []string
 	for i := range p.Layers {
 		l, before := &p.Layers[i], len(d.pieces)
 		names, inputs := l.sources()
@@ -127,8 +128,11 @@ func (p *Plot) build(warn func(string)) (figure.Figure, error) {
 			return figure.Figure{}, fmt.Errorf("layer %d: %w", i+1, err)
 		}
 		if len(d.pieces) == before {
-			warn(fmt.Sprintf("layer %d has nothing to draw", i+1))
+			empty = append(empty, fmt.Sprint(i+1))
 		}
+	}
+	if len(empty) > 0 {
+		warn("nothing is left to draw in layer " + strings.Join(empty, ", "))
 	}
 	panels, err := d.panels()
 	return figure.Figure{

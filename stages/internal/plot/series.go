@@ -214,7 +214,10 @@ func (d *drawing) traces(l *Layer, sources []source) error {
 				return fmt.Errorf("traces.json: %q has %d means and %d variances", t.Name, len(t.Mean), len(t.Variance))
 			}
 			p := piece{layer: l, at: d.with(s.at, "trace", t.Name), x: figure.Axis{Label: d.header("sample")}, y: figure.Axis{Label: d.display("trace", t.Name)}}
-			if p.curve = l.curve("mean", count(1, len(t.Mean)), t.Mean, t.Variance); d.passes(l, p.at) {
+			if l.Panel != "" && !slices.Contains(d.Panels, "trace") {
+				p.y.Label = "latent state"
+			}
+			if p.curve = l.curve("latent state", count(1, len(t.Mean)), t.Mean, t.Variance); d.passes(l, p.at) {
 				d.pieces = append(d.pieces, p)
 			}
 		}
