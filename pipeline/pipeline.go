@@ -15,7 +15,7 @@ import (
 	"runexp/pipeline/stage"
 )
 
-//go:embed stage internal/command
+//go:embed stage internal/command internal/options internal/value
 var source embed.FS
 
 // A Runner knows the kinds of stage and the shipped experiments.
