@@ -39,7 +39,7 @@ func (o *RandomFeatures) Memory(samples, outputs, inputs int) (int64, string) {
 }
 
 // Notes implements forecast.Noter.
-func (o *RandomFeatures) Notes() []string { return []string{"dgp-rff: " + o.Summary() + "."} }
+func (o *RandomFeatures) Notes() []string { return []string{o.Summary() + "."} }
 
 // fourier is the model of RandomFeatures.
 type fourier struct {
@@ -71,10 +71,16 @@ type gaussian struct {
 
 // start draws the weights of each hidden layer from the prior, and gives all weights a
 // small variance. At the prior's variance a hidden layer passes on only noise.
-func (o *RandomFeatures) start(_ context.Context, rows narx.Rows, rng *rand.Rand) descent.Learner {
-	_, inputs := rows.X.Dims()
+func (o *RandomFeatures) start(ctx context.Context, rows narx.Rows, rng *rand.Rand) descent.Learner {
+	n, inputs := rows.X.Dims()
 	_, outputs := rows.Y.Dims()
-	f := &fourier{RawNoise: tape.Full(outputs, 1, -2), fixedSteps: o.FixedFrequencies}
+	// Independent weights each pay for their own precision. With more of them than rows,
+	// the bound is best where everything is noise.
+	features := min(o.Features, max(n/2, 1))
+	if features < o.Features {
+		forecast.Warn(ctx, "features is %d, but there are only %d rows: %d frequencies are used, with two weights each", o.Features, n, features)
+	}
+	f := &fourier{RawNoise: tape.Full(outputs, 1, math.Log(0.01)), fixedSteps: o.FixedFrequencies}
 	for l := range o.Layers {
 		units, deviation := o.Units, 1.0
 		if l == o.Layers-1 {
@@ -82,9 +88,9 @@ func (o *RandomFeatures) start(_ context.Context, rows narx.Rows, rng *rand.Rand
 		}
 		f.Layers = append(f.Layers, fourierLayer{
 			Kernel:      sparse.NewKernel(inputs, o.length(inputs), 1),
-			Weights:     gaussian{tape.Normal(units, 2*o.Features, deviation, rng), tape.Full(units, 2*o.Features, math.Log(1e-3))},
-			Frequencies: gaussian{tape.Full(o.Features, inputs, 0), tape.Full(o.Features, inputs, 0)},
-			Draw:        tape.Normal(o.Features, inputs, 1, rng),
+			Weights:     gaussian{tape.Normal(units, 2*features, deviation, rng), tape.Full(units, 2*features, math.Log(1e-3))},
+			Frequencies: gaussian{tape.Full(features, inputs, 0), tape.Full(features, inputs, 0)},
+			Draw:        tape.Normal(features, inputs, 1, rng),
 		})
 		inputs = units
 	}

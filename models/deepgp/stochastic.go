@@ -44,7 +44,7 @@ func (o *DoublyStochastic) Memory(samples, outputs, inputs int) (int64, string) 
 
 // Notes implements forecast.Noter.
 func (o *DoublyStochastic) Notes() []string {
-	note := "dgp-ds: " + o.Summary() + "."
+	note := o.Summary() + "."
 	if o.Lengthscale == 0 {
 		note += " Length scales start at the root of a layer's number of inputs, where the paper has 1."
 	}

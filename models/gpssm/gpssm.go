@@ -109,6 +109,6 @@ func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Notes implements forecast.Noter.
 func (o *Options) Notes() []string {
-	return []string{fmt.Sprintf("gp-ssm: %d states and %d Gibbs steps with %d particles. The transition has linear terms beside its sines, "+
+	return []string{fmt.Sprintf("%d states and %d Gibbs steps with %d particles. The transition has linear terms beside its sines, "+
 		"and the chain starts from a subspace estimate.", o.States, o.Iterations, o.Particles)}
 }

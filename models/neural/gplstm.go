@@ -13,11 +13,8 @@ import (
 	"runexp/models/narx"
 )
 
-// The start of the GP, as Föll et al. give it, and the step of its natural gradients.
-const (
-	startingNoise = 0.01
-	naturalStep   = 0.1
-)
+// startingNoise is the variance that Föll et al. give.
+const startingNoise = 0.01
 
 // GPLSTM is a squared-exponential GP on the last state of an LSTM, the two trained
 // together by the marginal likelihood (Al-Shedivat et al., 2017).
@@ -29,7 +26,7 @@ type GPLSTM struct {
 
 // DefaultGPLSTM returns one layer of 32 units, under a GP that is exact up to 2000 rows.
 func DefaultGPLSTM() *GPLSTM {
-	return &GPLSTM{Network: defaultNetwork(300, 512), ExactRows: 2000, Features: 100}
+	return &GPLSTM{Network: defaultNetwork(32, 300, 512), ExactRows: 2000, Features: 100}
 }
 
 // exact goes by the whole training part, so that validation judges the same kind of GP.
@@ -47,10 +44,8 @@ func (o *GPLSTM) Fit(ctx context.Context, train forecast.Series) (forecast.Model
 			k.Exact = &exactGP{Kernel: kernel, RawNoise: tape.Full(outputs, 1, math.Log(startingNoise))}
 			return k
 		}
-		t := new(tape.Tape)
 		n, _ := rows.X.Dims()
-		points := k.Encoder.encode(t, descent.Columns(t, rows.X, sparse.Pick(ctx, o.Features, n, rng)))
-		k.Sparse = sparse.NewHead(sparse.Prior{Kernel: kernel, Points: points}, outputs, startingNoise)
+		k.anchor(descent.Columns(new(tape.Tape), rows.X, sparse.Pick(ctx, o.Features, n, rng)), kernel, outputs)
 		return k
 	})
 }
@@ -69,7 +64,7 @@ func (o *GPLSTM) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Notes implements forecast.Noter.
 func (o *GPLSTM) Notes() []string {
-	return []string{fmt.Sprintf("gp-lstm: %s. Above %d rows its GP is sparse and variational, where the paper's is MSGP.", o.Summary(), o.ExactRows)}
+	return []string{fmt.Sprintf("%s. Above %d rows its GP is sparse and variational, where the paper's is MSGP.", o.Summary(), o.ExactRows)}
 }
 
 // deepKernel is an encoder under one of the two GPs.
@@ -77,13 +72,22 @@ type deepKernel struct {
 	Encoder encoder      `json:"encoder"`
 	Exact   *exactGP     `json:"exact,omitempty"`
 	Sparse  *sparse.Head `json:"sparse,omitempty"`
+
+	// The inducing points are the encodings of these rows. Free points would be left
+	// behind as the encoder moves the data.
+	anchors *tape.Matrix
+}
+
+func (k *deepKernel) anchor(rows *tape.Matrix, kernel sparse.Kernel, outputs int) {
+	prior := sparse.Prior{Kernel: kernel, Points: k.Encoder.encode(new(tape.Tape), rows)}
+	k.anchors, k.Sparse = rows, sparse.NewHead(prior, outputs, startingNoise)
 }
 
 func (k *deepKernel) Parameters() []*tape.Matrix {
 	if k.Exact != nil {
 		return append(append(k.Exact.Parameters(), k.Exact.RawNoise), k.Encoder.Weights...)
 	}
-	return append(k.Sparse.Parameters(), k.Encoder.Weights...)
+	return append(append(k.Sparse.Kernel.Parameters(), k.Sparse.RawNoise), k.Encoder.Weights...)
 }
 
 func (k *deepKernel) Loss(t *tape.Tape, b descent.Batch, _ *rand.Rand) *tape.Matrix {
@@ -91,14 +95,11 @@ func (k *deepKernel) Loss(t *tape.Tape, b descent.Batch, _ *rand.Rand) *tape.Mat
 	if k.Exact != nil {
 		return k.Exact.loss(t, h, b.Y)
 	}
-	return k.Sparse.Loss(t, h, b.Y, b.Weight())
+	k.Sparse.Points = k.Encoder.encode(t, k.anchors)
+	return k.Sparse.Collapsed(t, h, b.Y)
 }
 
-func (k *deepKernel) Stepped() {
-	if k.Sparse != nil {
-		k.Sparse.Step(naturalStep)
-	}
-}
+func (*deepKernel) Stepped() {}
 
 func (k *deepKernel) Regressor(rows narx.Rows) (narx.Regressor, error) {
 	done, err := tape.Clone(k)
@@ -111,6 +112,7 @@ func (k *deepKernel) Regressor(rows narx.Rows) (narx.Regressor, error) {
 		n, _ := rows.X.Dims()
 		return done, done.Exact.condition(n, encoded)
 	}
+	done.Sparse.Points = done.Encoder.encode(new(tape.Tape), k.anchors)
 	return done, done.Sparse.Settle(t, encoded)
 }
 

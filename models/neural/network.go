@@ -60,7 +60,23 @@ func (n Network) newEncoder(gated bool, outputs, inputs int, rng *rand.Rand) enc
 		e.Weights = append(e.Weights, startingWeights(gated, n.Units, width, rng))
 		width = n.Units
 	}
+	if len(e.Sources) <= 2 {
+		spread(e.Weights[0], n.Units, rng)
+	}
 	return e
+}
+
+// spread makes every other unit steep, each at its own place in the range of the scaled
+// inputs, after Nguyen and Widrow. From Keras's start, a network on one or two numbers is
+// almost linear, and does not find a function with several turns.
+func spread(w *tape.Matrix, units int, rng *rand.Rand) {
+	const slope, reach = 4, 2
+	for i := 0; i < w.Rows; i += 2 {
+		row := w.Row(i)[units:]
+		weights := row[:len(row)-1]
+		floats.Scale(slope/floats.Norm(weights, 2), weights)
+		row[len(weights)] += slope * reach * (2*rng.Float64() - 1)
+	}
 }
 
 // startingWeights follows Keras: the recurrent weights have orthonormal columns, those of

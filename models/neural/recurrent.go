@@ -17,15 +17,15 @@ type RNN struct{ Network }
 // LSTM is like RNN, with layers of long short-term memory.
 type LSTM struct{ Network }
 
-func defaultNetwork(iterations, batch int) Network {
-	return Network{Regression: descent.DefaultRegression(iterations, batch), Layers: 1, Units: 32}
+func defaultNetwork(units, iterations, batch int) Network {
+	return Network{Regression: descent.DefaultRegression(iterations, batch), Layers: 1, Units: units}
 }
 
-// DefaultRNN returns one layer of 32 units.
-func DefaultRNN() *RNN { return &RNN{defaultNetwork(1500, 128)} }
+// DefaultRNN returns one layer of 16 units.
+func DefaultRNN() *RNN { return &RNN{defaultNetwork(16, 1500, 128)} }
 
 // DefaultLSTM returns one layer of 32 units.
-func DefaultLSTM() *LSTM { return &LSTM{defaultNetwork(1500, 128)} }
+func DefaultLSTM() *LSTM { return &LSTM{defaultNetwork(32, 1500, 128)} }
 
 // Fit implements forecast.Trainer.
 func (o *RNN) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
@@ -54,10 +54,10 @@ func (o *LSTM) Memory(samples, outputs, inputs int) (int64, string) {
 }
 
 // Notes implements forecast.Noter.
-func (o *RNN) Notes() []string { return []string{"rnn: " + o.Summary() + "."} }
+func (o *RNN) Notes() []string { return []string{o.Summary() + "."} }
 
 // Notes implements forecast.Noter.
-func (o *LSTM) Notes() []string { return []string{"lstm: " + o.Summary() + "."} }
+func (o *LSTM) Notes() []string { return []string{o.Summary() + "."} }
 
 func (n Network) leastSquares(ctx context.Context, train forecast.Series, gated bool) (forecast.Model, error) {
 	return n.Learn(ctx, train, func(_ context.Context, _ narx.Rows, rng *rand.Rand) descent.Learner {

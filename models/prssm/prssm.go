@@ -24,6 +24,7 @@ type Options struct {
 	Features     int `json:"features" min:"1" max:"5000" help:"inducing points"`
 	Batch        int `json:"batch" min:"1" max:"100000" help:"windows in each step"`
 	Window       int `json:"window" min:"1" max:"100000" help:"samples in each window"`
+	Growth       int `json:"growth" min:"0" help:"steps over which the windows grow to their length, which avoids poor local optima"`
 	Trajectories int `json:"trajectories" min:"1" max:"10000" help:"trajectories drawn through each window"`
 }
 
@@ -32,7 +33,7 @@ func Default() *Options {
 	return &Options{
 		Structure: statespace.Structure{Lags: 16, InputDelay: 1, States: 4, Seed: 1},
 		Schedule:  descent.DefaultSchedule(3000),
-		Features:  20, Batch: 10, Window: 50, Trajectories: 4,
+		Features:  20, Batch: 10, Window: 50, Growth: 1000, Trajectories: 4,
 	}
 }
 
@@ -60,8 +61,8 @@ func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Notes implements forecast.Noter.
 func (o *Options) Notes() []string {
-	return []string{fmt.Sprintf("pr-ssm: %s, with %d trajectories a window (its authors: 3000 steps, 50 trajectories). "+
-		"The states share one kernel, and the start is recognised from the %d samples before the origin.", o.Summary(), o.Trajectories, o.Lags)}
+	return []string{fmt.Sprintf("%s, with %d trajectories a window (its authors: 50). The windows grow over the first %d steps. "+
+		"The states share one kernel, and the start is recognised from the %d samples before the origin.", o.Summary(), o.Trajectories, o.Growth, o.Lags)}
 }
 
 // A window is a stretch to simulate. It follows whole samples, and its inputs have no gap.
@@ -117,12 +118,16 @@ func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, er
 // Loss is the negative evidence lower bound, estimated on random windows:
 //
 //	KL(q(v) ‖ p(v)) − Σₜ E log N(y(t) | the first states of x(t), σ²)
-func (p *problem) Loss(t *tape.Tape, _ int, rng *rand.Rand) *tape.Matrix {
+func (p *problem) Loss(t *tape.Tape, iteration int, rng *rand.Rand) *tape.Matrix {
+	longest := p.options.Window
+	if iteration < p.options.Growth {
+		longest = int(math.Ceil(math.Pow(float64(longest), float64(iteration+1)/float64(p.options.Growth))))
+	}
 	var origins, lengths []int
 	for range p.options.Batch {
 		w := p.windows[rng.IntN(len(p.windows))]
 		for range p.options.Trajectories {
-			origins, lengths = append(origins, w.origin), append(lengths, w.steps)
+			origins, lengths = append(origins, w.origin), append(lengths, min(w.steps, longest))
 		}
 	}
 	outputs := len(p.train.Outputs)

@@ -85,7 +85,7 @@ func (r Regression) Learn(ctx context.Context, train forecast.Series,
 	if lags := r.Width(0, 1); lags > 0 && len(train.Inputs) > 0 {
 		history = max(history, r.InputDelay+lags-1)
 	}
-	plan := holdout.Plan{History: history, Method: forecast.Naive, Seed: r.Seed}
+	plan := holdout.Plan{History: history, Method: forecast.MonteCarlo, Samples: 16, Seed: r.Seed}
 	unseen := map[int][]float64{}
 	return r.Schedule.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
 		rows, err := r.Rows(ctx, part)

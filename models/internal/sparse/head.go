@@ -41,9 +41,22 @@ func (h *Head) Noise() []float64 { return tape.Variances(h.RawNoise) }
 func (h *Head) Loss(t *tape.Tape, x, y *tape.Matrix, weight float64) *tape.Matrix {
 	q := h.Posterior(t)
 	h.projection, h.targets, h.weight = q.Project(t, x), y, weight
+	return h.bound(t, q)
+}
+
+// Collapsed returns the negative of Titsias's bound on a batch. That is Loss at the best
+// posterior, and has the same gradient, since the posterior's own is zero there.
+func (h *Head) Collapsed(t *tape.Tape, x, y *tape.Matrix) *tape.Matrix {
+	basis := h.Basis(t)
+	h.projection, h.targets, h.weight = basis.Project(t, x), y, 1
+	h.Step(1)
+	return h.bound(t, Posterior{basis, h.Mean, t.Triangles(h.Root, h.Mean.Cols)})
+}
+
+func (h *Head) bound(t *tape.Tape, q Posterior) *tape.Matrix {
 	mean, variance := q.Marginals(t, h.projection)
-	squares := t.Add(t.Square(t.AddScaled(mean, -1, y)), variance)
-	return t.AddScaled(q.Divergence(t), weight, t.Misfit(squares, t.Noise(h.RawNoise)))
+	squares := t.Add(t.Square(t.AddScaled(mean, -1, h.targets)), variance)
+	return t.AddScaled(q.Divergence(t), h.weight, t.Misfit(squares, t.Noise(h.RawNoise)))
 }
 
 // Step follows the natural gradient of the latest Loss. With A the projections of the

@@ -14,9 +14,15 @@ const (
 	epsilon     = 1e-8
 )
 
+// spike is the most that a gradient's norm may be, over that of the recent ones. One from
+// an unstable trajectory would otherwise fill the mean squares for thousands of steps.
+const spike = 4
+
 // Adam descends the gradients that Backward leaves in its parameters.
 type Adam struct {
 	parameters []moments
+	// usual is the running mean of the norms of the gradients, once clipped.
+	usual float64
 }
 
 // moments are the running means of a parameter's gradient and of its square.
@@ -41,11 +47,20 @@ func NewAdam(parameters []*Matrix) *Adam {
 //
 //	θ ← θ − rate · m̂ / (√v̂ + ε)
 func (a *Adam) Step(rate float64) bool {
+	var norm float64
 	for _, p := range a.parameters {
-		if norm := vec.Dot(p.grad, p.grad); math.IsNaN(norm) || math.IsInf(norm, 0) {
-			return false
-		}
+		norm += vec.Dot(p.grad, p.grad)
 	}
+	if norm = math.Sqrt(norm); math.IsNaN(norm) || math.IsInf(norm, 0) {
+		return false
+	}
+	clip := 1.0
+	if a.usual == 0 {
+		a.usual = norm
+	} else if norm > spike*a.usual {
+		clip = spike * a.usual / norm
+	}
+	a.usual += (1 - meanDecay) * (clip*norm - a.usual)
 	for k := range a.parameters {
 		p := &a.parameters[k]
 		if !slices.ContainsFunc(p.grad, func(g float64) bool { return g != 0 }) {
@@ -56,6 +71,7 @@ func (a *Adam) Step(rate float64) bool {
 		size, floor := rate*root/(1-math.Pow(meanDecay, p.steps)), epsilon*root
 		values, mean, square := p.Data[:len(p.grad)], p.mean[:len(p.grad)], p.square[:len(p.grad)]
 		for i, g := range p.grad {
+			g *= clip
 			m, v := meanDecay*mean[i]+(1-meanDecay)*g, squareDecay*square[i]+(1-squareDecay)*g*g
 			mean[i], square[i] = m, v
 			values[i] -= size * m / (math.Sqrt(v) + floor)

@@ -126,14 +126,35 @@ func TestAdam(t *testing.T) {
 		tp.Backward(tp.Scale(scale, tp.Square(p)))
 		return adam.Step(0.1)
 	}
-	for range 500 {
+	for range 5 {
 		descend(early, 1)
 	}
 	// A parameter's first step has the size of the rate, however late it comes.
-	if descend(late, 1); math.Abs(early.Data[0]) > 1e-6 || math.Abs(late.Data[0]+4.9) > 1e-8 {
+	descend(late, 1)
+	for range 500 {
+		descend(early, 1)
+	}
+	if math.Abs(early.Data[0]) > 1e-6 || math.Abs(late.Data[0]+4.9) > 1e-8 {
 		t.Errorf("got %g and %g, want 0 and −4.9", early.Data[0], late.Data[0])
 	}
 	if before := late.Data[0]; descend(late, math.NaN()) || late.Data[0] != before {
 		t.Error("Adam followed a NaN gradient")
+	}
+}
+
+func TestAdamGetsOverASpike(t *testing.T) {
+	p := tape.Full(1, 1, 0)
+	adam := tape.NewAdam(matrices{p})
+	for step := range 100 {
+		slope := 1.0
+		if step == 10 {
+			slope = 1e12
+		}
+		var tp tape.Tape
+		tp.Backward(tp.Scale(slope, p))
+		adam.Step(0.1)
+	}
+	if p.Data[0] > -8 {
+		t.Errorf("100 steps of 0.1 reached %g", p.Data[0])
 	}
 }
