@@ -21,6 +21,9 @@ params:
   network: {name: $model.name, units: $setting}
   deep: {name: $model.name, layers: $setting}
 
+  # The rows that the ablations leave out.
+  rivals: [gp-lstm, lstm, rnn, dgp-ds, dgp-rff, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
+
   names:
     model:
       drgp-vss: DRGP-VSS
@@ -173,3 +176,19 @@ stages:
         - [GP-FITC, gp-fitc, Snelson and Ghahramani (2006)]
         - [GP-full, gp-full, Rasmussen (2006)]
       notes: [The references are as the paper gives them.]
+
+  figure1:
+    uses: plot
+    with:
+      title: DRGP-VSS
+      where: {model: drgp-vss, dataset: [drive, actuator], recurrent: true}
+      layers:
+        - {traces: $fitted, panel: initial states, where: {trace: [initial layer 1, initial layer 2, initial layer 3]}}
+        - {traces: $fitted, panel: learnt states, where: {trace: [layer 1, layer 2, layer 3]}}
+        - {forecast: $ahead, panel: simulation}
+        - {traces: $ahead, panel: simulated states}
+      panels: [dataset, panel]
+      columns: 4
+      labels:
+        dataset: $names.dataset
+        trace: {initial layer 1: layer 1, initial layer 2: layer 2, initial layer 3: layer 3}

@@ -1,0 +1,31 @@
+# yaml-language-server: $schema=../docs/schema.json
+title: "Föll et al. (2019), Figures 2 and 3: the DRGPs over the time horizon H"
+extends: foell2019
+
+params: {recurrent: true}
+sweep: {lags: [5, 10, 15], run: 1..10}
+exclude:
+  - {dataset: [emission, power-load, actuator, ballbeam, dryer]}
+  - {model: $rivals}
+
+stages:
+  table1: null
+  table2: null
+  table3: null
+  sizes: null
+  figure1: null
+  medians:
+    with: {columns: [dataset, lags], headers: {lags: H}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of H.]}
+  figure2:
+    uses: plot
+    with: &boxes
+      title: Drive
+      layers: [{scores: $errors, x: model, y: rmse, mark: boxes}]
+      where: {dataset: drive}
+      panels: [lags]
+      columns: 1
+      headers: {lags: H =, rmse: RMSE}
+      labels: $names
+  figure3:
+    uses: plot
+    with: {<<: *boxes, title: Damper, where: {dataset: damper}}
