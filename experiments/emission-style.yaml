@@ -16,7 +16,9 @@ stages:
     uses: emission-style
     with: {name: null, train: $train, test: $test}
   table1: null
+  table2: null
   table3: null
+  sizes: null
   medians:
     with:
       title: RMSE of the free simulation
