@@ -1,5 +1,8 @@
 package stages
 
-import "runexp/pipeline/stage"
+import (
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/selection"
+)
 
-var deep = []*stage.Kind{}
+var deep = []*stage.Kind{selection.Kind}
