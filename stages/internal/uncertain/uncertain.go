@@ -155,7 +155,11 @@ func (p *Prediction) score(ctx context.Context, t *stage.Task, m *mapper, d *dat
 		return x
 	}
 	rng, n, scored := forecast.Stream(p.Seed, "uncertain inputs"), d.Test.Len(), 0
-	tallies, file := make([]tally, len(d.Outputs)), csvfile.New("row", "output", "mean", "variance")
+	columns := []string{"row", "output", "mean", "variance"}
+	for _, name := range d.Inputs {
+		columns = append(columns, "input_"+name)
+	}
+	tallies, file := make([]tally, len(d.Outputs)), csvfile.New(columns...)
 	for first, end := 0, 0; first < n; first = end {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -170,7 +174,11 @@ func (p *Prediction) score(ctx context.Context, t *stage.Task, m *mapper, d *dat
 		}
 		for c, predicted := range m.densities(x, rng) {
 			scored += tallies[c].add(predicted, d.Test.Outputs[c][first:end])
-			file.Int(first + 1).Text(d.Outputs[c]).Number(predicted.mean()).Number(predicted.variance()).End()
+			file.Int(first + 1).Text(d.Outputs[c]).Number(predicted.mean()).Number(predicted.variance())
+			for _, v := range x {
+				file.Number(v)
+			}
+			file.End()
 		}
 	}
 	scores := make([]stage.Scores, len(tallies))
