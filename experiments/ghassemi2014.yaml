@@ -2,6 +2,7 @@
 title: "Haji Ghassemi and Deisenroth (2014): long-term forecasting with periodic Gaussian processes"
 
 params:
+  prior: false
   starts: 100
   trajectories: 100
   steps: [20, 40, 60, 80, 100]
@@ -21,7 +22,7 @@ stages:
     with: {seed: $run}
   wave:
     uses: fit
-    with: {data: $signal, model: gp-full, kernel: periodic, lags: 0, input_lags: 1, input_delay: 0, seed: $run}
+    with: {data: $signal, model: gp-full, kernel: periodic, lags: 0, input_lags: 1, input_delay: 0, prior: $prior, seed: $run}
   probes:
     uses: periodic-signal
     with: {test: 100, repeats: 100, input_variance: $variance, seed: $run}
@@ -62,7 +63,7 @@ stages:
     with: {noise_variance: 0}
   curve:
     uses: fit
-    with: {data: $sample, model: $kernel, lags: 0, input_lags: 1, input_delay: 0}
+    with: {data: $sample, model: $kernel, lags: 0, input_lags: 1, input_delay: 0, prior: $prior}
   beyond:
     uses: uncertain-input
     with: {model: $curve, data: $latent, variance: 0}
@@ -71,7 +72,7 @@ stages:
     with:
       title: A periodic signal, within and beyond the training inputs
       layers:
-        - {rows: $beyond.predictions.csv, x: input_x, y: mean, variance: variance, label: GP mean}
+        - {rows: $beyond.predictions.csv, x: input_x, y: mean, variance: variance, label: mean ± 2σ}
         - {rows: $sample.train.series.csv, x: x, y: y, mark: points, label: training targets, color: red}
         - {rows: $latent.test.series.csv, x: x, y: y, label: true function, color: black, dash: dotted}
       panels: [kernel]
@@ -87,7 +88,7 @@ stages:
     with: {train: 300, seed: $run}
   motion:
     uses: fit
-    with: {data: $swing, model: $kernel, lags: 1, difference: true, noisy_lags: false, seed: $run}
+    with: {data: $swing, model: $kernel, lags: 1, difference: true, noisy_lags: false, prior: $prior, seed: $run}
   trials:
     uses: pendulum-trials
     with: {model: $motion, data: $swing, steps: $steps, starts: $starts, trajectories: $trajectories, start_variance: 0.01, seed: $run}
@@ -110,7 +111,7 @@ stages:
       published: published/ghassemi2014-table2.csv
       notes:
         - "Assumed: a rod of 1 kg and 1 m with torque 3 N m and friction 0.3 N m s, sampled every 0.1 s. The paper gives no constants, so its pendulum is not ours."
-        - "Assumed: the initial states are drawn about the last training sample; NLPD is that of the joint Gaussian; measurement noise is scored but not fed back."
+        - "Assumed: the initial states are drawn about the last training sample; NLPD is that of the joint Gaussian; measurement noise is scored but not fed back; the two states' GPs share their frequencies."
   ahead:
     uses: forecast
     with: {model: $motion, data: $swing, horizon: 100, start_variance: 0.01}

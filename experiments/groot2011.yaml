@@ -3,6 +3,7 @@ title: "Groot, Lucas and van den Bosch (2011): multiple-step forecasting with sp
 
 params:
   horizon: 100
+  prior: false
 
 sweep:
   run: 1..10
@@ -21,7 +22,7 @@ stages:
     with: {train: 1000, test: $horizon, test_input: {amplitude: 3}, noise: 0.5, seed: $run}
   fit1:
     uses: fit
-    with: {data: $system, model: $model, lags: 1, features: 20, seed: $run}
+    with: {data: $system, model: $model, lags: 1, features: 20, prior: $prior, seed: $run}
   ahead1:
     uses: forecast
     with: {model: $fit1, data: $system, method: exact, horizon: $horizon}
@@ -36,7 +37,7 @@ stages:
     with: {train: 1200, test: 1200, noise_variance: 0.001, seed: $run}
   fit2:
     uses: fit
-    with: {data: $series, model: $model, lags: 16, features: 40, seed: $run}
+    with: {data: $series, model: $model, lags: 16, features: 40, prior: $prior, seed: $run}
   ahead2:
     uses: forecast
     with: {model: $fit2, data: $series, method: exact, horizon: $horizon, origins: 12}
@@ -89,7 +90,7 @@ stages:
     with: {train: 1200, test: 1200, noise_variance: 0.001}
   contender:
     uses: fit
-    with: {data: $record, model: $timed, lags: 16, features: 40}
+    with: {data: $record, model: $timed, lags: 16, features: 40, prior: $prior}
   race:
     uses: forecast
     with: {model: $contender, data: $record, method: exact, horizon: 100, origins: 100}

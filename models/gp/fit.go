@@ -42,6 +42,9 @@ func (s *Settings) fit(ctx context.Context, train forecast.Series, newJob func(c
 	}
 	if s.Validation == 0 {
 		f, err := begin(ctx, train)
+		if err == nil {
+			err = f.shareFrequencies(ctx)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -54,7 +57,13 @@ func (s *Settings) fit(ctx context.Context, train forecast.Series, newJob func(c
 		if err != nil {
 			return nil, err
 		}
-		return f.together(ctx, watch)
+		learnt, err := f.together(ctx, func(done int, sofar func() []*se.Parameters) bool {
+			return watch(done, func() (forecast.Model, error) { return f.model(sofar()) })
+		})
+		if err != nil {
+			return nil, err
+		}
+		return f.model(learnt)
 	})
 }
 
@@ -99,34 +108,18 @@ func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
 	return f.model(learnt)
 }
 
-// together descends the sum of the outputs' objectives from one start, so that there is a
-// whole model to simulate after each step.
-func (f *fitting) together(ctx context.Context, watch holdout.Watch) (forecast.Model, error) {
-	var objectives []*objective
-	var start []float64
+// together descends the sum of the outputs' objectives from one start, with frequencies
+// in common. After each step it calls after, which may ask for the hyperparameters so far.
+func (f *fitting) together(ctx context.Context, after func(done int, sofar func() []*se.Parameters) bool) ([]*se.Parameters, error) {
+	var sum joint
 	for a := range f.y.Rows {
 		l, rng := f.learner(a)
-		objectives = append(objectives, f.objective(ctx, l, 0, rng))
-		start = append(start, objectives[a].coordinates()...)
+		sum.add(f.objective(ctx, l, 0, rng))
 	}
-	size := len(start) / len(objectives)
-	sum := func(grad, theta []float64) (value float64) {
-		for a, o := range objectives {
-			value += o.evaluate(grad[a*size:][:size], theta[a*size:][:size])
-		}
-		return value
-	}
-	modelAt := func(theta []float64) (forecast.Model, error) {
-		var learnt []*se.Parameters
-		for a, o := range objectives {
-			learnt = append(learnt, o.at(theta[a*size:][:size]))
-		}
-		return f.model(learnt)
-	}
-	best, _, err := minimize.LBFGS(ctx, sum, start, minimize.Settings{
+	best, _, err := minimize.LBFGS(ctx, sum.evaluate, sum.start, minimize.Settings{
 		Iterations: f.Iterations,
 		After: func(done int, theta []float64, _ float64) bool {
-			return watch(done, func() (forecast.Model, error) { return modelAt(theta) })
+			return after(done, func() []*se.Parameters { return sum.at(theta) })
 		},
 	})
 	if errors.Is(err, minimize.ErrStart) {
@@ -134,7 +127,25 @@ func (f *fitting) together(ctx context.Context, watch holdout.Watch) (forecast.M
 	} else if err != nil {
 		return nil, err
 	}
-	return modelAt(best)
+	return sum.at(best), nil
+}
+
+// shareFrequencies learns the frequencies for all outputs at once, and fixes them. Outputs
+// whose periods differed even slightly would fall out of phase beyond the data.
+func (f *fitting) shareFrequencies(ctx context.Context) error {
+	if !f.periodic() || f.y.Rows == 1 || len(f.Frequencies) > 0 {
+		return nil
+	}
+	learnt, err := f.together(ctx, func(int, func() []*se.Parameters) bool { return true })
+	if err != nil {
+		return err
+	}
+	f.frequencies, f.Settings = learnt[0].Frequencies, new(*f.Settings)
+	f.Frequencies = nil
+	for _, input := range f.periodicInputs(f.x.Rows) {
+		f.Frequencies = append(f.Frequencies, f.frequencies[input])
+	}
+	return nil
 }
 
 func (f *fitting) model(learnt []*se.Parameters) (forecast.Model, error) {

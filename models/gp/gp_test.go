@@ -225,6 +225,19 @@ func TestFrequenciesAreFoundFromTheData(t *testing.T) {
 	}
 }
 
+func TestOutputsShareTheirFrequencies(t *testing.T) {
+	s := sampled(func(x float64) float64 { return math.Sin(2 * x) }, 0, 30, 100, 0.05)
+	s.Outputs = append(s.Outputs, sampled(func(x float64) float64 { return 0.1 * math.Cos(2*x) }, 0, 30, 100, 0.05).Outputs[0])
+	for _, validation := range []float64{0, 0.2} {
+		fitted, _ := fit(t, variants(func(s *Settings) { static(s); s.Validation = validation })[Periodic], s)
+		outputs := fitted.Model.(*Model).saved.Outputs
+		a, b := outputs[0].Parameters.Frequencies[0], outputs[1].Parameters.Frequencies[0]
+		if a != b || math.Abs(a/fitted.Inputs[0].Factor-2) > 0.005 {
+			t.Errorf("the frequencies are %g and %g, and the data's is %g", a, b, 2*fitted.Inputs[0].Factor)
+		}
+	}
+}
+
 func TestPeriodicTimesSEFollowsAFadingWave(t *testing.T) {
 	f := func(x float64) float64 { return math.Exp(-x/20) * math.Sin(2*x) }
 	next, errs := sampled(f, 30, 34, 20, 0), map[string]float64{}

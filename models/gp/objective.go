@@ -32,6 +32,7 @@ type variable struct {
 	value, slope            *float64
 	floor, typical, stretch float64
 	width                   float64 // of the prior on θ; 0 is none
+	shared                  bool    // by all outputs
 }
 
 func (v *variable) set(theta float64) {
@@ -70,7 +71,7 @@ func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *
 		if !s.Prior {
 			width = 0
 		}
-		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, width})
+		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, width, false})
 	}
 	// The linear kernel's signal variance only rescales its length scales.
 	if s.SignalVariance == nil && (s.Kernel != Linear || len(s.Lengthscales) > 0) {
@@ -89,7 +90,7 @@ func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *
 		if p.Periodic(d) && len(s.Frequencies) == 0 {
 			// A unit of θ turns the phase at the edge of the data by about a radian.
 			a := p.Frequencies[d]
-			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, stretch: max(1, a*spread)})
+			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, stretch: max(1, a*spread), shared: true})
 		}
 	}
 	for i := range p.Inducing {
