@@ -1,0 +1,203 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"runexp/cmd/runexp/internal/progress"
+	"runexp/datasets/datafile"
+)
+
+// readingFlags are the file stage's options for reading, as flags.
+type readingFlags struct {
+	datafile.Options
+	header bool
+	time   string
+}
+
+func (r *readingFlags) add(c *cobra.Command) {
+	flags := c.Flags()
+	flags.StringArrayVar(&r.Missing, "missing", nil, "a `value` that marks a gap, such as -99.99; may be repeated")
+	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet, by `name` or number")
+	flags.StringVar(&r.Separator, "separator", "", "one `character`, or tab or space")
+	flags.StringVar(&r.Decimal, "decimal", "", "the decimal `mark`: point or comma")
+	flags.StringVar(&r.Encoding, "encoding", "", "a `name` such as utf-8, windows-1252 or gbk")
+	flags.IntVar(&r.Skip, "skip", 0, "`lines` to pass over at the top")
+	flags.BoolVar(&r.header, "header", false, "the first row names the columns; --header=false says that it does not")
+	flags.StringVar(&r.Dates, "dates", "", "the `order` of 01/02/2024: day-first or month-first")
+	flags.StringVar(&r.Channels, "channels", "", "`where` a matrix has its series: columns or rows")
+	flags.StringVar(&r.time, "time", "", "the `column` of times, or none")
+}
+
+func (r *readingFlags) read(c *cobra.Command, path string) (*datafile.Table, error) {
+	if c.Flags().Changed("header") {
+		r.Header = &r.header
+	}
+	if err := r.Check(); err != nil {
+		return nil, fmt.Errorf("--%w", err)
+	}
+	t, err := datafile.ReadFile(path, r.Options)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.time == "none":
+		t.Time = -1
+	case r.time != "":
+		found, err := t.Find(r.time)
+		if err != nil {
+			return nil, fmt.Errorf("--time: %s: %w", path, err)
+		}
+		t.Time = found[0]
+	}
+	return t, nil
+}
+
+// A reading is what data show prints.
+type reading struct {
+	Rows    int           `json:"rows"`
+	Columns []shownColumn `json:"columns"`
+	datafile.Detected
+	Time     *shownTime `json:"time,omitempty"`
+	Warnings []string   `json:"warnings"`
+}
+
+type shownColumn struct {
+	Name    string        `json:"name"`
+	Mean    *float64      `json:"mean"`
+	Missing int           `json:"missing"`
+	Min     *float64      `json:"min"`
+	Max     *float64      `json:"max"`
+	Rows    int           `json:"rows"`
+	Kind    datafile.Kind `json:"kind"`
+	Unit    string        `json:"unit,omitempty"`
+	Problem string        `json:"problem,omitempty"`
+}
+
+type shownTime struct {
+	Column  string `json:"column"`
+	First   string `json:"first,omitempty"`
+	Last    string `json:"last,omitempty"`
+	Step    string `json:"step,omitempty"`
+	Skipped int    `json:"skipped"`
+}
+
+func (a *app) dataShowCommand() *cobra.Command {
+	var flags readingFlags
+	command := &cobra.Command{
+		Use: "show FILE", Short: "Show how a data file is read: its format, columns, gaps and times", Args: cobra.ExactArgs(1),
+		Example: "  runexp data show rig.csv\n  runexp data show co2.txt --missing -99.99 --format json",
+		RunE: func(c *cobra.Command, args []string) error {
+			if err := a.allow("text", "json"); err != nil {
+				return err
+			}
+			t, err := flags.read(c, args[0])
+			if err != nil {
+				return err
+			}
+			r := describeTable(t)
+			a.warnOfFile(args[0], r.Warnings)
+			if a.format == "json" {
+				return a.printJSON(r)
+			}
+			return a.print(r.text(a.width()))
+		},
+	}
+	flags.add(command)
+	return command
+}
+
+func (a *app) warnOfFile(path string, warnings []string) {
+	for _, message := range warnings {
+		fmt.Fprintln(a.stderr, progress.Plain("warning: "+path+": "+message))
+	}
+}
+
+func describeTable(t *datafile.Table) reading {
+	r := reading{Rows: t.Rows(), Detected: t.Detected, Warnings: append([]string{}, t.Warnings...)}
+	warn := func(c datafile.Column, messages []string) {
+		for _, message := range messages {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("column %q: %s", c.Name, message))
+		}
+	}
+	for i, c := range t.Columns {
+		shown := shownColumn{Name: c.Name, Rows: len(c.Values), Kind: c.Kind, Unit: c.Unit}
+		if c.Kind != datafile.Text {
+			gaps, mean, least, most := c.Summary()
+			if shown.Missing, shown.Problem = gaps, c.Problem; c.Kind == datafile.Numbers && c.Problem == "" && !math.IsNaN(mean) {
+				shown.Mean, shown.Min, shown.Max = &mean, &least, &most
+			}
+			if warn(c, c.Warnings); c.Problem != "" && i != t.Time {
+				warn(c, []string{c.Problem})
+			}
+		}
+		r.Columns = append(r.Columns, shown)
+	}
+	if t.Time < 0 {
+		return r
+	}
+	c := t.Columns[t.Time]
+	r.Time = &shownTime{Column: c.Name}
+	if line, err := t.Timeline(t.Time, len(c.Values)); err != nil {
+		r.Warnings = append(r.Warnings, err.Error())
+	} else {
+		labels := line.Labels(0)
+		r.Time.First, r.Time.Last, r.Time.Step, r.Time.Skipped = labels[0], labels[len(labels)-1], line.Step, len(labels)-len(c.Values)
+		warn(c, line.Warnings)
+	}
+	return r
+}
+
+func (r reading) text(width int) string {
+	markNames := map[string]string{",": "comma", ";": "semicolon", "\t": "tab", " ": "spaces", ".": "point"}
+	var facts [][]string
+	fact := func(name, value string) {
+		if value != "" {
+			facts = append(facts, []string{name, value})
+		}
+	}
+	fact("format", r.Format)
+	fact("packed", r.Packed)
+	fact("sheet", r.Sheet)
+	fact("encoding", r.Encoding)
+	fact("separator", cmp.Or(markNames[r.Separator], r.Separator))
+	fact("decimal", markNames[r.Decimal])
+	rows := strconv.Itoa(r.Rows)
+	if r.First > 0 {
+		header := "none"
+		if r.Header > 0 {
+			header = fmt.Sprint("line ", r.Header)
+		}
+		fact("header", header)
+		rows += fmt.Sprintf(", on lines %d to %d", r.First, r.Last)
+	}
+	if fact("rows", rows); r.Footer > 0 {
+		fact("footer", fmt.Sprint("rows left out: ", r.Footer))
+	}
+	if r.Time != nil && r.Time.Step != "" {
+		fact("time", fmt.Sprintf("column %s, from %s to %s in steps of %s", r.Time.Column, r.Time.First, r.Time.Last, r.Time.Step))
+	}
+	for _, variable := range r.Skipped {
+		fact("skipped", variable)
+	}
+	table := [][]string{{"", "name", "kind", "rows", "missing", "mean", "min", "max"}}
+	for i, c := range r.Columns {
+		row := []string{strconv.Itoa(i + 1), c.Name, string(c.Kind), strconv.Itoa(c.Rows), strconv.Itoa(c.Missing), "", "", ""}
+		if c.Unit != "" {
+			row[1] += " [" + c.Unit + "]"
+		}
+		if c.Problem != "" {
+			row[2], row[4] = "unreadable", ""
+		}
+		for k, x := range []*float64{c.Mean, c.Min, c.Max} {
+			if x != nil {
+				row[5+k] = strconv.FormatFloat(*x, 'g', 9, 64)
+			}
+		}
+		table = append(table, row)
+	}
+	return columns(facts, width) + "\n" + columns(table, width)
+}

@@ -1,0 +1,75 @@
+package datafile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"runexp/datasets/internal/array"
+	"runexp/datasets/internal/limit"
+)
+
+// fromArrays makes columns of the vectors and matrices in a MATLAB or NumPy file.
+func (r *reader) fromArrays(arrays []array.Array, format string, err error) error {
+	if r.Detected.Format = format; err != nil {
+		return err
+	}
+	for _, a := range arrays {
+		a.Name = strings.ToValidUTF8(a.Name, "?")
+		if why := whyNoSeries(a); why != "" {
+			if a.Name == "" {
+				a.Name = "the array"
+			}
+			r.Detected.Skipped = append(r.Detected.Skipped, a.Name+" is "+why)
+			continue
+		}
+		samples := r.samples(a)
+		if len(r.Columns)+len(a.Values)/samples > limit.Columns {
+			return fmt.Errorf("with the variable %q it has more than %d series, which is the limit", a.Name, limit.Columns)
+		}
+		channels := a.Channels(samples)
+		if lengths := a.Lengths(); len(lengths) == 2 && lengths[0] == lengths[1] && r.Channels == "rows" {
+			a.RowMajor = !a.RowMajor
+			channels = a.Channels(samples)
+		}
+		for i, values := range channels {
+			c := Column{Name: a.Name, Kind: Numbers, Values: values}
+			if a.Times {
+				c.Kind = Dates
+			}
+			if len(channels) > 1 && a.Name != "" {
+				c.Name, c.variable = fmt.Sprintf("%s(%d)", a.Name, i+1), a.Name
+			}
+			r.Columns = append(r.Columns, c)
+		}
+	}
+	return nil
+}
+
+func whyNoSeries(a array.Array) string {
+	switch dimensions := len(a.Lengths()); {
+	case a.Unread != "":
+		return a.Unread
+	case len(a.Values) == 0:
+		return "empty"
+	case dimensions == 0:
+		return "a single number"
+	case dimensions > 2:
+		return fmt.Sprintf("an array of %d dimensions", dimensions)
+	}
+	return ""
+}
+
+// samples returns the length of an array's series.
+func (r *reader) samples(a array.Array) int {
+	lengths := a.Lengths()
+	switch {
+	case len(lengths) == 1 || r.Channels == "columns":
+		return lengths[0]
+	case r.Channels == "rows":
+		return lengths[1]
+	case lengths[0] == lengths[1]:
+		r.warn("the matrix %q is square, and its columns are read as the series; if its rows are, set channels: rows", a.Name)
+	}
+	return slices.Max(lengths)
+}

@@ -1,0 +1,174 @@
+package datafile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"runexp/datasets/internal/array"
+	"runexp/datasets/internal/layout"
+)
+
+// fromRows reads a text table or a worksheet.
+func (r *reader) fromRows(source layout.Source) error {
+	l, err := layout.Find(source)
+	if err != nil {
+		return err
+	}
+	r.Warnings = append(r.Warnings, l.Warnings...)
+	r.Detected.Header, r.Detected.First, r.Detected.Last, r.Detected.Footer = l.Header, l.First, l.Last, l.Footer
+	if _, err := r.budget.Hold(max(l.Last-l.First+1, 0), len(l.Names)); err != nil {
+		return err
+	}
+	builders := make([]builder, len(l.Names))
+	for c := range builders {
+		builders[c] = newBuilder(l.Names[c], strings.Trim(l.Units[c], "()[]"), max(l.Last-l.First+1, 0))
+	}
+	blanks, err := r.fill(builders, source, l)
+	if err != nil {
+		return err
+	}
+	if len(r.lines) == len(blanks) {
+		return layout.ErrNoData
+	}
+	if err := r.settle(builders); err != nil {
+		return err
+	}
+	r.dropUnusedColumns()
+	r.settleBlanks(blanks)
+	r.joinDateAndClock()
+	if l.Header == 0 && (r.Channels == "rows" || r.Channels == "" && len(r.Columns) > max(50, 5*len(r.lines))) {
+		return r.transpose()
+	}
+	return nil
+}
+
+// fill gives each cell to its column, and returns the rows that are wholly empty.
+func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout) (blanks []int, err error) {
+	short, firstShort := 0, 0
+	// In a table of one column and on a worksheet, a blank line is how a gap is written.
+	keepBlank := len(builders) == 1 || r.Separator == ""
+	for row := range source.Rows {
+		if row.Line > l.Last {
+			break
+		}
+		if row.Line < l.First || !l.IsData(row) || len(row.Cells) == 0 && !keepBlank {
+			continue
+		}
+		switch width := row.Width(); {
+		case width == 0:
+			blanks = append(blanks, len(r.lines))
+		case l.Header > 0 && width > 1 && slices.Equal(row.Cells[:width], l.Names[:min(width, len(l.Names))]):
+			return nil, fmt.Errorf("line %d repeats the header; if a second record starts there, put it in a file of its own", row.Line)
+		case width > len(builders) && r.Separator != "", width < len(builders) && source.Spaced:
+			return nil, fmt.Errorf("line %d has %d cells, and the table has %d columns: %.80q", row.Line, width, len(builders), row.Text)
+		case len(row.Cells) < len(builders) && r.Separator != "":
+			if short++; short == 1 {
+				firstShort = row.Line
+			}
+		}
+		for c := range builders {
+			text := row.At(c)
+			if slices.Contains(r.Missing, text) {
+				text = ""
+			}
+			builders[c].add(text, len(r.lines))
+		}
+		r.lines = append(r.lines, int32(row.Line))
+	}
+	if short > 0 {
+		r.warn("line %d has fewer cells than the table has columns (rows like it: %d); the rest are gaps", firstShort, short)
+	}
+	return blanks, nil
+}
+
+// dropUnusedColumns drops those with no name and no values that are margins or padding.
+func (r *reader) dropUnusedColumns() {
+	unused := func(c Column) bool {
+		gaps, _, _, _ := c.Summary()
+		return c.Name == "" && c.Kind == Numbers && gaps == len(c.Values)
+	}
+	if r.Separator == "\t" {
+		r.Columns = slices.DeleteFunc(r.Columns, unused)
+	}
+	for len(r.Columns) > 0 && unused(r.Columns[0]) {
+		r.Columns = r.Columns[1:]
+	}
+	for n := len(r.Columns); n > 0 && unused(r.Columns[n-1]); n-- {
+		r.Columns = r.Columns[:n-1]
+	}
+}
+
+// settleBlanks keeps empty rows as gaps, unless times show where the gaps are, or every
+// other row is empty.
+func (r *reader) settleBlanks(blanks []int) {
+	if len(blanks) == 0 {
+		return
+	}
+	doubleSpaced := len(blanks) > 1 && len(blanks) == len(r.lines)/2
+	for i, row := range blanks {
+		doubleSpaced = doubleSpaced && row == 2*i+1
+	}
+	if r.findTime(); r.Time < 0 && !doubleSpaced {
+		r.warn("%s is empty, and is read as a gap (rows like it: %d)", r.place(blanks[0]), len(blanks))
+		return
+	}
+	for i := range r.Columns {
+		r.Columns[i].Values = without(r.Columns[i].Values, blanks)
+	}
+	r.lines = without(r.lines, blanks)
+}
+
+// without removes, in place, the items at the sorted indices.
+func without[T any](items []T, indices []int) []T {
+	kept := items[:0]
+	for i, item := range items {
+		if len(indices) > 0 && indices[0] == i {
+			indices = indices[1:]
+		} else {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// joinDateAndClock adds a column of times of day to the dates just before it.
+func (r *reader) joinDateAndClock() {
+	for i := 1; i < len(r.Columns); i++ {
+		date, clock := &r.Columns[i-1], &r.Columns[i]
+		if date.Kind == Dates && clock.Kind == Clock && !slices.ContainsFunc(date.Values, func(x float64) bool { return math.Mod(x, day) > 0 }) {
+			for row, x := range clock.Values {
+				date.Values[row] += x
+			}
+		}
+	}
+	for _, c := range r.Columns {
+		passed := 0.0 // the midnights so far
+		for row := 1; row < len(c.Values) && c.Kind == Clock; row++ {
+			if c.Values[row]+passed < c.Values[row-1]-day/2 {
+				passed += day
+			}
+			c.Values[row] += passed
+		}
+	}
+}
+
+// transpose takes each row for a series.
+func (r *reader) transpose() error {
+	a := array.Array{Shape: []int{len(r.lines), len(r.Columns)}}
+	for i, c := range r.Columns {
+		if c.Kind != Numbers || c.Problem != "" {
+			if r.Channels == "" {
+				return nil
+			}
+			return fmt.Errorf("to have its series in rows it must be all numbers, and column %d is not", i+1)
+		}
+		a.Values = append(a.Values, c.Values...)
+	}
+	if r.Channels == "" {
+		r.warn("its %d rows are read as series of %d samples; if they are not, set channels: columns", a.Shape[0], a.Shape[1])
+	}
+	r.Columns, r.lines, r.Channels = nil, nil, "rows"
+	return r.fromArrays([]array.Array{a}, r.Detected.Format, nil)
+}
