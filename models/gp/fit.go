@@ -81,7 +81,7 @@ func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *ra
 	if attempt > 0 {
 		return f.newObjective(l.likelihood, l.random(f.frequencies, pseudo, rng), l.typical)
 	}
-	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, []float64{1, 0.3, 0.1, 0.03}).Parameters, l.typical)
+	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, grid(f.x.Rows)).Parameters, l.typical)
 }
 
 // apart trains each output in turn, and keeps the best of its starts.

@@ -74,7 +74,7 @@ func bestFrequency(ctx context.Context, learners []learner, others []float64, in
 		e, frequencies := &entries[i], slices.Clone(others)
 		e.frequency, frequencies[input] = frequency, frequency
 		for _, l := range learners {
-			start := l.screen(ctx, frequencies, nil, []float64{1, 0.4})
+			start := l.screen(ctx, frequencies, nil, []stretch{evenly(1), evenly(0.4)})
 			e.starts, e.value = append(e.starts, start), e.value+start.value
 		}
 	}

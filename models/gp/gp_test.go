@@ -176,7 +176,7 @@ func TestObjectiveGradient(t *testing.T) {
 		rows, _ := s.rows(t.Context(), plant(30))
 		d := dataOf(rows)
 		var l likelihood = se.NewSparse(d.x, d.y.Row(0), 4, true)
-		p := s.start(typicalOf(d, 0), nil, func() float64 { return 0.7 }, 0.1)
+		p := s.start(typicalOf(d, 0), nil, evenly(0.7), 0.1)
 		p.Inducing = pickColumns(d.x, []int{1, 5, 9, 20}).Data
 		switch kernel {
 		case Linear:

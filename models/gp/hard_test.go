@@ -109,3 +109,12 @@ func TestAFastSignalIsNotCalledNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestASignalThatIsFastInOneRegressorIsNotCalledNoise(t *testing.T) {
+	s := sampled(math.Sin, 0, 200, 200, 0.1)
+	s.Inputs = append(s.Inputs, plant(200).Inputs[0])
+	fitted, _ := fit(t, variants(func(s *Settings) { static(s); s.Prior = false })[SE], s)
+	if noise := parameters(fitted).Noise; noise > 0.1 {
+		t.Errorf("noise takes %g of the variance, and its true share is 0.02", noise)
+	}
+}

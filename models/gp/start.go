@@ -38,9 +38,34 @@ func (t typical) decay(input int) float64 { return 10 * t.spreads[input] }
 // oneOrEach returns entry i of a list that may have one entry for all.
 func oneOrEach(values []float64, i int) float64 { return values[min(i, len(values)-1)] }
 
+// A stretch gives each length scale as a multiple of its typical value.
+type stretch func(input int) float64
+
+func evenly(factor float64) stretch { return func(int) float64 { return factor } }
+
+// grid returns the stretches that a first start picks from. Its short length scales keep a
+// fast signal from being taken for noise. If there are few regressors, each is also
+// shortened alone.
+func grid(width int) []stretch {
+	const few = 8
+	stretches := []stretch{evenly(1)}
+	for _, factor := range []float64{0.3, 0.1, 0.03, 0.01} {
+		stretches = append(stretches, evenly(factor))
+		for alone := 0; alone < width && 1 < width && width <= few; alone++ {
+			stretches = append(stretches, func(input int) float64 {
+				if input == alone {
+					return factor
+				}
+				return 1
+			})
+		}
+	}
+	return stretches
+}
+
 // start returns hyperparameters with those that are fixed in place. The other length
 // scales are their typical values times stretch, and the noise is a share of the signal.
-func (s *Settings) start(t typical, frequencies []float64, stretch func() float64, noiseShare float64) *se.Parameters {
+func (s *Settings) start(t typical, frequencies []float64, stretch stretch, noiseShare float64) *se.Parameters {
 	p := &se.Parameters{Signal: t.power, Noise: noiseShare * t.power, Frequencies: frequencies}
 	if s.SignalVariance != nil {
 		p.Signal = *s.SignalVariance
@@ -52,7 +77,7 @@ func (s *Settings) start(t typical, frequencies []float64, stretch func() float6
 		if len(s.Lengthscales) > 0 {
 			p.Lengthscales = append(p.Lengthscales, oneOrEach(s.Lengthscales, d))
 		} else {
-			p.Lengthscales = append(p.Lengthscales, stretch()*t.length(p, d))
+			p.Lengthscales = append(p.Lengthscales, stretch(d)*t.length(p, d))
 		}
 		if s.Kernel == PeriodicSE {
 			p.Decays = append(p.Decays, t.decay(d))
@@ -68,13 +93,12 @@ type learner struct {
 	typical    typical
 }
 
-// screen returns the best start on a coarse grid. Its short length scales keep a fast
-// signal from being taken for noise.
-func (l learner) screen(ctx context.Context, frequencies, inducing, stretches []float64) trial {
+// screen returns the best start among some stretches, each with much noise and with little.
+func (l learner) screen(ctx context.Context, frequencies, inducing []float64, stretches []stretch) trial {
 	var best trial
 	for _, stretch := range stretches {
 		for _, noiseShare := range []float64{0.3, 0.01} {
-			p := l.start(l.typical, frequencies, func() float64 { return stretch }, noiseShare)
+			p := l.start(l.typical, frequencies, stretch, noiseShare)
 			p.Inducing = inducing
 			if t := l.newObjective(l.likelihood, p, l.typical).atStart(); best.Parameters == nil || t.value < best.value {
 				best = t
@@ -96,7 +120,7 @@ func (l learner) screen(ctx context.Context, frequencies, inducing, stretches []
 // random returns a start whose length scales are log-normal, with a part in common.
 func (l learner) random(frequencies, inducing []float64, rng *rand.Rand) *se.Parameters {
 	common, noiseShare := rng.NormFloat64()-0.5, math.Pow(10, -0.5-2.5*rng.Float64())
-	p := l.start(l.typical, frequencies, func() float64 { return math.Exp(common + rng.NormFloat64()/2) }, noiseShare)
+	p := l.start(l.typical, frequencies, func(int) float64 { return math.Exp(common + rng.NormFloat64()/2) }, noiseShare)
 	p.Inducing = inducing
 	return p
 }
