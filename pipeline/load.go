@@ -7,6 +7,7 @@ import (
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
@@ -27,7 +28,7 @@ type experiment struct {
 	// changed tells, for a report with published figures, whether a task departs from their setting.
 	changed map[*graph.Stage]func(*graph.Task) bool
 	budgets map[*graph.Stage]int
-	files   map[string]namedFile
+	files   map[string]store.NamedFile
 }
 
 // Load reads experiments, and finds every mistake that can be found without running.
@@ -36,6 +37,10 @@ func (r *Runner) Load(selection Selection) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	return r.plan(docs, selection)
+}
+
+func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error) {
 	p := &Plan{runner: r, context: r.context(), force: selection.Force}
 	var (
 		mistakes value.Mistakes
@@ -73,10 +78,16 @@ func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
 		if err != nil {
 			return nil, err
 		}
-		if other, ok := given[doc.Name]; ok && other != name {
-			return nil, fmt.Errorf("%s and %s are both named %s, so their tables would overwrite each other; rename one, or run them apart", other, name, doc.Name)
-		} else if !ok {
-			given[doc.Name], docs, settable = name, append(docs, doc), append(settable, doc.Settable()...)
+		all, err := doc.WithIncluded(r.shipped)
+		if err != nil {
+			return nil, err
+		}
+		for _, doc := range all {
+			if other, ok := given[doc.Name]; ok && (other != name || len(all) > 1) {
+				return nil, fmt.Errorf("%s and %s both bring an experiment named %s, whose tables would overwrite each other; rename one, or run them apart", other, name, doc.Name)
+			} else if !ok {
+				given[doc.Name], docs, settable = name, append(docs, doc), append(settable, doc.Settable()...)
+			}
 		}
 	}
 	for i, argument := range slices.Concat(selection.Sweep, selection.Set) {
@@ -107,16 +118,9 @@ func needed(g *graph.Graph, only []string) []*graph.Stage {
 	return slices.DeleteFunc(slices.Clone(g.Stages), func(s *graph.Stage) bool { return !wanted[s] })
 }
 
-// A namedFile is a file that an experiment names, by the text that names it.
-type namedFile struct {
-	Path    string `json:"path"`
-	Shipped bool   `json:"shipped,omitempty"`
-	Hash    string `json:"hash"`
-}
-
 // check decodes the options of every task.
 func (p *Plan) check(e *experiment) error {
-	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]namedFile{}
+	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]store.NamedFile{}
 	var mistakes value.Mistakes
 	settings := map[*graph.Task]setting{}
 	declared := map[*graph.Stage]*value.Source{}
@@ -128,7 +132,7 @@ func (p *Plan) check(e *experiment) error {
 			declared[t.Stage] = bound.Declared
 		}
 		for path, file := range bound.Files {
-			e.files[file.Path] = namedFile{file.Path, file.FS != nil, bound.Contents[path]}
+			e.files[bound.Written[path]] = store.NamedFile{Path: file.Path, Shipped: file.FS != nil, Hash: bound.Contents[path]}
 		}
 		if requester, ok := bound.Stage.(stage.Requester); ok {
 			budget, examples := requester.Requests()

@@ -87,7 +87,7 @@ func (n *node) place() (string, map[string]any) {
 }
 
 func (n *node) public() *Task {
-	t := &Task{ID: n.id, Experiment: n.experiment.name, Kind: n.kind.Name, Status: n.status, Reason: n.reason, Key: n.key, Seconds: n.seconds}
+	t := &Task{ID: n.id, Experiment: n.experiment.name, Kind: n.kind.Name, Status: n.status, Reason: n.reason, Key: n.key, Result: n.hash, Seconds: n.seconds}
 	t.Stage, t.At = n.place()
 	for _, need := range n.needs {
 		t.Needs = append(t.Needs, need.id)

@@ -85,7 +85,8 @@ type Task struct {
 	At                      map[string]any
 	// Reason says why it ran, failed or was skipped.
 	Status, Reason string
-	Key            string
+	// Key identifies the work, and Result is the hash of what it made.
+	Key, Result string
 	// Seconds is the time that its result took, whenever that was computed.
 	Seconds float64
 	// Report holds the JSON file of a table, a check or another report, if it has one.
@@ -110,7 +111,8 @@ type Counts struct {
 	Skipped int `json:"skipped"`
 }
 
-func (c *Counts) add(status string, n int) {
+// Add counts n tasks of a status.
+func (c *Counts) Add(status string, n int) {
 	c.Total += n
 	switch status {
 	case Ran:

@@ -1,16 +1,11 @@
 package pipeline
 
 import (
-	"bytes"
-	"maps"
-	"net/url"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"runexp/pipeline/internal/store"
-	"runexp/pipeline/stage"
 )
 
 // publish writes reports, and the results of stages with `export`, as named files in the store.
@@ -25,10 +20,8 @@ func (r *running) publish(all []*node) error {
 		if len(n.files) > 0 && !slices.Contains(r.run.Folders, dir) {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
-		for name, from := range namedFiles(t, n.files, n.kind.Report, exported) {
-			if err := copyFile(filepath.Join(r.store.ResultDir(n.hash), from), filepath.Join(dir, name)); err != nil {
-				return err
-			}
+		if err := r.store.CopyOut(n.hash, store.Names(t.Stage, t.At, n.files, n.kind.Report, exported), dir); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -40,38 +33,4 @@ func folderOf(experiment string) string {
 		return experiment + "-experiment"
 	}
 	return experiment
-}
-
-// namedFiles maps the names that a task's files get outside the store to their names in
-// its result: table1.md for a report's table.md, and ahead/run=1/forecast.csv for the rest.
-func namedFiles(t *Task, files store.Manifest, report string, whole bool) map[string]string {
-	var parts []string
-	for _, axis := range slices.Sorted(maps.Keys(t.At)) {
-		text := url.PathEscape(stage.Text(t.At[axis]))
-		if len(text) > 60 {
-			text = text[:50] + "~" + store.Manifest{{Name: text}}.Hash()[:8]
-		}
-		parts = append(parts, url.PathEscape(axis)+"="+text)
-	}
-	names := map[string]string{}
-	for _, e := range files {
-		if ending, ok := strings.CutPrefix(e.Name, report+"."); ok && report != "" {
-			names[t.Stage+"."+ending] = e.Name
-		} else if whole {
-			names[filepath.Join(t.Stage, filepath.Join(parts...), e.Name)] = e.Name
-		}
-	}
-	return names
-}
-
-// copyFile leaves a file that is already right untouched, so that its time says when it changed.
-func copyFile(from, to string) error {
-	data, err := os.ReadFile(from)
-	if err != nil {
-		return err
-	}
-	if old, err := os.ReadFile(to); err == nil && bytes.Equal(old, data) {
-		return nil
-	}
-	return store.WriteFile(to, data)
 }

@@ -121,7 +121,7 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 		if err != nil {
 			return nil, err
 		}
-		experiments = append(experiments, store.Experiment{Name: e.name, Title: e.Document.Title(), YAML: string(text), Files: store.JSON(e.files)})
+		experiments = append(experiments, store.Experiment{Name: e.name, Title: e.Document.Title(), YAML: string(text), Dir: e.Document.Dir(), Files: store.JSON(e.files)})
 		r.run.Experiments = append(r.run.Experiments, Experiment{e.name, e.Document.Title(), string(text)})
 	}
 	err := r.store.Begin(record, experiments)
@@ -158,7 +158,7 @@ func (r *running) drive(ctx context.Context, all []*node) error {
 	saver.Wait()
 	for _, n := range all {
 		if n.status == "" {
-			r.run.Counts.add(Skipped, 1)
+			r.run.Counts.Add(Skipped, 1)
 		}
 	}
 	return context.Cause(ctx)
@@ -177,7 +177,7 @@ func (r *running) end(n *node, failure error) {
 	t := n.public()
 	row := store.RunTask{
 		ID: t.ID, Experiment: t.Experiment, Stage: t.Stage, At: store.JSON(t.At), Kind: t.Kind,
-		Needs: store.JSON(append([]int{}, t.Needs...)), Status: t.Status, Reason: t.Reason, Key: t.Key, Seconds: t.Seconds,
+		Needs: store.JSON(append([]int{}, t.Needs...)), Status: t.Status, Reason: t.Reason, Key: t.Key, Result: t.Result, Seconds: t.Seconds,
 	}
 	if name := n.kind.Report + ".json"; n.kind.Report != "" && n.child == nil && n.files.File(name) != nil {
 		var err error
@@ -196,9 +196,9 @@ func (r *running) end(n *node, failure error) {
 	r.unsaved = append(r.unsaved, row)
 	// The task that asked for a child decides what its failure means.
 	if n.child != nil && t.Status == Failed {
-		r.run.Counts.add(Ran, 1)
+		r.run.Counts.Add(Ran, 1)
 	} else {
-		r.run.Counts.add(t.Status, 1)
+		r.run.Counts.Add(t.Status, 1)
 	}
 	if t.Report != nil {
 		r.run.Reports = append(r.run.Reports, *t)

@@ -11,6 +11,7 @@ import (
 	"runexp/models"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/ahead"
+	"runexp/stages/internal/check"
 	"runexp/stages/internal/fit"
 	"runexp/stages/internal/holdout"
 	"runexp/stages/internal/mackeyglass"
@@ -34,6 +35,6 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		choices = append(choices, stage.Choice{Name: m.Name, Summary: m.Summary, Options: m.Defaults})
 	}
 	return slices.Concat(files, []*stage.Kind{
-		mackeyglass.Kind, holdout.Kind, fit.Kind(append(choices, extra...)), ahead.Kind, score.Kind, table.Kind,
+		mackeyglass.Kind, holdout.Kind, fit.Kind(append(choices, extra...)), ahead.Kind, score.Kind, table.Kind, check.Kind,
 	}, gaussianProcesses, control, spectral, deep, search)
 }

@@ -44,7 +44,7 @@ func (t *Table) Grid() Grid {
 		for k, line := range rows[i] {
 			stub := make([]string, g.Stub)
 			for j, label := range row.Labels {
-				if k == 0 && (i == 0 || !slices.Equal(row.Labels[:j+1], l.Rows[i-1].Labels[:j+1])) {
+				if k == 0 && (i == 0 || t.Claims != nil || !slices.Equal(row.Labels[:j+1], l.Rows[i-1].Labels[:j+1])) {
 					stub[j] = plain(label)
 				}
 			}

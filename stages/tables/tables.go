@@ -20,6 +20,16 @@ type Table struct {
 	Varying bool     `json:"varying,omitempty"`
 	Notes   []string `json:"notes,omitempty"`
 	Layout  *Layout  `json:"layout,omitempty"`
+	// Claims are set in the report of a check, which has no cells.
+	Claims []Claim `json:"claims,omitempty"`
+}
+
+// A Claim is the outcome of one claim of a check.
+type Claim struct {
+	Claim string `json:"claim"`
+	// Status is "holds", "failed", "known" for a failure that is expected, or "skipped".
+	Status string `json:"status"`
+	Detail string `json:"detail"`
 }
 
 // A Cell is one metric at one place, summarised over runs.

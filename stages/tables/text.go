@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,6 +16,12 @@ func (t *Table) text(width int) (string, error) {
 	var out strings.Builder
 	if heading := plain(t.Heading()); heading != "" {
 		out.WriteString(Wrap(heading, "", width))
+	}
+	if len(t.Claims) > 0 {
+		for _, c := range t.Claims {
+			out.WriteString(fmt.Sprintf("  %-8s ", c.Status) + Wrap(plain(c.Claim+": "+c.Detail), strings.Repeat(" ", 11), width-11))
+		}
+		return out.String(), nil
 	}
 	g := t.Grid()
 	for i, line := range g.Lines {

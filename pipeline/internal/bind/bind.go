@@ -48,8 +48,8 @@ type Task struct {
 	Values map[string]*value.Value
 	// Contents says what the inputs and files hold, and Code what code will run.
 	Contents, Code map[string]string
-	// Declared is where the file tagged `baseline:"file"` was named.
-	Declared *value.Source
+	// Written has the path of each file as the experiment gives it.
+	Written map[string]string
 
 	context Context
 	locate  Locator
@@ -93,7 +93,7 @@ func (c Context) Bind(kind *stage.Kind, with *value.Value, at value.Pos, locate 
 	t = &Task{
 		Kind: kind, With: with, context: c, locate: locate,
 		Inputs: map[string]stage.Input{}, Files: map[string]stage.File{}, Values: map[string]*value.Value{},
-		Contents: map[string]string{}, Code: map[string]string{},
+		Contents: map[string]string{}, Code: map[string]string{}, Written: map[string]string{},
 	}
 	if t.Code[kind.Name], err = c.Code.Of(kind.Defaults, kind.Source); err != nil {
 		return nil, err
@@ -111,7 +111,7 @@ func (b binder) Code(c stage.Choice) (string, error) {
 	return code, err
 }
 
-func (b binder) File(v *value.Value, path string, f options.Field) (stage.File, error) {
+func (b binder) File(v *value.Value, path string, _ options.Field) (stage.File, error) {
 	file := v.Pos.Source.File(v.Text)
 	if file.FS == nil {
 		if absolute, err := filepath.Abs(file.Path); err == nil {
@@ -122,10 +122,7 @@ func (b binder) File(v *value.Value, path string, f options.Field) (stage.File, 
 	if err != nil {
 		return file, v.Errorf("%v", err)
 	}
-	if f.Tag.Get("baseline") == "file" {
-		b.task.Declared = v.Pos.Source
-	}
-	b.task.Files[path], b.task.Contents[path] = file, hash
+	b.task.Files[path], b.task.Contents[path], b.task.Written[path] = file, hash, v.Text
 	return file, nil
 }
 

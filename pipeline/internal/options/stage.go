@@ -18,6 +18,8 @@ type Decoded struct {
 	Canonical map[string]any
 	// Baseline has the options tagged `baseline:"setting"`.
 	Baseline map[string]any
+	// Declared is where the option tagged `baseline:"file"` was set, or nil.
+	Declared *value.Source
 }
 
 // Decode sets the options of a kind from with, a map or null. Mistakes that belong to
@@ -54,6 +56,9 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	}
 	out.Canonical = canonicalStruct(options.Elem())
 	for _, f := range fields {
+		if f.Tag.Get("baseline") == "file" && !options.Elem().FieldByIndex(f.path).IsZero() && with.Get(f.Name) != nil {
+			out.Declared = with.Get(f.Name).Pos.Source
+		}
 		if f.Tag.Get("baseline") == "setting" {
 			if out.Baseline == nil {
 				out.Baseline = map[string]any{}

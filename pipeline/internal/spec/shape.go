@@ -10,7 +10,7 @@ import (
 
 // The keys of an experiment and of a stage.
 var (
-	TopKeys   = []string{"title", "extends", "params", "sweep", "exclude", "stages"}
+	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "exclude", "stages"}
 	StageKeys = []string{"uses", "with", "run", "files", "over", "labels", "timeout", "retries", "resources", "export"}
 )
 

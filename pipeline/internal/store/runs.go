@@ -2,6 +2,7 @@ package store
 
 import (
 	"database/sql"
+	"encoding/json"
 	"os"
 	"strconv"
 	"strings"
@@ -20,18 +21,31 @@ type Run struct {
 }
 
 // An Experiment is a row of the table experiments.
-type Experiment struct{ Name, Title, YAML, Files string }
+type Experiment struct{ Name, Title, YAML, Dir, Files string }
+
+// A NamedFile is a value of Experiment.Files, whose keys are paths as the YAML has them.
+type NamedFile struct {
+	Path    string `json:"path"`
+	Shipped bool   `json:"shipped,omitempty"`
+	Hash    string `json:"hash"`
+}
+
+// NamedFiles decodes Files.
+func (e Experiment) NamedFiles() (files map[string]NamedFile) {
+	_ = json.Unmarshal([]byte(e.Files), &files) // we wrote it
+	return files
+}
 
 // A RunTask is a row of the table run_tasks.
 type RunTask struct {
-	ID                                                      int
-	Experiment, Stage, At, Kind, Needs, Status, Reason, Key string
-	Seconds                                                 float64
-	Report                                                  *string
+	ID                                                              int
+	Experiment, Stage, At, Kind, Needs, Status, Reason, Key, Result string
+	Seconds                                                         float64
+	Report                                                          *string
 }
 
 func (t *RunTask) fields() []any {
-	return []any{&t.ID, &t.Experiment, &t.Stage, &t.At, &t.Kind, &t.Needs, &t.Status, &t.Reason, &t.Key, &t.Seconds, &t.Report}
+	return []any{&t.ID, &t.Experiment, &t.Stage, &t.At, &t.Kind, &t.Needs, &t.Status, &t.Reason, &t.Key, &t.Result, &t.Seconds, &t.Report}
 }
 
 // Begin records the start of a run, sets its ID, and marks it as going until the store is closed.
@@ -41,7 +55,7 @@ func (s *Store) Begin(run *Run, experiments []Experiment) error {
 			run.Started, run.Command, run.Version, run.Machine).Scan(&run.ID)
 		for _, e := range experiments {
 			if err == nil {
-				_, err = tx.Exec("INSERT INTO experiments VALUES (?, ?, ?, ?, ?)", run.ID, e.Name, e.Title, e.YAML, e.Files)
+				_, err = tx.Exec("INSERT INTO experiments VALUES (?, ?, ?, ?, ?, ?)", run.ID, e.Name, e.Title, e.YAML, e.Dir, e.Files)
 			}
 		}
 		if err == nil {
@@ -75,7 +89,7 @@ func (s *Store) Add(run int64, tasks []RunTask) error {
 		return nil
 	}
 	return s.Explain(transact(s.db, func(tx *sql.Tx) error {
-		insert, err := tx.Prepare("INSERT INTO run_tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
+		insert, err := tx.Prepare("INSERT INTO run_tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
 		if err != nil {
 			return err
 		}
@@ -110,13 +124,13 @@ func (s *Store) Runs() ([]Run, error) {
 
 // Experiments returns the experiments of a run, in the order given.
 func (s *Store) Experiments(run int64) ([]Experiment, error) {
-	return list(s, func(e *Experiment) []any { return []any{&e.Name, &e.Title, &e.YAML, &e.Files} },
-		"SELECT name, title, yaml, files FROM experiments WHERE run = ? ORDER BY rowid", run)
+	return list(s, func(e *Experiment) []any { return []any{&e.Name, &e.Title, &e.YAML, &e.Dir, &e.Files} },
+		"SELECT name, title, yaml, dir, files FROM experiments WHERE run = ? ORDER BY rowid", run)
 }
 
 // RunTasks returns a run's tasks, or only those that hold a report.
 func (s *Store) RunTasks(run int64, reportsOnly bool) ([]RunTask, error) {
-	return list(s, (*RunTask).fields, `SELECT id, experiment, stage, at, kind, needs, status, reason, key, seconds, report
+	return list(s, (*RunTask).fields, `SELECT id, experiment, stage, at, kind, needs, status, reason, key, result, seconds, report
 		FROM run_tasks WHERE run = ? AND (report IS NOT NULL OR NOT ?) ORDER BY id`, run, reportsOnly)
 }
 

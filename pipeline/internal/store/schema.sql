@@ -14,6 +14,7 @@ CREATE TABLE experiments (
   name     TEXT NOT NULL,
   title    TEXT NOT NULL,
   yaml     TEXT NOT NULL,            -- with extends, --set and --sweep applied
+  dir      TEXT NOT NULL,            -- where its commands ran
   files    TEXT NOT NULL,            -- JSON: each file that it names, with its path and hash
   PRIMARY KEY (run, name)
 );
@@ -55,9 +56,10 @@ CREATE TABLE run_tasks (
   status     TEXT NOT NULL,          -- ran, cached, failed or skipped
   reason     TEXT NOT NULL,          -- why it ran, failed or was skipped
   key        TEXT NOT NULL,          -- empty if it never had one
+  result     TEXT NOT NULL,          -- empty if it failed or was skipped
   seconds    REAL NOT NULL,          -- the time that the result took, whenever it was computed
   report     TEXT,                   -- JSON: the content of a table or a check
   PRIMARY KEY (run, id)
 ) WITHOUT ROWID;
 CREATE INDEX run_tasks_by_place ON run_tasks (experiment, stage, at, run);
-CREATE INDEX run_tasks_by_key ON run_tasks (key);
+CREATE INDEX run_tasks_by_result ON run_tasks (result);

@@ -16,8 +16,10 @@ import (
 type Source struct {
 	Name string
 	// Dir is where its relative paths start: in FS if that is set, and otherwise on disk.
-	Dir   string
-	FS    fs.FS
+	Dir string
+	FS  fs.FS
+	// Files, if it has a path, says where that leads. A stored experiment merges several sources.
+	Files map[string]stage.File
 	lines []string
 }
 
@@ -26,6 +28,8 @@ func (s *Source) File(name string) stage.File {
 	switch {
 	case s == nil || filepath.IsAbs(name):
 		return stage.File{Path: name}
+	case s.Files[name].Path != "":
+		return s.Files[name]
 	case s.FS != nil:
 		return stage.File{Path: path.Join(s.Dir, name), FS: s.FS}
 	}

@@ -1,0 +1,111 @@
+package history
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"runexp/pipeline/internal/store"
+)
+
+// A Policy says which runs to keep. A run goes if it breaks any limit that is not zero,
+// unless it is pinned or still going.
+type Policy struct {
+	MaxAge  time.Duration
+	MaxRuns int
+	// MaxBytes bounds the results of the runs that are kept, newest first.
+	MaxBytes int64
+	DryRun   bool
+}
+
+// Collected says what Collect removed, or would.
+type Collected struct {
+	Runs    []int64 `json:"runs"`
+	Results int     `json:"results"`
+	Bytes   int64   `json:"bytes"`
+	// Busy counts the results that were left because another process may be using them.
+	Busy      int   `json:"busy"`
+	KeptBytes int64 `json:"kept_bytes"`
+}
+
+// Collect forgets runs by a policy, and deletes the results that no other run needs.
+func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
+	// Listed before the runs, so that no result can belong to a run that is not seen.
+	folders, err := s.store.Folders()
+	if err != nil {
+		return nil, err
+	}
+	runs, err := s.store.Runs()
+	if err != nil {
+		return nil, err
+	}
+	c := &Collected{}
+	kept, err := s.choose(c, runs, folders, p)
+	for i := 0; i < len(c.Runs) && err == nil && !p.DryRun; i++ {
+		err = s.store.DropRun(c.Runs[i])
+	}
+	for _, f := range folders {
+		gone := !kept[f.Hash] && !f.Protected
+		if gone && !p.DryRun && err == nil {
+			if err = ctx.Err(); err == nil {
+				gone, err = s.store.Drop(f.Hash)
+			}
+			if !gone {
+				c.Busy++
+			}
+		}
+		if gone {
+			c.Results, c.Bytes = c.Results+1, c.Bytes+f.Bytes
+		} else {
+			c.KeptBytes += f.Bytes
+		}
+	}
+	if err != nil || p.DryRun {
+		return c, err
+	}
+	// A run that is going may be writing logs that it has not recorded yet.
+	before := time.Now()
+	if i := slices.IndexFunc(runs, func(r store.Run) bool { return r.Status == "running" }); i >= 0 {
+		before, _ = time.Parse(time.RFC3339, runs[i].Started)
+	}
+	return c, s.store.Tidy(before.Add(-time.Minute))
+}
+
+// choose lists the runs to forget in c, and returns the results of the others.
+func (s *Store) choose(c *Collected, runs []store.Run, folders []store.Folder, p Policy) (map[string]bool, error) {
+	sizes, kept := map[string]int64{}, map[string]bool{}
+	for _, f := range folders {
+		sizes[f.Hash] = f.Bytes
+	}
+	var total int64
+	c.Runs = []int64{}
+	for _, safe := range []bool{true, false} {
+		for i, r := range slices.Backward(runs) {
+			if (r.Pinned || r.Status == "running") != safe {
+				continue
+			}
+			used, err := s.store.Used(r.ID)
+			if err != nil {
+				return nil, err
+			}
+			var more int64
+			for _, hash := range used {
+				if !kept[hash] {
+					more += sizes[hash]
+				}
+			}
+			started, _ := time.Parse(time.RFC3339, r.Started)
+			old := p.MaxAge > 0 && time.Since(started) > p.MaxAge || p.MaxRuns > 0 && len(runs)-i > p.MaxRuns
+			if !safe && (old || p.MaxBytes > 0 && more > 0 && total+more > p.MaxBytes) {
+				c.Runs = append(c.Runs, r.ID)
+				continue
+			}
+			total += more
+			for _, hash := range used {
+				kept[hash] = true
+			}
+		}
+	}
+	slices.Sort(c.Runs)
+	return kept, nil
+}

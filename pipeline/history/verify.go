@@ -1,0 +1,39 @@
+package history
+
+import "context"
+
+// Damage is a recorded result that is missing, or is not what was stored.
+type Damage struct {
+	Kind    string `json:"kind"`
+	Key     string `json:"key"`
+	Path    string `json:"path"`
+	Problem string `json:"problem"`
+}
+
+// Verify checks the database, and reads every recorded result. What a crash left
+// unrecorded is no damage.
+func (s *Store) Verify(ctx context.Context) (results int, damage []Damage, err error) {
+	if err := s.store.CheckDatabase(); err != nil {
+		return 0, nil, err
+	}
+	tasks, err := s.store.Tasks()
+	seen := map[string]bool{}
+	for _, t := range tasks {
+		if seen[t.Result] {
+			continue
+		}
+		if seen[t.Result] = true; ctx.Err() != nil {
+			return 0, nil, ctx.Err()
+		}
+		if err := s.store.Pin(t.Result); err != nil {
+			return 0, nil, err
+		}
+		if _, problem := s.store.Verify(t.Result); problem != nil {
+			// A gc may have removed it, record and all, before it was pinned.
+			if still, err := s.store.Task(t.Key); still != nil || err != nil {
+				damage = append(damage, Damage{t.Kind, t.Key, s.store.ResultDir(t.Result), problem.Error()})
+			}
+		}
+	}
+	return len(seen), damage, err
+}

@@ -1,0 +1,78 @@
+package spec
+
+import (
+	"io/fs"
+
+	"runexp/pipeline/internal/value"
+)
+
+// maxIncluded is the most experiments that one may bring with it.
+const maxIncluded = 1000
+
+// WithIncluded returns the experiments that d includes, and then d if it has stages of its own.
+func (d *Document) WithIncluded(shipped fs.FS) ([]*Document, error) {
+	budget := maxIncluded
+	return d.withIncluded(shipped, &budget)
+}
+
+func (d *Document) withIncluded(shipped fs.FS, budget *int) ([]*Document, error) {
+	var all []*Document
+	for _, entry := range d.Root.Get("include").AsList() {
+		if *budget--; *budget < 0 {
+			return nil, entry.Errorf("include forms a cycle, or brings more than the limit of %d experiments", maxIncluded)
+		}
+		doc, err := loadIncluded(entry, shipped)
+		if err != nil {
+			return nil, err
+		}
+		more, err := doc.withIncluded(shipped, budget)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, more...)
+	}
+	if len(all) == 0 || !d.Root.Get("stages").IsNull() {
+		own := *d
+		if own.Root = d.Root.Without("include"); own.Root == d.Root {
+			return append(all, d), nil
+		}
+		all = append(all, &own)
+	}
+	return all, nil
+}
+
+// loadIncluded reads a name, or a record of the experiment and what to set in it.
+func loadIncluded(entry *value.Value, shipped fs.FS) (*Document, error) {
+	name, changes := entry, entry.Get("set")
+	if entry.Kind == value.Map {
+		if err := knownKeys(entry, "an included experiment", []string{"experiment", "set"}); err != nil {
+			return nil, err
+		}
+		name = entry.Get("experiment")
+	}
+	if name == nil || name.Kind != value.Text {
+		return nil, entry.Errorf("include takes names of experiments, or records such as {experiment: girard2003, set: {run: 1..3}}")
+	}
+	if err := wantMap(changes, "set"); err != nil {
+		return nil, err
+	}
+	doc, err := load(name, shipped, nil)
+	for i := 0; i < len(changes.Names()) && err == nil; i++ {
+		o := Override{key: changes.Keys[i], value: changes.Items[i]}
+		if err = o.Unknown(doc.Settable()); err == nil {
+			doc, err = doc.Apply(o)
+		}
+	}
+	return doc, err
+}
+
+// Dir is the folder of the document's own file, or "" for a shipped one.
+func (d *Document) Dir() string {
+	for d.Source == nil {
+		d = d.Base
+	}
+	if d.Source.FS != nil {
+		return ""
+	}
+	return d.Source.Dir
+}

@@ -1,0 +1,54 @@
+package store
+
+import (
+	"bytes"
+	"maps"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"runexp/pipeline/stage"
+)
+
+// Names maps the names that a task's files get outside the store to their names in its
+// result: table1.md for a report's table.md, and if whole is set, ahead/run=1/forecast.csv
+// for the rest.
+func Names(stageName string, at map[string]any, files Manifest, report string, whole bool) map[string]string {
+	var parts []string
+	for _, axis := range slices.Sorted(maps.Keys(at)) {
+		text := url.PathEscape(stage.Text(at[axis]))
+		if len(text) > 60 {
+			text = text[:50] + "~" + Manifest{{Name: text}}.Hash()[:8]
+		}
+		parts = append(parts, url.PathEscape(axis)+"="+text)
+	}
+	names := map[string]string{}
+	for _, e := range files {
+		if ending, ok := strings.CutPrefix(e.Name, report+"."); ok && report != "" {
+			names[stageName+"."+ending] = e.Name
+		} else if whole {
+			names[filepath.Join(stageName, filepath.Join(parts...), e.Name)] = e.Name
+		}
+	}
+	return names
+}
+
+// CopyOut writes files of a result under dir, as Names names them. It leaves a file that
+// is already right untouched, so that its time says when it last changed.
+func (f Files) CopyOut(hash string, names map[string]string, dir string) error {
+	for name, from := range names {
+		data, err := os.ReadFile(filepath.Join(f.ResultDir(hash), from))
+		if err != nil {
+			return err
+		}
+		if old, err := os.ReadFile(filepath.Join(dir, name)); err == nil && bytes.Equal(old, data) {
+			continue
+		}
+		if err := WriteFile(filepath.Join(dir, name), data); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"runexp/pipeline/internal/job"
+	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/store"
+	"runexp/pipeline/internal/value"
+	"runexp/pipeline/stage"
+)
+
+// Recompute runs a random sample of n cached tasks again, outside the store in dir. It
+// draws from the last run of each experiment, as far as today's files and code give the same
+// keys. A task is Failed, with a Reason, unless it gave the bytes that are stored.
+func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, error) {
+	s, err := store.Open(dir, false)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	c, candidates, err := r.cachedTasks(s)
+	if err != nil {
+		return nil, err
+	}
+	memory, err := job.Memory()
+	if err != nil {
+		return nil, err
+	}
+	scratch, err := os.MkdirTemp("", "runexp-verify-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = store.RemoveAll(scratch) }() // the system clears its temporary folder
+	aside := store.Files{Dir: scratch}
+	if err := errors.Join(os.MkdirAll(aside.Path("logs"), 0o777), os.MkdirAll(aside.Path("results"), 0o777)); err != nil {
+		return nil, err
+	}
+	executor := job.NewLocal(aside, aside.Path("tmp"), memory)
+	rand.Shuffle(len(candidates), func(i, j int) { candidates[i], candidates[j] = candidates[j], candidates[i] })
+	var tasks []*Task
+	for _, node := range candidates {
+		bound, err := c.bind(node)
+		if err != nil || len(tasks) == n {
+			return tasks, err
+		}
+		// A search is only its trials.
+		if _, asks := bound.Stage.(stage.Requester); asks {
+			continue
+		}
+		t := node.public()
+		outcome, err := executor.Execute(ctx, &job.Job{Key: t.Key, Kind: node.kind, Stage: bound.Stage, Settings: node.task.Stage.Settings}, loneHost{r})
+		switch t.Status = Failed; {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case err != nil:
+			t.Reason = "it failed this time: " + err.Error()
+		case outcome.Files.Hash() != t.Result:
+			t.Reason = "it gave other bytes this time"
+		default:
+			t.Status = Ran
+		}
+		tasks = append(tasks, t)
+	}
+	return tasks, nil
+}
+
+// cachedTasks plans the last run of each experiment again, and returns one node for each cached key.
+func (r *Runner) cachedTasks(s *store.Store) (cache, []*node, error) {
+	all := &Plan{runner: r, context: r.context()}
+	runs, err := s.Runs()
+	if err != nil {
+		return cache{}, nil, err
+	}
+	seen := map[string]bool{}
+	for _, run := range slices.Backward(runs) {
+		experiments, err := s.Experiments(run.ID)
+		if err != nil {
+			return cache{}, nil, err
+		}
+		for _, e := range experiments {
+			if !seen[e.Name] {
+				seen[e.Name], all.experiments = true, append(all.experiments, r.replan(e)...)
+			}
+		}
+	}
+	nodes, of := all.nodes()
+	c, seen := cache{all, s, of}, map[string]bool{}
+	return c, slices.DeleteFunc(nodes, func(n *node) bool {
+		unfit := c.preview(n) != nil || n.status != Cached || seen[n.key]
+		seen[n.key] = true
+		return unfit
+	}), nil
+}
+
+// replan gives nothing for an experiment that no longer loads, as when its files are gone.
+func (r *Runner) replan(e store.Experiment) []*experiment {
+	source := &value.Source{Name: e.Name + ".yaml", Dir: filepath.Clean(e.Dir), Files: map[string]stage.File{}}
+	for name, named := range e.NamedFiles() {
+		file := stage.File{Path: named.Path}
+		if named.Shipped {
+			file.FS = r.shipped
+		}
+		source.Files[name] = file
+	}
+	root, err := value.Parse([]byte(e.YAML), source)
+	if err != nil {
+		return nil
+	}
+	p, err := r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{})
+	if err != nil {
+		return nil
+	}
+	return p.experiments
+}
+
+// A loneHost serves a task that runs outside any run.
+type loneHost struct{ runner *Runner }
+
+func (loneHost) Warn(string)             {}
+func (loneHost) Notice(string)           {}
+func (loneHost) Progress(int, int)       {}
+func (loneHost) Pin(string) error        { return nil }
+func (loneHost) Idle(_ int, wait func()) { wait() }
+
+func (loneHost) Request(context.Context, ...*stage.Request) ([]stage.Input, error) {
+	return nil, errors.New("a stage that asks for tasks must be a stage.Requester")
+}
+
+func (h loneHost) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	return h.runner.restore(kind, name, canonical)
+}
