@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/content"
@@ -92,6 +93,9 @@ type Task struct {
 	// Report holds the JSON file of a table, a check or another report, if it has one.
 	Report []byte
 }
+
+// Requested reports whether another task asked for this one.
+func (t *Task) Requested() bool { return strings.Contains(t.Stage, "/") }
 
 // Label returns the form "ahead method=exact run=3".
 func (t *Task) Label() string {

@@ -48,7 +48,7 @@ func (s *Store) Export(run int64, e Export) (missing []string, err error) {
 		if i := slices.IndexFunc(e.Kinds, func(k *stage.Kind) bool { return k.Name == t.Kind }); i >= 0 {
 			kind = e.Kinds[i]
 		}
-		if t.Result == "" || strings.Contains(t.Stage, "/") || kind.Report == "" && !e.Whole(kind.Makes) {
+		if t.Result == "" || t.Requested() || kind.Report == "" && !e.Whole(kind.Makes) {
 			continue
 		}
 		if err := s.store.Pin(t.Result); err != nil {

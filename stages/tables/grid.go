@@ -164,3 +164,17 @@ func (g Grid) columns(from, to int) Grid {
 	}
 	return out
 }
+
+// TextRows returns the header and the lines of a table that holds words, and otherwise nil.
+func (t *Table) TextRows() [][]string {
+	if t.Layout == nil || !slices.ContainsFunc(t.Layout.Rows, func(r Row) bool {
+		return slices.ContainsFunc(r.Slots, func(s *Slot) bool { return s != nil && s.Text != "" })
+	}) {
+		return nil
+	}
+	g := t.Grid()
+	for _, line := range g.Lines {
+		g.Header = append(g.Header, line.Text)
+	}
+	return g.Header
+}

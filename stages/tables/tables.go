@@ -20,6 +20,8 @@ type Table struct {
 	Varying bool     `json:"varying,omitempty"`
 	Notes   []string `json:"notes,omitempty"`
 	Layout  *Layout  `json:"layout,omitempty"`
+	// Text stands for the Layout where that is left out, in a table that holds words.
+	Text [][]string `json:"text,omitempty"`
 	// Claims are set in the report of a check, which has no cells.
 	Claims []Claim `json:"claims,omitempty"`
 }

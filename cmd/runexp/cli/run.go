@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"runexp/cmd/runexp/internal/progress"
+	"runexp/cmd/runexp/internal/result"
 	"runexp/models/compute"
 	"runexp/pipeline"
 	"runexp/stages/tables"
@@ -35,6 +37,7 @@ func (a *app) runCommand() *cobra.Command {
 		selection pipeline.Selection
 		options   = pipeline.Options{Share: compute.Share}
 		quiet     bool
+		saving    saving
 	)
 	c := &cobra.Command{
 		Use:   "run EXPERIMENT...",
@@ -43,7 +46,7 @@ func (a *app) runCommand() *cobra.Command {
 			"Tasks whose results are in the store are not run again.",
 		Example: "  runexp run girard2003\n  runexp run girard2003 --set run=1..3 --sweep lags=8,16",
 		RunE: func(c *cobra.Command, _ []string) error {
-			if err := a.allow(tables.Formats...); err != nil {
+			if err := cmp.Or(a.allow(tables.Formats...), saving.check()); err != nil {
 				return err
 			}
 			if c.Flags().Changed("jobs") && options.Jobs < 1 {
@@ -60,22 +63,23 @@ func (a *app) runCommand() *cobra.Command {
 			if display.Close(); err != nil {
 				return failed(err)
 			}
-			return a.conclude(run, quiet)
+			return a.conclude(run, saving, quiet)
 		},
 	}
 	a.selecting(c, &selection)
+	saving.flags(c)
 	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c
 }
 
 // conclude prints a run's tables and its tally, and returns its exit code as an error.
-func (a *app) conclude(run *pipeline.Run, quiet bool) error {
-	result, err := resultOf(run)
-	if err == nil {
-		err = a.printResult(result)
-	}
+func (a *app) conclude(run *pipeline.Run, saving saving, quiet bool) error {
+	r, err := result.Of(run)
 	if err != nil {
+		return failed(err)
+	}
+	if err := cmp.Or(a.printResult(r), a.save(saving, run, r)); err != nil {
 		return err
 	}
 	n := run.Counts
@@ -90,6 +94,9 @@ func (a *app) conclude(run *pipeline.Run, quiet bool) error {
 	}
 	if n.Failed > 0 {
 		return &exit{code: exitFailed}
+	}
+	if r.ClaimFailed() {
+		return &exit{exitRegression, errors.New("a claim does not hold")}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"runtime"
@@ -17,28 +18,34 @@ var release string
 
 // version is the release, or else the commit that the binary was built from.
 func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && release == "" && info.Main.Version != "(devel)" && info.Main.Version != "" {
-		return info.Main.Version
-	} else if release != "" {
-		return release
+	var commit, modified string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				commit = s.Value[:min(len(s.Value), 12)]
+			} else if s.Key == "vcs.modified" && s.Value == "true" {
+				modified = "+changes"
+			}
+		}
 	}
-	return "development"
+	return cmp.Or(release, commit+modified, "development")
 }
 
 // machine describes what a run's numbers and times depend on.
 func machine() string {
-	name, _ := os.Hostname()
+	host, _ := os.Hostname()
+	processor := ""
 	if info, err := os.Open("/proc/cpuinfo"); err == nil {
 		defer info.Close()
 		head := make([]byte, 512)
 		n, _ := info.Read(head)
 		for line := range strings.Lines(string(head[:n])) {
 			if key, model, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
-				name += ", " + strings.TrimSpace(model)
+				processor = strings.TrimSpace(model) + ", "
 			}
 		}
 	}
-	return fmt.Sprintf("%s, %d cores, %s/%s, %s kernels", name, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, compute.Kernels())
+	return fmt.Sprintf("%s%d cores, %s/%s, %s kernels, on %s", processor, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, compute.Kernels(), host)
 }
 
 func (a *app) versionCommand() *cobra.Command {

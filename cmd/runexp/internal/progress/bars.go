@@ -76,7 +76,7 @@ func (b *bars) observe(name string, e pipeline.Event) {
 		}
 	}
 	// More children may be asked for, so their stage's bar stays.
-	if s.done < s.total || strings.Contains(e.Task.Stage, "/") {
+	if s.done < s.total || e.Task.Requested() {
 		s.update()
 	} else {
 		b.finish(name, s)

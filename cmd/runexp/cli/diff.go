@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"runexp/cmd/runexp/internal/compare"
+	"runexp/cmd/runexp/internal/progress"
+	"runexp/cmd/runexp/internal/result"
+	"runexp/pipeline"
+	"runexp/pipeline/history"
+)
+
+func (a *app) diffCommand() *cobra.Command {
+	var (
+		rules     compare.Rules
+		tolerance string
+	)
+	c := &cobra.Command{
+		Use:   "diff [A [B]]",
+		Short: "Compare two runs or saved results, and exit with 3 on a regression",
+		Long: "Compare B with A. Each is a run, or a file from run --save or --format json. B is by default the last run,\n" +
+			"and A the last finished run of the same experiments before it.\n\n" +
+			"A figure that leaves the range of A's runs is a regression. So is a cell that vanished, failed or newly\n" +
+			"diverged, and a claim that newly fails.",
+		Example: "  runexp diff\n  runexp diff artifacts/reference/girard2003.json last --tolerance 2%",
+		Args:    cobra.MaximumNArgs(2),
+		RunE: func(_ *cobra.Command, args []string) (err error) {
+			if rules.Tolerance, err = fraction(tolerance); err != nil {
+				return err
+			}
+			if err := a.allow(textOrJSON...); err != nil {
+				return err
+			}
+			before, after, err := a.sides(args)
+			if err != nil {
+				return err
+			}
+			if before == nil {
+				fmt.Fprintln(a.stderr, "there is no earlier run of these experiments to compare with")
+				before = after
+			}
+			d := compare.Results(before, after, rules)
+			if a.format == "json" {
+				err = a.printJSON(d)
+			} else {
+				err = a.print(diffText(d, a.width()))
+			}
+			if err == nil && d.Regressions > 0 {
+				return &exit{code: exitRegression}
+			}
+			return err
+		},
+	}
+	c.Flags().StringVar(&tolerance, "tolerance", "", "allow this relative `change`, such as 0.05 or 5%, in place of the range of the runs")
+	c.Flags().BoolVar(&rules.AllowBetter, "allow-better", false, "count no improvement as a regression, however large")
+	return c
+}
+
+func fraction(text string) (*float64, error) {
+	if text == "" {
+		return nil, nil
+	}
+	number, percent := strings.CutSuffix(text, "%")
+	x, err := strconv.ParseFloat(number, 64)
+	if err != nil || x < 0 || math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil, fmt.Errorf("--tolerance must be a fraction such as 0.05, or 5%%, not %q", text)
+	}
+	if percent {
+		x /= 100
+	}
+	return &x, nil
+}
+
+// sides reads the two results. The first is nil if it is not named and there is no earlier run.
+func (a *app) sides(args []string) (before, after *result.Result, err error) {
+	if len(args) == 0 {
+		err = a.withPast(textOrJSON, func(p past) error {
+			last, err := history.Pick(p.runs, "last")
+			if earlier := earlierRuns(p.runs, last); len(earlier) > 0 {
+				args = []string{strconv.FormatInt(earlier[len(earlier)-1].ID, 10)}
+			}
+			return err
+		})
+	}
+	if err == nil && len(args) > 0 {
+		before, err = a.side(args[0])
+	}
+	if err == nil {
+		after, err = a.side(append(args, "last", "last")[1])
+	}
+	return before, after, err
+}
+
+// earlierRuns returns the runs of the same experiments that ended before one.
+func earlierRuns(runs []*pipeline.Run, of *pipeline.Run) []*pipeline.Run {
+	return slices.DeleteFunc(slices.Clone(runs), func(r *pipeline.Run) bool {
+		return of == nil || r.ID >= of.ID || r.Status != "done" && r.Status != "failed" || !slices.Equal(experimentsOf(r), experimentsOf(of))
+	})
+}
+
+func (a *app) side(name string) (r *result.Result, err error) {
+	_, notNumber := strconv.Atoi(name)
+	if _, err := os.Stat(name); notNumber != nil && (!errors.Is(err, os.ErrNotExist) || strings.ContainsAny(name, "./")) {
+		return result.Load(name)
+	}
+	err = a.withPast(textOrJSON, func(p past) error {
+		var run *pipeline.Run
+		if run, r, err = p.read(name); err != nil {
+			return err
+		}
+		r.Origin, err = result.OriginOf(p.Store, run)
+		return failed(err)
+	})
+	return r, err
+}
+
+func diffText(d *compare.Difference, width int) string {
+	number := func(x *float64) string {
+		if x == nil {
+			return "-"
+		}
+		return fmt.Sprintf("%.5g", *x)
+	}
+	rows := [][]string{{"before", "after", "change", "cell"}}
+	for _, m := range d.Cells {
+		change := m.Change
+		if m.Before != nil && m.After != nil && *m.Before != 0 {
+			change = fmt.Sprintf("%+.2g%% %s", 100*(*m.After-*m.Before)/math.Abs(*m.Before), change)
+			if size := math.Abs(*m.After / *m.Before - 1); size >= 0.1 {
+				change = fmt.Sprintf("%+.0f%% %s", math.Copysign(100*size, *m.After-*m.Before), m.Change)
+			}
+		}
+		if m.Regression {
+			change += ", REGRESSION"
+		}
+		rows = append(rows, []string{number(m.Before), number(m.After), change, m.Experiment + "/" + m.Place()})
+	}
+	text := ""
+	if len(d.Cells) > 0 {
+		text = columns(rows, width) + "\n"
+	}
+	for i, list := range [][]string{d.Claims, d.Causes, d.Slower} {
+		rows = nil
+		for _, line := range list[:min(len(list), 40)] {
+			rows = append(rows, []string{"", line})
+		}
+		if len(list) > 40 {
+			rows = append(rows, []string{"", fmt.Sprintf("and %d more, which --format json lists", len(list)-40)})
+		}
+		if len(list) > 0 {
+			text += []string{"Claims", "What differs", "Slower"}[i] + ":\n" + columns(rows, width) + "\n"
+		}
+	}
+	return text + fmt.Sprintf("%s unchanged, %d moved, %s\n", progress.Count(d.Same, "cell"), len(d.Cells), progress.Count(d.Regressions, "regression"))
+}

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"runexp/cmd/runexp/internal/progress"
+	"runexp/pipeline/history"
+)
+
+func (a *app) gcCommand() *cobra.Command {
+	var (
+		policy    history.Policy
+		age, size string
+	)
+	c := &cobra.Command{
+		Use:   "gc",
+		Short: "Forget old runs, and delete the results that no other run needs",
+		Long: "Forget the runs that break a limit, and delete the results that no other run needs. With no limit, only\n" +
+			"leftovers go. Runs that are going, or pinned by runexp history pin, are always kept.",
+		Example: "  runexp gc --older-than 30d --dry-run\n  runexp gc --max-size 5GB",
+		Args:    cobra.NoArgs,
+		RunE: func(c *cobra.Command, _ []string) (err error) {
+			if policy.MaxAge, err = parseAge(age); err != nil {
+				return err
+			}
+			if size != "" {
+				bytes, err := humanize.ParseBytes(size)
+				if policy.MaxBytes = max(int64(bytes), 1); err != nil || int64(bytes) < 0 {
+					return fmt.Errorf("--max-size must be a size such as 5GB, not %q", size)
+				}
+			}
+			if c.Flags().Changed("keep") && policy.MaxRuns < 1 {
+				return errors.New("--keep must be at least 1; to forget every run, use --older-than 0")
+			}
+			return a.withPast(textOrJSON, func(p past) error {
+				gone, err := p.Collect(c.Context(), policy)
+				if err != nil {
+					return failed(err)
+				}
+				if a.format == "json" {
+					return a.printJSON(gone)
+				}
+				return a.print(collectedText(gone, policy.DryRun))
+			})
+		},
+	}
+	c.Flags().StringVar(&age, "older-than", "", "forget runs older than this `age`, such as 30d or 12h")
+	c.Flags().StringVar(&size, "max-size", "", "keep the newest runs whose results fit in this `size`, such as 5GB")
+	c.Flags().IntVar(&policy.MaxRuns, "keep", 0, "keep only this `many` of the newest runs")
+	c.Flags().BoolVarP(&policy.DryRun, "dry-run", "n", false, "say what would go, and change nothing")
+	return c
+}
+
+func parseAge(text string) (time.Duration, error) {
+	if text == "" {
+		return 0, nil
+	}
+	age, err := time.ParseDuration(text)
+	if number, ok := strings.CutSuffix(text, "d"); ok {
+		var days float64
+		days, err = strconv.ParseFloat(number, 64)
+		age = time.Duration(min(days, 1e5) * float64(24*time.Hour))
+	}
+	if err != nil || age < 0 {
+		return 0, fmt.Errorf("--older-than must be an age such as 30d or 12h, not %q", text)
+	}
+	return max(age, 1), nil
+}
+
+func collectedText(c *history.Collected, dry bool) string {
+	text := fmt.Sprintf("%s %s and %s (%s), which leaves %s\n", map[bool]string{false: "removed", true: "would remove"}[dry],
+		progress.Count(len(c.Runs), "run"), progress.Count(c.Results, "result"), humanize.Bytes(uint64(c.Bytes)), humanize.Bytes(uint64(c.KeptBytes)))
+	if len(c.Runs) > 0 {
+		text += "runs: " + strings.Trim(fmt.Sprint(c.Runs), "[]") + "\n"
+	}
+	if c.Busy > 0 {
+		text += fmt.Sprintf("%s may be in use by a run that is going, and will go next time\n", progress.Count(c.Busy, "result"))
+	}
+	return text
+}

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"runexp/cmd/runexp/internal/progress"
+	"runexp/pipeline"
+	"runexp/pipeline/history"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	var rerun int
+	c := &cobra.Command{
+		Use:   "verify",
+		Short: "Check the store, and exit with 3 if anything is damaged",
+		Long:  "Check the database, and every result against its hash. A run recomputes whatever this lists.",
+		Args:  cobra.NoArgs,
+		RunE: func(c *cobra.Command, _ []string) error {
+			if rerun < 0 {
+				return errors.New("--rerun must not be negative")
+			}
+			return a.withPast(textOrJSON, func(p past) error {
+				results, damage, err := p.Verify(c.Context())
+				var again []*pipeline.Task
+				if err == nil && rerun > 0 {
+					again, err = a.runner.Recompute(c.Context(), a.dir, rerun)
+				}
+				if err != nil {
+					return failed(err)
+				}
+				text, differing := "", []map[string]string{}
+				for _, d := range damage {
+					text += fmt.Sprintf("%s %.12s: %s: %s\n", d.Kind, d.Key, d.Problem, d.Path)
+				}
+				for _, t := range again {
+					if label := t.Experiment + "/" + t.Label(); t.Status == pipeline.Failed {
+						differing = append(differing, map[string]string{"task": label, "key": t.Key, "problem": t.Reason})
+						text += progress.Plain(label+": "+t.Reason) + "\n"
+					}
+				}
+				if text += fmt.Sprintf("%s checked, %d damaged", progress.Count(results, "result"), len(damage)); rerun > 0 {
+					text += fmt.Sprintf("; %s run again, %d differed", progress.Count(len(again), "task"), len(differing))
+				}
+				if a.format == "json" {
+					err = a.printJSON(map[string]any{"results": results, "damage": append([]history.Damage{}, damage...), "rerun": len(again), "differing": differing})
+				} else {
+					err = a.print(text + "\n")
+				}
+				if err == nil && len(damage)+len(differing) > 0 {
+					return &exit{code: exitRegression}
+				}
+				return err
+			})
+		},
+	}
+	c.Flags().IntVar(&rerun, "rerun", 0, "also run this `many` cached tasks again, picked at random, and compare their bytes")
+	return c
+}

@@ -1,0 +1,101 @@
+// Package result is a run as the command line prints, saves and compares it.
+package result
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"runexp/pipeline"
+	"runexp/stages/tables"
+)
+
+// A Result is what `run --format json` prints.
+type Result struct {
+	Run    int64           `json:"run"`
+	Tasks  pipeline.Counts `json:"tasks"`
+	Tables []*tables.Table `json:"tables"`
+	Checks []Check         `json:"checks,omitempty"`
+	// Origin is nil in what is printed, so that a rerun prints the same.
+	*Origin
+
+	// Shown holds the tables and the checks in order, with their layouts.
+	Shown []*tables.Table `json:"-"`
+}
+
+// A Check is a claim, with the stage that made it.
+type Check struct {
+	Experiment string `json:"experiment"`
+	Name       string `json:"name"`
+	tables.Claim
+}
+
+// Of reads the reports of a run.
+func Of(run *pipeline.Run) (*Result, error) {
+	r := &Result{Run: run.ID, Tasks: run.Counts, Tables: []*tables.Table{}}
+	for _, report := range run.Reports {
+		t := &tables.Table{}
+		// Another kind of report may hold anything.
+		if json.Unmarshal(report.Report, t) != nil || t.Layout == nil {
+			if report.Kind == "table" || report.Kind == "check" {
+				return nil, fmt.Errorf("the record of %s in run %d is damaged", report.Stage, run.ID)
+			}
+			continue
+		}
+		t.Experiment, t.Name = report.Experiment, report.Stage
+		r.Shown = append(r.Shown, t)
+		for _, claim := range t.Claims {
+			r.Checks = append(r.Checks, Check{t.Experiment, t.Name, claim})
+		}
+		if bare := *t; t.Claims == nil {
+			bare.Text, bare.Layout = t.TextRows(), nil
+			r.Tables = append(r.Tables, &bare)
+		}
+	}
+	return r, nil
+}
+
+// ClaimFailed reports whether any claim failed unexpectedly.
+func (r *Result) ClaimFailed() bool {
+	return slices.ContainsFunc(r.Checks, func(c Check) bool { return c.Status == "failed" })
+}
+
+// Write returns the result in one of tables.Formats.
+func (r *Result) Write(format string, width int) (string, error) {
+	switch {
+	case format == "json":
+		text, err := json.MarshalIndent(r, "", " ")
+		return string(text) + "\n", err
+	case len(r.Shown) == 0:
+		return "", nil
+	}
+	return tables.Write(format, width, r.Shown...)
+}
+
+// Load reads a result that was printed or saved as JSON.
+func Load(path string) (*Result, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	// PowerShell redirects output as UTF-16.
+	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	r := &Result{}
+	err = json.Unmarshal(bytes.TrimRight(data, "\x00\x1a"), r)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, fmt.Errorf("%s:%d: not valid JSON: %w", path, 1+bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n")), err)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return nil, fmt.Errorf("%s is not a result of run --format json: %q is a JSON %s", path, wrong.Field, wrong.Value)
+	}
+	if err == nil && (r.Tables == nil || slices.Contains(r.Tables, nil)) {
+		return nil, fmt.Errorf("%s is not a result of run --format json: it has no list of tables", path)
+	}
+	return r, err
+}
