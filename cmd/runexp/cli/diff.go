@@ -129,16 +129,16 @@ func diffText(d *compare.Difference, width int) string {
 		}
 		return fmt.Sprintf("%.5g", *x)
 	}
-	rows := [][]string{{"before", "after", "change", "cell"}}
+	rows, leaps := [][]string{{"before", "after", "change", "cell"}}, 0
 	for _, m := range d.Cells {
 		change := m.Change
 		if m.Before != nil && m.After != nil && *m.Before != 0 {
-			change = fmt.Sprintf("%+.2g%% %s", 100*(*m.After-*m.Before)/math.Abs(*m.Before), change)
-			if size := math.Abs(*m.After / *m.Before - 1); size >= 0.1 {
-				change = fmt.Sprintf("%+.0f%% %s", math.Copysign(100*size, *m.After-*m.Before), m.Change)
-			}
+			percent, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 100*(*m.After-*m.Before)/math.Abs(*m.Before)), 64)
+			change = fmt.Sprintf("%+g%% %s", percent, change)
 		}
-		if m.Regression {
+		if m.Regression && m.Change == "better" {
+			change, leaps = change+", UNEXPECTED", leaps+1
+		} else if m.Regression {
 			change += ", REGRESSION"
 		}
 		rows = append(rows, []string{number(m.Before), number(m.After), change, m.Experiment + "/" + m.Place()})
@@ -159,5 +159,9 @@ func diffText(d *compare.Difference, width int) string {
 			text += []string{"Claims", "What differs", "Slower"}[i] + ":\n" + columns(rows, width) + "\n"
 		}
 	}
-	return text + fmt.Sprintf("%s unchanged, %d moved, %s\n", progress.Count(d.Same, "cell"), len(d.Cells), progress.Count(d.Regressions, "regression"))
+	text += fmt.Sprintf("%s unchanged, %d moved, %s", progress.Count(d.Same, "cell"), len(d.Cells), progress.Count(d.Regressions, "regression"))
+	if leaps > 0 {
+		text += fmt.Sprintf(" (%d for the better, which --allow-better accepts)", leaps)
+	}
+	return text + "\n"
 }

@@ -49,8 +49,8 @@ type Bound struct {
 func (c *Check) table() *table.Table {
 	t := &table.Table{Scores: c.Scores, Summary: c.Summary}
 	for _, claim := range c.Claims {
-		if m := (table.Metric{Name: claim.Metric}); !slices.Contains(t.Metrics, m) {
-			t.Metrics = append(t.Metrics, m)
+		if !slices.ContainsFunc(t.Metrics, func(m table.Metric) bool { return m.Name == claim.Metric }) {
+			t.Metrics = append(t.Metrics, table.Metric{Name: claim.Metric})
 		}
 	}
 	return t
