@@ -17,12 +17,15 @@ import (
 //
 //	(r − ŷ(k+P))² + VariancePenalty var ŷ(k+P) + MovePenalty (u − u(k−1))²
 //
-// The reference r = w + (y(k) − w) exp(−P/TimeConstant) nears the set point w.
+// The reference r = w + (y(k) − w) exp(−P/TimeConstant) nears the set point w. With
+// Correct, ŷ includes the error that the model made over the last P samples, so that the
+// loop can rest only at the set point.
 type Law struct {
 	Horizon         int      `json:"horizon" min:"1" max:"10000" help:"P, the steps ahead at which the output should meet the reference"`
 	TimeConstant    float64  `json:"time_constant" min:"0" help:"in samples, of the reference's approach to the set point; 0 aims straight at it"`
 	VariancePenalty float64  `json:"variance_penalty" min:"0" help:"weight of the forecast's variance; 1 minimises the expected squared error"`
 	MovePenalty     float64  `json:"move_penalty" min:"0" help:"weight of the squared change of the input"`
+	Correct         bool     `json:"correct" help:"add the model's error over the last horizon samples to its forecast, which removes steady offsets"`
 	Low             *float64 `json:"low" min:"-1e100" max:"1e100" help:"lowest input; by default there is no limit"`
 	High            *float64 `json:"high" min:"-1e100" max:"1e100" help:"highest input; by default there is no limit"`
 	Method          string   `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"how the model looks ahead; by default, its best"`
@@ -69,7 +72,7 @@ func (c *Controller) Decide(ctx context.Context, past forecast.Series, setPoint 
 	if c.TimeConstant > 0 {
 		reference += (past.Outputs[c.Output][k] - setPoint) * math.Exp(-float64(c.Horizon)/c.TimeConstant)
 	}
-	var failure error
+	bias, failure := c.bias(ctx, past)
 	try := func(u float64) (Move, float64) {
 		q.Past.Inputs[c.Input][k] = u
 		for i, held := range q.Inputs {
@@ -81,7 +84,7 @@ func (c *Controller) Decide(ctx context.Context, past forecast.Series, setPoint 
 		if failure = cmp.Or(failure, err); err != nil || f.Diverged {
 			return Move{}, math.Inf(1)
 		}
-		m := Move{u, f.Mean[c.Output][c.Horizon-1], f.Variance[c.Output][c.Horizon-1]}
+		m := Move{u, f.Mean[c.Output][c.Horizon-1] + bias, f.Variance[c.Output][c.Horizon-1]}
 		return m, (reference-m.Mean)*(reference-m.Mean) + c.VariancePenalty*m.Variance + c.MovePenalty*(u-previous)*(u-previous)
 	}
 	spread := c.Model.Outputs[c.Output].Spread
@@ -91,6 +94,24 @@ func (c *Controller) Decide(ctx context.Context, past forecast.Series, setPoint 
 		failure = errors.New("the model's forecast diverges for every input that was tried")
 	}
 	return move, failure
+}
+
+// bias returns the newest output less its forecast from Horizon samples before, or 0 if
+// that is not asked for, or not known.
+func (c *Controller) bias(ctx context.Context, past forecast.Series) (float64, error) {
+	if !c.Correct {
+		return 0, nil
+	}
+	if past.Len() <= c.Horizon {
+		return 0, fmt.Errorf("correct needs more than the horizon's %d past samples, and there are %d", c.Horizon, past.Len())
+	}
+	q := past.Query(past.Len()-c.Horizon, c.Horizon)
+	q.Method, q.Seed = forecast.Method(c.Method), c.Seed
+	f, err := c.Model.Forecast(ctx, q)
+	if err != nil || f.Diverged {
+		return 0, err
+	}
+	return past.Outputs[c.Output][past.Len()-1] - f.Mean[c.Output][c.Horizon-1], nil
 }
 
 const (

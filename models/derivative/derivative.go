@@ -38,7 +38,7 @@ type Known struct {
 	At         []float64   `json:"at" required:"true" help:"the regressor vector: lagged outputs, then lagged inputs"`
 	Gradient   []float64   `json:"gradient" required:"true" help:"the derivative by each regressor"`
 	Value      *float64    `json:"value" help:"the next output, if that is known too"`
-	Covariance [][]float64 `json:"covariance" help:"of the value, if there is one, and the gradient, by rows; by default they are exact"`
+	Covariance [][]float64 `json:"covariance" help:"of the value, if there is one, and the gradient, by rows; by default the gradient is exact, and the value has only the noise"`
 }
 
 // Default returns the default options.

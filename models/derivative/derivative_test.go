@@ -119,6 +119,7 @@ func TestValuesAloneGiveThePlainGP(t *testing.T) {
 
 func TestExactGradientIsInterpolated(t *testing.T) {
 	p := mixed(rand.New(rand.NewPCG(7, 8)))
+	p.Noise = 0
 	clear(p.Sites[0].Covariance)
 	q := p.condition()
 	f := func(x []float64) float64 { return q.mean(make([]float64, len(q.all)), x) }

@@ -15,7 +15,8 @@ type site struct {
 	At     []float64 `json:"at"`
 	Valued bool      `json:"valued"`
 	Values []float64 `json:"values"`
-	// Covariance is that of Values, by rows. Without it, a value has the process's noise.
+	// Covariance is that of Values, by rows, for a site with derivatives. Every value also
+	// has the process's noise.
 	Covariance []float64 `json:"covariance,omitempty"`
 }
 
@@ -107,9 +108,10 @@ func (p process) condition() *posterior {
 		n := len(s.Values)
 		for i := range n {
 			row := q.factor.Row(first + i)[first : first+n]
-			if row[i] *= 1 + jitter; s.Covariance == nil {
+			if row[i] *= 1 + jitter; s.Valued && i == 0 {
 				row[i] += p.Noise
-			} else {
+			}
+			if s.Covariance != nil {
 				vec.AddScaled(row[i:], 1, s.Covariance[i*n+i:(i+1)*n])
 			}
 		}
@@ -161,7 +163,7 @@ func (p process) surprise(grad []float64) float64 {
 	p.eachPair(q.all, func(i, j int, product, same float64) {
 		a, b, h := q.all[i], q.all[j], q.factor.At(i, j)-q.weights[i]*q.weights[j]
 		if i == j {
-			if h /= 2; p.Sites[a.site].Covariance == nil {
+			if h /= 2; a.along < 0 {
 				grad[1] += h
 			}
 			h *= 1 + jitter

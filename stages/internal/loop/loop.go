@@ -37,7 +37,7 @@ type Loop struct {
 	Hold        int          `json:"hold" min:"1" max:"1000000" help:"samples for each set point"`
 	Output      string       `json:"output" help:"the output to steer; by default, the first"`
 	Input       string       `json:"input" help:"the input to move; by default, the first; the others keep their last values"`
-	StartInput  *float64     `json:"start_input" help:"held for history samples before the loop closes; by default, the last training input"`
+	StartInput  *float64     `json:"start_input" help:"held for history + horizon samples before the loop closes; by default, the last training input"`
 	History     int          `json:"history" min:"1" max:"100000" help:"past samples that the models are given"`
 	PerSetPoint bool         `json:"per_set_point" help:"score each set point apart, which adds the axis set_point"`
 	control.Law
@@ -58,7 +58,7 @@ func (l *Loop) Check() error {
 	if n := len(l.SetPoints) * l.Hold; n == 0 || n > maxSamples {
 		return stage.Blame("set_points", "the loop must run for 1 to %d samples, and these make %d", maxSamples, n)
 	}
-	return cmp.Or(fitted.CheckMethod(l.Model, l.Method), l.Law.Check())
+	return cmp.Or(fitted.PlanMethod(l.Model, l.Method), l.Law.Check())
 }
 
 func channel(option, name string, names []string) (int, error) {
@@ -123,7 +123,7 @@ func (l *Loop) Run(ctx context.Context, t *stage.Task) error {
 		} else if err != nil {
 			return err
 		}
-		misses[k] = p.record.Outputs[c.Output][now+1] - w
+		misses[k] = last(p.record.Outputs)[c.Output][0] - w
 		t.Progress(k+1, total)
 	}
 	remarks, err := notes.Read(l.Model)

@@ -41,9 +41,9 @@ func (p *plant) step(ctx context.Context, input int, u float64) error {
 	return nil
 }
 
-// start returns the plant after History samples at the starting input.
+// start returns the plant after it has been held at the starting input.
 func (l *Loop) start(ctx context.Context, t *stage.Task, d *data.Data, input int) (*plant, error) {
-	p := &plant{history: l.History, record: d.Train.Append(d.Train.Slice(0, 0))}
+	p := &plant{history: l.History + l.Horizon, record: d.Train.Append(d.Train.Slice(0, 0))}
 	if slices.ContainsFunc(last(d.Train.Inputs), func(u []float64) bool { return math.IsNaN(u[0]) }) {
 		return nil, errors.New("the last training sample lacks an input, so the loop has nowhere to start")
 	}
@@ -54,7 +54,7 @@ func (l *Loop) start(ctx context.Context, t *stage.Task, d *data.Data, input int
 	if l.StartInput != nil {
 		u = *l.StartInput
 	}
-	for range l.History {
+	for range p.history {
 		if err := p.step(ctx, input, u); errors.Is(err, errDiverged) {
 			return nil, errors.New("the plant diverges before the loop closes: give another start_input")
 		} else if err != nil {

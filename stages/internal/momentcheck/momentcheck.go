@@ -52,7 +52,7 @@ func (*Check) Offers() (metrics, axes []string) {
 }
 
 // Check refuses a method that the model does not offer.
-func (c *Check) Check() error { return fitted.CheckMethod(c.Model, c.Method) }
+func (c *Check) Check() error { return fitted.PlanMethod(c.Model, c.Method) }
 
 type regressor interface {
 	narx.Regressor
