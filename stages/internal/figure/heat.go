@@ -100,7 +100,7 @@ func (h *heatMap) Plot(c draw.Canvas, p *plot.Plot) {
 			tile(c, a.at(h.xEdges[i], h.yEdges[j]), a.at(h.xEdges[i+1], h.yEdges[j+1]), h.shade((z-h.low)/(h.high-h.low)))
 		}
 	}
-	h.colorBar(draw.Crop(c, c.Size().X+6, 14, 0, 0), p.X.LineStyle)
+	h.colorBar(draw.Crop(c, c.Size().X+6, 14, 0, 0))
 }
 
 // tile fills a rectangle, and a little more up and to the right, so that no seam shows
@@ -110,7 +110,7 @@ func tile(c draw.Canvas, from, to vg.Point, fill color.Color) {
 	c.FillPolygon(fill, c.ClipPolygonXY([]vg.Point{from, {X: to.X, Y: from.Y}, to, {X: from.X, Y: to.Y}}))
 }
 
-func (h *heatMap) colorBar(c draw.Canvas, frame draw.LineStyle) {
+func (h *heatMap) colorBar(c draw.Canvas) {
 	const shades = 100.0
 	for i := 0.0; i < shades; i++ {
 		tile(c, vg.Point{X: c.Min.X, Y: c.Y(i / shades)}, vg.Point{X: c.Max.X, Y: c.Y((i + 1) / shades)}, h.shade((i+0.5)/shades))

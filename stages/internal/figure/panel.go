@@ -14,8 +14,10 @@ import (
 func newPlot(panel Panel, looks []look, size vg.Point) (*plot.Plot, error) {
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.Title.Text, p.Title.Padding = fit(panel.Title, labelText, size.X), 5
-	p.Title.TextStyle.Font = lettering(labelText).Font
+	if panel.Title = fit(panel.Title, labelText, size.X-25); panel.Title != "" {
+		// This only keeps the room: the title is drawn over the middle of the frame.
+		p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font = " ", 5, lettering(labelText).Font
+	}
 	x, y := dataSpans(panel)
 	xPad, yPad := 0.0, 0.05
 	if slices.ContainsFunc(panel.Curves, func(c Curve) bool { return c.Mark == Points || c.Mark == Joined }) {
@@ -35,7 +37,11 @@ func newPlot(panel Panel, looks []look, size vg.Point) (*plot.Plot, error) {
 	}
 	setAxis(&p.X, panel.X, x, xPad, room.X, true)
 	setAxis(&p.Y, panel.Y, y, yPad, room.Y, false)
-	p.Add(&curves{Panel: panel, looks: looks, empty: !x.found || !y.found})
+	empty := !x.found || !y.found
+	if empty {
+		p.X.Tick.Marker, p.Y.Tick.Marker = plot.ConstantTicks{}, plot.ConstantTicks{}
+	}
+	p.Add(&curves{Panel: panel, looks: looks, empty: empty})
 	return p, nil
 }
 
@@ -116,7 +122,7 @@ func (a Axis) limits(data span, pad float64) (low, high float64) {
 func setAxis(dst *plot.Axis, a Axis, data span, pad float64, length vg.Length, horizontal bool) {
 	a.Log = a.Log && len(a.Categories) == 0
 	dst.Min, dst.Max = a.limits(data, pad)
-	dst.Padding, dst.Tick.Length = 0, 3
+	dst.Padding, dst.Tick.Length, dst.Color = 0, 3, color.Transparent // the frame stands for its line
 	dst.Label.Text, dst.Label.Padding = fit(a.Label, labelText, length+20), 3
 	dst.Label.TextStyle.Font, dst.Tick.Label.Font = lettering(labelText).Font, lettering(smallText).Font
 	if a.Log {
@@ -142,7 +148,7 @@ func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
 		a.gridLines()
 	}
 	lookOf := func(curve Curve) look {
-		return cs.looks[slices.IndexFunc(cs.looks, func(l look) bool { return l.label == curve.Label && l.mark == curve.Mark })]
+		return cs.looks[slices.IndexFunc(cs.looks, func(l look) bool { return curve.looksLike(Curve{Label: l.label, Mark: l.mark}) })]
 	}
 	// Bands go under all paths, and paths under all lines.
 	var boxes []Curve
@@ -172,12 +178,13 @@ func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
 	for i, curve := range boxes {
 		a.boxes(curve, lookOf(curve), i, len(boxes))
 	}
+	style := lettering(labelText)
+	style.XAlign = draw.XCenter
+	c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + 4}, cs.Title)
 	if cs.empty {
-		style := lettering(labelText)
-		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 		c.FillText(style, c.Center(), "nothing to draw")
 	}
-	c.SetLineStyle(p.X.LineStyle)
+	c.SetLineStyle(frame)
 	c.Stroke(c.Path())
 }
 

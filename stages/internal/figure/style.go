@@ -32,6 +32,8 @@ var (
 	Dashes = []string{"solid", "dashed", "dash-dot", "dotted", "long"}
 )
 
+var frame = draw.LineStyle{Color: color.Black, Width: 0.5}
+
 var glyphs = []draw.GlyphDrawer{
 	draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{},
 }
@@ -67,7 +69,9 @@ func assignLooks(panels []Panel) ([]look, error) {
 	looks, turn := make([]look, len(firsts)), 0
 	for i, c := range firsts {
 		l := look{label: c.Label, mark: c.Mark, interval: c.Low != nil, color: colors[c.Color], glyph: glyphs[0]}
-		if c.Color == "" {
+		if k := slices.IndexFunc(firsts[:i], func(f Curve) bool { return f.Label == c.Label }); c.Color == "" && c.Label != "" && k >= 0 {
+			l.color = looks[k].color
+		} else if c.Color == "" {
 			l.color, l.glyph = colors[free[turn%len(free)]], glyphs[turn%len(glyphs)]
 			if c.Mark != Paths && c.Mark != Boxes {
 				l.dashes = dashes[Dashes[turn%len(Dashes)]]
@@ -77,12 +81,20 @@ func assignLooks(panels []Panel) ([]look, error) {
 		if c.Dash != "" {
 			l.dashes = dashes[c.Dash]
 		}
+		if c.Color != "" && c.Mark == Points {
+			l.glyph = glyphs[len(slices.DeleteFunc(slices.Clone(firsts[:i]), func(f Curve) bool { return f.Mark != Points }))%len(glyphs)]
+		}
 		looks[i] = l
 	}
 	return looks, nil
 }
 
-func (c Curve) looksLike(other Curve) bool { return c.Label == other.Label && c.Mark == other.Mark }
+// looksLike reports whether two curves share an entry in the legend.
+func (c Curve) looksLike(other Curve) bool {
+	return c.Label == other.Label && (c.Mark == other.Mark || c.Mark.plain() && other.Mark.plain())
+}
+
+func (m Mark) plain() bool { return m == Line || m == Steps }
 
 func (l look) faded(opacity float64) color.NRGBA {
 	c := l.color

@@ -30,7 +30,7 @@ func (a Axis) ticks(low, high float64, length vg.Length, horizontal bool) []plot
 			return slices.DeleteFunc(linearTicks(low, high, min(most, max(int(high-low), 1))), func(t plot.Tick) bool { return t.Value != math.Trunc(t.Value) })
 		}
 	}
-	for most := max(int(length/22), 3); ; most-- {
+	for most := max(int(length/16), 3); ; most-- {
 		ticks := generate(low, high, min(most, 11))
 		labelled := 0
 		for _, t := range ticks {

@@ -71,7 +71,7 @@ func (d *drawing) addRecords(l *Layer, records []record) error {
 	for _, key := range order {
 		p := groups[key]
 		if len(repeats[key]) > 1 && l.Z != "" {
-			addOnce(&d.notes, "Shown: the median over "+strings.Join(d.Over, " and ")+".")
+			addOnce(&d.shown, "the median over "+strings.Join(d.Over, " and "))
 		}
 		if l.Z != "" {
 			p.surface = medianSurface(p.surface)
@@ -117,10 +117,10 @@ func (d *drawing) combine(l *Layer, repeats []figure.Curve, categories bool) fig
 	case l.hides("band"):
 		all = medianCurve(all)
 		all.Low, all.High = nil, nil
-		addOnce(&d.notes, "Shown: the median over "+strings.Join(d.Over, " and ")+".")
+		addOnce(&d.shown, "the median over "+strings.Join(d.Over, " and "))
 	default:
 		all = medianCurve(all)
-		addOnce(&d.notes, "Shown: the median and the range over "+strings.Join(d.Over, " and ")+".")
+		addOnce(&d.shown, "the median and the range over "+strings.Join(d.Over, " and "))
 	}
 	switch {
 	case l.Mark != "":

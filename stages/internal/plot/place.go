@@ -18,8 +18,9 @@ const panelAxis = "panel"
 // A drawing holds a figure as it is made.
 type drawing struct {
 	*Plot
-	pieces                  []piece
-	notes, failed, diverged []string
+	pieces []piece
+	// These are listed under the panels.
+	shown, failed, diverged, stateless []string
 	// ranks orders the values of each axis.
 	ranks map[string]map[string]int
 }
@@ -128,7 +129,7 @@ func (d *drawing) firsts(l *Layer, sources []source) (kept []source) {
 			continue
 		}
 		shown := slices.DeleteFunc(slices.Clone(d.Over), func(axis string) bool { return !d.repeats(l, axis) })
-		addOnce(&d.notes, "Shown: "+d.describe(first[key], shown)+".")
+		addOnce(&d.shown, d.describe(first[key], shown))
 	}
 	return kept
 }

@@ -144,13 +144,13 @@ func (p *Plot) build(warn func(string)) (figure.Figure, error) {
 // remarks says what is missing from the figure, and why.
 func (d *drawing) remarks() []string {
 	const most = 6
-	lines := slices.Clone(d.notes)
-	for i, names := range [][]string{d.failed, d.diverged} {
+	var lines []string
+	for i, names := range [][]string{d.shown, d.failed, d.diverged, d.stateless} {
 		if len(names) > most {
 			names = append(names[:most:most], fmt.Sprintf("and %d more", len(names)-most))
 		}
 		if len(names) > 0 {
-			lines = append(lines, []string{"Failed: ", "Diverged: "}[i]+strings.Join(names, "; ")+".")
+			lines = append(lines, []string{"Shown: ", "Failed: ", "Diverged: ", "No latent states: "}[i]+strings.Join(names, "; ")+".")
 		}
 	}
 	return lines

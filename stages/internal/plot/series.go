@@ -69,7 +69,7 @@ func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set) {
 	all := slices.Contains(d.Panels, "origin") || d.Where["origin"] != nil || l.Where["origin"] != nil
 	for i, o := range set.Origins {
 		if i > 0 && !all {
-			addOnce(&d.notes, fmt.Sprintf("Shown: the first of %d origins.", len(set.Origins)))
+			addOnce(&d.shown, fmt.Sprintf("the first of %d origins", len(set.Origins)))
 			return
 		}
 		x, axis := d.times(set.Time, o.Time, o.At+1)
@@ -205,7 +205,7 @@ func (d *drawing) traces(l *Layer, sources []source) error {
 	for _, s := range d.firsts(l, sources) {
 		var traces []forecast.Trace
 		if err := s.ReadJSON("traces.json", &traces); errors.Is(err, fs.ErrNotExist) {
-			addOnce(&d.notes, "No latent states: "+d.name(l, s.at)+".")
+			addOnce(&d.stateless, d.name(l, s.at))
 		} else if err != nil {
 			return err
 		}
