@@ -127,3 +127,27 @@ stages:
       labels:
         kernel: {gaussian: Gaussian kernel, periodic: Periodic kernel}
         output: {angle: angle (rad), velocity: angular velocity (rad/s)}
+
+  claims:
+    uses: check
+    with:
+      scores: [$quality, $tracking]
+      paper: true
+      claims:
+        - that: DA matches SA at every input variance
+          metric: nlpd
+          where: {method: DA}
+          below: {where: {method: SA}, value: 0.05}
+          above: {where: {method: SA}, value: -0.05}
+        - that: The periodic GP holds the pendulum's angle for 100 steps
+          metric: rmse
+          where: {kernel: periodic, output: angle}
+          below: 0.5
+        - that: The Gaussian kernel has lost the angle by half a turn at step 100
+          metric: rmse
+          where: {kernel: gaussian, output: angle, step: 100}
+          above: 3.14
+        - that: The periodic GP has the better predictive density at every step
+          metric: nlpd
+          where: {kernel: periodic}
+          below: {where: {kernel: gaussian}}

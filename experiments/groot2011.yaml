@@ -106,3 +106,19 @@ stages:
         timed: {all-rows: "GP, N = 1184", subset: "GP, N = 200", sparse: "FITC, M = 40"}
       notes:
         - The time of a forecast of 10,000 steps, loading and writing included. Other tasks share the cores unless the run has -j 1.
+
+  claims:
+    uses: check
+    with:
+      scores: [$errors1, $errors2]
+      paper: true
+      summary: {over: [run, origin]}
+      claims:
+        - that: FITC has a lower error than the subset GP on Example 1
+          metric: rmse
+          where: {example: 1, model: gp-fitc}
+          below: {where: {model: gp-full}}
+        - that: FITC has much less error than the subset GP on Mackey-Glass
+          metric: rmse
+          where: {example: 2, model: gp-fitc}
+          below: {where: {model: gp-full}, times: 0.67}
