@@ -52,7 +52,8 @@ func (s *Settings) fit(ctx context.Context, train forecast.Series, newJob func(c
 	}
 	history := max(s.Width(1, 0), s.Width(0, 1)+s.InputDelay-1)
 	plan := holdout.Plan{Iterations: s.Iterations, History: history, Method: forecast.Naive, Seed: s.Seed}
-	return s.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+	stopping := s.Stopping
+	return stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		f, err := begin(ctx, part)
 		if err != nil {
 			return nil, err
