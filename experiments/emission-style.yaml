@@ -19,6 +19,7 @@ stages:
   table2: null
   table3: null
   sizes: null
+  claims: null
   medians:
     with:
       title: RMSE of the free simulation

@@ -13,6 +13,7 @@ stages:
   table2: null
   table3: null
   sizes: null
+  claims: null
   figure1: null
   medians:
     with: {columns: [dataset, lags], headers: {lags: H}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of H.]}

@@ -13,6 +13,7 @@ stages:
   table2: null
   table3: null
   sizes: null
+  claims: null
   figure1: null
   medians:
     with: {columns: [dataset, layers], headers: {layers: L}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of L.]}

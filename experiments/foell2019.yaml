@@ -136,6 +136,27 @@ stages:
       counts: true
       labels: $names
 
+  claims:
+    uses: check
+    with:
+      scores: $errors
+      paper: true
+      summary: {over: [run, setting]}
+      claims:
+        - that: On Drive and Actuator, every DRGP beats the exact NARX GP
+          metric: rmse
+          where: {model: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom], dataset: [drive, actuator], recurrent: true}
+          below: {where: {model: gp-full}}
+        - that: On Drive, DRGP-SS and DRGP-VSS beat DRGP-Nyström
+          metric: rmse
+          where: {model: [drgp-ss, drgp-vss], dataset: drive}
+          below: {where: {model: drgp-nystrom}}
+        - that: On Actuator, DRGP-SS and DRGP-VSS beat DRGP-Nyström
+          metric: rmse
+          where: {model: [drgp-ss, drgp-vss], dataset: actuator, recurrent: true}
+          below: {where: {model: drgp-nystrom}}
+          known: they vary more between runs, and the paper shows the best run; see foell2019-actuator
+
   sizes:
     uses: describe
     with: {data: $data}

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/csvfile"
 	"runexp/stages/internal/table"
 	"runexp/stages/tables"
 )
@@ -46,5 +47,16 @@ func (s *Table) Run(_ context.Context, t *stage.Task) error {
 		}
 		layout.Rows = append(layout.Rows, row)
 	}
-	return table.Write(t, &tables.Table{Title: s.Title, Cells: []tables.Cell{}, Notes: s.Notes, Layout: layout})
+	if err := table.Write(t, &tables.Table{Title: s.Title, Cells: []tables.Cell{}, Notes: s.Notes, Layout: layout}); err != nil {
+		return err
+	}
+	// The usual CSV lists figures, of which there are none.
+	text := csvfile.New(s.Columns...)
+	for _, row := range s.Rows {
+		for _, entry := range row {
+			text.Text(entry)
+		}
+		text.End()
+	}
+	return t.Write("table.csv", text.Bytes())
 }
