@@ -171,7 +171,11 @@ func (l *linker) reference(v *value.Value) (*reach, error) {
 	}
 	defer l.leave()
 	r := &reach{}
-	targets, err := l.targets(v, r)
+	var err error
+	targets := []*value.Value{l.params[v.Text[1:]]}
+	if targets[0] == nil {
+		targets, err = l.targets(v, r)
+	}
 	for i := 0; i < len(targets) && err == nil; i++ {
 		var one reach
 		err = l.deep(targets[i], &one)
