@@ -72,6 +72,8 @@ func kindSchema(kind *stage.Kind) options.Object {
 	type object = options.Object
 	with := options.Schema(kind)
 	with["description"], with["type"] = kind.Summary, []string{"object", "string", "null"}
+	// Null removes an option of the stage that this extends, which may be of another kind.
+	with["additionalProperties"] = object{"type": "null"}
 	return object{
 		"if":   object{"type": "object", "required": []string{"uses"}, "properties": object{"uses": object{"const": kind.Name}}},
 		"then": object{"properties": object{"with": with}},

@@ -75,7 +75,7 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *data.Data) (map[int]int, error
 	if mean < 0 {
 		r.Fail("the header needs a column mean, and may have variance, step, origin and output; it has %.200q", r.Header)
 	}
-	places, anyVariance := map[int]int{}, false
+	places, anyVariance, anyWithout := map[int]int{}, false, false
 	for r.Next() {
 		at, c := r.Int(origin, 0, 0), s.output(r, output)
 		if _, known := places[at]; !known {
@@ -90,6 +90,10 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *data.Data) (map[int]int, error
 			m, v, o.Diverged = math.NaN(), math.NaN(), true
 		} else if v <= 0 {
 			r.Fail("variance is %g, and must be positive", v)
+		} else if anyVariance && math.IsNaN(v) || anyWithout && v > 0 {
+			r.Fail("variance is missing in some rows and not in others")
+		} else {
+			anyWithout = math.IsNaN(v)
 		}
 		o.Mean[c], o.Variance[c], anyVariance = append(o.Mean[c], m), append(o.Variance[c], v), anyVariance || v > 0
 		if c == 0 {

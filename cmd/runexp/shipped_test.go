@@ -1,0 +1,68 @@
+package main
+
+import (
+	"encoding/json"
+	"io/fs"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"gopkg.in/yaml.v3"
+
+	"runexp/experiments"
+)
+
+// asJSON gives maps the text keys that an editor sees.
+func asJSON(v any) any {
+	switch v := v.(type) {
+	case map[any]any:
+		out := map[string]any{}
+		for key, item := range v {
+			text, _ := json.Marshal(key)
+			out[strings.Trim(string(text), `"`)] = asJSON(item)
+		}
+		return out
+	case map[string]any:
+		for key, item := range v {
+			v[key] = asJSON(item)
+		}
+	case []any:
+		for i, item := range v {
+			v[i] = asJSON(item)
+		}
+	}
+	return v
+}
+
+func TestShippedExperimentsPlanAndFitTheSchema(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	document, err := jsonschema.UnmarshalJSON(strings.NewReader(d.run("schema")))
+	d.must(err)
+	compiler := jsonschema.NewCompiler()
+	d.must(compiler.AddResource("schema.json", document))
+	schema, err := compiler.Compile("schema.json")
+	d.must(err)
+	validate := func(text string) error {
+		var v any
+		d.must(yaml.Unmarshal([]byte(text), &v))
+		return schema.Validate(asJSON(v))
+	}
+	for _, wrong := range []string{"stage: {}", "stages: {a: {uses: fit, with: {lag: 1}}}", "stages: {a: {uses: forecast, with: {horizon: 0}}}"} {
+		if validate(wrong) == nil {
+			t.Errorf("the schema accepts %s", wrong)
+		}
+	}
+	names, _ := fs.Glob(experiments.Files, "*.yaml")
+	for _, name := range names {
+		text, _ := fs.ReadFile(experiments.Files, name)
+		if err := validate(string(text)); err != nil || !strings.HasPrefix(string(text), "# yaml-language-server: $schema=") {
+			t.Errorf("%s should start with the schema's line, and fit it: %v", name, err)
+		}
+		args := []string{"plan", strings.TrimSuffix(name, ".yaml")}
+		if name == "auto.yaml" {
+			args = append(args, "--set", "path=x.yaml")
+		}
+		d.run(args...)
+	}
+}
