@@ -2,15 +2,19 @@
 title: "Kocijan, Girard and Leith (2003): incorporating linear local models in Gaussian process models"
 
 params:
-  equilibria: 10
   points: 6
   large: {low: -1, high: 1, hold: 10}
-  set_points: [1.95, 1.7, -1.95, -1.7, 1.85, -1.85]
-  models: {gp-derivative: local models, gp-full: plain GP}
-  laws: {paper: the report's law, corrected: corrected, cautious: "corrected, with variance penalty"}
+  set_points: [1.95, 1.7, -1.95, -1.7, 1.85]
+  titles: {rest: equilibria from rest, tour: equilibria on a tour}
+  legend: >-
+    The models "rest" and "tour" have 10 local models and 6 points. The equilibria of rest are reached from rest, and cover
+    half of each branch; those of tour go round both branches. "plain" is a GP on 200 points of the large-signal run.
 
 sweep:
   run: 1..10
+  model:
+    rest: {equilibria: {count: 10, magnitude: 0.03}}
+    tour: {equilibria: {tour: [1, 0.575, 0.15, -0.275, -0.7, -1, -0.575, -0.15, 0.275, 0.7], magnitude: 0.03}}
   amplitude: [0.5, 1]
   method: [naive, exact, monte-carlo]
   law:
@@ -25,7 +29,7 @@ stages:
   local:
     uses: bistable
     with:
-      equilibria: {count: $equilibria, magnitude: 0.03}
+      equilibria: $model.equilibria
       input: $large
       train: 2000
       test: 0
@@ -34,7 +38,6 @@ stages:
       seed: $run
   gp:
     uses: fit
-    labels: {model: gp-derivative}
     with: {data: $local, model: gp-derivative, lags: 1, points: $points}
 
   # The same large-signal run alone, for the plain GP, and the validation signal.
@@ -43,7 +46,7 @@ stages:
     with: {input: $large, train: 2000, test: 0, settle: 200, noise_bound: 0.001, seed: $run}
   plain:
     uses: fit
-    labels: {model: gp-full}
+    labels: {model: plain}
     with: {data: $global, model: gp-full, lags: 1, subset: 200, seed: $run}
   signal:
     uses: bistable
@@ -67,7 +70,7 @@ stages:
     with:
       title: Simulation of the validation signal, without propagation
       scores: $errors
-      where: {method: naive}
+      where: {model: rest, method: naive}
       rows: [amplitude]
       metrics:
         - {name: mae, label: AE}
@@ -86,23 +89,27 @@ stages:
       metrics:
         - {name: mae, label: AE}
         - {name: nlpd, label: LD}
-      labels: {model: $models}
+      notes: $legend
   figure4-1:
     uses: plot
     with:
       title: Response on the validation signal
       layers: {forecast: $ahead, x: step, label: GP mean ± 2σ}
       where: {amplitude: 0.5, method: naive}
+      panels: [model]
+      columns: 1
+      labels: {model: $titles}
   figure5-1:
     uses: plot
     with:
       title: Response at twice the amplitude
       layers: {forecast: $ahead, x: step}
       where: {amplitude: 1, method: [naive, exact], run: [1, 2, 3]}
-      panels: [run]
-      columns: 1
+      panels: [run, model]
+      columns: 2
       height: 5.4
       labels:
+        model: $titles
         method: {naive: "without propagation, ± 2σ", exact: "with propagation, ± 2σ"}
 
   # The one-step error over the operating region.
@@ -119,7 +126,7 @@ stages:
       scores: [$map, $plain_map]
       rows: [model]
       metrics: [{name: mae, label: mean}, largest]
-      labels: {model: $models}
+      notes: $legend
   figure4-2:
     uses: plot
     with:
@@ -128,10 +135,11 @@ stages:
         - {rows: $map.surface.csv, x: input, y: output, z: error}
         - {rows: $map.equilibria.csv, x: input, y: output, label: equilibria of the plant, color: black}
         - {rows: $map.sites.csv, x: input, y: output, by: kind, mark: points, color: black}
-      where: {run: [1, 2]}
-      panels: [run]
-      x_axis: {label: u(k), min: -1.05, max: 1.05}
-      y_axis: {label: y(k), min: -2.1, max: 2.1}
+      where: {run: 1}
+      panels: [model, run]
+      labels: {model: $titles}
+      x_axis: u(k)
+      y_axis: y(k)
       headers: {error: model − plant}
 
   # Predictive control of the true plant.
@@ -158,13 +166,12 @@ stages:
   tracking:
     uses: table
     with:
-      title: Distance from the set point, over the last quarter of its 30 samples
+      title: Distance from the set point w, over the last quarter of its 30 samples
       scores: [$loop, $plain_loop]
-      rows: [set_point]
-      columns: [model, law]
-      metrics: [{name: offset, decimals: 3}]
-      headers: {set_point: set point}
-      labels: {model: $models}
+      rows: [model, law]
+      columns: [set_point]
+      metrics: [{name: offset, decimals: 2}]
+      headers: {set_point: w =}
       notes:
         - The law "paper" is the report's. "corrected" limits u to [−1, 1], and adds the model's error over the last 8 samples to its forecast. "cautious" also adds the forecast's variance to the cost.
         - "Assumed: the set points, and a time constant of 3 samples for the reference."
@@ -173,28 +180,31 @@ stages:
     with:
       title: Predictive control with the local models
       layers:
-        - {rows: $loop, x: sample, y: output, mark: paths, color: grey, label: each run, panel: output}
-        - {rows: $loop, x: sample, y: set_point, mark: steps, hide: band, color: black, dash: dashed, label: set point, panel: output}
-        - {rows: $loop, x: sample, y: output, hide: band, color: blue, label: median, panel: output}
-        - {rows: $loop, x: sample, y: input, mark: paths, color: grey, label: each run, panel: input}
-        - {rows: $loop, x: sample, y: input, hide: band, color: blue, label: median, panel: input}
-      panels: [law, panel]
+        - {rows: $loop, x: sample, y: output, mark: paths, color: grey, label: each run, panel: y}
+        - {rows: $loop, x: sample, y: set_point, mark: steps, hide: band, color: black, dash: dashed, label: set point, panel: y}
+        - {rows: $loop, x: sample, y: output, hide: band, color: blue, label: median, panel: y}
+        - {rows: $loop, x: sample, y: input, mark: paths, color: grey, label: each run, panel: u, where: {law: corrected}}
+        - {rows: $loop, x: sample, y: input, hide: band, color: blue, label: median, panel: u, where: {law: corrected}}
+      where: {law: [paper, corrected]}
+      panels: [panel, law, model]
       columns: 2
-      height: 5.7
+      height: 5.4
       headers: {output: y, input: u}
       labels:
-        law: $laws
-        panel: {output: "", input: ""}
+        law: {paper: the report's law, corrected: corrected law}
+        model: $titles
+        panel: {y: "", u: ""}
 
   # The check of chapter 5's formulas that the report leaves undone.
   sampled:
     uses: moment-check
-    with: {model: $gp, data: $global, method: $formulas, variance: $variance, points: 10, samples: 10000, seed: $run}
+    with: {model: $gp, data: $global, method: $formulas, variance: $variance, points: 10, samples: 5000, seed: $run}
   moments:
     uses: table
     with:
       title: The moments of one step against Monte Carlo
       scores: $sampled
+      summary: {over: [model, run]}
       rows: [variance, moment]
       columns: [formulas]
       metrics:
@@ -204,5 +214,38 @@ stages:
       range: false
       headers: {variance: input variance}
       notes:
-        - Root mean squares over 10 Gaussian inputs of 10,000 samples each, in z-scores. The covariance is that with the input.
+        - Root mean squares over 10 Gaussian inputs of 5,000 samples each, in z-scores. The covariance is that with the input.
         - z is the difference in standard errors of the sampling, and is near 1 for an exact formula. The naive formulas ignore the input's variance, and show what a wrong one gives.
+
+  claims:
+    uses: check
+    with:
+      paper: true
+      scores: [$errors, $plain_errors, $loop, $sampled]
+      claims:
+        - that: The model of 36 observations simulates the validation signal within the published error
+          metric: mae
+          where: {model: [rest, tour], amplitude: 0.5, method: naive}
+          below: 0.0467
+        - that: With equilibria round both branches, it is within five times the error of the plain GP on 200 points
+          metric: mae
+          where: {model: tour, amplitude: 0.5, method: naive}
+          below: {where: {model: plain}, times: 5}
+        - that: So it is with equilibria from rest
+          metric: mae
+          where: {model: rest, amplitude: 0.5, method: naive}
+          below: {where: {model: plain}, times: 5}
+          known: those leave half of each branch unobserved
+        - that: The corrected controller follows set points on both branches
+          metric: offset
+          where: {model: tour, law: [corrected, cautious]}
+          below: 0.05
+        - that: So does the report's own law
+          metric: offset
+          where: {law: paper}
+          below: 0.05
+          known: the model misplaces the boundary between the branches, and the loop often comes to rest there
+        - that: The exact moments agree with Monte Carlo, within its sampling error
+          metric: z
+          where: {formulas: exact}
+          below: 1.6

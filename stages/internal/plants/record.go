@@ -50,14 +50,15 @@ func (r *Range) apply(s generate.Signal) generate.Signal {
 	return s
 }
 
-// Equilibria are each reached from the initial state, by holding one level for settle samples.
+// Equilibria are reached by holding a level of the input for settle samples.
 type Equilibria struct {
-	Count     int      `json:"count" short:"true" min:"0" max:"10000" help:"levels of the input, evenly spread"`
-	Low       *float64 `json:"low" help:"lowest level; by default, the input's"`
-	High      *float64 `json:"high" help:"highest level; by default, the input's"`
-	Magnitude float64  `json:"magnitude" above:"0" help:"half-width of the pseudo-random binary signal about each level"`
-	Samples   int      `json:"samples" min:"2" max:"10000000" help:"length of each record"`
+	Count     int       `json:"count" short:"true" min:"0" max:"10000" help:"levels spread evenly over the input's range, each reached from the initial state"`
+	Tour      []float64 `json:"tour" min:"-1e100" max:"1e100" help:"further levels, each reached from the one before, as a plant with hysteresis needs"`
+	Magnitude float64   `json:"magnitude" above:"0" help:"half-width of the pseudo-random binary signal about each level"`
+	Samples   int       `json:"samples" min:"2" max:"10000000" help:"length of each record"`
 }
+
+func (e Equilibria) total() int { return e.Count + len(e.Tour) }
 
 func record(input generate.Signal) Record {
 	return Record{
@@ -72,10 +73,10 @@ func (r *Record) Check() error {
 		return &stage.OptionError{Option: "input", Err: err}
 	}
 	switch e := r.Equilibria; {
-	case e.Count > 0 && r.Settle == 0:
+	case e.total() > 0 && r.Settle == 0:
 		return stage.Blame("equilibria", "the plant needs time to reach them: set settle, as in settle: 200")
-	case e.Count*(e.Samples+r.Settle) > maxSamples:
-		return stage.Blame("equilibria", "%d records of %d samples pass the limit of %d", e.Count, e.Samples+r.Settle, maxSamples)
+	case e.total()*(e.Samples+r.Settle) > maxSamples:
+		return stage.Blame("equilibria", "%d records of %d samples pass the limit of %d", e.total(), e.Samples+r.Settle, maxSamples)
 	case r.TestInput == nil:
 		r.Warmup = data.DefaultWarmup
 		return nil
@@ -89,13 +90,13 @@ func (r *Record) Check() error {
 	return nil
 }
 
-// measure runs the plant from its initial state, after holding an input for Settle samples.
-func (r *Record) measure(ctx context.Context, rig *Rig, signal generate.Signal, hold *float64, n int, use string) (forecast.Series, error) {
+// measure runs a plant, after holding an input for Settle samples.
+func (r *Record) measure(ctx context.Context, p generate.Plant, signal generate.Signal, hold *float64, n int, use string) (forecast.Series, error) {
 	u, err := signal.Draw(n, forecast.Stream(r.Seed, use+" input"))
 	if err != nil {
 		return forecast.Series{}, err
 	}
-	y, err := generate.Simulate(ctx, rig.Start(), append(slices.Repeat([]float64{*cmp.Or(hold, &u[0])}, r.Settle), u...))
+	y, err := generate.Simulate(ctx, p, append(slices.Repeat([]float64{*cmp.Or(hold, &u[0])}, r.Settle), u...))
 	if err != nil {
 		return forecast.Series{}, err
 	}
@@ -106,15 +107,17 @@ func (r *Record) measure(ctx context.Context, rig *Rig, signal generate.Signal, 
 // aroundEquilibria returns their records, each followed by a gap.
 func (r *Record) aroundEquilibria(ctx context.Context, rig *Rig) (forecast.Series, error) {
 	e := r.Equilibria
-	low, high := *cmp.Or(e.Low, &r.Input.Low), *cmp.Or(e.High, &r.Input.High)
+	low, high, touring := r.Input.Low, r.Input.High, rig.Start()
 	var y, u []float64
-	for i := range e.Count {
-		level := (low + high) / 2
-		if e.Count > 1 {
+	for i := range e.total() {
+		p, level := rig.Start(), (low+high)/2
+		if i >= e.Count {
+			p, level = touring, e.Tour[i-e.Count]
+		} else if e.Count > 1 {
 			level = low + (high-low)*float64(i)/float64(e.Count-1)
 		}
 		signal := generate.Signal{Shape: generate.PRBS, Low: level - e.Magnitude, High: level + e.Magnitude}
-		s, err := r.measure(ctx, rig, signal, &level, e.Samples, "equilibrium "+strconv.Itoa(i))
+		s, err := r.measure(ctx, p, signal, &level, e.Samples, "equilibrium "+strconv.Itoa(i))
 		if err != nil {
 			return s, err
 		}
@@ -132,14 +135,14 @@ func (r *Record) write(ctx context.Context, t *stage.Task, rig *Rig, output, inp
 	if err != nil {
 		return err
 	}
-	all, err := r.measure(ctx, rig, r.Input, nil, n, "training")
+	all, err := r.measure(ctx, rig.Start(), r.Input, nil, n, "training")
 	if err != nil {
 		return err
 	}
 	d.Train, d.Test = local.Append(all.Slice(0, r.Train)), all.Slice(r.Train, n)
 	if r.TestInput != nil {
 		d.Separate, d.Warmup = true, r.Warmup
-		if d.Test, err = r.measure(ctx, rig, r.TestInput.apply(r.Input), nil, r.Warmup+r.Test, "test"); err != nil {
+		if d.Test, err = r.measure(ctx, rig.Start(), r.TestInput.apply(r.Input), nil, r.Warmup+r.Test, "test"); err != nil {
 			return err
 		}
 	}

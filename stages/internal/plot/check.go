@@ -81,7 +81,7 @@ func (l *Layer) check(axes []string, open bool) error {
 		name, owners string
 		given        bool
 	}{
-		{"x", "forecast, scores or rows", l.X != ""}, {"y", "scores or rows", l.Y != ""}, {"z", "scores or rows", l.Z != ""},
+		{"x", "forecast, scores or rows", l.X != ""}, {"y", "forecast, scores or rows", l.Y != ""}, {"z", "scores or rows", l.Z != ""},
 		{"best", "scores or rows", l.Best != ""}, {"density", "scores or rows", l.Density},
 		{"low", "rows", l.Low != ""}, {"high", "rows", l.High != ""}, {"variance", "rows", l.Variance != ""}, {"by", "rows", l.By != nil},
 		{"step", "forecast", l.Step > 0}, {"paths", "forecast", l.Paths > 0}, {"truth", "forecast", l.Truth != nil},
@@ -94,6 +94,8 @@ func (l *Layer) check(axes []string, open bool) error {
 	switch tabular := l.Scores != nil || l.Rows != nil; {
 	case l.Forecast != nil && !slices.Contains([]string{"", "time", "step"}, l.X):
 		return fmt.Errorf("the x of a forecast is time or step, not %q", l.X)
+	case l.Forecast != nil && !slices.Contains([]string{"", "mean", "spread"}, l.Y):
+		return fmt.Errorf("the y of a forecast is mean or spread, not %q", l.Y)
 	case tabular && l.Density && (l.X == "" || l.Y != ""):
 		return errors.New("a density needs x, and no y")
 	case tabular && !l.Density && (l.X == "" || l.Y == ""):

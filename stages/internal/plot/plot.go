@@ -52,7 +52,7 @@ type Layer struct {
 	Rows     []stage.Input `json:"rows" help:"draw column y of a CSV file against column x, as in $search.trials.csv"`
 
 	X        string   `json:"x" help:"an axis or a column; for a forecast, time or step"`
-	Y        string   `json:"y" help:"a metric or a column"`
+	Y        string   `json:"y" help:"a metric or a column; for a forecast, mean, or spread for 2σ alone"`
 	Z        string   `json:"z" help:"scores, rows: a value to draw as a heat map over x and y"`
 	Low      string   `json:"low" help:"rows: the column of an interval's lower end"`
 	High     string   `json:"high" help:"rows: the column of its upper end"`

@@ -124,6 +124,19 @@ func (d *drawing) addForecast(l *Layer, at place, outputs []string, o forecasts.
 				d.pieces = append(d.pieces, p)
 			}
 		}
+		var variance []float64
+		if o.Variance != nil {
+			variance = o.Variance[c]
+		}
+		if l.Y == "spread" {
+			spread := make([]float64, len(variance))
+			for i, v := range variance {
+				spread[i] = 2 * math.Sqrt(v)
+			}
+			p.y.Label = "2σ of " + p.y.Label
+			add("mean", l.curve("2σ", x[:len(spread)], spread, nil))
+			continue
+		}
 		for _, y := range o.Truth[:min(len(o.Truth), most)] {
 			truth := figure.Curve{Label: "truth", Mark: figure.Line, Color: "black", X: x, Y: y[c]}
 			if len(o.Truth) > 1 {
@@ -133,10 +146,6 @@ func (d *drawing) addForecast(l *Layer, at place, outputs []string, o forecasts.
 		}
 		for _, y := range o.Paths[:min(len(o.Paths), most)] {
 			add("paths", figure.Curve{Label: "sample paths", Mark: figure.Paths, Color: "grey", X: x, Y: y[c]})
-		}
-		var variance []float64
-		if o.Variance != nil {
-			variance = o.Variance[c]
 		}
 		mean := l.curve("mean", x, o.Mean[c], variance)
 		mean.Diverged = o.Diverged
