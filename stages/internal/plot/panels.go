@@ -2,8 +2,10 @@ package plot
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"runexp/stages/internal/figure"
@@ -75,11 +77,8 @@ func (d *drawing) panels() ([]figure.Panel, error) {
 				continue
 			}
 			x, y = cmp.Or(p.layer.XAxis, x), cmp.Or(p.layer.YAxis, y)
-			merge(&panel.X, p.x)
-			merge(&panel.Y, p.y)
-			panel.Surface = cmp.Or(p.surface, panel.Surface)
-			if p.curve.Mark != "" && (!p.shared || !slices.ContainsFunc(panel.Curves, func(c figure.Curve) bool { return equal(c, p.curve) })) {
-				panel.Curves = append(panel.Curves, p.curve)
+			if err := p.addTo(panel); err != nil {
+				return nil, err
 			}
 		}
 		x.apply(&panel.X)
@@ -117,16 +116,67 @@ func equal(a, b figure.Curve) bool {
 	return a.Label == b.Label && slices.EqualFunc(a.X, b.X, alike) && slices.EqualFunc(a.Y, b.Y, alike)
 }
 
-// merge fills in what dst leaves open.
-func merge(dst *figure.Axis, a figure.Axis) {
-	dst.Label, dst.Dates, dst.Whole = cmp.Or(dst.Label, a.Label), dst.Dates || a.Dates, dst.Whole || a.Whole
-	if dst.Categories == nil {
-		dst.Categories = a.Categories
+// addTo draws a piece in a panel, unless it stands for a failure or is there already.
+func (p piece) addTo(panel *figure.Panel) error {
+	if p.curve.Mark == "" && p.surface == nil {
+		return nil
 	}
+	if panel.Curves != nil || panel.Surface != nil {
+		for _, pair := range [][2]figure.Axis{{panel.X, p.x}, {panel.Y, p.y}} {
+			if a, b := pair[0], pair[1]; holds(a) != holds(b) {
+				return fmt.Errorf("one axis cannot show both %s (%s) and %s (%s): give a layer a panel of its own", holds(a), a.Label, holds(b), b.Label)
+			}
+		}
+	}
+	if s := p.surface; s != nil {
+		if panel.Surface != nil {
+			return errors.New("two heat maps cannot share a panel: give each layer its own")
+		}
+		panel.Surface = &figure.Surface{Label: s.Label, X: merge(&panel.X, p.x, s.X), Y: merge(&panel.Y, p.y, s.Y), Z: s.Z}
+		return nil
+	}
+	p.curve.X, p.curve.Y = merge(&panel.X, p.x, p.curve.X), merge(&panel.Y, p.y, p.curve.Y)
+	if !p.shared || !slices.ContainsFunc(panel.Curves, func(c figure.Curve) bool { return equal(c, p.curve) }) {
+		panel.Curves = append(panel.Curves, p.curve)
+	}
+	return nil
+}
+
+func holds(a figure.Axis) string {
+	switch {
+	case a.Categories != nil:
+		return "categories"
+	case a.Dates:
+		return "dates"
+	}
+	return "numbers"
+}
+
+// merge fills in what dst leaves open, and returns the places on dst of some values on a.
+func merge(dst *figure.Axis, a figure.Axis, values []float64) []float64 {
+	dst.Label, dst.Dates, dst.Whole = cmp.Or(dst.Label, a.Label), a.Dates, dst.Whole || a.Whole
 	if dst.Names == nil {
 		dst.Names = map[int]string{}
 	}
-	maps.Copy(dst.Names, a.Names)
+	if maps.Copy(dst.Names, a.Names); a.Categories == nil {
+		return values
+	}
+	places := map[string]int{}
+	for i, name := range dst.Categories {
+		places[name] = i
+	}
+	for _, name := range a.Categories {
+		if _, known := places[name]; !known {
+			places[name], dst.Categories = len(dst.Categories), append(dst.Categories, name)
+		}
+	}
+	values = slices.Clone(values)
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			values[i] = float64(places[a.Categories[int(v)]])
+		}
+	}
+	return values
 }
 
 func (a *Axis) apply(dst *figure.Axis) {

@@ -30,7 +30,7 @@ func (l *Layer) curve(label string, x, y, variance []float64) figure.Curve {
 
 func (d *drawing) forecasts(l *Layer, sources []source) error {
 	for _, s := range d.firsts(l, sources) {
-		truth, err := d.truth(l, s)
+		truth, err := matching(l.Truth, s)
 		if err != nil {
 			return err
 		}
@@ -38,10 +38,11 @@ func (d *drawing) forecasts(l *Layer, sources []source) error {
 		if err != nil {
 			return err
 		}
-		if l.Step > 0 {
-			err = d.acrossOrigins(l, s.at, set)
-		} else {
-			d.alongSteps(l, s.at, set)
+		clock, err := d.clock(set, s)
+		if err == nil && l.Step > 0 {
+			err = d.acrossOrigins(l, s.at, set, clock)
+		} else if err == nil {
+			d.alongSteps(l, s.at, set, clock)
 		}
 		if err != nil {
 			return err
@@ -50,9 +51,9 @@ func (d *drawing) forecasts(l *Layer, sources []source) error {
 	return nil
 }
 
-// truth returns the data that go with a forecast, if the layer names any.
-func (d *drawing) truth(l *Layer, s source) (*data.Data, error) {
-	for _, in := range l.Truth {
+// matching returns those of some data that go with a forecast, or nil.
+func matching(inputs []stage.Input, s source) (*data.Data, error) {
+	for _, in := range inputs {
 		at := place{}
 		for axis, v := range in.At.Map() {
 			at[axis] = stage.Text(v)
@@ -65,14 +66,14 @@ func (d *drawing) truth(l *Layer, s source) (*data.Data, error) {
 }
 
 // alongSteps draws the first origin, unless the plot asks for others.
-func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set) {
+func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set, c clock) {
 	all := slices.Contains(d.Panels, "origin") || d.Where["origin"] != nil || l.Where["origin"] != nil
 	for i, o := range set.Origins {
 		if i > 0 && !all {
 			addOnce(&d.shown, fmt.Sprintf("the first of %d origins", len(set.Origins)))
 			return
 		}
-		x, axis := d.times(set.Time, o.Time, o.At+1)
+		x, axis := c.run(o.Time, o.At+1)
 		if l.X == "step" {
 			x, axis = count(1, o.Steps()), figure.Axis{Label: d.header("step")}
 		}
@@ -84,7 +85,7 @@ func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set) {
 }
 
 // acrossOrigins draws one step from every origin, at the time that it forecasts.
-func (d *drawing) acrossOrigins(l *Layer, at place, set *forecasts.Set) error {
+func (d *drawing) acrossOrigins(l *Layer, at place, set *forecasts.Set, c clock) error {
 	origins := slices.DeleteFunc(set.Origins, func(o forecasts.Origin) bool { return !d.passes(l, place{"origin": strconv.Itoa(o.At)}) })
 	n, k := len(set.Outputs), l.Step-1
 	all := forecasts.Origin{Forecast: forecast.New(n, len(origins)), Truth: [][][]float64{forecast.Grid(n, len(origins))}}
@@ -97,20 +98,20 @@ func (d *drawing) acrossOrigins(l *Layer, at place, set *forecasts.Set) error {
 		if math.IsNaN(o.Mean[0][k]) {
 			diverged++
 		}
-		for c := range n {
-			all.Mean[c][i], all.Variance[c][i], all.Truth[0][c][i] = o.Mean[c][k], math.NaN(), math.NaN()
+		for a := range n {
+			all.Mean[a][i], all.Variance[a][i], all.Truth[0][a][i] = o.Mean[a][k], math.NaN(), math.NaN()
 			if o.Variance != nil {
-				all.Variance[c][i] = o.Variance[c][k]
+				all.Variance[a][i] = o.Variance[a][k]
 			}
 			if len(o.Truth) > 0 {
-				all.Truth[0][c][i] = o.Truth[0][c][k]
+				all.Truth[0][a][i] = o.Truth[0][a][k]
 			}
 		}
 	}
 	if diverged > 0 {
 		addOnce(&d.diverged, fmt.Sprintf("%s, from %d of %d origins", d.name(l, at), diverged, len(origins)))
 	}
-	x, axis := d.timesAt(set.Time, all.Time, samples)
+	x, axis := c.place(all.Time, samples)
 	d.addForecast(l, at, set.Outputs, all, x, axis)
 	return nil
 }
@@ -186,7 +187,7 @@ func (d *drawing) series(l *Layer, sources []source) error {
 
 // addPart draws one part of some data. A separate training record has panels of its own.
 func (d *drawing) addPart(l *Layer, at place, all *data.Data, part string, s forecast.Series, labels []string, first int) {
-	x, axis := d.times(all.Time, labels, first)
+	x, axis := d.newClock(all.Time).run(labels, first)
 	label, color := "test data", "black"
 	if part == "train" {
 		label, color = "training data", "grey"

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"runexp/stages/internal/figure"
+	"runexp/stages/internal/forecasts"
 )
 
 var dateLayouts = []string{
@@ -23,23 +24,55 @@ func count(first, n int) []float64 {
 	return x
 }
 
-// times places consecutive samples, of which the first is sample first of the test part.
-func (d *drawing) times(name string, labels []string, first int) ([]float64, figure.Axis) {
+// A clock places samples, which are counted from 1 at the start of the test part.
+type clock struct {
+	name, unnamed string
+	// labels and samples are two earlier ones, from which time runs on past the last label.
+	labels  []string
+	samples []int
+}
+
+func (d *drawing) newClock(name string) clock {
+	return clock{name: d.header(cmp.Or(name, "sample")), unnamed: d.header("sample")}
+}
+
+// clock looks to the plot's data for the times of a forecast that runs past the test part.
+func (d *drawing) clock(set *forecasts.Set, s source) (clock, error) {
+	c := d.newClock(set.Time)
+	if set.Time == "" || !slices.Contains(set.Origins[len(set.Origins)-1].Time, "") {
+		return c, nil
+	}
+	for _, l := range d.Layers {
+		all, err := matching(l.Data, s)
+		if err != nil {
+			return c, err
+		}
+		if all != nil && all.Time == set.Time && !all.Separate && len(all.TrainTime) > 1 {
+			n := len(all.TrainTime)
+			c.labels, c.samples = []string{all.TrainTime[0], all.TrainTime[n-1]}, []int{1 - n, 0}
+		}
+	}
+	return c, nil
+}
+
+// run places consecutive samples.
+func (c clock) run(labels []string, first int) ([]float64, figure.Axis) {
 	samples := make([]int, len(labels))
 	for i := range samples {
 		samples[i] = first + i
 	}
-	return d.timesAt(name, labels, samples)
+	return c.place(labels, samples)
 }
 
-// timesAt places samples by their labels, if those are rising numbers or dates. Other
-// labels only name the ticks. Samples past the last label keep the mean spacing.
-func (d *drawing) timesAt(name string, labels []string, samples []int) ([]float64, figure.Axis) {
+// place goes by the labels, if those are rising numbers or dates. Other labels only name
+// the ticks. Samples past the last label keep the mean spacing.
+func (c clock) place(labels []string, samples []int) ([]float64, figure.Axis) {
+	labels, samples = slices.Concat(c.labels, labels), slices.Concat(c.samples, samples)
 	known := len(labels)
 	for known > 0 && labels[known-1] == "" {
 		known--
 	}
-	axis := figure.Axis{Label: d.header(cmp.Or(name, "sample"))}
+	axis := figure.Axis{Label: c.name}
 	x, dates := parseAll(labels[:known])
 	if x == nil || !slices.IsSorted(x) || known < min(2, len(labels)) {
 		x, axis.Names = make([]float64, len(labels)), map[int]string{}
@@ -49,15 +82,15 @@ func (d *drawing) timesAt(name string, labels []string, samples []int) ([]float6
 			}
 		}
 		if known == 0 {
-			axis.Label = d.header("sample")
+			axis.Label = c.unnamed
 		}
-		return x, axis
+		return x[len(c.labels):], axis
 	}
 	for _, k := range samples[known:] {
 		x = append(x, x[0]+(x[known-1]-x[0])*float64(k-samples[0])/float64(samples[known-1]-samples[0]))
 	}
 	axis.Dates = dates
-	return x, axis
+	return x[len(c.labels):], axis
 }
 
 // parseAll reads texts that are all numbers or all dates, and otherwise gives nil. An
