@@ -7,6 +7,7 @@ sweep: {lags: [5, 10, 15], run: 1..10}
 exclude:
   - {dataset: [emission, power-load, actuator, ballbeam, dryer]}
   - {model: $rivals}
+  - {purpose: validation}
 
 stages:
   table1: null

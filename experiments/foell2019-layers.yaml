@@ -7,6 +7,7 @@ sweep: {layers: 1..3}
 exclude:
   - {dataset: [emission, power-load, ballbeam, dryer]}
   - {model: $rivals}
+  - {purpose: validation}
 
 stages:
   table1: null

@@ -8,9 +8,9 @@ params:
 
   # What is tried on the four small sets, and on the three large ones. The paper's whole
   # grid is --set 'small=$whole' --set 'large=$whole'.
-  small: {runs: 1..5, widths: [16, 64], depths: [1, 2], noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
-  large: {runs: 1..2, widths: 32, depths: 2, noises: {fixed: $fixed_noise}}
-  whole: {runs: 1..5, widths: [8, 16, 32, 64, 128], depths: 1..3, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
+  small: {runs: 1..5, widths: [16, 64], depths: [1, 2], gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
+  large: {runs: 1..2, widths: 32, depths: 2, gibbs: 200, noises: {fixed: $fixed_noise}}
+  whole: {runs: 1..5, widths: [8, 16, 32, 64, 128], depths: 1..3, gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
   fixed_noise: {variance: 0.01, staged: noise}
   learnt_noise: {variance: null, staged: []}
 
@@ -21,6 +21,8 @@ params:
   network: {name: $model.name, units: $setting}
   deep: {name: $model.name, layers: $setting}
 
+  # The rows that have no width or depth to choose.
+  unsized: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
   # The rows that the ablations leave out.
   rivals: [gp-lstm, lstm, rnn, dgp-ds, dgp-rff, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
 
@@ -72,7 +74,7 @@ sweep:
     dgp-ds: {fit: $deep, settings: $dataset.grid.depths, method: naive}
     dgp-rff: {fit: $deep, settings: $dataset.grid.depths, method: naive}
     pr-ssm: {fit: {name: pr-ssm, lags: 16, features: 20}, settings: one, method: monte-carlo}
-    gp-ssm: {fit: {name: gp-ssm, features: 343}, settings: one, method: monte-carlo}
+    gp-ssm: {fit: {name: gp-ssm, features: 343, iterations: $dataset.grid.gibbs}, settings: one, method: monte-carlo}
     gp-vss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
     gp-ss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
     gp-dtc: {fit: $narx, settings: $dataset.grid.noises, method: naive}
@@ -87,6 +89,7 @@ sweep:
 exclude:
   - {dataset: [power-load, damper, ballbeam, dryer], recurrent: false}
   - {model: [pr-ssm, gp-ssm, arx], recurrent: false}
+  - {model: $unsized, purpose: validation}
 
 stages:
   data:
@@ -101,6 +104,25 @@ stages:
   errors:
     uses: score
     with: {forecast: $ahead}
+
+  # For the table of medians, one fit of each width or depth is tried on the end of the training part.
+  split:
+    uses: holdout
+    with: {data: $data}
+  trial:
+    uses: fit
+    labels: {purpose: validation}
+    with: {data: $split, model: $model.fit, lags: $lags, layers: $layers, features: $features, recurrent: $recurrent}
+  trial_ahead:
+    uses: forecast
+    with: {model: $trial, data: $split, method: $model.method}
+  trial_errors:
+    uses: score
+    with: {forecast: $trial_ahead}
+  chosen:
+    uses: select
+    over: [setting, purpose]
+    with: {scores: $trial_errors, from: $errors, average: purpose}
 
   table1:
     uses: table
@@ -121,16 +143,19 @@ stages:
         - The paper also prints the best of several runs, picked on the test data. The table of medians is the fairer one.
         - "The DRGPs keep σ = 0.1 and s = 1 throughout, for 100 iterations (Nyström: 50). On Actuator their spectral points are fixed too. These choices, among those that the paper allows, were made on validation data."
         - "Assumed: the NARX rows feed back their mean. The GPs among them take 50 iterations."
+        - The paper trains its two DGPs on all rows at once (batch 0), and every network for a fixed number of iterations (validation 0).
         - The paper copied its PR-SSM and GP-SSM cells, and those of DRGP-Nyström and GP-LSTM on Drive and Actuator, from other papers.
   medians:
     uses: table
     with:
       title: RMSE of the free simulation, median and range
-      scores: $errors
+      scores: [$errors, $chosen]
       rows: [model]
       columns: [dataset, recurrent]
       metrics: [{name: rmse, label: RMSE, decimals: 3}]
       instead: [{where: {dataset: power-load}, metric: rmse, use: nrmse}]
+      # Of the widths and depths, only the chosen one counts.
+      exclude: [{setting: $small.widths}, {setting: $large.widths}, {setting: $small.depths}, {setting: $large.depths}]
       summary: {over: [run, setting]}
       best: true
       counts: true

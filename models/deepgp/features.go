@@ -24,7 +24,7 @@ func DefaultRandomFeatures() *RandomFeatures { return &RandomFeatures{defaultSta
 
 // Fit implements forecast.Trainer.
 func (o *RandomFeatures) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return o.Learn(ctx, train, o.start)
+	return descent.Learn(ctx, o.Regression, train, o.start)
 }
 
 // Load implements forecast.Trainer.
@@ -35,11 +35,11 @@ func (*RandomFeatures) Load(saved []byte) (forecast.Model, error) {
 // Memory implements forecast.Sizer.
 func (o *RandomFeatures) Memory(samples, outputs, inputs int) (int64, string) {
 	width := o.Width(outputs, inputs)
-	return 8 * int64(o.Layers*o.Features*(30*(width+o.Units+outputs)+12*o.BatchSize(samples))+samples*width), "lower features or batch"
+	return 8 * int64(o.Layers*o.Features*(30*(width+o.Units+outputs)+12*descent.BatchSize(o.Regression, samples))+samples*width), "lower features or batch"
 }
 
 // Notes implements forecast.Noter.
-func (o *RandomFeatures) Notes() []string { return []string{o.Summary() + "."} }
+func (o *RandomFeatures) Notes() []string { return []string{descent.Note(o.Regression)} }
 
 // fourier is the model of RandomFeatures.
 type fourier struct {

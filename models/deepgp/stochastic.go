@@ -28,7 +28,7 @@ func DefaultDoublyStochastic() *DoublyStochastic {
 
 // Fit implements forecast.Trainer.
 func (o *DoublyStochastic) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return o.Learn(ctx, train, o.start)
+	return descent.Learn(ctx, o.Regression, train, o.start)
 }
 
 // Load implements forecast.Trainer.
@@ -39,12 +39,12 @@ func (*DoublyStochastic) Load(saved []byte) (forecast.Model, error) {
 // Memory implements forecast.Sizer.
 func (o *DoublyStochastic) Memory(samples, outputs, inputs int) (int64, string) {
 	m, gps, width := min(o.Features, samples), (o.Layers-1)*(o.Units+1)+outputs+1, o.Width(outputs, inputs)
-	return 8 * int64(gps*m*(8*m+3*o.BatchSize(samples))+width*(samples+3*width)), "lower features, units or batch"
+	return 8 * int64(gps*m*(8*m+3*descent.BatchSize(o.Regression, samples))+width*(samples+3*width)), "lower features, units or batch"
 }
 
 // Notes implements forecast.Noter.
 func (o *DoublyStochastic) Notes() []string {
-	note := o.Summary() + "."
+	note := descent.Note(o.Regression)
 	if o.Lengthscale == 0 {
 		note += " Length scales start at the root of a layer's number of inputs, where the paper has 1."
 	}

@@ -43,12 +43,12 @@ func (o *Options) perState(states int) int {
 
 // Fit implements forecast.Trainer.
 func (o *Options) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	plan := holdout.Plan{Iterations: o.Iterations, History: o.History(), Method: forecast.MonteCarlo, Samples: keptDraws, Seed: o.Seed}
+	plan := holdout.Plan{Iterations: o.Iterations, History: statespace.History(o.Structure), Method: forecast.MonteCarlo, Samples: keptDraws, Seed: o.Seed}
 	return o.Stopping.Fit(ctx, train, plan, o.sample)
 }
 
 func (o *Options) sample(ctx context.Context, train forecast.Series, watch holdout.Watch) (forecast.Model, error) {
-	s, err := o.Suit(ctx, train)
+	s, err := statespace.Suit(ctx, o.Structure, train)
 	if err != nil {
 		return nil, err
 	}

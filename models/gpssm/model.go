@@ -51,7 +51,7 @@ type model struct {
 // the latest samples gives the states to start from.
 func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
 	s := m.Structure
-	r, err := s.Record(q, max(s.Lags, filterSamples)+s.InputDelay)
+	r, err := statespace.NewRecord(s, q, max(s.Lags, filterSamples)+s.InputDelay)
 	if err != nil {
 		return nil, err
 	}

@@ -36,7 +36,7 @@ func (o *GPLSTM) exact(samples int) bool {
 
 // Fit implements forecast.Trainer.
 func (o *GPLSTM) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return o.Learn(ctx, train, func(ctx context.Context, rows narx.Rows, rng *rand.Rand) descent.Learner {
+	return descent.Learn(ctx, o.Regression, train, func(ctx context.Context, rows narx.Rows, rng *rand.Rand) descent.Learner {
 		outputs := len(train.Outputs)
 		k := &deepKernel{Encoder: o.newEncoder(true, outputs, len(train.Inputs), rng)}
 		kernel := sparse.NewKernel(o.Units, 1, 1)
@@ -55,7 +55,7 @@ func (*GPLSTM) Load(saved []byte) (forecast.Model, error) { return descent.Load[
 
 // Memory implements forecast.Sizer.
 func (o *GPLSTM) Memory(samples, outputs, inputs int) (int64, string) {
-	batch, points := o.BatchSize(samples), min(o.Features, samples)
+	batch, points := descent.BatchSize(o.Regression, samples), min(o.Features, samples)
 	if o.exact(samples) {
 		points = min(samples, o.ExactRows)
 	}
@@ -64,7 +64,7 @@ func (o *GPLSTM) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Notes implements forecast.Noter.
 func (o *GPLSTM) Notes() []string {
-	return []string{fmt.Sprintf("%s. Above %d rows its GP is sparse and variational, where the paper's is MSGP.", o.Summary(), o.ExactRows)}
+	return []string{fmt.Sprintf("%s Above %d rows its GP is sparse and variational, where the paper's is MSGP.", descent.Note(o.Regression), o.ExactRows)}
 }
 
 // deepKernel is an encoder under one of the two GPs.

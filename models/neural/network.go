@@ -23,7 +23,7 @@ type Network struct {
 // memory estimates the bytes of training with the given number of gates in a unit.
 func (n Network) memory(gates, samples, outputs, inputs int) int64 {
 	steps, width := max(n.Width(1, 0), n.Width(0, 1)), 2*n.Units+outputs+inputs
-	weights, states := gates*n.Units*width, n.BatchSize(samples)*steps*((gates+4)*n.Units+width)
+	weights, states := gates*n.Units*width, descent.BatchSize(n.Regression, samples)*steps*((gates+4)*n.Units+width)
 	return 8 * int64(n.Layers*(8*weights+states)+samples*n.Width(outputs, inputs))
 }
 

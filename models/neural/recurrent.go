@@ -54,13 +54,13 @@ func (o *LSTM) Memory(samples, outputs, inputs int) (int64, string) {
 }
 
 // Notes implements forecast.Noter.
-func (o *RNN) Notes() []string { return []string{o.Summary() + "."} }
+func (o *RNN) Notes() []string { return []string{descent.Note(o.Regression)} }
 
 // Notes implements forecast.Noter.
-func (o *LSTM) Notes() []string { return []string{o.Summary() + "."} }
+func (o *LSTM) Notes() []string { return []string{descent.Note(o.Regression)} }
 
 func (n Network) leastSquares(ctx context.Context, train forecast.Series, gated bool) (forecast.Model, error) {
-	return n.Learn(ctx, train, func(_ context.Context, _ narx.Rows, rng *rand.Rand) descent.Learner {
+	return descent.Learn(ctx, n.Regression, train, func(_ context.Context, _ narx.Rows, rng *rand.Rand) descent.Learner {
 		return n.newReadout(gated, len(train.Outputs), len(train.Inputs), rng)
 	})
 }

@@ -102,7 +102,7 @@ func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 	if err := q.CheckInputs(s.Lags, 0); err != nil {
 		return nil, err
 	}
-	record, err := s.Record(q, s.History())
+	record, err := statespace.NewRecord(s, q, statespace.History(s))
 	if err != nil {
 		return nil, err
 	}

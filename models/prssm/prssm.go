@@ -21,11 +21,11 @@ import (
 type Options struct {
 	statespace.Structure
 	descent.Schedule
-	Features     int `json:"features" min:"1" max:"5000" help:"inducing points"`
-	Batch        int `json:"batch" min:"1" max:"100000" help:"windows in each step"`
-	Window       int `json:"window" min:"1" max:"100000" help:"samples in each window"`
-	Growth       int `json:"growth" min:"0" help:"steps over which the windows grow to their length, which avoids poor local optima"`
-	Trajectories int `json:"trajectories" min:"1" max:"10000" help:"trajectories drawn through each window"`
+	Features     int     `json:"features" min:"1" max:"5000" help:"inducing points"`
+	Batch        int     `json:"batch" min:"1" max:"100000" help:"windows in each step"`
+	Window       int     `json:"window" min:"1" max:"100000" help:"samples in each window"`
+	Growth       float64 `json:"growth" min:"0" max:"1" help:"fraction of the steps over which the windows grow to their length, which avoids poor local optima"`
+	Trajectories int     `json:"trajectories" min:"1" max:"10000" help:"trajectories drawn through each window"`
 }
 
 // Default returns the authors' settings, but for 4 trajectories in place of 50.
@@ -33,14 +33,14 @@ func Default() *Options {
 	return &Options{
 		Structure: statespace.Structure{Lags: 16, InputDelay: 1, States: 4, Seed: 1},
 		Schedule:  descent.DefaultSchedule(3000),
-		Features:  20, Batch: 10, Window: 50, Growth: 1000, Trajectories: 4,
+		Features:  20, Batch: 10, Window: 50, Growth: 0.3, Trajectories: 4,
 	}
 }
 
 // Fit implements forecast.Trainer.
 func (o *Options) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	plan := holdout.Plan{History: o.History(), Method: forecast.MonteCarlo, Samples: 16, Seed: o.Seed}
-	return o.Schedule.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series) (descent.Problem, error) {
+	plan := holdout.Plan{History: statespace.History(o.Structure), Method: forecast.MonteCarlo, Samples: 16, Seed: o.Seed}
+	return descent.Fit(ctx, o.Schedule, train, plan, func(ctx context.Context, part forecast.Series) (descent.Problem, error) {
 		return o.pose(ctx, part)
 	})
 }
@@ -61,8 +61,8 @@ func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Notes implements forecast.Noter.
 func (o *Options) Notes() []string {
-	return []string{fmt.Sprintf("%s, with %d trajectories a window (its authors: 50). The windows grow over the first %d steps. "+
-		"The states share one kernel, and the start is recognised from the %d samples before the origin.", o.Summary(), o.Trajectories, o.Growth, o.Lags)}
+	return []string{fmt.Sprintf("%s, with %d trajectories a window (its authors: 50). The windows grow over %.3g%% of the steps. "+
+		"The states share one kernel, and the start is recognised from the %d samples before the origin.", descent.Summary(o.Schedule), o.Trajectories, 100*o.Growth, o.Lags)}
 }
 
 // A window is a stretch to simulate. It follows whole samples, and its inputs have no gap.
@@ -79,7 +79,7 @@ type problem struct {
 }
 
 func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, error) {
-	s, err := o.Suit(ctx, train)
+	s, err := statespace.Suit(ctx, o.Structure, train)
 	if err != nil {
 		return nil, err
 	}
@@ -93,21 +93,21 @@ func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, er
 	}
 	for t := range n {
 		measured := statespace.Whole(train.Outputs, t)
-		if whole >= s.History() && measured && driven[t] > 0 {
+		if whole >= statespace.History(s) && measured && driven[t] > 0 {
 			p.windows = append(p.windows, window{t, min(driven[t], o.Window)})
 		}
 		if whole++; !measured || !statespace.Whole(train.Inputs, t) {
 			whole = 0
 		}
 		for _, y := range train.Outputs {
-			if t >= s.History() && !math.IsNaN(y[t]) {
+			if t >= statespace.History(s) && !math.IsNaN(y[t]) {
 				p.observed++
 			}
 		}
 	}
-	switch total := n - s.History(); {
+	switch total := n - statespace.History(s); {
 	case len(p.windows) < 2:
-		return nil, fmt.Errorf("with %d lags, %d of the %d training windows start at a gap", s.History(), total-len(p.windows), total)
+		return nil, fmt.Errorf("with %d lags, %d of the %d training windows start at a gap", statespace.History(s), total-len(p.windows), total)
 	case len(p.windows) < total:
 		forecast.Warn(ctx, "%d of %d training windows start at a gap, and are left out", total-len(p.windows), total)
 	}
@@ -120,8 +120,8 @@ func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, er
 //	KL(q(v) ‖ p(v)) − Σₜ E log N(y(t) | the first states of x(t), σ²)
 func (p *problem) Loss(t *tape.Tape, iteration int, rng *rand.Rand) *tape.Matrix {
 	longest := p.options.Window
-	if iteration < p.options.Growth {
-		longest = int(math.Ceil(math.Pow(float64(longest), float64(iteration+1)/float64(p.options.Growth))))
+	if growing := p.options.Growth * float64(p.options.Iterations); float64(iteration+1) < growing {
+		longest = int(math.Ceil(math.Pow(float64(longest), float64(iteration+1)/growing)))
 	}
 	var origins, lengths []int
 	for range p.options.Batch {

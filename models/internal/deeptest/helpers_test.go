@@ -41,7 +41,7 @@ var subjects = []subject{
 	},
 	{name: "dgp-ds", fresh: trainer(deepgp.DefaultDoublyStochastic), quick: `{"iterations": 400, "features": 24, "units": 3, "batch": 64}`, capped: true},
 	{name: "dgp-rff", fresh: trainer(deepgp.DefaultRandomFeatures), quick: `{"iterations": 1000, "features": 24, "units": 3, "batch": 64}`, capped: true},
-	{name: "pr-ssm", fresh: trainer(prssm.Default), quick: `{"iterations": 1000, "window": 16, "growth": 400, "trajectories": 1, "batch": 16, "learning_rate": 0.03}`, latent: true},
+	{name: "pr-ssm", fresh: trainer(prssm.Default), quick: `{"iterations": 1000, "window": 16, "trajectories": 1, "batch": 16, "learning_rate": 0.03}`, latent: true},
 	{name: "gp-ssm", fresh: trainer(gpssm.Default), quick: `{"iterations": 100, "features": 64, "particles": 16}`, latent: true},
 }
 

@@ -1,4 +1,5 @@
-// Package descent is the training loop of the models that learn by Adam.
+// Package descent is the training loop of the models that learn by Adam. Its options
+// have few methods, since those become part of every model that embeds them.
 package descent
 
 import (
@@ -15,7 +16,7 @@ import (
 
 // A Schedule says how Adam runs. Model options embed it.
 type Schedule struct {
-	Iterations   int     `json:"iterations" min:"1" max:"100000000" help:"steps of Adam"`
+	Iterations   int     `json:"iterations" min:"0" max:"100000000" help:"steps of Adam"`
 	LearningRate float64 `json:"learning_rate" above:"0" help:"step size of Adam"`
 	Averaging    int     `json:"averaging" min:"1" help:"the fitted parameters are a moving average over about this many steps; 1 takes the last"`
 	holdout.Stopping
@@ -26,8 +27,8 @@ func DefaultSchedule(iterations int) Schedule {
 	return Schedule{Iterations: iterations, LearningRate: 0.01, Averaging: 50, Stopping: holdout.Stopping{Refit: true}}
 }
 
-// Summary describes the Schedule for a note under a table.
-func (s Schedule) Summary() string {
+// Summary describes a Schedule for a note under a table.
+func Summary(s Schedule) string {
 	text := fmt.Sprintf("%d steps of Adam", s.Iterations)
 	if s.Averaging > 1 {
 		text += " with averaged iterates"
@@ -51,11 +52,11 @@ type Problem interface {
 
 // Fit solves the problem that pose sets for train or, under validation, for its first
 // part. The plan's Iterations are the Schedule's.
-func (s Schedule) Fit(ctx context.Context, train forecast.Series, plan holdout.Plan,
+func Fit(ctx context.Context, s Schedule, train forecast.Series, plan holdout.Plan,
 	pose func(context.Context, forecast.Series) (Problem, error),
 ) (forecast.Model, error) {
 	plan.Iterations = s.Iterations
-	return s.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+	return s.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		p, err := pose(ctx, part)
 		if err != nil {
 			return nil, err

@@ -36,16 +36,16 @@ func (Regression) Methods() []forecast.Method {
 	return []forecast.Method{forecast.MonteCarlo, forecast.Naive}
 }
 
-// Summary describes the training for a note under a table.
-func (r Regression) Summary() string {
+// Note describes the training for the foot of a table.
+func Note(r Regression) string {
 	if r.Batch == 0 {
-		return r.Schedule.Summary()
+		return Summary(r.Schedule) + "."
 	}
-	return fmt.Sprintf("batches of at most %d rows; %s", r.Batch, r.Schedule.Summary())
+	return fmt.Sprintf("batches of at most %d rows; %s.", r.Batch, Summary(r.Schedule))
 }
 
 // BatchSize returns the number of rows in a step, given that of the training part.
-func (r Regression) BatchSize(rows int) int {
+func BatchSize(r Regression, rows int) int {
 	if r.Subset > 0 {
 		rows = min(rows, r.Subset)
 	}
@@ -78,7 +78,7 @@ type Learner interface {
 }
 
 // Learn fits the Learner that start makes.
-func (r Regression) Learn(ctx context.Context, train forecast.Series,
+func Learn(ctx context.Context, r Regression, train forecast.Series,
 	start func(ctx context.Context, rows narx.Rows, rng *rand.Rand) Learner,
 ) (forecast.Model, error) {
 	history := r.Width(1, 0)
@@ -87,7 +87,7 @@ func (r Regression) Learn(ctx context.Context, train forecast.Series,
 	}
 	plan := holdout.Plan{History: history, Method: forecast.MonteCarlo, Samples: 16, Seed: r.Seed}
 	unseen := map[int][]float64{}
-	return r.Schedule.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
+	return Fit(ctx, r.Schedule, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
 		rows, err := r.Rows(ctx, part)
 		if err != nil {
 			return nil, err
@@ -99,7 +99,7 @@ func (r Regression) Learn(ctx context.Context, train forecast.Series,
 		return &batches{
 			held: held, unseen: unseen,
 			Learner: start(ctx, rows, forecast.Stream(r.Seed, "start")),
-			window:  r.Window, rows: rows, size: r.BatchSize(n), order: forecast.Stream(r.Seed, "batches"),
+			window:  r.Window, rows: rows, size: BatchSize(r, n), order: forecast.Stream(r.Seed, "batches"),
 		}, nil
 	})
 }

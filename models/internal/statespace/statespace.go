@@ -25,11 +25,11 @@ type Structure struct {
 func (Structure) Methods() []forecast.Method { return []forecast.Method{forecast.MonteCarlo} }
 
 // History is the number of samples needed before an origin.
-func (s Structure) History() int { return max(s.Lags, s.InputDelay, 1) }
+func History(s Structure) int { return max(s.Lags, s.InputDelay, 1) }
 
 // Suit returns s with a state for every output, and fails if train is too short for it.
-func (s Structure) Suit(ctx context.Context, train forecast.Series) (Structure, error) {
-	if n := s.History(); train.Len() < n+2 {
+func Suit(ctx context.Context, s Structure, train forecast.Series) (Structure, error) {
+	if n := History(s); train.Len() < n+2 {
 		return s, fmt.Errorf("the training part has %d rows, and %d lags need at least %d", train.Len(), n, n+2)
 	}
 	if outputs := len(train.Outputs); s.States < outputs {
@@ -51,9 +51,9 @@ type Record struct {
 	Origin int
 }
 
-// Record returns the last history samples of q.Past, or all if there are fewer, and the
+// NewRecord returns the last history samples of q.Past, or all if there are fewer, and the
 // inputs that follow. It fails unless every step has the input that drives it.
-func (s Structure) Record(q forecast.Query, history int) (Record, error) {
+func NewRecord(s Structure, q forecast.Query, history int) (Record, error) {
 	n := q.Past.Len()
 	if q.StartCovariance != nil {
 		return Record{}, errors.New("a state-space model takes no start covariance: it infers its state from the past")
