@@ -17,7 +17,7 @@ var Source embed.FS
 
 // All returns the built-in models.
 func All() []forecast.Entry {
-	return slices.Concat(baselines, gaussianProcesses, localModels, spectral, deep)
+	return slices.Concat(baselines, gaussianProcesses, localModels, spectral, deep, simulated)
 }
 
 var baselines = []forecast.Entry{

@@ -1,0 +1,172 @@
+package rollout
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"runexp/models/forecast"
+	"runexp/models/internal/vec"
+	"runexp/models/narx"
+)
+
+// A projection is T, the fixed map from the regressor vector to its components. The
+// lagged outputs and the lagged inputs each have their own block.
+type projection struct {
+	Own    block `json:"own"`
+	Inputs block `json:"inputs"`
+}
+
+// A block maps x to Axes·x − Shift.
+type block struct {
+	Axes  vec.Matrix `json:"axes"`
+	Shift []float64  `json:"shift"`
+}
+
+func (b block) apply(dst, x []float64) {
+	copy(dst, b.Shift)
+	vec.MulVec(dst, 1, b.Axes, x, -1)
+}
+
+func (p projection) width() int { return p.Own.Axes.Rows + p.Inputs.Axes.Rows }
+
+// principal returns the leading principal components of x, whose columns are lags of some
+// channels, after weighting each lag by its age. Together they have the given variance.
+func (o *Options) principal(x vec.Matrix, channels int, variance float64) (block, error) {
+	n := x.Cols
+	if n == 0 {
+		return block{}, nil
+	}
+	mean, weight, cov := make([]float64, n), make([]float64, n), vec.New(n, n)
+	for i := range x.Rows {
+		vec.AddScaled(mean, 1/float64(x.Rows), x.Row(i))
+	}
+	for j := range weight {
+		weight[j] = math.Pow(o.Decay, float64(j/channels)/float64(max(n/channels-1, 1)))
+	}
+	for i := range x.Rows {
+		floats.Sub(x.Row(i), mean)
+		floats.Mul(x.Row(i), weight)
+	}
+	vec.GramTN(cov, 1/float64(x.Rows), x, 0)
+	var (
+		eigen   mat.EigenSym
+		vectors mat.Dense
+	)
+	if !eigen.Factorize(mat.NewSymDense(n, cov.Data), true) {
+		return block{}, errors.New("the lagged samples have no principal components")
+	}
+	eigen.VectorsTo(&vectors)
+	values, kept := eigen.Values(nil), min(o.Components, n)
+	b, total := block{vec.New(kept, n), make([]float64, kept)}, 0.0
+	for k := range kept {
+		// The floor keeps a component that hardly varies from being blown up.
+		value := max(values[n-1-k], 0)
+		gain := math.Pow(value+1e-4*values[n-1]+1e-12, -o.Whiten/2)
+		total += gain * gain * value
+		for j := range n {
+			b.Axes.Set(k, j, gain*weight[j]*vectors.At(j, n-1-k))
+		}
+	}
+	if total > 1e-12 {
+		floats.Scale(math.Sqrt(variance/total), b.Axes.Data)
+	}
+	vec.MulVec(b.Shift, 1, b.Axes, mean, 0)
+	return b, nil
+}
+
+// A record is the training part, laid out for simulation.
+type record struct {
+	projection
+	window narx.Window
+	// measured has a row of outputs for each sample, and driven the components of its
+	// lagged inputs. Both have NaN at gaps.
+	measured, driven vec.Matrix
+	// starts lists the samples at which a simulation can start, and reach says how many
+	// steps it can take from each sample before it meets a gap in an input.
+	starts, reach []int
+	lags          int
+}
+
+// span is the number of samples that the window needs before an origin.
+func span(w narx.Window, inputs int) int {
+	if w.Width(0, inputs) == 0 {
+		return w.Width(1, 0)
+	}
+	return max(w.Width(1, 0), w.InputDelay+w.Width(0, 1)-1)
+}
+
+func hasGap(x []float64) bool { return slices.ContainsFunc(x, math.IsNaN) }
+
+func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, error) {
+	// A simulation runs through a missing output, so the warning about gaps does not hold.
+	rows, err := o.Rows(forecast.Observe(ctx, nil), s)
+	if err != nil {
+		return nil, err
+	}
+	outputs, inputs, n := len(s.Outputs), len(s.Inputs), s.Len()
+	r := &record{window: o.Window, lags: o.Width(1, 0), measured: vec.New(n, outputs), reach: make([]int, n+1)}
+	x, own, share := vec.Of(rows.X), r.lags*outputs, 1.0
+	if own > 0 && own < x.Cols {
+		share = 0.5
+	}
+	if r.Own, err = o.principal(x.Slice(0, x.Rows, 0, own), outputs, share); err != nil {
+		return nil, err
+	}
+	if r.Inputs, err = o.principal(x.Slice(0, x.Rows, own, x.Cols), inputs, share); err != nil {
+		return nil, err
+	}
+	for c, y := range s.Outputs {
+		for t, v := range y {
+			r.measured.Set(t, c, v)
+		}
+	}
+	r.driven = vec.New(n, r.Inputs.Axes.Rows)
+	lagged := make([]float64, x.Cols-own)
+	for t := n - 1; t >= span(o.Window, inputs); t-- {
+		for j := range lagged {
+			lagged[j] = s.Inputs[j%inputs][t-o.InputDelay-j/inputs]
+		}
+		if hasGap(lagged) {
+			continue
+		}
+		r.Inputs.apply(r.driven.Row(t), lagged)
+		if r.reach[t] = r.reach[t+1] + 1; !hasGap(r.measured.Data[(t-r.lags)*outputs : (t+1)*outputs]) {
+			r.starts = append(r.starts, t)
+		}
+	}
+	slices.Reverse(r.starts)
+	return r, nil
+}
+
+// lagsAt writes the measured outputs before sample t to dst, newest first.
+func (r *record) lagsAt(dst []float64, t int) {
+	for lag := range r.lags {
+		copy(dst[lag*r.measured.Cols:], r.measured.Row(t-1-lag))
+	}
+}
+
+// A stretch is one training simulation.
+type stretch struct{ origin, steps int }
+
+// stretches covers the record with simulations of at most length steps. The first is cut
+// short by the fraction phase, so that members restart at different samples.
+func (r *record) stretches(length int, phase float64) []stretch {
+	var all []stretch
+	next, limit := 0, length-int(phase*float64(min(length, len(r.starts))))
+	for _, t := range r.starts {
+		if t < next {
+			continue
+		}
+		steps := min(limit, r.reach[t])
+		for !slices.ContainsFunc(r.measured.Row(t+steps-1), func(y float64) bool { return !math.IsNaN(y) }) {
+			steps--
+		}
+		all, next, limit = append(all, stretch{t, steps}), t+steps, length
+	}
+	return all
+}

@@ -1,0 +1,141 @@
+// Package rollout trains sparse GPs on lagged samples by the error of their own multi-step
+// simulations, where the other NARX models are trained one step ahead.
+//
+// The map from the regressor vector x to the outputs is a linear mean and M features,
+//
+//	f(x) = B (x̃, 1) + A φ(x̃),   x̃ = T x
+//
+// and every parameter is set to its most probable value by Levenberg–Marquardt.
+package rollout
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"runexp/models/compute"
+	"runexp/models/forecast"
+	"runexp/models/holdout"
+	"runexp/models/narx"
+)
+
+// maxParameters bounds one member, whose curvature matrix is dense.
+const maxParameters = 12_000
+
+// Options are what both models share.
+type Options struct {
+	narx.Window
+	Features    int     `json:"features" min:"0" max:"10000" help:"M, the features or inducing points of each member; 0 leaves a linear output-error model"`
+	Members     int     `json:"members" min:"1" max:"1000" help:"models trained from different starts, whose simulations are averaged"`
+	Rollout     int     `json:"rollout" min:"1" help:"steps of each training simulation; 1 is one-step training"`
+	Iterations  int     `json:"iterations" min:"0" help:"Levenberg–Marquardt steps; the rollout grows to its full length over the first third"`
+	Ridge       float64 `json:"ridge" above:"0" max:"1e9" help:"weight of the prior, as the number of errors that count as one independent error"`
+	Disturbance float64 `json:"disturbance" min:"0" max:"100" help:"noise added to what a training simulation feeds back, relative to its error; it favours stable dynamics"`
+	Lengthscale float64 `json:"lengthscale" min:"0.001" max:"1000" help:"the prior's lengthscale, where the whole regressor has variance 1"`
+	Decay       float64 `json:"decay" above:"0" max:"1" help:"prior weight of the oldest lag, relative to the newest"`
+	Whiten      float64 `json:"whiten" min:"0" max:"1" help:"from 0, which leaves the principal components of the lags their variances, to 1, which makes them equal"`
+	Components  int     `json:"components" min:"1" help:"most principal components to keep of the lagged outputs, and of the lagged inputs"`
+	Seed        int     `json:"seed" help:"source of all randomness"`
+	holdout.Stopping
+}
+
+func defaults() Options {
+	return Options{
+		Window: narx.DefaultWindow(), Features: 10, Members: 4, Rollout: 64, Iterations: 30,
+		Ridge: 3, Disturbance: 0.3, Lengthscale: 1, Decay: 0.3, Whiten: 0.25, Components: 24, Seed: 1, Stopping: holdout.Stopping{Refit: true},
+	}
+}
+
+// Spectrum has the features of a sparse spectrum GP, with learnt frequencies and phases.
+type Spectrum struct{ Options }
+
+// DefaultSpectrum returns the default options.
+func DefaultSpectrum() *Spectrum { return &Spectrum{defaults()} }
+
+// Fit trains the members.
+func (s *Spectrum) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return s.fit(ctx, train, false)
+}
+
+// Inducing has the mean of a squared-exponential GP on learnt inducing points.
+type Inducing struct{ Options }
+
+// DefaultInducing returns the default options.
+func DefaultInducing() *Inducing { return &Inducing{defaults()} }
+
+// Fit trains the members.
+func (s *Inducing) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
+	return s.fit(ctx, train, true)
+}
+
+// Check puts the options in canonical form. A simulation is trained on its own means, so
+// no noise is fed back, and without feedback every rollout is the same.
+func (o *Options) Check() error {
+	if o.NoisyLags = false; !o.Recurrent || o.Lags == 0 {
+		o.Rollout = 1
+	}
+	return o.Window.Check()
+}
+
+// Methods is the one way in which the model was trained to run.
+func (*Options) Methods() []forecast.Method { return []forecast.Method{forecast.Naive} }
+
+// Load restores a model.
+func (*Options) Load(saved []byte) (forecast.Model, error) {
+	m := &model{}
+	return m, json.Unmarshal(saved, m)
+}
+
+// Notes says where the variance comes from.
+func (*Options) Notes() []string {
+	return []string{"trained on simulation error; its variance is the spread of its members plus their training error at that step, not a GP posterior."}
+}
+
+// Memory counts the rows, and two curvature matrices for each member.
+func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
+	width := o.Width(outputs, inputs)
+	p := int64(min(shape{Outputs: outputs, Width: min(width, 2*o.Components), Features: o.Features, Inducing: true}.size(), maxParameters))
+	work := p * (2*p + int64((blockSteps+2*o.Lags)*outputs))
+	return 8 * (int64(width)*int64(3*samples+3*width) + int64(o.Members)*work), "use fewer features, components or members"
+}
+
+func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool) (forecast.Model, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	plan := holdout.Plan{Iterations: o.Iterations, History: span(o.Window, len(train.Inputs)), Method: forecast.Naive}
+	return o.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+		r, err := o.newRecord(ctx, part)
+		if err != nil {
+			return nil, err
+		}
+		s := shape{Outputs: len(part.Outputs), Width: r.width(), Features: o.Features, Inducing: inducing}
+		if s.size() > maxParameters {
+			return nil, fmt.Errorf("%d features of %d components make %d parameters, and the limit is %d; use fewer features or components",
+				s.Features, s.Width, s.size(), maxParameters)
+		}
+		members := make([]*descent, o.Members)
+		for k := range members {
+			members[k] = o.newDescent(r, s, forecast.Stream(o.Seed, fmt.Sprint("member ", k)))
+		}
+		snapshot := func() (forecast.Model, error) { return newModel(r, s, members, o.Rollout), nil }
+		for done, more := 0, true; more && done < o.Iterations; {
+			done++
+			compute.For(len(members), func(k int) {
+				if ctx.Err() == nil {
+					members[k].step(ctx, o.rolloutAt(done))
+				}
+			})
+			more = watch(done, snapshot)
+		}
+		return snapshot()
+	})
+}
+
+// rolloutAt lengthens the simulations geometrically, because the error of a long one has
+// many local minima, and that of a short one leads to the right basin.
+func (o *Options) rolloutAt(iteration int) int {
+	grown := min(3*float64(iteration)/float64(o.Iterations), 1)
+	return int(math.Round(math.Pow(float64(min(o.Rollout, math.MaxInt32)), grown)))
+}

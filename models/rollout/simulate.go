@@ -1,0 +1,129 @@
+package rollout
+
+import (
+	"context"
+	"math"
+
+	"runexp/models/internal/vec"
+)
+
+const (
+	// blockSteps is the number of steps whose sensitivities go into one matrix product.
+	blockSteps = 192
+	// bound holds a training simulation that runs away, so that its error stays finite.
+	bound = 1e3
+)
+
+// A simulator runs one member over the training record, on its own outputs.
+type simulator struct {
+	*record
+	net *network
+	// own holds the lagged outputs, newest first, and y the outputs of the last step.
+	own, y []float64
+	// kicks, if not nil, is added to the outputs of each sample as they are fed back.
+	kicks []float64
+}
+
+func newSimulator(r *record, s shape, theta []float64) *simulator {
+	return &simulator{r, newNetwork(s, theta), make([]float64, r.lags*s.Outputs), make([]float64, s.Outputs), nil}
+}
+
+// advance simulates sample t, and reports whether it stayed within bounds.
+func (s *simulator) advance(t int) (within bool) {
+	own := s.Own.Axes.Rows
+	s.Own.apply(s.net.x[:own], s.own)
+	copy(s.net.x[own:], s.driven.Row(t))
+	s.net.evaluate(s.y)
+	within = true
+	for c := range s.y {
+		if s.window.Difference {
+			s.y[c] += s.own[c]
+		}
+		if limit := bound + math.Abs(s.measured.At(s.starts[0], c)); !(math.Abs(s.y[c]) < limit) {
+			s.y[c], within = math.Copysign(limit, s.y[c]), false
+		}
+	}
+	if s.lags > 0 {
+		copy(s.own[len(s.y):], s.own)
+		for c, y := range s.y {
+			if s.own[c] = y; s.kicks != nil {
+				s.own[c] += s.kicks[t*len(s.y)+c]
+			}
+		}
+	}
+	return within
+}
+
+// squares returns the sum of the squared errors over the stretches, and their number.
+func (s *simulator) squares(stretches []stretch) (sum, count float64) {
+	for _, at := range stretches {
+		s.lagsAt(s.own, at.origin)
+		for t := at.origin; t < at.origin+at.steps; t++ {
+			s.advance(t)
+			for c, y := range s.measured.Row(t) {
+				if e := s.y[c] - y; !math.IsNaN(y) {
+					sum, count = sum+e*e, count+1
+				}
+			}
+		}
+	}
+	return sum, count
+}
+
+// linearise sets gradient = Jᵀe and the upper triangle of curvature = JᵀJ, where e holds
+// the simulation errors and J their derivatives by θ. The rows of J follow forwards from
+//
+//	J(t) = ∂f/∂θ + Σ_l ∂f/∂y(t−l) J(t−l)
+//
+// The rows of a block are filled from the last to the first, so that the J(t−l) stand
+// below J(t) in the order of the regressor vector.
+func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature, rows vec.Matrix, stretches []stretch) {
+	outputs, own := len(s.y), len(s.own)
+	end := rows.Rows - own
+	top, errors := end, make([]float64, end)
+	byComponent, byLag, history := make([]float64, s.Own.Axes.Rows), make([]float64, own), vec.New(own, rows.Cols)
+	clear(gradient)
+	clear(curvature.Data)
+	flush := func() {
+		vec.Copy(history, rows.Slice(top, top+own, 0, rows.Cols))
+		for i := top; i < end; i++ {
+			if math.IsNaN(errors[i]) {
+				errors[i] = 0
+				clear(rows.Row(i))
+			}
+		}
+		block := rows.Slice(top, end, 0, rows.Cols)
+		vec.GramTN(curvature, 1, block, 1)
+		vec.MulVecT(gradient, 1, block, errors[top:], 1)
+		vec.Copy(rows.Slice(end, rows.Rows, 0, rows.Cols), history)
+		top = end
+	}
+	for _, at := range stretches {
+		s.lagsAt(s.own, at.origin)
+		for step := range at.steps {
+			if top == 0 {
+				if flush(); ctx.Err() != nil {
+					return
+				}
+			}
+			within := s.advance(at.origin + step)
+			simulated := min(step*outputs, own) // measured lags do not depend on θ
+			earlier := rows.Slice(top, top+simulated, 0, rows.Cols)
+			top -= outputs
+			for c, y := range s.measured.Row(at.origin + step) {
+				row := rows.Row(top + c)
+				errors[top+c] = s.y[c] - y
+				if s.net.differentiate(row, byComponent, c); !within {
+					clear(row)
+				} else if simulated > 0 {
+					vec.MulVecT(byLag, 1, s.Own.Axes, byComponent, 0)
+					if s.window.Difference {
+						byLag[c]++
+					}
+					vec.MulVecT(row, 1, earlier, byLag[:simulated], 1)
+				}
+			}
+		}
+	}
+	flush()
+}
