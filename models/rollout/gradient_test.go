@@ -27,12 +27,13 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 	for variant := range 6 {
 		o, inducing := defaults(), variant%2 == 1
 		o.Lags, o.Features, o.Components, o.Difference, o.Recurrent = 3, 3, 4, variant/2 == 1, variant/2 < 2
+		o.Filters = 2
 		t.Run(fmt.Sprint("inducing ", inducing, " difference ", o.Difference, " recurrent ", o.Recurrent), func(t *testing.T) {
 			r, err := o.newRecord(t.Context(), series)
 			if err != nil {
 				t.Fatal(err)
 			}
-			s, rng := shape{2, r.width(), o.Features, inducing}, forecast.Stream(variant, "start")
+			s, rng := o.shape(2, 1, r.width(), inducing), forecast.Stream(variant, "start")
 			d, p := o.newDescent(r, s, rng), s.size()
 			for i := range d.theta {
 				d.theta[i] += 0.05 * rng.NormFloat64()

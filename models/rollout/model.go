@@ -2,12 +2,10 @@ package rollout
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/bits"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/forecast"
 	"runexp/models/narx"
@@ -35,7 +33,7 @@ func newModel(r *record, s shape, members []*descent, rollout int) *model {
 // octave numbers the steps 0, 1, 2–3, 4–7, and so on.
 func octave(step int) int { return bits.Len(uint(step)) }
 
-// measureResidual simulates the training record in stretches of 1, 4, 16 … steps, so that
+// measureResidual simulates the training record in ever shorter stretches, so that
 // early steps too are seen from many origins. The error is taken never to fall with the step.
 func (m *model) measureResidual(r *record, rollout int) {
 	outputs, longest := m.Shape.Outputs, min(len(r.starts), 16*min(rollout, len(r.starts)))
@@ -43,24 +41,14 @@ func (m *model) measureResidual(r *record, rollout int) {
 		longest = 1
 	}
 	sums, counts := forecast.Grid(outputs, octave(longest-1)+1), forecast.Grid(outputs, octave(longest-1)+1)
-	simulators, values := make([]*simulator, len(m.Members)), make([]float64, len(m.Members))
-	for k, theta := range m.Members {
-		simulators[k] = newSimulator(r, m.Shape, theta)
-	}
+	team := m.newTeam(r)
 	for length := longest; length > 0; length /= 8 {
 		for _, at := range r.stretches(length, 0) {
-			for _, s := range simulators {
-				r.lagsAt(s.own, at.origin)
-			}
+			team.start(at.origin)
 			for step := range at.steps {
-				for _, s := range simulators {
-					s.advance(at.origin + step)
-				}
+				team.advance(at.origin + step)
 				for c, y := range r.measured.Row(at.origin + step) {
-					for k, s := range simulators {
-						values[k] = s.y[c]
-					}
-					if mean, _ := pool(values); !math.IsNaN(y) {
+					if mean, _ := team.pool(c); !math.IsNaN(y) {
 						sums[c][octave(step)] += (mean - y) * (mean - y)
 						counts[c][octave(step)]++
 					}
@@ -92,9 +80,39 @@ func rising(sums, counts []float64) []float64 {
 	return fit
 }
 
-// pool returns the mean and the variance of the members' values, which it reorders. The
-// outer quarters are first drawn in, so that a member that runs away spoils nothing.
-func pool(values []float64) (mean, variance float64) {
+// A team runs the members side by side.
+type team struct {
+	members []*simulator
+	values  []float64
+}
+
+func (m *model) newTeam(r *record) team {
+	t := team{values: make([]float64, len(m.Members))}
+	for _, theta := range m.Members {
+		t.members = append(t.members, newSimulator(r, m.Shape, theta))
+	}
+	return t
+}
+
+func (t team) start(origin int) {
+	for _, s := range t.members {
+		s.lagsAt(s.own, origin)
+	}
+}
+
+func (t team) advance(sample int) {
+	for _, s := range t.members {
+		s.advance(sample)
+	}
+}
+
+// pool returns the mean and the variance of an output over the members. The outer
+// quarters are first drawn in, so that a member that runs away spoils nothing.
+func (t team) pool(output int) (mean, variance float64) {
+	values := t.values
+	for k, s := range t.members {
+		values[k] = s.y[output]
+	}
 	slices.Sort(values)
 	n := len(values)
 	low, high := values[(n+1)/4], values[n-1-(n+1)/4]
@@ -108,47 +126,42 @@ func pool(values []float64) (mean, variance float64) {
 	return mean, variance
 }
 
-// Forecast simulates each member on its own outputs.
+// Forecast simulates each member on its own outputs. If the newest outputs have gaps, it
+// starts from the last whole window, and takes in each later measurement as it passes.
 func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
-	q.Method = forecast.Naive
-	paths := make([]*forecast.Forecast, len(m.Members))
-	for k, theta := range m.Members {
-		var err error
-		if paths[k], err = m.Window.Forecast(ctx, member{m, theta}, q); err != nil {
+	future := forecast.Series{Outputs: forecast.Grid(m.Shape.Outputs, q.Steps), Inputs: q.Inputs}
+	for _, y := range future.Outputs {
+		fill(y, math.NaN())
+	}
+	whole, history := q.Past.Append(future), span(m.Window, len(q.Inputs))
+	q, added, err := q.Rewind(m.Window.Width(1, 0))
+	origin := q.Past.Len()
+	if err == nil && origin < history {
+		err = fmt.Errorf("the model needs %d samples before the origin, and there are %d", history, origin)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := q.CheckInputs(history, q.Steps-m.Window.InputDelay); err != nil {
+		return nil, err
+	}
+	team, f := m.newTeam(m.Projection.layOut(m.Window, whole, origin)), forecast.New(m.Shape.Outputs, q.Steps)
+	team.start(origin)
+	for step := range q.Steps {
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-	}
-	f, values := forecast.New(m.Shape.Outputs, q.Steps), make([]float64, len(paths))
-	for c, residual := range m.Residual {
-		for step := range q.Steps {
-			for k, path := range paths {
-				if values[k] = path.Mean[c][step]; math.IsNaN(values[k]) {
-					values[k] = math.Inf(1)
+		team.advance(origin + step)
+		for c, residual := range m.Residual {
+			mean, spread := team.pool(c)
+			f.Mean[c][step], f.Variance[c][step] = mean, spread+residual[min(octave(max(step-added, 0)), len(residual)-1)]
+			if y := whole.Outputs[c][origin+step]; !math.IsNaN(y) {
+				for _, s := range team.members {
+					s.own[c] = y
 				}
 			}
-			mean, spread := pool(values)
-			f.Mean[c][step], f.Variance[c][step] = mean, spread+residual[min(octave(step), len(residual)-1)]
 		}
 	}
+	f.Drop(added)
 	return f, nil
-}
-
-// A member is a narx.Regressor without any variance of its own.
-type member struct {
-	*model
-	theta []float64
-}
-
-func (m member) Noise() []float64 { return make([]float64, m.Shape.Outputs) }
-
-func (m member) Predictor(*rand.Rand) narx.Predictor {
-	net, own := newNetwork(m.Shape, m.theta), m.Projection.Own.Axes
-	return func(mean, variance, x *mat.Dense) {
-		variance.Zero()
-		for i := range x.RawMatrix().Rows {
-			m.Projection.Own.apply(net.x[:own.Rows], x.RawRowView(i)[:own.Cols])
-			m.Projection.Inputs.apply(net.x[own.Rows:net.Width], x.RawRowView(i)[own.Cols:])
-			net.evaluate(mean.RawRowView(i))
-		}
-	}
 }

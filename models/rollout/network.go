@@ -10,8 +10,10 @@ import (
 // A shape says how a vector of parameters is laid out.
 type shape struct {
 	Outputs  int  `json:"outputs"`
+	Inputs   int  `json:"inputs"`
 	Width    int  `json:"width"` // of x̃
 	Features int  `json:"features"`
+	Filters  int  `json:"filters"`
 	Inducing bool `json:"inducing"`
 }
 
@@ -23,6 +25,7 @@ type parts struct {
 	points vec.Matrix
 	// logScale is log s, and is empty for a spectrum.
 	logScale []float64
+	filters  vec.Matrix
 }
 
 func (s shape) pointWidth() (width, scales int) {
@@ -34,17 +37,17 @@ func (s shape) pointWidth() (width, scales int) {
 
 func (s shape) size() int {
 	width, scales := s.pointWidth()
-	return s.Outputs*(s.Width+1+s.Features) + s.Features*width + scales
+	return s.Outputs*(s.Width+1+s.Features) + s.Features*width + scales + s.Filters*(2+s.Inputs)
 }
 
 func (s shape) split(theta []float64) parts {
 	take := func(rows, cols int) vec.Matrix {
-		m := vec.View(rows, cols, theta)
+		m := vec.View(rows, cols, theta[:rows*cols])
 		theta = theta[rows*cols:]
 		return m
 	}
 	width, scales := s.pointWidth()
-	return parts{take(s.Outputs, s.Width+1), take(s.Outputs, s.Features), take(s.Features, width), theta[:scales]}
+	return parts{take(s.Outputs, s.Width+1), take(s.Outputs, s.Features), take(s.Features, width), take(1, scales).Data, take(s.Filters, 2+s.Inputs)}
 }
 
 // A network evaluates f and its derivatives, for one goroutine.
@@ -95,7 +98,7 @@ func (n *network) evaluate(y []float64) {
 	}
 }
 
-// differentiate follows evaluate. It sets byTheta to ∂f_c/∂θ, and byX to the leading
+// differentiate follows evaluate. It sets byTheta to ∂f_c/∂θ at a fixed x̃, and byX to the leading
 // elements of ∂f_c/∂x̃.
 func (n *network) differentiate(byTheta, byX []float64, c int) {
 	d := n.split(byTheta)
@@ -158,17 +161,17 @@ func (o *Options) draw(r *record, s shape, rng *rand.Rand) (prior, []float64) {
 	fill(centre.logScale, -math.Log(o.Lengthscale))
 	copy(start.logScale, centre.logScale)
 	fill(precision.logScale, 1/logScaleVariance)
-	lags := make([]float64, r.Own.Axes.Cols)
+	for k := range s.Filters {
+		filter(start.filters.Row(k)).draw(centre.filters.Row(k), precision.filters.Row(k), r.inputs, 1/float64(s.Filters), rng)
+	}
+	sim := newSimulator(r, s, theta)
 	for m := range s.Features {
 		point := start.points.Row(m)
 		if s.Inducing {
-			t, own := r.starts[rng.IntN(len(r.starts))], r.Own.Axes.Rows
-			r.lagsAt(lags, t)
-			r.Own.apply(point[:own], lags)
-			copy(point[own:], r.driven.Row(t))
-			for j := range point {
-				point[j] /= o.Lengthscale
-			}
+			t := r.starts[rng.IntN(len(r.starts))]
+			r.lagsAt(sim.own, t)
+			sim.regress(t)
+			vec.AddScaled(point, 1/o.Lengthscale, sim.net.x[:s.Width])
 			fill(precision.points.Row(m), 1)
 			continue
 		}

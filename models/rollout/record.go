@@ -86,6 +86,8 @@ type record struct {
 	// measured has a row of outputs for each sample, and driven the components of its
 	// lagged inputs. Both have NaN at gaps.
 	measured, driven vec.Matrix
+	// inputs drives the filters.
+	inputs vec.Matrix
 	// starts lists the samples at which a simulation can start, and reach says how many
 	// steps it can take from each sample before it meets a gap in an input.
 	starts, reach []int
@@ -108,17 +110,26 @@ func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, er
 	if err != nil {
 		return nil, err
 	}
-	outputs, inputs, n := len(s.Outputs), len(s.Inputs), s.Len()
-	r := &record{window: o.Window, lags: o.Width(1, 0), measured: vec.New(n, outputs), reach: make([]int, n+1)}
-	x, own, share := vec.Of(rows.X), r.lags*outputs, 1.0
+	var p projection
+	x, own, share := vec.Of(rows.X), o.Width(len(s.Outputs), 0), 1.0
 	if own > 0 && own < x.Cols {
 		share = 0.5
 	}
-	if r.Own, err = o.principal(x.Slice(0, x.Rows, 0, own), outputs, share); err != nil {
+	if p.Own, err = o.principal(x.Slice(0, x.Rows, 0, own), len(s.Outputs), share); err != nil {
 		return nil, err
 	}
-	if r.Inputs, err = o.principal(x.Slice(0, x.Rows, own, x.Cols), inputs, share); err != nil {
+	if p.Inputs, err = o.principal(x.Slice(0, x.Rows, own, x.Cols), len(s.Inputs), share); err != nil {
 		return nil, err
+	}
+	return p.layOut(o.Window, s, span(o.Window, len(s.Inputs))), nil
+}
+
+// layOut prepares s for simulations that start at the sample first or later.
+func (p projection) layOut(w narx.Window, s forecast.Series, first int) *record {
+	outputs, inputs, n := len(s.Outputs), len(s.Inputs), s.Len()
+	r := &record{
+		projection: p, window: w, lags: w.Width(1, 0), reach: make([]int, n+1),
+		measured: vec.New(n, outputs), inputs: driving(s.Inputs, n, w.InputDelay),
 	}
 	for c, y := range s.Outputs {
 		for t, v := range y {
@@ -126,10 +137,10 @@ func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, er
 		}
 	}
 	r.driven = vec.New(n, r.Inputs.Axes.Rows)
-	lagged := make([]float64, x.Cols-own)
-	for t := n - 1; t >= span(o.Window, inputs); t-- {
+	lagged := make([]float64, p.Inputs.Axes.Cols)
+	for t := n - 1; t >= first; t-- {
 		for j := range lagged {
-			lagged[j] = s.Inputs[j%inputs][t-o.InputDelay-j/inputs]
+			lagged[j] = s.Inputs[j%inputs][t-w.InputDelay-j/inputs]
 		}
 		if hasGap(lagged) {
 			continue
@@ -140,7 +151,7 @@ func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, er
 		}
 	}
 	slices.Reverse(r.starts)
-	return r, nil
+	return r
 }
 
 // lagsAt writes the measured outputs before sample t to dst, newest first.

@@ -9,10 +9,12 @@
 package rollout
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 
 	"runexp/models/compute"
 	"runexp/models/forecast"
@@ -28,6 +30,8 @@ type Options struct {
 	narx.Window
 	Features    int     `json:"features" min:"0" max:"10000" help:"M, the features or inducing points of each member; 0 leaves a linear output-error model"`
 	Members     int     `json:"members" min:"1" max:"1000" help:"models trained from different starts, whose simulations are averaged"`
+	Starts      int     `json:"starts" min:"1" max:"100" help:"starts for each member; halfway through, only the most probable go on"`
+	Filters     int     `json:"filters" min:"0" max:"100" help:"learnt second-order filters of the inputs, whose states join the regressor"`
 	Rollout     int     `json:"rollout" min:"1" help:"steps of each training simulation; 1 is one-step training"`
 	Iterations  int     `json:"iterations" min:"0" help:"Levenberg–Marquardt steps; the rollout grows to its full length over the first third"`
 	Ridge       float64 `json:"ridge" above:"0" max:"1e9" help:"weight of the prior, as the number of errors that count as one independent error"`
@@ -42,7 +46,7 @@ type Options struct {
 
 func defaults() Options {
 	return Options{
-		Window: narx.DefaultWindow(), Features: 10, Members: 4, Rollout: 64, Iterations: 30,
+		Window: narx.DefaultWindow(), Features: 10, Members: 4, Starts: 1, Rollout: 64, Iterations: 30,
 		Ridge: 3, Disturbance: 0.3, Lengthscale: 1, Decay: 0.3, Whiten: 0.25, Components: 24, Seed: 1, Stopping: holdout.Stopping{Refit: true},
 	}
 }
@@ -95,9 +99,14 @@ func (*Options) Notes() []string {
 // Memory counts the rows, and two curvature matrices for each member.
 func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 	width := o.Width(outputs, inputs)
-	p := int64(min(shape{Outputs: outputs, Width: min(width, 2*o.Components), Features: o.Features, Inducing: true}.size(), maxParameters))
+	p := int64(min(o.shape(outputs, inputs, min(width, 2*o.Components), true).size(), maxParameters))
 	work := p * (2*p + int64((blockSteps+2*o.Lags)*outputs))
 	return 8 * (int64(width)*int64(3*samples+3*width) + int64(o.Members)*work), "use fewer features, components or members"
+}
+
+func (o *Options) shape(outputs, inputs, components int, inducing bool) shape {
+	filters := o.Filters * min(inputs, 1)
+	return shape{outputs, inputs, components + 2*filters, o.Features, filters, inducing}
 }
 
 func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool) (forecast.Model, error) {
@@ -110,16 +119,16 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 		if err != nil {
 			return nil, err
 		}
-		s := shape{Outputs: len(part.Outputs), Width: r.width(), Features: o.Features, Inducing: inducing}
+		s := o.shape(len(part.Outputs), len(part.Inputs), r.width(), inducing)
 		if s.size() > maxParameters {
 			return nil, fmt.Errorf("%d features of %d components make %d parameters, and the limit is %d; use fewer features or components",
 				s.Features, s.Width, s.size(), maxParameters)
 		}
-		members := make([]*descent, o.Members)
+		members := make([]*descent, o.Members*o.Starts)
 		for k := range members {
 			members[k] = o.newDescent(r, s, forecast.Stream(o.Seed, fmt.Sprint("member ", k)))
 		}
-		snapshot := func() (forecast.Model, error) { return newModel(r, s, members, o.Rollout), nil }
+		snapshot := func() (forecast.Model, error) { return newModel(r, s, o.best(members), o.Rollout), nil }
 		for done, more := 0, true; more && done < o.Iterations; {
 			done++
 			compute.For(len(members), func(k int) {
@@ -127,10 +136,26 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 					members[k].step(ctx, o.rolloutAt(done))
 				}
 			})
+			if 2*done >= o.Iterations {
+				members = o.best(members)
+			}
 			more = watch(done, snapshot)
 		}
 		return snapshot()
 	})
+}
+
+// best returns the most probable of the starts, as many as there are to be members.
+func (o *Options) best(starts []*descent) []*descent {
+	if len(starts) == o.Members {
+		return starts
+	}
+	r := starts[0].record
+	stretches, values := r.stretches(o.Rollout, 0), map[*descent]float64{}
+	for _, d := range starts {
+		values[d], _ = d.objective(d.theta, stretches)
+	}
+	return slices.SortedStableFunc(slices.Values(starts), func(a, b *descent) int { return cmp.Compare(values[a], values[b]) })[:o.Members]
 }
 
 // rolloutAt lengthens the simulations geometrically, because the error of a long one has

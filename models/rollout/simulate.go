@@ -10,8 +10,8 @@ import (
 const (
 	// blockSteps is the number of steps whose sensitivities go into one matrix product.
 	blockSteps = 192
-	// bound holds a training simulation that runs away, so that its error stays finite.
-	bound = 1e3
+	// bound holds a simulation that runs away, so that its error stays finite.
+	bound = 1e12
 )
 
 // A simulator runs one member over the training record, on its own outputs.
@@ -22,25 +22,44 @@ type simulator struct {
 	own, y []float64
 	// kicks, if not nil, is added to the outputs of each sample as they are fed back.
 	kicks []float64
+	// states has a row of the filters' states for each sample.
+	states vec.Matrix
 }
 
 func newSimulator(r *record, s shape, theta []float64) *simulator {
-	return &simulator{r, newNetwork(s, theta), make([]float64, r.lags*s.Outputs), make([]float64, s.Outputs), nil}
+	sim := &simulator{
+		record: r, net: newNetwork(s, theta), states: vec.New(r.inputs.Rows, 2*s.Filters),
+		own: make([]float64, r.lags*s.Outputs), y: make([]float64, s.Outputs),
+	}
+	for k := range s.Filters {
+		sim.runFilter(k, vec.Matrix{})
+	}
+	return sim
+}
+
+func (s *simulator) runFilter(k int, slopes vec.Matrix) {
+	filter(s.net.filters.Row(k)).run(s.states.Slice(0, s.states.Rows, 2*k, 2*k+2), slopes, s.inputs)
+}
+
+// regress sets x̃ for sample t: the lagged outputs, the filters, and the lagged inputs.
+func (s *simulator) regress(t int) {
+	own := s.Own.Axes.Rows
+	s.Own.apply(s.net.x[:own], s.own)
+	copy(s.net.x[own:], s.states.Row(t))
+	copy(s.net.x[own+s.states.Cols:], s.driven.Row(t))
 }
 
 // advance simulates sample t, and reports whether it stayed within bounds.
 func (s *simulator) advance(t int) (within bool) {
-	own := s.Own.Axes.Rows
-	s.Own.apply(s.net.x[:own], s.own)
-	copy(s.net.x[own:], s.driven.Row(t))
+	s.regress(t)
 	s.net.evaluate(s.y)
 	within = true
 	for c := range s.y {
 		if s.window.Difference {
 			s.y[c] += s.own[c]
 		}
-		if limit := bound + math.Abs(s.measured.At(s.starts[0], c)); !(math.Abs(s.y[c]) < limit) {
-			s.y[c], within = math.Copysign(limit, s.y[c]), false
+		if !(math.Abs(s.y[c]) < bound) {
+			s.y[c], within = math.Copysign(bound, s.y[c]), false
 		}
 	}
 	if s.lags > 0 {
@@ -81,7 +100,12 @@ func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature
 	outputs, own := len(s.y), len(s.own)
 	end := rows.Rows - own
 	top, errors := end, make([]float64, end)
-	byComponent, byLag, history := make([]float64, s.Own.Axes.Rows), make([]float64, own), vec.New(own, rows.Cols)
+	slopes, components := make([]vec.Matrix, s.net.Filters), s.Own.Axes.Rows
+	for k := range slopes {
+		slopes[k] = vec.New(s.inputs.Rows, 2*s.net.filters.Cols)
+		s.runFilter(k, slopes[k])
+	}
+	byX, byLag, history := make([]float64, components+s.states.Cols), make([]float64, own), vec.New(own, rows.Cols)
 	clear(gradient)
 	clear(curvature.Data)
 	flush := func() {
@@ -113,10 +137,12 @@ func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature
 			for c, y := range s.measured.Row(at.origin + step) {
 				row := rows.Row(top + c)
 				errors[top+c] = s.y[c] - y
-				if s.net.differentiate(row, byComponent, c); !within {
+				s.net.differentiate(row, byX, c)
+				chainFilters(row, byX[components:], slopes, at.origin+step)
+				if !within {
 					clear(row)
 				} else if simulated > 0 {
-					vec.MulVecT(byLag, 1, s.Own.Axes, byComponent, 0)
+					vec.MulVecT(byLag, 1, s.Own.Axes, byX[:components], 0)
 					if s.window.Difference {
 						byLag[c]++
 					}
