@@ -23,43 +23,23 @@ const (
 //
 //	−2 log p(θ | y) = (n/ridge) log(Σe²/n) − 2 log p(θ)
 type descent struct {
-	record                      *record
-	prior                       prior
-	theta                       []float64
-	ridge, disturbance, damping float64
-	rng                         *rand.Rand
-	kicks                       []float64
-	// error is the root mean square after the last step.
-	error float64
+	record         *record
+	prior          prior
+	theta          []float64
+	ridge, damping float64
+	rng            *rand.Rand
 	// settled is the rollout at which no step gains any more.
 	settled int
 }
 
 func (o *Options) newDescent(r *record, s shape, rng *rand.Rand) *descent {
 	p, theta := o.draw(r, s, rng)
-	return &descent{record: r, prior: p, theta: theta, ridge: o.Ridge, disturbance: o.Disturbance, rng: rng, damping: 0.01}
-}
-
-func (d *descent) simulator(theta []float64) *simulator {
-	s := newSimulator(d.record, d.prior.shape, theta)
-	s.kicks = d.kicks
-	return s
-}
-
-// disturb draws the noise for one step.
-func (d *descent) disturb() {
-	if d.disturbance == 0 || d.record.lags == 0 {
-		return
-	}
-	d.kicks = d.kicks[:0]
-	for range d.record.measured.Data {
-		d.kicks = append(d.kicks, d.disturbance*min(d.error, 1)*d.rng.NormFloat64())
-	}
+	return &descent{record: r, prior: p, theta: theta, ridge: o.Ridge, rng: rng, damping: 0.01}
 }
 
 // objective also returns the variance ridge·Σe²/n, by which the errors are weighted.
 func (d *descent) objective(theta []float64, stretches []stretch) (value, variance float64) {
-	sum, n := d.simulator(theta).squares(stretches)
+	sum, n := newSimulator(d.record, d.prior.shape, theta).squares(stretches)
 	mean := sum/n + leastVariance
 	return n/d.ridge*math.Log(mean) + d.prior.penalty(theta, nil, vec.Matrix{}), d.ridge * mean
 }
@@ -67,7 +47,8 @@ func (d *descent) objective(theta []float64, stretches []stretch) (value, varian
 // scratch is shared by the members, so that memory grows with the cores in use.
 var scratch = sync.Pool{New: func() any { return new([]float64) }}
 
-// step takes one Levenberg–Marquardt step on simulations of the given length.
+// step takes one Levenberg–Marquardt step on simulations of the given length. They start
+// at other samples each time, or the member would learn the noise in their first lags.
 func (d *descent) step(ctx context.Context, rollout int) {
 	if d.settled == rollout {
 		return
@@ -80,9 +61,8 @@ func (d *descent) step(ctx context.Context, rollout int) {
 	}
 	curvature, factor, rows := vec.View(p, p, (*space)[:p*p]), vec.View(p, p, (*space)[p*p:]), vec.View(height, p, (*space)[2*p*p:])
 	gradient, trial, stretches := make([]float64, p), make([]float64, p), d.record.stretches(rollout, d.rng.Float64())
-	d.disturb()
 	before, variance := d.objective(d.theta, stretches)
-	d.simulator(d.theta).linearise(ctx, gradient, curvature, rows, stretches)
+	newSimulator(d.record, d.prior.shape, d.theta).linearise(ctx, gradient, curvature, rows, stretches)
 	floats.Scale(1/variance, gradient)
 	floats.Scale(1/variance, curvature.Data)
 	d.prior.penalty(d.theta, gradient, curvature)
@@ -99,8 +79,7 @@ func (d *descent) step(ctx context.Context, rollout int) {
 			vec.SolveVecT(trial, factor)
 			vec.SolveVec(trial, factor)
 			floats.SubTo(trial, d.theta, trial)
-			if after, left := d.objective(trial, stretches); after < before {
-				d.error = math.Sqrt(left / d.ridge)
+			if after, _ := d.objective(trial, stretches); after < before {
 				if d.theta = trial; attempt == 0 {
 					d.damping = max(d.damping/4, 1e-12)
 				}

@@ -105,6 +105,10 @@ func span(w narx.Window, inputs int) int {
 func hasGap(x []float64) bool { return slices.ContainsFunc(x, math.IsNaN) }
 
 func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, error) {
+	if o.Width(len(s.Outputs), len(s.Inputs)) == 0 {
+		forecast.Warn(ctx, "with no past outputs and no input that varies, the forecast has no lags to go by")
+		return projection{}.layOut(o.Window, s, 0), nil
+	}
 	// A simulation runs through a missing output, so the warning about gaps does not hold.
 	rows, err := o.Rows(forecast.Observe(ctx, nil), s)
 	if err != nil {
@@ -165,7 +169,7 @@ func (r *record) lagsAt(dst []float64, t int) {
 type stretch struct{ origin, steps int }
 
 // stretches covers the record with simulations of at most length steps. The first is cut
-// short by the fraction phase, so that members restart at different samples.
+// short by the fraction phase, which moves the starts of all the others.
 func (r *record) stretches(length int, phase float64) []stretch {
 	var all []stretch
 	next, limit := 0, length-int(phase*float64(min(length, len(r.starts))))

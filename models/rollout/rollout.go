@@ -35,7 +35,6 @@ type Options struct {
 	Rollout     int     `json:"rollout" min:"1" help:"steps of each training simulation; 1 is one-step training"`
 	Iterations  int     `json:"iterations" min:"0" help:"Levenberg–Marquardt steps; the rollout grows to its full length over the first third"`
 	Ridge       float64 `json:"ridge" above:"0" max:"1e9" help:"weight of the prior, as the number of errors that count as one independent error"`
-	Disturbance float64 `json:"disturbance" min:"0" max:"100" help:"noise added to what a training simulation feeds back, relative to its error; it favours stable dynamics"`
 	Lengthscale float64 `json:"lengthscale" min:"0.001" max:"1000" help:"the prior's lengthscale, where the whole regressor has variance 1"`
 	Decay       float64 `json:"decay" above:"0" max:"1" help:"prior weight of the oldest lag, relative to the newest"`
 	Whiten      float64 `json:"whiten" min:"0" max:"1" help:"from 0, which leaves the principal components of the lags their variances, to 1, which makes them equal"`
@@ -46,8 +45,8 @@ type Options struct {
 
 func defaults() Options {
 	return Options{
-		Window: narx.DefaultWindow(), Features: 10, Members: 4, Starts: 1, Rollout: 64, Iterations: 30,
-		Ridge: 3, Disturbance: 0.3, Lengthscale: 1, Decay: 0.3, Whiten: 0.25, Components: 24, Seed: 1, Stopping: holdout.Stopping{Refit: true},
+		Window: narx.DefaultWindow(), Features: 6, Members: 4, Starts: 1, Rollout: 64, Iterations: 30,
+		Ridge: 5, Lengthscale: 0.7, Decay: 0.15, Whiten: 0.4, Components: 24, Seed: 1, Stopping: holdout.Stopping{Refit: true},
 	}
 }
 

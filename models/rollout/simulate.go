@@ -20,8 +20,6 @@ type simulator struct {
 	net *network
 	// own holds the lagged outputs, newest first, and y the outputs of the last step.
 	own, y []float64
-	// kicks, if not nil, is added to the outputs of each sample as they are fed back.
-	kicks []float64
 	// states has a row of the filters' states for each sample.
 	states vec.Matrix
 }
@@ -64,11 +62,7 @@ func (s *simulator) advance(t int) (within bool) {
 	}
 	if s.lags > 0 {
 		copy(s.own[len(s.y):], s.own)
-		for c, y := range s.y {
-			if s.own[c] = y; s.kicks != nil {
-				s.own[c] += s.kicks[t*len(s.y)+c]
-			}
-		}
+		copy(s.own, s.y)
 	}
 	return within
 }
