@@ -28,8 +28,22 @@ type descent struct {
 	theta          []float64
 	ridge, damping float64
 	rng            *rand.Rand
-	// settled is the rollout at which no step gains any more.
-	settled int
+	// settled is the lesson on which no step gains any more.
+	settled lesson
+}
+
+// A lesson is what one step trains on: one in every few simulations of some length.
+type lesson struct{ rollout, every int }
+
+// stretches start at other samples each time, or the member would learn the noise in their first lags.
+func (d *descent) stretches(l lesson) (kept []stretch) {
+	for i, s := range d.record.stretches(l.rollout, d.rng.Float64()) {
+		// Multiples of the golden ratio are spread evenly, and follow no period in the data.
+		if _, u := math.Modf(float64(i) * math.Phi); u*float64(l.every) < 1 {
+			kept = append(kept, s)
+		}
+	}
+	return kept
 }
 
 func (o *Options) newDescent(r *record, s shape, rng *rand.Rand) *descent {
@@ -38,19 +52,18 @@ func (o *Options) newDescent(r *record, s shape, rng *rand.Rand) *descent {
 }
 
 // objective also returns the variance ridge·Σe²/n, by which the errors are weighted.
-func (d *descent) objective(theta []float64, stretches []stretch) (value, variance float64) {
+func (d *descent) objective(theta []float64, stretches []stretch, ridge float64) (value, variance float64) {
 	sum, n := newSimulator(d.record, d.prior.shape, theta).squares(stretches)
 	mean := sum/n + leastVariance
-	return n/d.ridge*math.Log(mean) + d.prior.penalty(theta, nil, vec.Matrix{}), d.ridge * mean
+	return n/ridge*math.Log(mean) + d.prior.penalty(theta, nil, vec.Matrix{}), ridge * mean
 }
 
 // scratch is shared by the members, so that memory grows with the cores in use.
 var scratch = sync.Pool{New: func() any { return new([]float64) }}
 
-// step takes one Levenberg–Marquardt step on simulations of the given length. They start
-// at other samples each time, or the member would learn the noise in their first lags.
-func (d *descent) step(ctx context.Context, rollout int) {
-	if d.settled == rollout {
+// step takes one Levenberg–Marquardt step.
+func (d *descent) step(ctx context.Context, l lesson) {
+	if d.settled == l {
 		return
 	}
 	p, height := len(d.theta), (blockSteps+d.record.lags)*d.prior.Outputs
@@ -60,8 +73,9 @@ func (d *descent) step(ctx context.Context, rollout int) {
 		*space = make([]float64, p*(2*p+height))
 	}
 	curvature, factor, rows := vec.View(p, p, (*space)[:p*p]), vec.View(p, p, (*space)[p*p:]), vec.View(height, p, (*space)[2*p*p:])
-	gradient, trial, stretches := make([]float64, p), make([]float64, p), d.record.stretches(rollout, d.rng.Float64())
-	before, variance := d.objective(d.theta, stretches)
+	gradient, trial, stretches := make([]float64, p), make([]float64, p), d.stretches(l)
+	ridge := d.ridge / float64(l.every)
+	before, variance := d.objective(d.theta, stretches, ridge)
 	newSimulator(d.record, d.prior.shape, d.theta).linearise(ctx, gradient, curvature, rows, stretches)
 	floats.Scale(1/variance, gradient)
 	floats.Scale(1/variance, curvature.Data)
@@ -79,17 +93,17 @@ func (d *descent) step(ctx context.Context, rollout int) {
 			vec.SolveVecT(trial, factor)
 			vec.SolveVec(trial, factor)
 			floats.SubTo(trial, d.theta, trial)
-			if after, _ := d.objective(trial, stretches); after < before {
+			if after, _ := d.objective(trial, stretches, ridge); after < before {
 				if d.theta = trial; attempt == 0 {
 					d.damping = max(d.damping/4, 1e-12)
 				}
 				if attempt == 0 && before-after < 1e-3 {
-					d.settled = rollout
+					d.settled = l
 				}
 				return
 			}
 		}
 		d.damping *= 4
 	}
-	d.settled, d.damping = rollout, 0.01
+	d.settled, d.damping = l, 0.01
 }

@@ -22,8 +22,12 @@ import (
 	"runexp/models/narx"
 )
 
-// maxParameters bounds one member, whose curvature matrix is dense.
-const maxParameters = 12_000
+const (
+	// maxParameters bounds one member, whose curvature matrix is dense.
+	maxParameters = 12_000
+	// roughSamples is about how many samples the first half of the iterations see.
+	roughSamples = 1500
+)
 
 // Options are what both models share.
 type Options struct {
@@ -132,7 +136,7 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 			done++
 			compute.For(len(members), func(k int) {
 				if ctx.Err() == nil {
-					members[k].step(ctx, o.rolloutAt(done))
+					members[k].step(ctx, o.lessonAt(done, len(r.starts)))
 				}
 			})
 			if 2*done >= o.Iterations {
@@ -152,14 +156,19 @@ func (o *Options) best(starts []*descent) []*descent {
 	r := starts[0].record
 	stretches, values := r.stretches(o.Rollout, 0), map[*descent]float64{}
 	for _, d := range starts {
-		values[d], _ = d.objective(d.theta, stretches)
+		values[d], _ = d.objective(d.theta, stretches, o.Ridge)
 	}
 	return slices.SortedStableFunc(slices.Values(starts), func(a, b *descent) int { return cmp.Compare(values[a], values[b]) })[:o.Members]
 }
 
-// rolloutAt lengthens the simulations geometrically, because the error of a long one has
-// many local minima, and that of a short one leads to the right basin.
-func (o *Options) rolloutAt(iteration int) int {
+// lessonAt lengthens the simulations geometrically, because the error of a long one has
+// many local minima, and that of a short one leads to the right basin. Until halfway, a
+// sample of a long record serves to find that basin.
+func (o *Options) lessonAt(iteration, samples int) lesson {
 	grown := min(3*float64(iteration)/float64(o.Iterations), 1)
-	return int(math.Round(math.Pow(float64(min(o.Rollout, math.MaxInt32)), grown)))
+	l := lesson{rollout: int(math.Round(math.Pow(float64(min(o.Rollout, math.MaxInt32)), grown))), every: 1}
+	if 2*iteration <= o.Iterations {
+		l.every = max(samples/max(roughSamples, 16*l.rollout), 1)
+	}
+	return l
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/data"
@@ -22,6 +23,7 @@ type Holdout struct {
 	Data       stage.Input `json:"data" takes:"data" part:"train" required:"true" help:"the data to divide"`
 	Validation float64     `json:"validation" above:"0" help:"the stretch that becomes the test part: samples, or a fraction of the training part"`
 	Fold       int         `json:"fold" min:"0" help:"stretches to drop from the end first, for rolling origins"`
+	KeepLater  bool        `json:"keep_later" help:"train on the dropped stretches too, with the validation outputs as a gap: blocked cross-validation"`
 }
 
 // Cheap keeps it off a cluster.
@@ -50,9 +52,25 @@ func (h *Holdout) Run(_ context.Context, t *stage.Task) error {
 	}
 	end := n - h.Fold*int(length)
 	cut := end - int(length)
+	if h.KeepLater && h.Fold > 0 {
+		hide(d, cut, end)
+		return d.Write(t)
+	}
 	d.Train, d.Test, d.Validation = d.Train.Slice(0, cut), d.Train.Slice(cut, end), true
 	if d.Time != "" {
 		d.TrainTime, d.TestTime = d.TrainTime[:cut], d.TrainTime[cut:end]
 	}
 	return d.Write(t)
+}
+
+// hide makes a gap of the training outputs in [cut, end). The test part is then a separate
+// record up to end, in which all that comes before cut is the warm-up.
+func hide(d *data.Data, cut, end int) {
+	d.Test, d.Separate, d.Warmup, d.Validation = d.Train.Slice(0, end), true, cut, true
+	if d.Time != "" {
+		d.TestTime = d.TrainTime[:end]
+	}
+	for c, y := range d.Train.Outputs {
+		d.Train.Outputs[c] = slices.Concat(y[:cut], slices.Repeat([]float64{math.NaN()}, end-cut), y[end:])
+	}
 }

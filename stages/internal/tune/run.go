@@ -1,0 +1,196 @@
+package tune
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/data"
+	"runexp/stages/internal/forecasts"
+	"runexp/stages/internal/notes"
+	"runexp/stages/internal/triallog"
+	"runexp/stages/internal/tune/search"
+	"runexp/stages/internal/validation"
+)
+
+// A running search keeps what its trials gave.
+type running struct {
+	*Tune
+	task  *stage.Task
+	folds []stage.Input
+	log   triallog.Log
+	// forecasts is [trial][fold].
+	forecasts [][]stage.Input
+}
+
+// Run searches, and passes on the last fit with the trials and its validation forecasts.
+func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
+	d, err := data.ReadTrain(s.Data)
+	if err != nil {
+		return err
+	}
+	r := &running{Tune: s, task: t, log: triallog.Log{Metric: s.Metric, Options: s.options()}}
+	var cuts []*stage.Request
+	for k := range s.folds(d.Train.Len()) {
+		cuts = append(cuts, s.fold(k))
+	}
+	if r.folds, err = t.Request(ctx, cuts...); err != nil {
+		return err
+	}
+	for _, fold := range r.folds {
+		if fold.Failure != "" {
+			return errors.New(fold.Failure)
+		}
+	}
+	settings := search.Settings{Space: s.space(), Strategy: s.Strategy, Budget: *s.Budget, Initial: *s.Initial, Batch: s.Batch, Seed: s.Seed}
+	trials, err := search.Run(ctx, settings, func(points []search.Point) ([]float64, error) { return r.try(ctx, points) })
+	if err != nil {
+		return err
+	}
+	picked, err := r.pick(trials)
+	if err != nil {
+		return err
+	}
+	last, err := t.Request(ctx, s.fit(s.Data, r.log.Trials[picked].Values, s.Final, "trial=final"))
+	if err != nil {
+		return err
+	}
+	if last[0].Failure != "" {
+		return fmt.Errorf("fitting trial %d to the whole training part: %s", picked+1, last[0].Failure)
+	}
+	return r.write(last[0], picked, d)
+}
+
+// try runs a batch of trials.
+func (r *running) try(ctx context.Context, points []search.Point) ([]float64, error) {
+	var requests []*stage.Request
+	for i, p := range points {
+		for k, fold := range r.folds {
+			forecast, scores := r.trial(r.values(p), fold, fmt.Sprintf("trial=%d fold=%d", len(r.log.Trials)+i+1, k))
+			requests = append(requests, forecast, scores)
+		}
+	}
+	results, err := r.task.Request(ctx, requests...)
+	if err != nil {
+		return nil, err
+	}
+	var losses []float64
+	for _, p := range points {
+		var forecasts, scores []stage.Input
+		for range r.folds {
+			forecasts, scores, results = append(forecasts, results[0]), append(scores, results[1]), results[2:]
+		}
+		trial, loss := r.judge(scores), math.Inf(1)
+		if trial.Values = r.values(p); trial.Loss != nil {
+			loss = *trial.Loss
+		}
+		r.log.Trials, r.forecasts, losses = append(r.log.Trials, trial), append(r.forecasts, forecasts), append(losses, loss)
+	}
+	r.task.Progress(len(r.log.Trials), *r.Budget)
+	return losses, nil
+}
+
+// judge averages the metric over the folds.
+func (r *running) judge(folds []stage.Input) triallog.Trial {
+	var loss float64
+	for _, in := range folds {
+		if in.Failure != "" {
+			return triallog.Trial{Status: "failed", Cause: in.Failure}
+		}
+		scores, err := stage.ReadMetrics(in.Dir)
+		if err != nil {
+			return triallog.Trial{Status: "failed", Cause: err.Error()}
+		}
+		switch value, ok := scores[0].Metrics[r.Metric]; {
+		case !ok:
+			return triallog.Trial{Status: "failed", Cause: "its scores have no " + r.Metric}
+		case value == nil:
+			return triallog.Trial{Status: "diverged"}
+		default:
+			loss += *value / float64(len(folds))
+		}
+	}
+	if r.Metric == "coverage" {
+		loss = math.Abs(loss - 0.95)
+	}
+	return triallog.Trial{Loss: &loss}
+}
+
+// pick returns the trial of the wanted rank. Of equals the earlier is better, and one that
+// diverged is better only than one that failed.
+func (r *running) pick(trials []search.Trial) (int, error) {
+	var sound, failed []int
+	for i, t := range r.log.Trials {
+		if t.Status == "failed" {
+			failed = append(failed, i)
+		} else {
+			sound = append(sound, i)
+		}
+	}
+	if len(sound) == 0 {
+		return 0, fmt.Errorf("all %d trials failed; the first: %s", len(trials), r.log.Trials[0].Cause)
+	}
+	if len(failed) > 0 {
+		r.task.Warn(fmt.Sprintf("%d of %d trials failed; trial %d: %s", len(failed), len(trials), failed[0]+1, r.log.Trials[failed[0]].Cause))
+	}
+	if len(sound) < r.Rank {
+		r.task.Warn(fmt.Sprintf("only %d trials ran, so the last of them stands in for rank %d", len(sound), r.Rank))
+	}
+	slices.SortStableFunc(sound, func(a, b int) int { return cmp.Compare(trials[a].Loss, trials[b].Loss) })
+	picked := sound[min(r.Rank, len(sound))-1]
+	if r.log.Trials[picked].Loss == nil {
+		r.task.Warn(fmt.Sprintf("trial %d has rank %d, although it diverged on validation data", picked+1, r.Rank))
+	}
+	return picked, nil
+}
+
+func (r *running) write(model stage.Input, picked int, d *data.Data) error {
+	for _, name := range []string{"model.json", "fitted.json", "traces.json"} {
+		content, err := model.Read(name)
+		if err == nil {
+			err = r.task.Write(name, content)
+		}
+		if err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	values, trial := map[string]any{}, r.log.Trials[picked]
+	remarks, err := notes.Read(model)
+	if err := cmp.Or(err, model.ReadJSON("values.json", &values)); err != nil {
+		return err
+	}
+	values["trial"], values["loss"], values["best"] = picked+1, trial.Loss, trial.Values
+	joined, err := r.join(r.forecasts[picked], d.Train.Len())
+	if err != nil {
+		return err
+	}
+	return errors.Join(remarks.Write(r.task), r.task.WriteJSON("values.json", values), r.log.Write(r.task), validation.Write(r.task, joined))
+}
+
+// join puts the forecasts of the folds in one set, with origins counted in the n training samples.
+func (r *running) join(folds []stage.Input, n int) (*forecasts.Set, error) {
+	var all *forecasts.Set
+	for k, in := range folds {
+		set, err := forecasts.Read(in, nil)
+		if err != nil {
+			return nil, err
+		}
+		// A blocked fold's test part starts where the training part does.
+		if r.Split != "blocked" || k == 0 {
+			for i := range set.Origins {
+				set.Origins[i].At += n - (k+1)*int(r.length(n))
+			}
+		}
+		if k == 0 {
+			all = set
+		} else {
+			all.Origins = append(set.Origins, all.Origins...)
+		}
+	}
+	return all, nil
+}
