@@ -2,16 +2,19 @@ package datafile
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
 
 	"runexp/datasets/internal/array"
+	"runexp/datasets/internal/cell"
 	"runexp/datasets/internal/layout"
 )
 
 // fromRows reads a text table or a worksheet.
 func (r *reader) fromRows(source layout.Source) error {
+	source.Rows = withGaps(source.Rows, r.Missing)
 	l, err := layout.Find(source)
 	if err != nil {
 		return err
@@ -44,6 +47,24 @@ func (r *reader) fromRows(source layout.Source) error {
 	return nil
 }
 
+// withGaps respells the declared words for a gap, so that none is taken for a header or a
+// footer. Declared numbers are left to applyMarkers.
+func withGaps(rows iter.Seq[cell.Row], missing []string) iter.Seq[cell.Row] {
+	words := slices.DeleteFunc(slices.Clone(missing), func(text string) bool { _, ok := cell.Number(text, '.'); return ok || text == "" })
+	return func(yield func(cell.Row) bool) {
+		for row := range rows {
+			for c, text := range row.Cells {
+				if slices.Contains(words, text) {
+					row.Cells[c] = "NA"
+				}
+			}
+			if !yield(row) {
+				return
+			}
+		}
+	}
+}
+
 // fill gives each cell to its column, and returns the rows that are wholly empty.
 func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout) (blanks []int, err error) {
 	short, firstShort := 0, 0
@@ -63,17 +84,13 @@ func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout
 			return nil, fmt.Errorf("line %d repeats the header; if a second record starts there, put it in a file of its own", row.Line)
 		case width > len(builders) && r.Separator != "", width < len(builders) && source.Spaced:
 			return nil, fmt.Errorf("line %d has %d cells, and the table has %d columns: %.80q", row.Line, width, len(builders), row.Text)
-		case len(row.Cells) < len(builders) && r.Separator != "":
+		case l.IsShort(row) && r.Separator != "":
 			if short++; short == 1 {
 				firstShort = row.Line
 			}
 		}
 		for c := range builders {
-			text := row.At(c)
-			if slices.Contains(r.Missing, text) {
-				text = ""
-			}
-			builders[c].add(text, len(r.lines))
+			builders[c].add(row.At(c), len(r.lines))
 		}
 		r.lines = append(r.lines, int32(row.Line))
 	}

@@ -48,6 +48,13 @@ func IsGap(text string) bool {
 	return slices.ContainsFunc(gaps, func(gap string) bool { return strings.EqualFold(gap, text) })
 }
 
+var failures = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+
+// IsFailure reports whether text starts with what a spreadsheet shows for a formula that failed.
+func IsFailure(text string) bool {
+	return slices.ContainsFunc(failures, func(failure string) bool { return strings.HasPrefix(text, failure) })
+}
+
 // IsValue reports whether text can be read as a number or a time.
 func IsValue(text string) bool {
 	if _, ok := Number(text, '.'); ok {

@@ -30,7 +30,7 @@ func Separator(text string, skip int) (separator byte, doubtful bool) {
 	separator = Spaces
 	for _, candidate := range candidates {
 		v := judge(text, candidate, skip)
-		if v.width < 2 && candidate != Spaces || v.fraction && v.pairs && !v.headed {
+		if v.width < 2 && candidate != Spaces || v.fraction && v.pairs && !v.headed || v.width == 1 && best.headed {
 			continue
 		}
 		if v.digits > best.digits || v.digits == best.digits && v.headed && !best.headed && (v.width > 1 || best.pairs) {

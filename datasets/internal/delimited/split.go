@@ -43,13 +43,8 @@ func Rows(text string, separator byte, skip int) iter.Seq[cell.Row] {
 // uncomment takes the mark off a comment. A spreadsheet's #N/A or #DIV/0! is not one.
 func uncomment(line string) (string, bool) {
 	text := strings.TrimLeft(line, " \t")
-	if text == "" || strings.IndexByte("#%!/`", text[0]) < 0 || text[0] == '/' && !strings.HasPrefix(text, "//") {
+	if text == "" || strings.IndexByte("#%!/`", text[0]) < 0 || text[0] == '/' && !strings.HasPrefix(text, "//") || cell.IsFailure(text) {
 		return line, false
-	}
-	for _, failure := range []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"} {
-		if strings.HasPrefix(text, failure) {
-			return line, false
-		}
 	}
 	return strings.TrimLeft(strings.TrimLeft(text, text[:1]), " "), true
 }

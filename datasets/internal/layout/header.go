@@ -14,6 +14,7 @@ var (
 	unit = regexp.MustCompile(`^[(\[].*[)\]]$|^\S{0,5}[/%°^²³µ]\S{0,6}$|^[kMGmcnuh]?(m|g|s|A|V|W|N|Pa|Hz|J|Wh|[lL]|bar|m3)$|^[KCF]$|` +
 		`(?i)^(units?|sec|seconds|min|h|hr|hours|days|deg ?[cf]?|rad|rpm|pp[mb]|psi|volts?|nm|dB|ft|y+-mm-dd.*|hh:mm.*)$`)
 	rule        = regexp.MustCompile(`^[-=_*+|:,; \t]*[-=_*]{3}[-=_*+|:,; \t]*$`)
+	title       = regexp.MustCompile(` (the|of|from|and|for|with) [^(\[]*$`)
 	sentence    = regexp.MustCompile(`(?i)\.$|[:=]|(^| )(the|of|from|and|by|for|in|is|are|on|at|with|to|this|data|file)( |$)`)
 	columnsAre  = regexp.MustCompile(`(?i)^(columns?|fields|variables)\s*[:=]\s*`)
 	wideSpacing = regexp.MustCompile(`\s{2,}|\t`)
@@ -36,7 +37,10 @@ func (l *Layout) findHeader(head []cell.Row, start int) int {
 		last--
 	}
 	switch {
-	case last >= top && l.hasNumberNames(head[last]):
+	case last >= top && len(block) > 0 && last == top+between && l.isOddUnits(head[last]):
+		l.choose(block)
+		l.Units = head[last].Cells
+	case last >= top && l.hasNumberNames(head[last]) && (len(block) == 0 || distinct(block[len(block)-1].Cells) < l.filled):
 		l.Header, l.Names = head[last].Line, l.fit(head[last], sample, true)
 	case isPandasHeader(sample):
 		l.Header, l.Names = sample.Line, sample.Cells
@@ -71,8 +75,14 @@ func (l *Layout) resemblesData(row cell.Row) bool {
 // hasNumberNames recognises a header such as "time, 1, 2", or "date, 400nm, 500".
 func (l *Layout) hasNumberNames(row cell.Row) bool {
 	t := l.tally(row)
-	return t.words > 0 && row.Width() == l.filled && distinct(row.Cells) >= l.filled-1 &&
+	return t.words > 0 && (!l.spaced || !title.MatchString(row.Text)) && row.Width() == l.filled && distinct(row.Cells) >= l.filled-1 &&
 		(l.valued[0] && !cell.IsValue(row.At(0)) && !cell.IsGap(row.At(0)) || t.words > t.values)
+}
+
+// isOddUnits recognises units that could pass for gaps or numbers, such as "-, -" or "s, 1, m".
+func (l *Layout) isOddUnits(row cell.Row) bool {
+	t := l.tally(row)
+	return t.words > t.values && isUnits(row) || !slices.ContainsFunc(row.Cells, func(text string) bool { return strings.Trim(text, "-") != "" })
 }
 
 // isPandasHeader recognises ",0,1,2", which heads a frame with no names.
@@ -137,6 +147,7 @@ func (l *Layout) commentedHeader(above []cell.Row, sample cell.Row) {
 			}
 		}
 		prose := l.spaced && (sentence.MatchString(row.Text) || l.filled == 1 && len(row.Cells) > 1) || slices.ContainsFunc(row.Cells, cell.IsValue)
+		prose = prose || !l.spaced && slices.ContainsFunc(row.Cells, func(name string) bool { return spacedName.FindString(name) != name })
 		if row.Cells = l.fit(row, sample, false); !row.Comment || prose || row.Width() != l.filled {
 			break
 		}
@@ -173,7 +184,7 @@ func (l *Layout) fit(row, sample cell.Row, forced bool) []string {
 		}
 	}
 	switch {
-	case forced, len(names) == l.filled:
+	case forced, len(names) == l.filled && (!l.spaced || !title.MatchString(row.Text)):
 		return names
 	case !l.spaced && len(row.Cells) >= l.filled && distinct(names) >= min(2, l.filled):
 		return names

@@ -61,7 +61,7 @@ func (l *Layout) tally(row cell.Row) (t tally) {
 	for c, text := range row.Cells {
 		switch {
 		case c < len(l.valued) && !l.valued[c], cell.IsGap(text):
-		case cell.IsValue(text):
+		case cell.IsValue(text), cell.IsFailure(text):
 			t.values++
 		default:
 			t.words++
@@ -184,20 +184,20 @@ func (l *Layout) start(head []cell.Row) int {
 
 // findEnd sets Last, so that footers and rows of bare separators at the end are left out.
 func (l *Layout) findEnd(rows iter.Seq[cell.Row]) {
-	var doubtful []int // lines after Last that have numbers
+	var doubtful []int // lines after Last that could be data with a mistake
 	for row := range rows {
 		switch {
 		case row.Line < l.First || row.Width() == 0 || row.Comment && !l.IsData(row):
 		case l.belongs(row):
 			l.Last, l.Footer, doubtful = row.Line, 0, doubtful[:0]
 		default:
-			if l.Footer++; len(doubtful) == 0 && l.tally(row).values > 0 {
+			if l.Footer++; len(doubtful) == 0 && (l.tally(row).values > 0 || l.filled == 1 && len(row.Cells) == 1) {
 				doubtful = append(doubtful, row.Line)
 			}
 		}
 	}
 	if len(doubtful) > 0 {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("line %d has numbers, but is taken for a footer and left out", doubtful[0]))
+		l.Warnings = append(l.Warnings, fmt.Sprintf("line %d is taken for a footer, and left out", doubtful[0]))
 	}
 }
 
@@ -220,6 +220,11 @@ func (l *Layout) belongs(row cell.Row) bool {
 	}
 	leadsWithWord := first < len(l.valued) && l.valued[first] && !cell.IsGap(lead) && !cell.IsValue(lead)
 	return t.words == 0 && (l.valued[0] || len(row.Cells) >= l.filled) || !leadsWithWord && t.values >= t.words && len(row.Cells) >= l.filled
+}
+
+// IsShort reports whether a row ends before a column that has a name or values.
+func (l *Layout) IsShort(row cell.Row) bool {
+	return len(row.Cells) < max(l.filled, cell.Row{Cells: l.Names}.Width())
 }
 
 // IsData reports whether a row between First and Last is data, and not a comment. A label

@@ -120,7 +120,7 @@ func (f File) channels() (outputs, inputs []int, err error) {
 	output := f.Columns[outputs[0]]
 	usable = slices.DeleteFunc(usable, func(i int) bool {
 		c := f.Columns[i]
-		return i == outputs[0] || len(c.Values) != len(output.Values) || slices.IsSorted(c.Values) || outputName.MatchString(c.Name)
+		return i == outputs[0] || len(c.Values) != len(output.Values) || isCounter(c.Values) || outputName.MatchString(c.Name)
 	})
 	var named, paired []int
 	for _, i := range usable {
@@ -136,6 +136,16 @@ func (f File) channels() (outputs, inputs []int, err error) {
 		}
 	}
 	return outputs, inputs[:min(len(inputs), mostInputs)], nil
+}
+
+// isCounter reports whether values are constant, or rise as a year or a row number does. A
+// step or two is an input.
+func isCounter(values []float64) bool {
+	if !slices.IsSorted(values) {
+		return false
+	}
+	levels := len(slices.Compact(slices.Clone(values)))
+	return levels == 1 || levels > 3
 }
 
 func (f File) guessOutput(usable []int) int {

@@ -71,10 +71,7 @@ func text(s string) string {
 	if plainWord.MatchString(s) && !keyword.MatchString(s) {
 		return s
 	}
-	if strings.HasPrefix(s, "$") {
-		s = "$" + s
-	}
-	return strconv.Quote(s)
+	return strconv.Quote(strings.ReplaceAll(s, "$", "$$"))
 }
 
 func list(items []string) string {

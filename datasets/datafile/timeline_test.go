@@ -1,0 +1,91 @@
+package datafile_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"runexp/datasets/datafile"
+)
+
+// timed makes a table from times that are parted by bars.
+func timed(times string) string {
+	text := "time;y\n"
+	for k, time := range strings.Split(times, "|") {
+		text += fmt.Sprintf("%s;%d\n", time, k%2)
+	}
+	return text
+}
+
+// The labels go one sample past the end, and those of skipped samples have a star.
+var timeCases = []struct{ times, labels, remark string }{
+	{"2024-02-28|2024-02-29|2024-03-01", "2024-02-28 2024-02-29 2024-03-01 2024-03-02", ""},
+	{"30.01.2024|31.01.2024", "2024-01-30 2024-01-31 2024-02-01", ""},
+	{"1/30/24|1/31/24", "2024-01-30 2024-01-31 2024-02-01", ""},
+	{"30 Jan 2024|31 JAN 2024", "2024-01-30 2024-01-31 2024-02-01", ""},
+	{"20240130|20240131|20240201", "2024-01-30 2024-01-31 2024-02-01 2024-02-02", ""},
+	{"11/01/2023|12/01/2023|01/01/2024", "2023-11-01 2023-12-01 2024-01-01 2024-02-01", "read month-first"},
+	{"1949-11|1949-12|1950-01|1950-03", "1949-11-01 1949-12-01 1950-01-01 *1950-02-01 1950-03-01 1950-04-01", "skipped samples are gaps (1 in all)"},
+	{"2023-12-31|2024-01-31|2024-02-29", "2023-12-31 2024-01-31 2024-02-29 2024-03-31", ""},
+	{"2023Q3|2023Q4|2024Q1", "2023-07-01 2023-10-01 2024-01-01 2024-04-01", ""},
+	{"2022-01-01|2023-01-01|2024-01-01", "2022-01-01 2023-01-01 2024-01-01 2025-01-01", ""},
+	{"2024-01-04|2024-01-05|2024-01-08|2024-01-10|2024-01-11|2024-01-12", "2024-01-04 2024-01-05 2024-01-08 *2024-01-09 2024-01-10 2024-01-11 2024-01-12 2024-01-15", "1 working day"},
+	{"2024-01-01 11:00 PM|2024-01-01 24:00", "2024-01-01T23:00:00 2024-01-02T00:00:00 2024-01-02T01:00:00", ""},
+	{"2024-03-31T01:00:00+01:00|2024-03-31T03:00:00+02:00", "2024-03-31T01:00:00+01:00 2024-03-31T02:00:00+01:00 2024-03-31T03:00:00+01:00", ""},
+	{"23:59:59,5|00:00:00|00:00:00,5", "23:59:59.5 00:00:00 00:00:00.5 00:00:01", ""},
+	{"0.1|0.2|0.3|0.6", "0.1 0.2 0.3 *0.4 *0.5 0.6 0.7", "line 5: the time skips from 0.3 to 0.6"},
+	{"3|2|1", "1 2 3 4", "newest row comes first"},
+	{"1|2|3|4.5|5.5|6.5", "1 2 3 *4 4.5 5.5 6.5 7.5", "line 5: the spacing is uneven"},
+	{"1|2|4|3|5|6", "", "line 5: the time 3 does not come after 4"},
+	{"2024-01-01|2024-01-02|2024-01-02", "", "line 4: the time 2024-01-02 does not come after 2024-01-02"},
+	{"1|2|3.5|3.9|5.5|6.5|6.6|9", "", "resample the data"},
+	{"1|2|3|1e9", "", "the time jumps from 3 to 1000000000"},
+	{"2024-01-01||2024-01-03", "", "line 3: the time is missing"},
+	{"2024-02-28|2024-02-30|2024-03-01", "", `line 3: "2024-02-30" is not a time like the others`},
+}
+
+func TestTimelines(t *testing.T) {
+	for _, c := range timeCases {
+		table, err := datafile.Read([]byte(timed(c.times)), datafile.Options{})
+		if err != nil || table.Time != 0 {
+			t.Errorf("%s: no time column: %v", c.times, err)
+			continue
+		}
+		var labels []string
+		line, err := table.Timeline(0, table.Rows())
+		remark := fmt.Sprint(err)
+		if err == nil {
+			labels, remark = line.Labels(1), remarks(table)+strings.Join(line.Warnings, "\n")
+			for k, row := range line.Rows {
+				if row < 0 {
+					labels[k] = "*" + labels[k]
+				}
+			}
+		}
+		if got := strings.Join(labels, " "); got != c.labels || !strings.Contains(remark, c.remark) || c.remark == "" && remark != "" {
+			t.Errorf("%s: got %q and %q, want %q and %q", c.times, got, remark, c.labels, c.remark)
+		}
+	}
+}
+
+func TestWhichColumnIsTheTime(t *testing.T) {
+	for text, want := range map[string]int{
+		"y,Time (s)\n5,0\n3,2\n4,4\n":                             1,
+		"T,y\n20,5\n21,3\n25,4\n":                                 -1, // a temperature
+		"1 5\n2 3\n3 4\n":                                         0,
+		"1 5\n2 3\n7 4\n":                                         -1,
+		"year,month,y\n2023,12,5\n2024,1,3\n2024,2,4\n":           -1,
+		"index,day,y\n1,2024-01-01,5\n2,2024-01-02,3\n":           1,
+		"Date;Time;y\n16/12/2006;23:59:00;5\n17/12/2006;0:00;3\n": 0,
+	} {
+		table, err := datafile.Read([]byte(text), datafile.Options{})
+		if err != nil || table.Time != want {
+			t.Fatalf("%q: got %+v, %v; want column %d", text, table, err, want)
+		}
+		if strings.HasPrefix(text, "Date") {
+			if line, err := table.Timeline(0, 2); err != nil || line.Step != "1m0s" {
+				t.Errorf("the date and the time of day are not joined: %+v, %v", line, err)
+			}
+		}
+	}
+}
