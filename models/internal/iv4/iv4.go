@@ -106,7 +106,8 @@ func newProblem(ctx context.Context, w narx.Window, s forecast.Series) (*problem
 		usable += max(n-p.order, 0)
 	}
 	if need := 2 * (width + 1); usable < need {
-		return nil, fmt.Errorf("IV4 with %d regressors needs %d windows after the first %[1]d of each stretch without a gap, and there are %[3]d", width, need, usable)
+		return nil, fmt.Errorf("IV4 with %d lags needs %d windows after the first %d of each stretch without a gap, and the %d training rows have %d",
+			w.Lags, need, width, s.Len(), usable)
 	}
 	p.x = mat.NewDense(len(p.age), width+1, flat)
 	for d := range width {

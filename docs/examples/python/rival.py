@@ -1,0 +1,52 @@
+"""Forecast with a first-order lag of the input, y = offset + gain * lag(u).
+
+Usage: rival.py TRAIN_FOLDER TEST_INPUTS_FOLDER RATES > forecast.csv
+"""
+
+import csv
+import json
+import math
+import sys
+from pathlib import Path
+
+
+def channel(folder: Path, role: str) -> list[float]:
+    """Return the first of the "outputs" or "inputs", with NaN for a gap."""
+    about = json.loads((folder / "series.json").read_text(encoding="utf-8"))
+    with open(folder / "series.csv", encoding="utf-8", newline="") as file:
+        rows = csv.DictReader(file)
+        return [float(row[about[role][0]] or "nan") for row in rows]
+
+
+def lag(u: list[float], rate: float) -> list[float]:
+    """Return x, where x(t+1) = x(t) + rate * (u(t) - x(t))."""
+    x = [u[0]]
+    for value in u[:-1]:
+        x.append(x[-1] + rate * (value - x[-1]))
+    return x
+
+
+def line(x: list[float], y: list[float]) -> tuple[float, float, float]:
+    """Return the residual variance, offset and gain of least squares."""
+    pairs = [(a, b) for a, b in zip(x, y) if not math.isnan(b)]
+    mean_x = sum(a for a, _ in pairs) / len(pairs)
+    mean_y = sum(b for _, b in pairs) / len(pairs)
+    spread = sum((a - mean_x) ** 2 for a, _ in pairs)
+    gain = sum((a - mean_x) * b for a, b in pairs) / spread
+    offset = mean_y - gain * mean_x
+    squares = sum((b - offset - gain * a) ** 2 for a, b in pairs)
+    return squares / (len(pairs) - 2), offset, gain
+
+
+def main(train: Path, future: Path, rates: int) -> None:
+    y, u = channel(train, "outputs"), channel(train, "inputs")
+    candidates = [k / rates for k in range(1, rates + 1)]
+    rate = min(candidates, key=lambda r: line(lag(u, r), y)[0])
+    variance, offset, gain = line(lag(u, rate), y)
+    print("mean,variance")
+    for x in lag(u + channel(future, "inputs"), rate)[len(u):]:
+        print(f"{offset + gain * x},{variance}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
