@@ -1,0 +1,20 @@
+package dataset
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"runexp/datasets/catalog"
+)
+
+func TestTheChoicesAreTheCatalogue(t *testing.T) {
+	var names []string
+	for _, s := range catalog.All() {
+		names = append(names, s.Name)
+	}
+	field, _ := reflect.TypeFor[Measured]().FieldByName("Name")
+	if got, want := field.Tag.Get("choices"), strings.Join(names, ","); got != want {
+		t.Errorf("the choices are %s, and the catalogue has %s", got, want)
+	}
+}
