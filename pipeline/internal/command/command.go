@@ -45,7 +45,7 @@ func (c *Command) Run(ctx context.Context, t *stage.Task) error {
 	if err := c.copyInputs(t.Out+".in", variables); err != nil {
 		return err
 	}
-	cmd := exec.CommandContext(ctx, "sh", "-c", c.Script)
+	cmd := exec.CommandContext(ctx, "/bin/sh", "-c", c.Script)
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = c.Dir, t.Log, t.Log, ownGroup()
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")

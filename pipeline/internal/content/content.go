@@ -92,7 +92,10 @@ func read(file stage.File, hashing bool) (state, error) {
 		fmt.Fprintln(&stamp, name, info.Size(), info.ModTime().UnixNano())
 		e := store.Entry{Name: name[len(root):]}
 		if hashing {
-			e.Hash, _, err = store.HashFile(tree, name)
+			var opened fs.File
+			if opened, err = tree.Open(name); err == nil {
+				e.Hash, _, err = store.HashFile(opened)
+			}
 		}
 		files = append(files, e)
 		return err

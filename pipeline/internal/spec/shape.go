@@ -3,6 +3,7 @@ package spec
 import (
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
@@ -17,7 +18,11 @@ var (
 // Reserved names are axes that results add: parts of a forecast, and a table's metric.
 var Reserved = []string{"step", "origin", "output", "metric"}
 
-var validName = regexp.MustCompile(`^[\pL_0-9][\pL\pM_0-9-]{0,99}$`)
+var nameLetters = regexp.MustCompile(`^[\pL_0-9][\pL\pM_0-9-]*$`)
+
+func validName(name string) bool {
+	return utf8.RuneCountInString(name) <= 100 && nameLetters.MatchString(name)
+}
 
 func knownKeys(v *value.Value, owner string, known []string) error {
 	var mistakes value.Mistakes
@@ -62,7 +67,7 @@ func (d *Document) Check() error {
 		}
 		for _, key := range d.Root.Get(section[0]).Keys {
 			switch name, role := key.Text, section[1]; {
-			case !validName.MatchString(name):
+			case !validName(name):
 				mistakes.Add(key.Errorf("%.60q cannot name %s: use up to 100 letters, digits, _ and -", name, role))
 			case roles[name] != "":
 				mistakes.Add(key.Errorf("%q is both %s and %s, which share one namespace", name, roles[name], role))
@@ -101,7 +106,7 @@ func checkStage(name, body *value.Value) error {
 	}
 	if labels := body.Get("labels"); !labels.IsNull() {
 		for _, key := range labels.Keys {
-			if !validName.MatchString(key.Text) || key.Text == "metric" {
+			if !validName(key.Text) || key.Text == "metric" {
 				return key.Errorf("%.60q cannot name an axis", key.Text)
 			}
 		}

@@ -24,7 +24,7 @@ var schema string
 const applicationID = 0x72657870
 
 // checkedSize is the largest database that is checked for damage whenever it is opened.
-const checkedSize = 16 << 20
+const checkedSize = 4 << 20
 
 // JournalVariable names the environment variable that overrides the journal mode.
 const JournalVariable = "RUNEXP_JOURNAL"

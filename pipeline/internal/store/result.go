@@ -62,12 +62,8 @@ func (m Manifest) Folder(name string) (inner Manifest) {
 
 var buffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
 
-// HashFile returns the SHA-256 and the size of a file.
-func HashFile(tree fs.FS, name string) (string, int64, error) {
-	file, err := tree.Open(name)
-	if err != nil {
-		return "", 0, err
-	}
+// HashFile returns the SHA-256 and the size of a file, and closes it.
+func HashFile(file io.ReadCloser) (string, int64, error) {
 	defer file.Close()
 	buffer, sum := buffers.Get().(*[64 << 10]byte), sha256.New()
 	defer buffers.Put(buffer)
@@ -77,20 +73,28 @@ func HashFile(tree fs.FS, name string) (string, int64, error) {
 
 // Scan hashes every file in a folder.
 func Scan(dir string) (Manifest, error) {
-	var m Manifest
-	tree := os.DirFS(dir)
-	err := fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil || entry.IsDir():
-			return err
-		case !entry.Type().IsRegular():
-			return fmt.Errorf("%s is a link or a special file, and a result holds only plain files and folders", name)
-		}
-		hash, size, err := HashFile(tree, name)
-		m = append(m, Entry{name, hash, size})
-		return err
-	})
+	m, err := scan(nil, dir+"/", "")
 	slices.SortFunc(m, func(a, b Entry) int { return strings.Compare(a.Name, b.Name) })
+	return m, err
+}
+
+func scan(m Manifest, root, prefix string) (Manifest, error) {
+	entries, err := os.ReadDir(root + prefix)
+	for i := 0; i < len(entries) && err == nil; i++ {
+		switch e := (Entry{Name: prefix + entries[i].Name()}); {
+		case entries[i].IsDir():
+			m, err = scan(m, root, e.Name+"/")
+		case !entries[i].Type().IsRegular():
+			err = fmt.Errorf("%s is a link or a special file, and a result holds only plain files and folders", e.Name)
+		default:
+			// With this flag, which means nothing to a plain file, opening takes four system calls fewer.
+			var file *os.File
+			if file, err = os.OpenFile(root+e.Name, os.O_RDONLY|syscall.O_NONBLOCK, 0); err == nil {
+				e.Hash, e.Size, err = HashFile(file)
+				m = append(m, e)
+			}
+		}
+	}
 	return m, err
 }
 

@@ -51,7 +51,7 @@ func (s *Store) Tasks() ([]Task, error) {
 // Previous returns the task that last had a result at a place in an experiment, or nil.
 func (s *Store) Previous(experiment, stage, at string) (*Task, error) {
 	return first(list(s, (*Task).fields, "SELECT "+taskColumns+` FROM tasks WHERE key = (
-		SELECT key FROM run_tasks WHERE experiment = ? AND stage = ? AND at = ? AND status IN ('ran', 'cached')
+		SELECT key FROM run_tasks INDEXED BY run_tasks_by_place WHERE experiment = ? AND stage = ? AND at = ? AND status IN ('ran', 'cached')
 		ORDER BY run DESC LIMIT 1)`, experiment, stage, at))
 }
 
