@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -93,6 +94,22 @@ func (a *app) explain(name string) string {
 	return strings.Join(pages, "\n") + columns(rows, a.width())
 }
 
+// commandPages returns a section of Markdown for each command under parent.
+func commandPages(parent *cobra.Command) (text string) {
+	for _, c := range parent.Commands() {
+		if c.Hidden {
+			continue
+		}
+		usage := strings.TrimSpace(c.UseLine() + "\n" + c.LocalFlags().FlagUsages() + "\n" + c.Example)
+		if c.Name() == "completion" {
+			text += "\n## completion\n\n`runexp completion bash`, `zsh`, `fish` or `powershell` prints a script for that shell. Its `--help` says where to put it.\n"
+			continue
+		}
+		text += fmt.Sprintf("\n## %s\n\n%s\n\n```\n%s\n```\n", strings.TrimPrefix(c.CommandPath(), "runexp "), cmp.Or(c.Long, c.Short+"."), usage) + commandPages(c)
+	}
+	return text
+}
+
 func (a *app) helpCommand(root *cobra.Command) *cobra.Command {
 	known := func() []string {
 		names := []string{"stages", "models"}
@@ -114,7 +131,10 @@ func (a *app) helpCommand(root *cobra.Command) *cobra.Command {
 			if err := a.allow("text", "markdown"); err != nil {
 				return err
 			}
-			if len(args) == 0 {
+			if slices.Equal(args, []string{"commands"}) && a.format == "markdown" {
+				return a.print("These flags go with every command.\n\n```\n" + root.PersistentFlags().FlagUsages() + "```\n" + commandPages(root))
+			}
+			if len(args) == 0 || args[0] == "commands" {
 				return root.Help()
 			}
 			if text := a.explain(args[len(args)-1]); text != "" {
