@@ -184,6 +184,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	j := &job.Job{
 		Key: n.key, Label: h.task.Label(), Kind: n.kind, Stage: bound.Stage, Code: bound.Code,
 		With: bound.With, Inputs: bound.Inputs, Files: bound.Files, Values: bound.Values,
+		Contents: bound.Contents, Forced: r.forced(n), Inherited: n.planned().Stage.Settings.Resources,
 	}
 	if n.task != nil {
 		j.Settings = n.task.Stage.Settings

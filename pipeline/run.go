@@ -21,6 +21,8 @@ type Options struct {
 	Dir string
 	// Jobs is the number of cores to use. Zero is all of them.
 	Jobs int
+	// Cluster, if set, computes all but the cheap tasks.
+	Cluster *Cluster
 	// Share, if set, is given the run's cores, so that tasks can borrow the idle ones.
 	Share func(cores *semaphore.Weighted)
 	// Observe, if set, is told of each Event, one at a time.
@@ -93,7 +95,11 @@ func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
 	if options.Share != nil {
 		options.Share(r.queue.cores)
 	}
-	err = r.drive(ctx, all)
+	leave, err := options.Cluster.join(r)
+	if err == nil {
+		err = r.drive(ctx, all)
+		leave()
+	}
 	if err == nil {
 		err = s.Explain(r.publish(all))
 	}

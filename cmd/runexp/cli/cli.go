@@ -125,7 +125,7 @@ func (a *app) root() *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.planCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand())
-	root.AddCommand(a.dataCommand(), a.initCommand())
+	root.AddCommand(a.dataCommand(), a.initCommand(), a.workerCommand())
 	root.AddCommand(a.historyCommand(), a.showCommand(), a.diffCommand(), a.reportCommand(), a.exportCommand(), a.verifyCommand(), a.gcCommand())
 	root.SetHelpCommand(a.helpCommand(root))
 	return root

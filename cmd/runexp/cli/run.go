@@ -38,6 +38,7 @@ func (a *app) runCommand() *cobra.Command {
 		options   = pipeline.Options{Share: compute.Share}
 		quiet     bool
 		saving    saving
+		executing executing
 	)
 	c := &cobra.Command{
 		Use:   "run EXPERIMENT...",
@@ -51,6 +52,10 @@ func (a *app) runCommand() *cobra.Command {
 			}
 			if c.Flags().Changed("jobs") && options.Jobs < 1 {
 				return errors.New("-j must be at least 1")
+			}
+			var err error
+			if options.Cluster, err = executing.cluster(c, func(err error) { fmt.Fprintln(a.stderr, "warning:", err) }); err != nil {
+				return err
 			}
 			plan, err := a.runner.Load(selection)
 			if err != nil {
@@ -68,6 +73,7 @@ func (a *app) runCommand() *cobra.Command {
 	}
 	a.selecting(c, &selection)
 	saving.flags(c)
+	executing.flags(c)
 	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c

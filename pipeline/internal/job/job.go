@@ -19,6 +19,12 @@ type Job struct {
 	Needs      stage.Needs
 	// Code holds the fingerprints in the key, by the name of the kind or the choice.
 	Code map[string]string
+	// Contents holds what the key says of each input and file.
+	Contents map[string]string
+	// Forced is set if no earlier result will do.
+	Forced bool
+	// Inherited holds the resources of the stage that asked for the task, if it states any.
+	Inherited *graph.Resources
 
 	// With and the bindings, which are named by the option's path, are what Stage was
 	// decoded from. Another process can decode it again from them.
