@@ -149,7 +149,7 @@ stages:
       model: $gp
       data: $local
       set_points: $set_points
-      hold: 30
+      hold: 40
       start_input: 0.1
       horizon: 8
       method: $law.method
@@ -161,12 +161,12 @@ stages:
       seed: $run
   plain_loop:
     uses: control
-    with: {model: $plain, data: $global, set_points: $set_points, hold: 30, start_input: 0.1, horizon: 8, method: naive, per_set_point: true, seed: $run}
+    with: {model: $plain, data: $global, set_points: $set_points, hold: 40, start_input: 0.1, horizon: 8, method: naive, per_set_point: true, seed: $run}
     labels: {law: paper}
   tracking:
     uses: table
     with:
-      title: Distance from the set point w, over the last quarter of its 30 samples
+      title: Distance from the set point w, over the last quarter of its 40 samples
       scores: [$loop, $plain_loop]
       rows: [model, law]
       columns: [set_point]
@@ -236,11 +236,11 @@ stages:
           where: {model: rest, amplitude: 0.5, method: naive}
           below: {where: {model: plain}, times: 5}
           known: those leave half of each branch unobserved
-        - that: The corrected controller follows set points on both branches
+        - that: On the model of the tour, the corrected controller follows set points on both branches
           metric: offset
           where: {model: tour, law: [corrected, cautious]}
           below: 0.05
-        - that: So does the report's own law
+        - that: So does the report's own law, on either model
           metric: offset
           where: {law: paper}
           below: 0.05

@@ -17,8 +17,12 @@ type IV4 struct {
 	narx.Window
 }
 
-// NewIV4 returns the default options.
-func NewIV4() *IV4 { return &IV4{narx.DefaultWindow()} }
+// NewIV4 returns two lags: the instruments cannot determine more poles than the system has.
+func NewIV4() *IV4 {
+	v := &IV4{narx.DefaultWindow()}
+	v.Lags = 2
+	return v
+}
 
 // Methods lists every way ahead.
 func (*IV4) Methods() []forecast.Method { return allMethods }

@@ -76,7 +76,7 @@ func TestCorrectionRemovesTheOffsetOfAWrongModel(t *testing.T) {
 func TestOfEqualMinimaTheNearestIsKept(t *testing.T) {
 	c := &Controller{From: -1, To: 1}
 	for _, previous := range []float64{-0.2, 0.2} {
-		if u := c.search(func(u float64) float64 { return math.Pow(u*u-0.3, 2) }, previous, 1e-8); math.Abs(u-math.Copysign(math.Sqrt(0.3), previous)) > 1e-4 {
+		if u := c.search(func(u float64) float64 { return (u*u - 0.3) * (u*u - 0.3) }, previous, 1e-8); math.Abs(u-math.Copysign(math.Sqrt(0.3), previous)) > 1e-4 {
 			t.Errorf("from %g: got %g", previous, u)
 		}
 	}

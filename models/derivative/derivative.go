@@ -83,6 +83,15 @@ func (*GP) Methods() []forecast.Method {
 	return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
 }
 
+// Notes states what the report does not have.
+func (g *GP) Notes() []string {
+	note := "the noise variance is at least that of the local models' errors"
+	if g.Prior {
+		note += ", and the hyperparameters have a weak prior"
+	}
+	return []string{note + "."}
+}
+
 // Fit identifies the local models, and then adds points one at a time.
 func (g *GP) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
 	width := g.Width(len(train.Outputs), len(train.Inputs))
