@@ -65,7 +65,7 @@ type Layer struct {
 	Paths   int           `json:"paths" min:"0" help:"forecast: the most sample paths to draw; by default, 50"`
 	Hide    []string      `json:"hide" choices:"band,truth,paths,mean" help:"parts to leave out"`
 	Truth   []stage.Input `json:"truth" takes:"data" help:"forecast: the data, which a command's forecast needs"`
-	Part    string        `json:"part" choices:"train,test,both" help:"data: by default both, or train beside a forecast"`
+	Part    string        `json:"part" choices:"train,test,both" help:"data: by default both, but for the test outputs beside a forecast"`
 	History int           `json:"history" min:"0" help:"data: draw only this many of the last training samples"`
 	Inputs  bool          `json:"inputs" help:"data: draw the inputs too, each in a panel"`
 

@@ -155,16 +155,14 @@ func (d *drawing) addForecast(l *Layer, at place, outputs []string, o forecasts.
 }
 
 func (d *drawing) series(l *Layer, sources []source) error {
-	part := l.Part
-	if part == "" && slices.ContainsFunc(d.Layers, func(other Layer) bool { return other.Forecast != nil && other.Panel == l.Panel }) {
-		part = "train"
-	}
+	// A forecast draws the test outputs itself, as its truth.
+	beside := l.Part == "" && slices.ContainsFunc(d.Layers, func(other Layer) bool { return other.Forecast != nil && other.Panel == l.Panel })
 	for _, s := range d.firsts(l, sources) {
 		all, err := data.Read(s.Input)
 		if err != nil {
 			return err
 		}
-		if n := all.Train.Len(); part != "test" {
+		if n := all.Train.Len(); l.Part != "test" {
 			from, labels := 0, all.TrainTime
 			if l.History > 0 {
 				from = max(n-l.History, 0)
@@ -174,10 +172,13 @@ func (d *drawing) series(l *Layer, sources []source) error {
 			}
 			d.addPart(l, s.at, all, "train", all.Train.Slice(from, n), labels[from:], from-n+1)
 		}
-		if n := all.Test.Len(); part != "train" && n > 0 {
+		if n := all.Test.Len(); l.Part != "train" && n > 0 {
 			labels := make([]string, n)
 			for k := range labels {
 				labels[k] = all.Label(k)
+			}
+			if beside {
+				all.Outputs, all.Test.Outputs = nil, nil
 			}
 			d.addPart(l, s.at, all, "test", all.Test, labels, 1)
 		}
