@@ -8,6 +8,7 @@ params:
   output: null
   inputs: null
   train: null
+  interpolate: true
   input_delay: 0   # 0 lets an input act on its own sample
   horizon: null    # by default, a free simulation of the whole test part
   budget: 14       # trials for each family
@@ -43,7 +44,7 @@ sweep:
         filters: 1..3
         input_lags: {min: 1, max: 12, log: true, integer: true}
         features: {min: 2, max: 8, log: true, integer: true}
-        ridge: {min: 0.4, max: 20, log: true}
+        ridge: {min: 0.4, max: 40, log: true}
         lengthscale: {min: 0.3, max: 1.2, log: true}
     filtered:
       model: {name: gp-ss-sim, members: 3, iterations: 30, starts: 3}
@@ -62,7 +63,7 @@ sweep:
 stages:
   data:
     uses: file
-    with: {path: $path, output: $output, inputs: $inputs, train: $train}
+    with: {path: $path, output: $output, inputs: $inputs, train: $train, interpolate: $interpolate}
 
   # Every choice is made here, on the training part.
   search:
@@ -77,6 +78,7 @@ stages:
       split: blocked
       folds: 4
       enough: 1200
+      run_in: true
       horizon: $horizon
       rank: $rank
       seed: $seed

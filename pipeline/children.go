@@ -21,6 +21,7 @@ type child struct {
 	parent *node
 	ctx    context.Context
 	label  string
+	quiet  bool
 	with   *value.Value
 	ended  func()
 }
@@ -42,7 +43,7 @@ func (f *family) add(request *stage.Request) (*node, error) {
 		return n, nil
 	}
 	f.of[request] = nil
-	n := &node{kind: f.runner.kind(request.Uses), child: &child{label: request.Label}}
+	n := &node{kind: f.runner.kind(request.Uses), child: &child{label: request.Label, quiet: request.Quiet}}
 	if n.kind == nil {
 		return nil, f.at.Errorf("there is no kind of stage %q", request.Uses)
 	}

@@ -27,7 +27,7 @@ func (h *host) offer(bound *bind.Task) {
 	}
 }
 
-func (h *host) Warn(message string)   { h.emit(Event{Type: Warned, Task: h.task, Message: message}) }
+func (h *host) Warn(message string)   { h.warn(h.node, message) }
 func (h *host) Notice(message string) { h.Warn(message) }
 func (h *host) Pin(hash string) error { return h.fatal(h.store.Pin(hash)) }
 
@@ -45,4 +45,10 @@ func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, err
 		return stage.Choice{}, fmt.Errorf("there is no kind of stage %q", kind)
 	}
 	return options.Restore(k, name, canonical)
+}
+
+func (r *running) warn(n *node, message string) {
+	if n.child == nil || !n.child.quiet {
+		r.emit(Event{Type: Warned, Task: n.public(), Message: message})
+	}
 }

@@ -169,7 +169,7 @@ func (r *running) reuse(n *node, bound *bind.Task, found *store.Task, files stor
 	var warnings []string
 	_ = json.Unmarshal([]byte(found.Warnings), &warnings)
 	for _, message := range warnings {
-		r.emit(Event{Type: Warned, Task: n.public(), Message: message})
+		r.warn(n, message)
 	}
 }
 

@@ -39,6 +39,8 @@ type Request struct {
 	With map[string]any
 	// Label tells the child from its siblings in messages, such as "trial=3".
 	Label string
+	// Quiet keeps the child's warnings in its record, and off the screen.
+	Quiet bool
 }
 
 // Write writes a file of the result, making its folder if need be.

@@ -83,6 +83,9 @@ func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 	case t.Kind() == reflect.Slice:
 		d.setSlice(dst, v, path, f)
 	case t.Kind() == reflect.Interface:
+		if f.Tag.Get("named") == "true" && v.Kind == value.Map && v.Text != "" && v.Get("name") == nil {
+			v = v.With(&value.Value{Kind: value.Text, Text: "name"}, &value.Value{Kind: value.Text, Text: v.Text})
+		}
 		if x := d.deep(v, path).Plain(); x != nil {
 			dst.Set(reflect.ValueOf(x))
 		}

@@ -32,7 +32,7 @@ type Ensemble struct {
 	Validation []stage.Input `json:"validation" takes:"forecast,model" failed:"ok" help:"for each member, its result of tune or its forecast of holdout data; the weights then come from these"`
 	Power      float64       `json:"power" min:"0" max:"1000" help:"a weight goes as the validation MSE to minus this power; 0 makes them equal"`
 	Weights    []float64     `json:"weights" min:"0" max:"1e100" help:"in place of that, a weight for each member"`
-	Trim       *float64      `json:"trim" min:"1" help:"leave out a member that is further from the members' median forecast than this multiple of their median distance"`
+	Trim       *float64      `json:"trim" min:"1" help:"leave out a member that is further from the members' median forecast than this multiple of their median distance, and of their median validation error"`
 	Truth      *stage.Input  `json:"truth" takes:"data" help:"the data that were forecast; a member that is a command needs it"`
 }
 
@@ -78,8 +78,8 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 	for _, m := range members {
 		sets, validated = append(sets, m.set), append(validated, m.validated)
 	}
-	weights := s.weigh(members, given)
-	mixed, used := mix(sets, weights, s.Trim)
+	weights, trim := s.weigh(members, given), s.trimming(members)
+	mixed, used := mix(sets, weights, trim)
 	w := csvfile.New("member", "validation_mse", "weight")
 	for i, m := range members {
 		w.Text(m.name).Number(m.loss).Number(used[i]).End()
@@ -89,7 +89,7 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 	}
 	err = errors.Join(mixed.Write(t), remarks.Write(t), t.Write("weights.csv", w.Bytes()))
 	if len(s.Validation) > 0 && err == nil {
-		mixed, _ = mix(validated, weights, s.Trim)
+		mixed, _ = mix(validated, weights, trim)
 		return validation.Write(t, mixed)
 	}
 	return err
@@ -185,4 +185,20 @@ func (s *Ensemble) weigh(members []member, given []float64) []float64 {
 		}
 	}
 	return weights
+}
+
+func (s *Ensemble) trimming(members []member) *trimming {
+	if s.Trim == nil {
+		return nil
+	}
+	var losses []float64
+	for _, m := range members {
+		if !math.IsNaN(m.loss) {
+			losses = append(losses, m.loss)
+		}
+	}
+	if losses == nil {
+		return &trimming{*s.Trim, 0}
+	}
+	return &trimming{*s.Trim, median(losses)}
 }

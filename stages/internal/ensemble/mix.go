@@ -31,7 +31,7 @@ func alike(a, first *forecasts.Set) error {
 }
 
 // mix returns the mixture, and each member's share in it, averaged over the origins.
-func mix(sets []*forecasts.Set, weights []float64, trim *float64) (mixed *forecasts.Set, shares []float64) {
+func mix(sets []*forecasts.Set, weights []float64, trim *trimming) (mixed *forecasts.Set, shares []float64) {
 	mixed, shares = new(*sets[0]), make([]float64, len(sets))
 	mixed.Origins = slices.Clone(mixed.Origins)
 	for i := range mixed.Origins {
@@ -50,7 +50,7 @@ func mix(sets []*forecasts.Set, weights []float64, trim *float64) (mixed *foreca
 			continue
 		}
 		if trim != nil {
-			dropStrays(w, parts, mixed.Spread, *trim)
+			trim.dropStrays(w, parts, mixed.Spread)
 		}
 		floats.Scale(1/floats.Sum(w), w)
 		for j, k := range indices {
@@ -61,30 +61,39 @@ func mix(sets []*forecasts.Set, weights []float64, trim *float64) (mixed *foreca
 	return mixed, shares
 }
 
-// dropStrays zeroes the weight of each part that is further from the weighted median
-// forecast than trim times the median of these distances.
-func dropStrays(w []float64, parts []*forecast.Forecast, spread []float64, trim float64) {
-	order, squares, half := make([]int, len(parts)), make([]float64, len(parts)), floats.Sum(w)/2
-	for k := range order {
-		order[k] = k
-	}
+// A trimming finds the members that ran away, without the truth.
+type trimming struct {
+	multiple float64
+	// usual is the members' median validation MSE, or 0. A member that is right where the
+	// others are wrong is about that far from them.
+	usual float64
+}
+
+// median sorts x.
+func median(x []float64) float64 {
+	slices.Sort(x)
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+}
+
+// dropStrays zeroes the weight of each part whose root mean square distance from the parts'
+// median forecast is a multiple both of the median distance and of the usual error.
+func (t trimming) dropStrays(w []float64, parts []*forecast.Forecast, spread []float64) {
+	values, squares := make([]float64, len(parts)), make([]float64, len(parts))
 	for c, means := range parts[0].Mean {
 		for step := range means {
-			value := func(k int) float64 { return parts[k].Mean[c][step] }
-			slices.SortFunc(order, func(a, b int) int { return cmp.Compare(value(a), value(b)) })
-			middle := 0
-			for below := w[order[0]]; below < half; below += w[order[middle]] {
-				middle++
+			for k, p := range parts {
+				values[k] = p.Mean[c][step]
 			}
-			for k := range parts {
-				d := (value(k) - value(order[middle])) / cmp.Or(spread[c], 1)
-				squares[k] += d * d
+			middle := median(values)
+			for k, p := range parts {
+				d := (p.Mean[c][step] - middle) / cmp.Or(spread[c], 1)
+				squares[k] += d * d / float64(len(means)*len(spread))
 			}
 		}
 	}
-	typical := slices.Sorted(slices.Values(squares))[len(parts)/2]
+	limit := t.multiple * t.multiple * max(median(slices.Clone(squares)), t.usual)
 	for k, square := range squares {
-		if square > trim*trim*typical {
+		if square > limit {
 			w[k] = 0
 		}
 	}

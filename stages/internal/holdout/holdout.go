@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/data"
 )
@@ -24,6 +25,7 @@ type Holdout struct {
 	Validation float64     `json:"validation" above:"0" help:"the stretch that becomes the test part: samples, or a fraction of the training part"`
 	Fold       int         `json:"fold" min:"0" help:"stretches to drop from the end first, for rolling origins"`
 	KeepLater  bool        `json:"keep_later" help:"train on the dropped stretches too, with the validation outputs as a gap: blocked cross-validation"`
+	RunIn      bool        `json:"run_in" help:"start the simulation near the start of the training part, and score only the stretch"`
 }
 
 // Cheap keeps it off a cluster.
@@ -52,25 +54,34 @@ func (h *Holdout) Run(_ context.Context, t *stage.Task) error {
 	}
 	end := n - h.Fold*int(length)
 	cut := end - int(length)
+	whole, times := d.Train, d.TrainTime
+	d.Train, d.Test, d.Validation = whole.Slice(0, cut), whole.Slice(cut, end), true
+	if d.Time != "" {
+		d.TrainTime, d.TestTime = times[:cut], times[cut:end]
+	}
 	if h.KeepLater && h.Fold > 0 {
-		hide(d, cut, end)
+		d.Train, d.TrainTime = hide(whole, cut, end), times
+	} else if !h.RunIn {
 		return d.Write(t)
 	}
-	d.Train, d.Test, d.Validation = d.Train.Slice(0, cut), d.Train.Slice(cut, end), true
-	if d.Time != "" {
-		d.TrainTime, d.TestTime = d.TrainTime[:cut], d.TrainTime[cut:end]
+	// The test part is a separate record, in which what comes before the origin is the warm-up.
+	if d.Separate, d.Warmup = true, cut; h.RunIn {
+		d.Warmup = min(cut, max(int(length), leastWarmup))
+	}
+	if d.Test = hide(whole.Slice(0, end), d.Warmup, cut); d.Time != "" {
+		d.TestTime = times[:end]
 	}
 	return d.Write(t)
 }
 
-// hide makes a gap of the training outputs in [cut, end). The test part is then a separate
-// record up to end, in which all that comes before cut is the warm-up.
-func hide(d *data.Data, cut, end int) {
-	d.Test, d.Separate, d.Warmup, d.Validation = d.Train.Slice(0, end), true, cut, true
-	if d.Time != "" {
-		d.TestTime = d.TrainTime[:end]
+// leastWarmup is the fewest samples that come before a run-in.
+const leastWarmup = 50
+
+// hide returns s with a gap for the outputs in [from, to).
+func hide(s forecast.Series, from, to int) forecast.Series {
+	hidden := forecast.Series{Inputs: s.Inputs}
+	for _, y := range s.Outputs {
+		hidden.Outputs = append(hidden.Outputs, slices.Concat(y[:from], slices.Repeat([]float64{math.NaN()}, to-from), y[to:]))
 	}
-	for c, y := range d.Train.Outputs {
-		d.Train.Outputs[c] = slices.Concat(y[:cut], slices.Repeat([]float64{math.NaN()}, end-cut), y[end:])
-	}
+	return hidden
 }

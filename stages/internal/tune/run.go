@@ -23,6 +23,7 @@ type running struct {
 	*Tune
 	task  *stage.Task
 	folds []stage.Input
+	runIn bool
 	log   triallog.Log
 	// forecasts is [trial][fold].
 	forecasts [][]stage.Input
@@ -35,9 +36,10 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	r := &running{Tune: s, task: t, log: triallog.Log{Metric: s.Metric, Options: s.options()}}
+	r.runIn = s.RunIn && len(d.Inputs) > 0 && s.Horizon == nil
 	var cuts []*stage.Request
 	for k := range s.folds(d.Train.Len()) {
-		cuts = append(cuts, s.fold(k))
+		cuts = append(cuts, s.fold(k, r.runIn))
 	}
 	if r.folds, err = t.Request(ctx, cuts...); err != nil {
 		return err
@@ -180,10 +182,12 @@ func (r *running) join(folds []stage.Input, n int) (*forecasts.Set, error) {
 		if err != nil {
 			return nil, err
 		}
-		// A blocked fold's test part starts where the training part does.
-		if r.Split != "blocked" || k == 0 {
-			for i := range set.Origins {
-				set.Origins[i].At += n - (k+1)*int(r.length(n))
+		cut := n - (k+1)*int(r.length(n))
+		for i := range set.Origins {
+			if o := &set.Origins[i]; r.runIn {
+				skip(o, cut-o.At)
+			} else if r.Split != "blocked" || k == 0 {
+				o.At += cut // the others count from the start already
 			}
 		}
 		if k == 0 {
@@ -193,4 +197,15 @@ func (r *running) join(folds []stage.Input, n int) (*forecasts.Set, error) {
 		}
 	}
 	return all, nil
+}
+
+// skip moves an origin on by some steps.
+func skip(o *forecasts.Origin, steps int) {
+	o.Drop(steps)
+	o.At, o.Time = o.At+steps, o.Time[steps:]
+	for _, truth := range o.Truth {
+		for c := range truth {
+			truth[c] = truth[c][steps:]
+		}
+	}
 }

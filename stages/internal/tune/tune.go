@@ -26,7 +26,7 @@ var Kind = &stage.Kind{
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
 type Tune struct {
 	Data  stage.Input                 `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
-	Model any                         `json:"model" help:"a model's name, or a record of its name and the options that are not searched"`
+	Model any                         `json:"model" named:"true" help:"a model's name, or a record of its name and the options that are not searched"`
 	Space map[string]search.Dimension `json:"space" required:"true" help:"the values to try for each option of fit or of the model; model itself may be one"`
 	Fixed map[string]any              `json:"fixed" help:"more options for every fit; a model's record overrides them"`
 
@@ -40,6 +40,7 @@ type Tune struct {
 	Folds      int     `json:"folds" min:"1" max:"100" help:"validation stretches, counted back from the end of the training part"`
 	Enough     int     `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
 	Split      string  `json:"split" choices:"rolling,blocked" help:"rolling trains on what comes before a stretch, and blocked also on what comes after it"`
+	RunIn      bool    `json:"run_in" help:"for data with inputs and no horizon, reach each stretch by simulating from the start of the training part, which shows up slow drift"`
 	Method     string  `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
 	Horizon    *int    `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each stretch"`
 	Origins    *int    `json:"origins" min:"1" help:"origins in each stretch; by default, one every horizon steps"`
@@ -85,6 +86,8 @@ func (s *Tune) Check() error {
 		s.Initial = new(max(len(s.Space)+2, 6))
 	}
 	switch {
+	case s.RunIn && s.Horizon == nil && len(s.Steps) > 0:
+		return stage.Blame("steps", "after a run-in the early steps are not in the stretch; give a horizon, or leave out run_in")
 	case s.Rank > *s.Budget:
 		return stage.Blame("rank", "there is no trial of rank %d among %d", s.Rank, *s.Budget)
 	case s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
@@ -122,7 +125,7 @@ func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 	for _, d := range s.space() {
 		middle = append(middle, slices.Max(d.Corners()))
 	}
-	fold := s.fold(0)
+	fold := s.fold(0, false)
 	for i, d := range s.space() {
 		for _, x := range d.Corners() {
 			p := slices.Clone(middle)
@@ -150,9 +153,9 @@ func (s *Tune) folds(n int) int {
 	return min(s.Folds, int(math.Ceil(float64(s.Enough)/s.length(n))))
 }
 
-func (s *Tune) fold(k int) *stage.Request {
+func (s *Tune) fold(k int, runIn bool) *stage.Request {
 	return &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
-		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": s.Split == "blocked" && k > 0,
+		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": s.Split == "blocked" && k > 0, "run_in": runIn,
 	}}
 }
 
@@ -177,8 +180,10 @@ func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.
 
 // trial asks for the validation forecast of one fold, and for its scores.
 func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, scores *stage.Request) {
-	forecast = &stage.Request{Uses: "forecast", Label: label, With: map[string]any{"model": s.fit(fold, values, nil, label), "data": fold, "seed": s.Seed}}
-	scores = &stage.Request{Uses: "score", Label: label, With: map[string]any{"forecast": forecast}}
+	fit := s.fit(fold, values, nil, label)
+	fit.Quiet = true
+	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
+	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}
 	if s.Method != "" {
 		forecast.With["method"] = s.Method
 	}
