@@ -2,10 +2,14 @@ package table
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/csvfile"
@@ -32,10 +36,12 @@ func readPublished(file stage.File) ([]figure, error) {
 	var figures []figure
 	seen := map[string]bool{}
 	for r.Next() {
-		f := figure{at: map[string]string{}, metric: r.Text(metric), note: r.Text(note), value: r.Number(value)}
+		f := figure{at: map[string]string{}, metric: loosely(r.Text(metric)), note: r.Text(note), value: r.Number(value)}
 		for i, axis := range r.Header {
-			if i != metric && i != value && i != note {
-				f.at[axis] = r.Text(i)
+			if !utf8.ValidString(axis + r.Text(i)) {
+				r.Fail("the text is not UTF-8, and the file does not say which code page it is in; save it as UTF-8")
+			} else if i != metric && i != value && i != note {
+				f.at[loosely(axis)] = loosely(r.Text(i))
 			}
 		}
 		key := fmt.Sprintf("%q %q", f.at, f.metric)
@@ -52,14 +58,25 @@ func readPublished(file stage.File) ([]figure, error) {
 	return figures, r.Err()
 }
 
-func (f figure) matches(c *tables.Cell) bool {
-	for axis, text := range f.at {
-		// A spreadsheet writes booleans in capitals.
-		if truth, ok := c.At[axis].(bool); !Same(c.At[axis], text) && (!ok || !strings.EqualFold(stage.Text(truth), text)) {
-			return false
-		}
+// loosely drops what a spreadsheet or a typist may change, as in TRUE for true.
+func loosely(v any) string {
+	return strings.TrimSuffix(strings.ToLower(norm.NFKC.String(stage.Text(v))), ".")
+}
+
+// find returns the place of a cell's figure, or −1.
+func find(figures []figure, c *tables.Cell) int {
+	at, metric := map[string]string{}, loosely(c.Metric)
+	for axis, v := range c.At {
+		at[loosely(axis)] = loosely(v)
 	}
-	return f.metric == c.Metric
+	return slices.IndexFunc(figures, func(f figure) bool {
+		for axis, text := range f.at {
+			if f.metric != metric || !Same(at[axis], text) {
+				return false
+			}
+		}
+		return f.metric == metric
+	})
 }
 
 // compare puts the published figures in their cells.
@@ -74,7 +91,7 @@ func (b *builder) compare() error {
 	matched := false
 	for i := range b.out.Cells {
 		c, p := &b.out.Cells[i], &b.places[i]
-		k := slices.IndexFunc(figures, func(f figure) bool { return f.matches(c) })
+		k := find(figures, c)
 		if k < 0 {
 			continue
 		}
@@ -89,9 +106,9 @@ func (b *builder) compare() error {
 		}
 	}
 	if !matched && len(figures) > 0 {
-		for axis := range figures[0].at {
-			if b.ranks[axis] == nil && len(b.entries) > 0 {
-				b.warn("no published figure is shown, because the file has a column that is not an axis of the scores")
+		for _, column := range slices.Sorted(maps.Keys(figures[0].at)) {
+			if len(b.entries) > 0 && !slices.ContainsFunc(slices.Collect(maps.Keys(b.ranks)), func(axis string) bool { return loosely(axis) == column }) {
+				b.warn(fmt.Sprintf("no published figure is shown, because the file's column %q is not an axis of the scores", column))
 			}
 		}
 	}

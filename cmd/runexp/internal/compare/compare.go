@@ -2,6 +2,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -121,7 +122,7 @@ func (m *Move) judge(before, after *tables.Cell, rules Rules) {
 		m.Change, m.Regression = "vanished", true
 	case after.Value == nil && before.Value == nil && after.Status == before.Status:
 	case after.Value == nil:
-		m.Change, m.Regression = after.Status, true
+		m.Change, m.Regression = cmp.Or(after.Status, "failed"), true
 	case before.Value == nil:
 		m.Change = "recovered"
 	case after.Diverged > 0 && before.Diverged == 0 && after.N <= before.N:

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -86,6 +87,9 @@ func Load(path string) (*Result, error) {
 	}
 	// PowerShell redirects output as UTF-16.
 	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if !utf8.Valid(data) {
+		return nil, fmt.Errorf("%s is not UTF-8, and does not say which code page it is in; save it as UTF-8", path)
+	}
 	r := &Result{}
 	err = json.Unmarshal(bytes.TrimRight(data, "\x00\x1a"), r)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
