@@ -1,0 +1,64 @@
+package main
+
+import (
+	"io/fs"
+	"os"
+	"path"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// block matches a fenced block. A block of YAML follows the name of its file.
+var block = regexp.MustCompile("(?s)(?:`([a-z]+\\.yaml)`:\n\n)?```(sh|yaml)\n(.*?)```")
+
+func TestTheTutorialRunsAsWritten(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	page, err := os.ReadFile("../../docs/tutorial.md")
+	d.must(err)
+	data, err := os.ReadFile("../../docs/examples/tank.csv")
+	d.must(err)
+	d.write("tank.csv", string(data))
+	output := ""
+	for _, m := range block.FindAllStringSubmatch(string(page), -1) {
+		if m[2] == "yaml" {
+			d.write(m[1], m[3])
+			continue
+		}
+		for line := range strings.Lines(m[3]) {
+			p := d.start(strings.Fields(line)[1:]...)
+			output += d.finish(p, 0) + p.stderr.String()
+		}
+	}
+	for _, want := range []string{"verdict", `\toprule`, "ran fit2 features=10", "holds    The GP has under half", "0 moved, 0 regressions"} {
+		if !strings.Contains(output, want) {
+			t.Errorf("the tutorial never printed %q", want)
+		}
+	}
+	if strings.Contains(output, "ran fit2 features=40") {
+		t.Error("the ablation did not reuse the paper's fits")
+	}
+}
+
+var link = regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`)
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	tree := os.DirFS("../..")
+	pages := []string{"README.md"}
+	for _, pattern := range []string{"docs/*.md", "docs/*/*.md"} {
+		found, _ := fs.Glob(tree, pattern)
+		pages = append(pages, found...)
+	}
+	for _, page := range pages {
+		text, err := fs.ReadFile(tree, page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
+			if _, err := fs.Stat(tree, path.Join(path.Dir(page), m[1])); err != nil {
+				t.Errorf("%s links to %s", page, m[1])
+			}
+		}
+	}
+}
