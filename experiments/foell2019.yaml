@@ -63,26 +63,26 @@ sweep:
   recurrent: [true, false]
   # A row has the options of its fit, the settings that it tries, and its way ahead.
   model:
-    drgp-vss: {fit: $spectral, settings: one, method: exact}
-    drgp-vss-ip: {fit: $spectral, settings: one, method: exact}
-    drgp-ss: {fit: $spectral, settings: one, method: exact}
-    drgp-ss-ip: {fit: $spectral, settings: one, method: exact}
-    drgp-nystrom: {fit: {name: drgp-nystrom, lengthscales: range, iterations: 50, first_stage: 1}, settings: one, method: exact}
+    drgp-vss: {fit: $setting, settings: {only: $spectral}, method: exact}
+    drgp-vss-ip: {fit: $setting, settings: {only: $spectral}, method: exact}
+    drgp-ss: {fit: $setting, settings: {only: $spectral}, method: exact}
+    drgp-ss-ip: {fit: $setting, settings: {only: $spectral}, method: exact}
+    drgp-nystrom: {fit: $setting, settings: {only: {name: drgp-nystrom, lengthscales: range, iterations: 50, first_stage: 1}}, method: exact}
     gp-lstm: {fit: $network, settings: $dataset.grid.widths, method: naive}
     lstm: {fit: $network, settings: $dataset.grid.widths, method: naive}
     rnn: {fit: $network, settings: $dataset.grid.widths, method: naive}
     dgp-ds: {fit: $deep, settings: $dataset.grid.depths, method: naive}
     dgp-rff: {fit: $deep, settings: $dataset.grid.depths, method: naive}
-    pr-ssm: {fit: {name: pr-ssm, lags: 16, features: 20}, settings: one, method: monte-carlo}
-    gp-ssm: {fit: {name: gp-ssm, features: 343, iterations: $dataset.grid.gibbs}, settings: one, method: monte-carlo}
+    pr-ssm: {fit: $setting, settings: {only: {name: pr-ssm, lags: 16, features: 20}}, method: monte-carlo}
+    gp-ssm: {fit: $setting, settings: {only: {name: gp-ssm, features: 343, iterations: $dataset.grid.gibbs}}, method: monte-carlo}
     gp-vss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
     gp-ss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
     gp-dtc: {fit: $narx, settings: $dataset.grid.noises, method: naive}
     gp-fitc: {fit: $narx, settings: $dataset.grid.noises, method: naive}
     gp-full: {fit: $narx, settings: $dataset.grid.noises, method: naive}
-    mean: {fit: mean, settings: one, method: null}
-    arx: {fit: arx, settings: one, method: null}
-    fir: {fit: fir, settings: one, method: null}
+    mean: {fit: $setting, settings: {only: mean}, method: null}
+    arx: {fit: $setting, settings: {only: arx}, method: null}
+    fir: {fit: $setting, settings: {only: fir}, method: null}
   setting: $model.settings
   run: $dataset.grid.runs
 
