@@ -75,7 +75,7 @@ stages:
       final: $family.final
       fixed: {input_delay: $input_delay}
       budget: $budget
-      split: blocked
+      split: adaptive
       folds: 4
       enough: 1200
       run_in: true

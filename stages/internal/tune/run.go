@@ -21,10 +21,10 @@ import (
 // A running search keeps what its trials gave.
 type running struct {
 	*Tune
-	task  *stage.Task
-	folds []stage.Input
-	runIn bool
-	log   triallog.Log
+	task           *stage.Task
+	folds          []stage.Input
+	blocked, runIn bool
+	log            triallog.Log
 	// forecasts is [trial][fold].
 	forecasts [][]stage.Input
 }
@@ -37,9 +37,10 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	}
 	r := &running{Tune: s, task: t, log: triallog.Log{Metric: s.Metric, Options: s.options()}}
 	r.runIn = s.RunIn && len(d.Inputs) > 0 && s.Horizon == nil
+	r.blocked = s.Split == "blocked" || s.Split == "adaptive" && !slices.ContainsFunc(d.Train.Outputs, trends)
 	var cuts []*stage.Request
 	for k := range s.folds(d.Train.Len()) {
-		cuts = append(cuts, s.fold(k, r.runIn))
+		cuts = append(cuts, s.fold(k, r.blocked, r.runIn))
 	}
 	if r.folds, err = t.Request(ctx, cuts...); err != nil {
 		return err
@@ -66,6 +67,23 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 		return fmt.Errorf("fitting trial %d to the whole training part: %s", picked+1, last[0].Failure)
 	}
 	return r.write(last[0], picked, d)
+}
+
+// trends reports whether most of the last third of y lies outside the range of what came
+// before. A forecast must then extrapolate, which a blocked fold does not test.
+func trends(y []float64) bool {
+	y = slices.DeleteFunc(slices.Clone(y), math.IsNaN)
+	earlier, last := y[:len(y)-len(y)/3], y[len(y)-len(y)/3:]
+	if len(last) == 0 {
+		return false
+	}
+	low, high, outside := slices.Min(earlier), slices.Max(earlier), 0
+	for _, v := range last {
+		if v < low || v > high {
+			outside++
+		}
+	}
+	return 2*outside > len(last)
 }
 
 // try runs a batch of trials.
@@ -186,7 +204,7 @@ func (r *running) join(folds []stage.Input, n int) (*forecasts.Set, error) {
 		for i := range set.Origins {
 			if o := &set.Origins[i]; r.runIn {
 				skip(o, cut-o.At)
-			} else if r.Split != "blocked" || k == 0 {
+			} else if !r.blocked || k == 0 {
 				o.At += cut // the others count from the start already
 			}
 		}

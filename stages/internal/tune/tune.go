@@ -39,7 +39,7 @@ type Tune struct {
 	Validation float64 `json:"validation" above:"0" help:"length of each validation stretch: samples, or a fraction of the training part"`
 	Folds      int     `json:"folds" min:"1" max:"100" help:"validation stretches, counted back from the end of the training part"`
 	Enough     int     `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
-	Split      string  `json:"split" choices:"rolling,blocked" help:"rolling trains on what comes before a stretch, and blocked also on what comes after it"`
+	Split      string  `json:"split" choices:"rolling,blocked,adaptive" help:"rolling trains on what comes before a stretch, and blocked also on what comes after it; adaptive is blocked unless an output trends"`
 	RunIn      bool    `json:"run_in" help:"for data with inputs and no horizon, reach each stretch by simulating from the start of the training part, which shows up slow drift"`
 	Method     string  `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
 	Horizon    *int    `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each stretch"`
@@ -125,7 +125,7 @@ func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 	for _, d := range s.space() {
 		middle = append(middle, slices.Max(d.Corners()))
 	}
-	fold := s.fold(0, false)
+	fold := s.fold(0, false, false)
 	for i, d := range s.space() {
 		for _, x := range d.Corners() {
 			p := slices.Clone(middle)
@@ -153,9 +153,9 @@ func (s *Tune) folds(n int) int {
 	return min(s.Folds, int(math.Ceil(float64(s.Enough)/s.length(n))))
 }
 
-func (s *Tune) fold(k int, runIn bool) *stage.Request {
+func (s *Tune) fold(k int, blocked, runIn bool) *stage.Request {
 	return &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
-		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": s.Split == "blocked" && k > 0, "run_in": runIn,
+		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": blocked && k > 0, "run_in": runIn,
 	}}
 }
 
