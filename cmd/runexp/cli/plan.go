@@ -22,15 +22,15 @@ func (a *app) planCommand() *cobra.Command {
 		Short:   "Check experiments, and say what would run and why",
 		Long:    "Check experiments, and say what would run and why. --format is text, json, dot or mermaid.",
 		Example: "  runexp plan mine.yaml --set lags=20\n  runexp plan girard2003 --format dot | dot -Tsvg > graph.svg",
-		RunE: func(*cobra.Command, []string) error {
+		RunE: func(c *cobra.Command, _ []string) error {
 			if err := a.allow("text", "json", "dot", "mermaid"); err != nil {
 				return err
 			}
-			plan, err := a.runner.Load(selection)
+			plan, err := unlessStopped(c.Context(), func() (*pipeline.Plan, error) { return a.runner.Load(selection) })
 			if err != nil {
 				return err
 			}
-			stages, err := plan.Preview(a.dir)
+			stages, err := unlessStopped(c.Context(), func() ([]pipeline.StagePreview, error) { return plan.Preview(a.dir) })
 			switch {
 			case err != nil:
 				return failed(err)

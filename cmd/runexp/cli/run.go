@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -57,7 +58,7 @@ func (a *app) runCommand() *cobra.Command {
 			if options.Cluster, err = executing.cluster(c, func(err error) { fmt.Fprintln(a.stderr, "warning:", err) }); err != nil {
 				return err
 			}
-			plan, err := a.runner.Load(selection)
+			plan, err := unlessStopped(c.Context(), func() (*pipeline.Plan, error) { return a.runner.Load(selection) })
 			if err != nil {
 				return err
 			}
@@ -77,6 +78,25 @@ func (a *app) runCommand() *cobra.Command {
 	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c
+}
+
+// unlessStopped does not wait for work that writes nothing, once ctx has ended.
+func unlessStopped[T any](ctx context.Context, work func() (T, error)) (none T, err error) {
+	var (
+		value   T
+		failure error
+		done    = make(chan struct{})
+	)
+	go func() {
+		defer close(done)
+		value, failure = work()
+	}()
+	select {
+	case <-done:
+		return value, failure
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 // conclude prints a run's tables and its tally, and returns its exit code as an error.
