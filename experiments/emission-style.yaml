@@ -23,6 +23,7 @@ stages:
   medians:
     with:
       title: RMSE of the free simulation
+      metrics: [{name: rmse, label: RMSE, decimals: 4}]
       notes: [The data are synthetic. These figures say nothing about the measured Emission set.]
   figure1:
     with: {where: {dataset: emission-style}, columns: 1}
