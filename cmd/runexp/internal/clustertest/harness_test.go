@@ -115,11 +115,11 @@ func (p *project) results(name string) (texts []string) {
 
 // wrap puts a script ahead of one of Slurm's commands, which it can call as $real.
 func (p *project) wrap(command, script string) {
-	real, err := exec.LookPath(command)
+	path, err := exec.LookPath(command)
 	if err != nil {
 		p.Fatal(err)
 	}
-	p.write("bin/"+command, "#!/bin/sh\nreal="+real+"\n"+script+"\n")
+	p.write("bin/"+command, "#!/bin/sh\nreal="+path+"\n"+script+"\n")
 	p.env = append(p.env, "PATH="+p.path("bin")+":"+os.Getenv("PATH"))
 }
 
