@@ -27,7 +27,8 @@ func TestOnAClusterOfItsOwn(t *testing.T) {
 func TestTablesEqualALocalRuns(t *testing.T) {
 	needCluster(t)
 	t.Parallel()
-	p := newProject(t, "extends: girard2003\n")
+	// With resources, the table and its shipped file of published figures go to a worker too.
+	p := newProject(t, "extends: girard2003\nstages: {table1: {resources: {cpus: 1}}}\n")
 	p.noteSubmissions()
 	small := []string{"--only", "table1", "--set", "run=1..3", "--set", "origins=4", "--format", "csv"}
 	p.submit(small...).expect(0, "0 cached").expectLocalTables(small...)

@@ -69,7 +69,7 @@ func TestAJobOutOfMemoryGetsMoreUpToALimit(t *testing.T) {
 	p := newProject(t, `
 stages:
   fits:
-    run: dd if=/dev/zero bs=150M count=1 | sleep $((SLURM_MEM_PER_NODE < 150 ? 300 : 3))
+    run: dd if=/dev/zero bs=150M count=1 | sleep $((SLURM_MEM_PER_NODE < 150?300:3))
     resources: {memory: 128MiB}
   never:
     run: echo filling; dd if=/dev/zero bs=600M count=1 | sleep 300
