@@ -109,6 +109,9 @@ func TestWorkbook(t *testing.T) {
 		expectError(t, data, datafile.Options{Sheet: "Run 2"}, `its sheets are ["Sheet1" "Run 1"]`)
 		expectError(t, data[:len(data)/2], datafile.Options{}, "cut short")
 	}
+	texts := book(t, false, []any{"u", "y"}, []any{"1.234", "2,5"}, []any{"2.000", "3,5"})
+	expect(t, texts, datafile.Options{}, "u=[1.234 2] y=[2.5 3.5]", "set decimal: comma")
+	expect(t, texts, datafile.Options{Decimal: "comma"}, "u=[1234 2000] y=[2.5 3.5]", "is read as 1234")
 	long := [][]any{{"when", "level"}}
 	for k := range 600 {
 		long = append(long, []any{day(1 + k), k})

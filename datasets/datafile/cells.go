@@ -156,14 +156,17 @@ func (r *reader) settle(builders []builder) error {
 func (r *reader) decimalMark(b *builder, c *Column, evidence [2]bool) (int, error) {
 	mark := 0
 	switch hasComma := strings.Contains(b.either.text, ","); {
-	case r.Decimal != "" && (r.Separator != "" || b.numbers[0].read <= b.numbers[1].read && hasComma):
+	case r.Decimal == ".", r.Decimal != "" && (r.Separator != "" || b.numbers[0].read <= b.numbers[1].read && hasComma):
 		return strings.Index(".,", r.Decimal), nil
 	case b.numbers[1].read > b.numbers[0].read:
 		return 1, nil
 	case b.numbers[0].read > b.numbers[1].read, b.either.text == "":
 		return 0, nil
-	case !hasComma && (r.Separator == "" || !evidence[1] && (evidence[0] || r.Separator != ";")):
-		return 0, nil // a worksheet's own numbers always have a point
+	case r.Separator == "" && !hasComma && r.Decimal == ",":
+		mark = 1
+	case r.Separator == "" && !hasComma && evidence[1]: // a worksheet's own numbers have a point, and its text may not
+	case !hasComma && !evidence[1] && (evidence[0] || r.Separator != ";"):
+		return 0, nil
 	case hasComma && !evidence[0] && (evidence[1] || r.Separator == ";"):
 		return 1, nil
 	case hasComma && !evidence[0] && r.Separator == ",":
