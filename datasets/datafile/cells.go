@@ -17,10 +17,11 @@ type builder struct {
 	numbers, dates [2]reading
 	calendars      [2]cell.Calendar
 	// either is the first cell that is a different number under each mark, such as 1,234.
-	either         sample
-	filled, clocks int
-	zone           int
-	capacity       int
+	either   sample
+	filled   int
+	clocks   [2]bool // that a calendar read a time of day alone
+	zone     int
+	capacity int
 }
 
 type sample struct {
@@ -69,7 +70,7 @@ func (b *builder) add(text string, row int) {
 			continue
 		}
 		if t.Year() == 0 {
-			b.clocks, t = b.clocks+1, time.Date(1970, 1, 1, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.UTC)
+			b.clocks[i], t = true, time.Date(1970, 1, 1, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.UTC)
 		}
 		if x[i] = float64(t.Unix()) + float64(t.Nanosecond())/1e9; b.dates[i].read == 0 {
 			_, b.zone = t.Zone()
@@ -122,10 +123,10 @@ func (r *reader) settle(builders []builder) error {
 		c := Column{Name: b.name, Unit: b.unit, Kind: Numbers, zone: b.zone}
 		var used reading
 		if max(b.dates[0].read, b.dates[1].read) > max(b.numbers[0].read, b.numbers[1].read) {
-			if c.Kind = Dates; b.clocks > 0 {
+			order := r.dateOrder(b, &c)
+			if c.Kind = Dates; b.clocks[order] {
 				c.Kind = Clock
 			}
-			order := r.dateOrder(b, &c)
 			used, c.Values = b.dates[order], b.values(b.dates, order, len(r.lines))
 		} else {
 			mark, err := r.decimalMark(b, &c, evidence)
@@ -184,11 +185,11 @@ func (r *reader) decimalMark(b *builder, c *Column, evidence [2]bool) (int, erro
 // it prefers the one under which more steps are forward and alike.
 func (r *reader) dateOrder(b *builder, c *Column) int {
 	switch {
-	case r.Dates != "":
+	case r.Dates != "" && !b.clocks[1]:
 		return slices.Index([]string{"day-first", "month-first"}, r.Dates)
 	case b.dates[1].read > b.dates[0].read:
 		return 1
-	case b.dates[0].read > b.dates[1].read, b.dates[1].values == nil:
+	case b.dates[0].read > b.dates[1].read, b.dates[1].values == nil, b.clocks[1]:
 		return 0
 	}
 	var odd [2]int

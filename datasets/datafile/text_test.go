@@ -137,6 +137,13 @@ var textCases = []struct{ name, text, want, remark string }{
 	{"header of another width", "u,y\n1,5,4,0\n2,5,5,0\n", "1=[1 2] 2=[5 5] 3=[4 5] 4=[0 0]", "line 1 has 2 cells and the data have 4"},
 	{"undeclared marker", "y\n315\n-99.99\n317\n316\n", "y=[315 -99.99 317 316]", "-99.99 looks like a marker"},
 	{"99 among its neighbours", "y\n90\n99\n97\n95\n", "y=[90 99 97 95]", ""},
+	{"time of day with points", "Date;Time;y\n13/03/2004;10.10.00;2,5\n13/03/2004;11.00.00;3\n", "Date=date Time=clock y=[2.5 3]", ""},
+	{"short dates with points", "day;y\n01.02.20;2\n02.02.20;3\n", "day=date y=[2 3]", ""},
+	{"table of details", "lat,lon\n52.5,13.4\n\nu,y\n1.5,4\n-2,5.25\n3,6\n", named, ""},
+	{"details between tabs", "Unit\tN\t\nSamples\t3\t\n***End***\nu\ty\tComment\n1,5\t4\n-2\t5,25\n3\t6\n", named + " Comment=[NaN NaN NaN]", "fewer cells"},
+	{"labelled header", "Data:  u  y\n1.5 4\n-2 5.25\n3 6\n", named, ""},
+	{"commented names and units", "#u y\n#yr m/s\n1.5 4\n-2 5.25\n3 6\n", named, ""},
+	{"pandas with two rows of names", "Price,u,y\nTicker,A,A\nDate,,\n2020-01-02,1,4\n2020-01-03,2,5\n", "Price=date u=[1 2] y=[4 5]", ""},
 	{"date and time of day", "when y\n2024-01-31 23:00 4\n2024-02-01 00:00 5\n", "when=date 2=clock y=[4 5]", ""},
 }
 
@@ -214,7 +221,7 @@ func TestFind(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, want := range map[string]int{" level  (M)": 0, "LEVEL": 0, "T": 1, "t": 2, "4": 3, "2": 5} {
+	for name, want := range map[string]int{"level\u00a0(M)": 0, "\u00a0level": 0, "LEVEL": 0, "T": 1, "t": 2, "4": 3, "2": 5} {
 		if got, err := table.Find(name); err != nil || !slices.Equal(got, []int{want}) {
 			t.Errorf("Find(%q) = %v, %v; want %d", name, got, err, want)
 		}
@@ -234,9 +241,10 @@ func TestRandomTablesReadBack(t *testing.T) {
 		width, rows := 2+random.IntN(4), 6+random.IntN(20)
 		separator, end, quote := pick(",", ";", "\t", "   ", ", "), pick("\n", "\r\n", "\r"), pick("", "", `"`)
 		decimal, gap, tail := pick(".", ","), pick("", "NA", "nan"), pick("", "", separator)
-		if separator[0] == ',' {
+		switch separator[0] {
+		case ',':
 			decimal = "."
-		} else if separator[0] == ' ' {
+		case ' ':
 			gap = "NaN"
 		}
 		text := pick("", "# a comment, with 3 parts; or so"+end, "Results of run 12"+end+end)

@@ -24,7 +24,7 @@ var (
 
 // A Calendar reads the dates and times of one column. It tries the layout of the last cell first.
 type Calendar struct {
-	// MonthFirst reads 1/2/2024 as 2 January.
+	// MonthFirst reads 1/2/2024 as 2 January. No such date has points, so it reads 18.30.00 as a time of day.
 	MonthFirst  bool
 	date, clock string
 }
@@ -34,6 +34,9 @@ type Calendar struct {
 func (c *Calendar) Time(text string) (time.Time, bool) {
 	if len(text) < 4 || len(text) > 48 || Digits(text) < 2 {
 		return time.Time{}, false
+	}
+	if c.MonthFirst && len(text) == len("18.30.00") && text[2] == '.' && text[5] == '.' {
+		text = strings.ReplaceAll(text, ".", ":")
 	}
 	colon := strings.IndexByte(text, ':')
 	if colon < 0 {

@@ -23,7 +23,7 @@ var (
 )
 
 // Separator returns the one that leaves the most digits in numbers and times, counted over
-// the rows of its commonest width. A header of that width settles a tie. Doubtful says that
+// the rows of one width in one block. A header of that width settles a tie. Doubtful says that
 // every row could also be one number with a decimal comma.
 func Separator(text string, skip int) (separator byte, doubtful bool) {
 	var best verdict
@@ -59,7 +59,7 @@ type verdict struct {
 func judge(text string, separator byte, skip int) verdict {
 	var (
 		v           = verdict{pairs: separator == ','}
-		digits      = map[int]int{} // by width
+		digits      = map[int]int{} // by width, since the last row with no values
 		headers     = map[int]bool{}
 		rows, cells int
 		above       = -1 // the width of the last row, if it had no values
@@ -74,6 +74,10 @@ func judge(text string, separator byte, skip int) verdict {
 		n, width := valueDigits(row.Cells, separator), len(row.Cells)
 		if n == 0 {
 			above = row.Width()
+			if !slices.ContainsFunc(row.Cells, func(text string) bool { return text != "" && cell.IsGap(text) }) {
+				clear(digits)
+				clear(headers)
+			}
 			continue
 		}
 		if separator != Spaces && separator != '\t' && width > 1 {
@@ -83,10 +87,9 @@ func judge(text string, separator byte, skip int) verdict {
 		v.pairs, v.fraction = v.pairs && twoWholes.MatchString(line), v.fraction || fractionOnly.MatchString(line)
 		headers[width] = headers[width] || above == row.Width() || above == len(row.Cells)
 		if digits[width], above = digits[width]+n, -1; digits[width] > v.digits {
-			v.width, v.digits = width, digits[width]
+			v.width, v.digits, v.headed = width, digits[width], headers[width]
 		}
 	}
-	v.headed = headers[v.width]
 	return v
 }
 

@@ -12,7 +12,7 @@ import (
 
 var (
 	unit = regexp.MustCompile(`^[(\[].*[)\]]$|^\S{0,5}[/%°^²³µ]\S{0,6}$|^[kMGmcnuh]?(m|g|s|A|V|W|N|Pa|Hz|J|Wh|[lL]|bar|m3)$|^[KCF]$|` +
-		`(?i)^(units?|sec|seconds|min|h|hr|hours|days|deg ?[cf]?|rad|rpm|pp[mb]|psi|volts?|nm|dB|ft|y+-mm-dd.*|hh:mm.*)$`)
+		`(?i)^(units?|sec|seconds|min|h|hr|hours|days|yr|mo|dy|mn|deg ?[cft]?|rad|rpm|pp[mb]|psi|volts?|nm|dB|ft|y+-mm-dd.*|hh:mm.*)$`)
 	rule        = regexp.MustCompile(`^[-=_*+|:,; \t]*[-=_*]{3}[-=_*+|:,; \t]*$`)
 	title       = regexp.MustCompile(` (the|of|from|and|for|with) [^(\[]*$`)
 	sentence    = regexp.MustCompile(`(?i)\.$|[:=]|(^| )(the|of|from|and|by|for|in|is|are|on|at|with|to|this|data|file)( |$)`)
@@ -108,7 +108,8 @@ func (l *Layout) headerBlock(above []cell.Row, sample cell.Row) (block []cell.Ro
 			return block
 		default:
 			names := l.fit(row, sample, false)
-			if names == nil && (len(block) > 0 || !isUnits(row)) {
+			// Under the names may stand a few units, or the name of pandas' index alone.
+			if names == nil && (len(block) > 0 || !isUnits(row) && (l.spaced || len(row.Cells) < l.filled)) {
 				return block
 			}
 			if row.Cells = names; names != nil {
@@ -164,6 +165,9 @@ func (l *Layout) commentedHeader(above []cell.Row, sample cell.Row) {
 // for a row of another width.
 func (l *Layout) fit(row, sample cell.Row, forced bool) []string {
 	names := row.Cells[:row.Width()]
+	if l.spaced && len(names) == l.filled+1 && strings.HasSuffix(names[0], ":") && !row.Comment {
+		return names[1:] // "Data: y x"
+	}
 	if l.spaced && len(names) > l.filled {
 		text := strings.TrimSpace(row.Text)
 		for _, other := range [][]string{wideSpacing.Split(text, -1), spacedName.FindAllString(text, -1), {text}} {

@@ -176,6 +176,8 @@ func (l *Layout) start(head []cell.Row) int {
 		return start
 	}
 	detail := !cell.IsValue(soon[0].At(0)) && !slices.ContainsFunc(head[:start], isHeader) || soon[0].Width() < l.filled
+	// So can a table of one row, which a blank line parts from the next.
+	detail = detail || header == 2 && soon[1].Width() == 0 && start > 0 && isHeader(head[start-1]) && !slices.Equal(head[start-1].Cells, soon[2].Cells)
 	if next := slices.IndexFunc(head[start+header:], full); detail && next > 0 && len(head)-start-header > header {
 		return start + header + next
 	}
