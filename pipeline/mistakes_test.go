@@ -21,7 +21,7 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 	with := func(options string) string { return "stages:\n  a: {uses: sum, with: {" + options + "}}\n" }
 	for _, c := range []struct{ text, want string }{
 		{"stagse: {}\n", `x.yaml:1:1: an experiment has no key "stagse"; did you mean "stages"?`},
-		{"stages:\n  a: {uses: sum, wiht: {}}\n", `:2:18: a stage has no key "wiht"; did you mean "with"?`},
+		{"stages:\n  a: {uses: sum, witth: {}}\n", `:2:18: a stage has no key "witth"; did you mean "with"?`},
 		{"stages:\n  a: {uses: summ}\n", `:2:13: there is no kind of stage "summ"; did you mean "sum"?`},
 		{with("lag: 1"), `:2:25: sum has no option "lag"; did you mean "lags"?` + "\n    2 |   a: {uses: sum"},
 		{with("lags: 2.7"), ":2:31: lags must be a whole number, not 2.7"},

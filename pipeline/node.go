@@ -151,9 +151,9 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 	}
 	files, damage := c.store.Verify(found.Result)
 	if damage != nil {
-		return nil, nil, damage.Error(), nil
+		found, reason = nil, damage.Error()
 	}
-	return found, files, "", nil
+	return found, files, reason, nil
 }
 
 // fingerprint returns the code of "kind" or "kind choice" today, or "" if there is none.

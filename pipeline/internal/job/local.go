@@ -130,20 +130,19 @@ func run(ctx context.Context, j *Job, t *stage.Task) error {
 		ctx, cancel = context.WithTimeoutCause(ctx, limit, fmt.Errorf("it passed its timeout of %s", limit))
 		defer cancel()
 	}
-	done := make(chan error, 1)
+	done, err := make(chan struct{}), errors.New("the stage ended its goroutine without returning")
 	go func() {
-		err := errors.New("the stage ended its goroutine without returning")
 		defer func() {
 			if p := recover(); p != nil {
 				fmt.Fprintf(t.Log, "%s\npanic: %v\n", debug.Stack(), p)
 				err = fmt.Errorf("panic: %.300v", p)
 			}
-			done <- err
+			close(done)
 		}()
 		err = j.Stage.Run(ctx, t)
 	}()
 	select {
-	case err := <-done:
+	case <-done:
 		if ctx.Err() == nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -117,7 +118,7 @@ func (c converter) convert(n *yaml.Node, depth int) (converted, error) {
 		if out = c.anchors[n.Alias]; out.Value == nil {
 			return out, pos.Errorf("the alias *%s is inside its own anchor", n.Value)
 		}
-	case n.Style&yaml.TaggedStyle != 0 && !strings.Contains(" !!str !!int !!float !!bool !!null !!map !!seq ", " "+tag+" "):
+	case n.Style&yaml.TaggedStyle != 0 && !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!map", "!!seq"}, tag):
 		return out, pos.Errorf("the tag %s means nothing here; quote text that starts with !", tag)
 	case n.Kind == yaml.ScalarNode && (n.Style == 0 || tag != "!!str"):
 		out.Value = Scalar(n.Value, pos)
@@ -185,7 +186,7 @@ func pair(v *Value) error {
 // bracket or a quote, a list if it has commas, and otherwise a scalar.
 func Argument(text string, source *Source) (*Value, error) {
 	pos := Pos{Source: source}
-	if text != "" && strings.Contains(`[{"'`, text[:1]) {
+	if strings.IndexAny(text, `[{"'`) == 0 {
 		return Parse([]byte(text), source)
 	}
 	if !strings.Contains(text, ",") {

@@ -86,13 +86,14 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *data.Data) (map[int]int, error
 		if given := r.Int(step, 0, next); given != next {
 			r.Fail("step is %d where %d is due: steps count from 1, in order, for each origin and output", given, next)
 		}
-		if math.IsNaN(m) || math.IsInf(m, 0) || math.IsInf(v, 1) {
+		switch {
+		case math.IsNaN(m) || math.IsInf(m, 0) || math.IsInf(v, 1):
 			m, v, o.Diverged = math.NaN(), math.NaN(), true
-		} else if v <= 0 {
+		case v <= 0:
 			r.Fail("variance is %g, and must be positive", v)
-		} else if anyVariance && math.IsNaN(v) || anyWithout && v > 0 {
+		case anyVariance && math.IsNaN(v) || anyWithout && v > 0:
 			r.Fail("variance is missing in some rows and not in others")
-		} else {
+		default:
 			anyWithout = math.IsNaN(v)
 		}
 		o.Mean[c], o.Variance[c], anyVariance = append(o.Mean[c], m), append(o.Variance[c], v), anyVariance || v > 0

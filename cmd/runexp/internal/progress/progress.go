@@ -28,7 +28,8 @@ type Display struct {
 	warned          map[[2]string]bool
 	failures        map[string]int
 	// reported is when each running task last had a line.
-	reported map[int]time.Time
+	reported  map[int]time.Time
+	lastChild time.Time
 }
 
 // New returns a Display. If prefixed is set, stages are named with their experiment.
@@ -77,7 +78,11 @@ func (d *Display) Observe(e pipeline.Event) {
 		delete(d.reported, t.ID)
 		if t.Status == pipeline.Failed {
 			d.failure(stage, label(), e)
-		} else if t.Status == pipeline.Ran && lines {
+		} else if t.Status == pipeline.Ran && lines && (!t.Requested() || time.Since(d.lastChild) > 5*time.Second) {
+			// A search has hundreds of children, so only a few get a line.
+			if t.Requested() {
+				d.lastChild = time.Now()
+			}
 			d.printf("[%d/%d] ran %s in %s (%s)\n", d.done, d.total, label(), Seconds(t.Seconds), Plain(t.Reason))
 		}
 	}
