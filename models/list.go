@@ -4,10 +4,17 @@ package models
 
 import (
 	"embed"
-	"slices"
 
 	"runexp/models/baseline"
+	"runexp/models/deepgp"
+	"runexp/models/derivative"
+	"runexp/models/drgp"
 	"runexp/models/forecast"
+	"runexp/models/gp"
+	"runexp/models/gpssm"
+	"runexp/models/neural"
+	"runexp/models/prssm"
+	"runexp/models/rollout"
 )
 
 // Source holds this tree's code, from which the cache keys of fits are made.
@@ -17,12 +24,36 @@ var Source embed.FS
 
 // All returns the built-in models.
 func All() []forecast.Entry {
-	return slices.Concat(baselines, gaussianProcesses, localModels, spectral, deep, simulated)
-}
+	return []forecast.Entry{
+		{Name: "mean", Summary: "the training mean", Defaults: &baseline.Mean{}},
+		{Name: "persistence", Summary: "the last measurement, as a random walk", Defaults: &baseline.Persistence{}},
+		{Name: "arx", Summary: "linear in past outputs and inputs, by least squares", Defaults: baseline.NewARX()},
+		{Name: "fir", Summary: "linear in past inputs alone, by least squares", Defaults: baseline.NewFIR()},
 
-var baselines = []forecast.Entry{
-	{Name: "mean", Summary: "the training mean", Defaults: &baseline.Mean{}},
-	{Name: "persistence", Summary: "the last measurement, as a random walk", Defaults: &baseline.Persistence{}},
-	{Name: "arx", Summary: "linear in past outputs and inputs, by least squares", Defaults: baseline.NewARX()},
-	{Name: "fir", Summary: "linear in past inputs alone, by least squares", Defaults: baseline.NewFIR()},
+		{Name: "gp-full", Summary: "exact Gaussian process on lagged outputs and inputs", Defaults: gp.DefaultFull()},
+		{Name: "gp-fitc", Summary: "sparse Gaussian process (FITC) with learnt pseudo-inputs", Defaults: gp.DefaultFITC()},
+		{Name: "gp-dtc", Summary: "sparse Gaussian process (DTC) with learnt pseudo-inputs", Defaults: gp.DefaultDTC()},
+
+		{Name: "iv4", Summary: "linear in past outputs and inputs, by four-stage instrumental variables", Defaults: baseline.NewIV4()},
+		{Name: "gp-derivative", Summary: "Gaussian process on local linear models at equilibria, and a few points between them", Defaults: derivative.Default()},
+
+		{Name: "gp-ss", Summary: "sparse spectrum GP on lagged samples", Defaults: drgp.DefaultNARXSS()},
+		{Name: "gp-vss", Summary: "variational sparse spectrum GP on lagged samples", Defaults: drgp.DefaultNARXVSS()},
+		{Name: "drgp-ss", Summary: "deep recurrent GP with a sparse spectrum", Defaults: drgp.DefaultSS(false)},
+		{Name: "drgp-vss", Summary: "deep recurrent GP with a variational sparse spectrum", Defaults: drgp.DefaultVSS(false)},
+		{Name: "drgp-ss-ip", Summary: "drgp-ss, regularised by inducing points", Defaults: drgp.DefaultSS(true)},
+		{Name: "drgp-vss-ip", Summary: "drgp-vss, regularised by inducing points", Defaults: drgp.DefaultVSS(true)},
+		{Name: "drgp-nystrom", Summary: "deep recurrent GP on inducing points alone", Defaults: drgp.DefaultNystrom()},
+
+		{Name: "rnn", Summary: "recurrent network of tanh units over a window of lags", Defaults: neural.DefaultRNN()},
+		{Name: "lstm", Summary: "long short-term memory over a window of lags", Defaults: neural.DefaultLSTM()},
+		{Name: "gp-lstm", Summary: "GP on an LSTM's output, trained with it by marginal likelihood", Defaults: neural.DefaultGPLSTM()},
+		{Name: "dgp-ds", Summary: "deep GP by doubly stochastic variational inference", Defaults: deepgp.DefaultDoublyStochastic()},
+		{Name: "dgp-rff", Summary: "deep GP of random Fourier features", Defaults: deepgp.DefaultRandomFeatures()},
+		{Name: "pr-ssm", Summary: "GP state-space model trained on sampled trajectories", Defaults: prssm.Default()},
+		{Name: "gp-ssm", Summary: "reduced-rank GP state-space model learnt by particle Gibbs", Defaults: gpssm.Default()},
+
+		{Name: "gp-ss-sim", Summary: "sparse spectrum GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultSpectrum()},
+		{Name: "gp-ip-sim", Summary: "inducing-point GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultInducing()},
+	}
 }
