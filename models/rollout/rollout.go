@@ -117,7 +117,8 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 		return nil, err
 	}
 	plan := holdout.Plan{Iterations: o.Iterations, History: span(o.Window, len(train.Inputs)), Method: forecast.Naive}
-	return o.Stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
+	stopping := o.Stopping
+	return stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		r, err := o.newRecord(ctx, part)
 		if err != nil {
 			return nil, err

@@ -21,7 +21,7 @@ func (s *Compare) interval(p paired, axes []string) (low, high float64, ok bool)
 	blocks, counts, units := make([]int, len(axes)), make([][]float64, len(axes)), math.Inf(1)
 	for i, n := range p.levels {
 		if blocks[i], counts[i] = 1, make([]float64, n); axes[i] == "origin" {
-			if blocks[i] = int(math.Round(math.Cbrt(float64(n)))); s.Block != nil {
+			if blocks[i] = int(math.Round(math.Sqrt(float64(n)))); s.Block != nil {
 				blocks[i] = min(*s.Block, n)
 			}
 		}

@@ -31,7 +31,7 @@ type Compare struct {
 	Higher    []string      `json:"higher" help:"those of the metrics for which higher is better"`
 	Where     table.Filter  `json:"where" help:"use only these axis values"`
 	Level     float64       `json:"level" min:"0.5" below:"1" help:"confidence level of the interval"`
-	Block     *int          `json:"block" min:"1" help:"neighbouring origins that are resampled together; by default, the cube root of their number"`
+	Block     *int          `json:"block" min:"1" help:"neighbouring origins that are resampled together; by default, the square root of their number"`
 	Resamples int           `json:"resamples" min:"100" max:"1000000" help:"bootstrap samples"`
 	Seed      int           `json:"seed" help:"source of all randomness"`
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/data"
@@ -47,7 +48,7 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	}
 	for _, fold := range r.folds {
 		if fold.Failure != "" {
-			return errors.New(fold.Failure)
+			return errors.New(cause(fold))
 		}
 	}
 	settings := search.Settings{Space: s.space(), Strategy: s.Strategy, Budget: *s.Budget, Initial: *s.Initial, Batch: s.Batch, Seed: s.Seed}
@@ -64,7 +65,7 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	if last[0].Failure != "" {
-		return fmt.Errorf("fitting trial %d to the whole training part: %s", picked+1, last[0].Failure)
+		return fmt.Errorf("fitting trial %d to the whole training part: %s", picked+1, cause(last[0]))
 	}
 	return r.write(last[0], picked, d)
 }
@@ -115,12 +116,20 @@ func (r *running) try(ctx context.Context, points []search.Point) ([]float64, er
 	return losses, nil
 }
 
+// cause leaves out the name of the task that failed, which depends on who asked for it first.
+func cause(in stage.Input) string {
+	if _, why, named := strings.Cut(in.Failure, " failed: "); named {
+		return why
+	}
+	return in.Failure
+}
+
 // judge averages the metric over the folds.
 func (r *running) judge(folds []stage.Input) triallog.Trial {
 	var loss float64
 	for _, in := range folds {
 		if in.Failure != "" {
-			return triallog.Trial{Status: "failed", Cause: in.Failure}
+			return triallog.Trial{Status: "failed", Cause: cause(in)}
 		}
 		scores, err := stage.ReadMetrics(in.Dir)
 		if err != nil {
@@ -159,7 +168,7 @@ func (r *running) pick(trials []search.Trial) (int, error) {
 		r.task.Warn(fmt.Sprintf("%d of %d trials failed; trial %d: %s", len(failed), len(trials), failed[0]+1, r.log.Trials[failed[0]].Cause))
 	}
 	if len(sound) < r.Rank {
-		r.task.Warn(fmt.Sprintf("only %d trials ran, so the last of them stands in for rank %d", len(sound), r.Rank))
+		r.task.Warn(fmt.Sprintf("no trial that ran has rank %d, so rank %d stands in", r.Rank, len(sound)))
 	}
 	slices.SortStableFunc(sound, func(a, b int) int { return cmp.Compare(trials[a].Loss, trials[b].Loss) })
 	picked := sound[min(r.Rank, len(sound))-1]
