@@ -22,11 +22,9 @@ stages:
     uses: plot
     with: &boxes
       title: Drive
-      layers: [{scores: $errors, x: model, y: rmse, mark: boxes}]
+      layers: [{scores: $errors, x: lags, y: rmse, mark: boxes}]
       where: {dataset: drive}
-      panels: [lags]
-      columns: 1
-      headers: {lags: H =, rmse: RMSE}
+      headers: {lags: H, rmse: RMSE}
       labels: $names
   figure3:
     uses: plot
