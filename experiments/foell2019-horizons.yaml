@@ -2,8 +2,8 @@
 title: "Föll et al. (2019), Figures 2 and 3: the DRGPs over the time horizon H"
 extends: foell2019
 
-params: {recurrent: true}
-sweep: {lags: [5, 10, 15], run: 1..10}
+params: {recurrent: true, small: {runs: 1..10}, large: {runs: 1..3}}
+sweep: {lags: [5, 10, 15]}
 exclude:
   - {dataset: [emission, power-load, actuator, ballbeam, dryer]}
   - {model: $rivals}
@@ -17,7 +17,7 @@ stages:
   claims: null
   figure1: null
   medians:
-    with: {columns: [dataset, lags], headers: {lags: H}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of H.]}
+    with: {columns: [dataset, lags], headers: {lags: H}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of H., "The paper has ten runs on Damper too: --set run=1..10."]}
   figure2:
     uses: plot
     with: &boxes
