@@ -158,6 +158,7 @@ func TestTicks(t *testing.T) {
 	}
 	for want, ticks := range map[string][]plot.Tick{
 		"−0.2 0 0.2 0.4":          linearTicks(-0.3, 0.5, 5),
+		"1 2 3":                   Axis{Whole: true}.ticks(0.92, 3.08, 200, true),
 		"0 2e7 4e7":               linearTicks(0, 5e7, 3),
 		"0.01 0.1 1 10":           logTicks(0.005, 20, 5),
 		"0.5 1 2":                 logTicks(0.4, 3, 5),

@@ -27,7 +27,7 @@ func (a Axis) ticks(low, high float64, length vg.Length, horizontal bool) []plot
 		generate = logTicks
 	case a.Whole:
 		generate = func(low, high float64, most int) []plot.Tick {
-			return slices.DeleteFunc(linearTicks(low, high, min(most, max(int(high-low), 1))), func(t plot.Tick) bool { return t.Value != math.Trunc(t.Value) })
+			return slices.DeleteFunc(linearTicks(low, high, min(most, int(high-low)+1)), func(t plot.Tick) bool { return t.Value != math.Trunc(t.Value) })
 		}
 	}
 	for most := max(int(length/16), 3); ; most-- {
