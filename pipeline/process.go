@@ -58,11 +58,14 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		r.stop(r.store.Explain(err))
 		fallthrough
 	default:
-		n.status, n.reason = Failed, err.Error()
-		cause, _, _ := strings.Cut(n.reason, "\n")
-		n.failure = n.public().Label() + " failed: " + cause
+		n.fail(err.Error())
 	}
 	r.end(n, err)
+}
+
+func (n *node) fail(reason string) {
+	cause, _, _ := strings.Cut(reason, "\n")
+	n.status, n.reason, n.failure = Failed, reason, n.public().Label()+" failed: "+cause
 }
 
 // survives reports whether a node can run although one of the tasks before it failed.
@@ -113,6 +116,8 @@ func (r *running) board(ctx context.Context, n *node, core *slot) (leader *node,
 func (r *running) follow(n, leader *node) {
 	if n.outcome = leader.outcome; n.status == Ran {
 		n.status, n.reason = Cached, ""
+	} else if n.status == Failed {
+		n.fail(n.reason) // under its own name, since which of them led is a matter of timing
 	}
 	r.end(n, nil)
 }

@@ -76,3 +76,10 @@ func TestIndependentTasksRunTogether(t *testing.T) {
 	r := newRig(t)
 	r.wantRan(r.run("sweep: {n: 1..2}\nstages: {a: {run: 'touch $n; until [ -e 1 -a -e 2 ]; do sleep 0.01; done', with: {n: $n}, timeout: 1m}}"), 2)
 }
+
+func TestTasksThatShareAFailureKeepTheirOwnNames(t *testing.T) {
+	r := newRig(t)
+	r.run("sweep: {n: {x: fail, y: fail}}\nstages: {a: {uses: sum, with: {mode: $n}}, b: {uses: sum, with: {one: $a}}}")
+	wantIn(t, r.ended("b n=x").Task.Reason, "a n=x failed")
+	wantIn(t, r.ended("b n=y").Task.Reason, "a n=y failed")
+}
