@@ -29,6 +29,8 @@ type experiment struct {
 	changed map[*graph.Stage]func(*graph.Task) bool
 	budgets map[*graph.Stage]int
 	files   map[string]store.NamedFile
+	// keys are those of the tasks that have no inputs, which are known from the start.
+	keys map[*graph.Task]string
 }
 
 // Load reads experiments, and finds every mistake that can be found without running.
@@ -121,12 +123,18 @@ func needed(g *graph.Graph, only []string) []*graph.Stage {
 // check decodes the options of every task.
 func (p *Plan) check(e *experiment) error {
 	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]store.NamedFile{}
+	e.keys = map[*graph.Task]string{}
 	var mistakes value.Mistakes
 	settings := map[*graph.Task]setting{}
 	declared := map[*graph.Stage]*value.Source{}
 	mistakes.Add(p.decode(e.stages, func(t *graph.Task, bound *bind.Task) {
 		if e.Document.Base != nil {
 			settings[t] = settingOf(t, bound)
+		}
+		if len(t.Needs) == 0 {
+			if record, err := bound.Record(); err == nil {
+				e.keys[t] = record.Key
+			}
 		}
 		if bound.Declared != nil {
 			declared[t.Stage] = bound.Declared

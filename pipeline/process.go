@@ -29,6 +29,14 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		ctx = n.child.ctx
 		defer n.child.ended()
 	}
+	if key := n.experiment.keys[n.task]; key != "" && !r.forced(n) {
+		// A miss or an error is met again below.
+		if found, files, _, _ := r.lookup(key); found != nil {
+			r.reuse(n, nil, found, files)
+			r.end(n, nil)
+			return
+		}
+	}
 	bound, err := r.bind(n)
 	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.hash == "" }); i >= 0 && (errors.Is(err, bind.ErrFailedInput) || !n.survives(bound)) {
 		n.status, n.failure = Skipped, n.needs[i].failure

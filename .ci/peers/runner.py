@@ -102,7 +102,9 @@ def rows(bench: Bench) -> Iterator[Row]:
     small, large = best(min(bench.rounds, 3),
                         lambda: seconds(folder, *plan(3333)),
                         lambda: seconds(folder, *plan(33333)))
-    _, peak = execute(plan(33333))
+    # A child of this process would start with its peak, PyTorch and all.
+    execute(["time", "-f", "%M", "-o", str(folder / "peak"), *plan(33333)])
+    peak = 1024 * int((folder / "peak").read_text())
     yield Row("Planning 100,000 tasks",
               f"{duration(large)}, {peak / 1e6:.0f} MB",
               f"10,000 tasks, {duration(small)}",

@@ -19,9 +19,18 @@ const (
 	keyBytes    = 1 << 48 // one for each task, held while it is computed
 )
 
+// The system keeps locks in a list, so past manyPins it is quicker to lock all buckets as one.
+const (
+	buckets  = 1 << 12
+	manyPins = 200
+)
+
 type locks struct {
 	file   *os.File
-	pinned [1 << 12]atomic.Bool
+	pinned [buckets]atomic.Bool
+	pins   atomic.Int64
+	// allPinned is set once one lock covers every bucket.
+	allPinned atomic.Bool
 }
 
 func openLocks(path string) (*locks, error) {
@@ -75,7 +84,12 @@ func (s *Store) Claim(key string) (release func(), err error) {
 // Pin keeps gc in other processes away from a result until the store is closed.
 func (s *Store) Pin(hash string) error {
 	bucket := prefix(hash, 3)
-	if s.locks.pinned[bucket].Load() {
+	if s.locks.pinned[bucket].Load() || s.locks.allPinned.Load() {
+		return nil
+	}
+	all := unix.Flock_t{Type: unix.F_RDLCK, Start: bucketBytes, Len: buckets}
+	if s.locks.pins.Add(1) > manyPins && unix.FcntlFlock(s.locks.file.Fd(), setLock, &all) == nil {
+		s.locks.allPinned.Store(true)
 		return nil
 	}
 	err := s.locks.waitFor(unix.F_RDLCK, bucketBytes+bucket)
