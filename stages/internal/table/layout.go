@@ -115,7 +115,9 @@ func (b *builder) axes() (rows, columns []string, fixed map[string]any) {
 	case len(b.metrics) > 1 || len(columns) == 0:
 		columns = append(columns, "metric")
 	case len(b.out.Cells) > 0:
-		fixed["metric"] = b.heading([]string{"metric"}, 0, true).labels[0]
+		if label := b.heading([]string{"metric"}, 0, true).labels[0]; !strings.Contains(b.Title, label) {
+			fixed["metric"] = label
+		}
 	}
 	return rows, columns, fixed
 }
