@@ -39,6 +39,14 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	if err != nil {
 		return nil, err
 	}
+	// From the first run that is going, or else the next, runs may come to need more results.
+	var since int64
+	for _, r := range runs {
+		if since = r.ID + 1; r.Status == "running" {
+			since--
+			break
+		}
+	}
 	c := &Collected{}
 	kept, err := s.choose(c, runs, folders, p)
 	for i := 0; i < len(c.Runs) && err == nil && !p.DryRun; i++ {
@@ -48,7 +56,7 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 		gone := !kept[f.Hash] && !f.Protected
 		if gone && !p.DryRun && err == nil {
 			if err = ctx.Err(); err == nil {
-				gone, err = s.store.Drop(f.Hash)
+				gone, err = s.store.Drop(f.Hash, since)
 			}
 			if !gone {
 				c.Busy++

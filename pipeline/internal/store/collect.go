@@ -59,16 +59,16 @@ func (s *Store) DropRun(run int64) error {
 }
 
 // Drop deletes a result with its tasks and their logs. It reports false, and does nothing,
-// if a run has the result in use or on record.
-func (s *Store) Drop(hash string) (dropped bool, err error) {
+// if a run has the result in use, or if one from since on has it on record.
+func (s *Store) Drop(hash string, since int64) (dropped bool, err error) {
 	offset := bucketBytes + prefix(hash, 3)
 	if got, err := s.locks.try(unix.F_WRLCK, offset); !got {
 		return false, s.Explain(err)
 	}
 	defer s.locks.releaser(offset)()
 	err = transact(s.db, func(tx *sql.Tx) error {
-		err := tx.QueryRow(`SELECT NOT EXISTS (SELECT 1 FROM run_tasks WHERE result = ?1)
-			AND NOT EXISTS (SELECT 1 FROM tasks JOIN runs ON runs.id = tasks.run WHERE result = ?1)`, hash).Scan(&dropped)
+		err := tx.QueryRow(`SELECT NOT EXISTS (SELECT 1 FROM run_tasks WHERE run >= ?2 AND result = ?1)
+			AND NOT EXISTS (SELECT 1 FROM tasks JOIN runs ON runs.id = tasks.run WHERE result = ?1)`, hash, since).Scan(&dropped)
 		if err == nil && dropped {
 			_, err = tx.Exec("DELETE FROM tasks WHERE result = ?", hash)
 		}

@@ -23,8 +23,17 @@ var schema string
 // applicationID marks a database as ours: "rexp".
 const applicationID = 0x72657870
 
-// checkedSize is the largest database that is checked for damage whenever it is opened.
-const checkedSize = 4 << 20
+// checkedSize is the largest database that is checked for damage when it is opened.
+const checkedSize = 64 << 20
+
+// stamp changes whenever the database's file is written.
+func stamp(path string) string {
+	info, err := os.Stat(path)
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprintln(info.Size(), info.ModTime().UnixNano())
+}
 
 // JournalVariable names the environment variable that overrides the journal mode.
 const JournalVariable = "RUNEXP_JOURNAL"
@@ -68,7 +77,8 @@ func journalMode(dir string) (string, error) {
 	return "wal", nil
 }
 
-func openDatabase(path string) (*sql.DB, error) {
+// openDatabase looks for damage, unless the database is trusted.
+func openDatabase(path string, trusted bool) (*sql.DB, error) {
 	mode, err := journalMode(filepath.Dir(path))
 	if err != nil {
 		return nil, err
@@ -81,7 +91,7 @@ func openDatabase(path string) (*sql.DB, error) {
 	db.SetMaxOpenConns(1)
 	// SQLite does not wait for a lock while another process recovers or closes the log.
 	for tries := 0; ; tries++ {
-		if err = prepare(db, path, mode); err == nil || tries == 200 || !strings.Contains(err.Error(), "locked") {
+		if err = prepare(db, path, mode, trusted); err == nil || tries == 200 || !strings.Contains(err.Error(), "locked") {
 			break
 		}
 		time.Sleep(25 * time.Millisecond)
@@ -92,7 +102,7 @@ func openDatabase(path string) (*sql.DB, error) {
 	return db, err
 }
 
-func prepare(db *sql.DB, path, mode string) error {
+func prepare(db *sql.DB, path, mode string, trusted bool) error {
 	var format, id, tables int
 	err := db.QueryRow(`SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema)
 		FROM pragma_user_version, pragma_application_id`).Scan(&format, &id, &tables)
@@ -104,7 +114,7 @@ func prepare(db *sql.DB, path, mode string) error {
 	case tables > 0 && (id != applicationID || format < 1):
 		return explained{fmt.Errorf("%s is a SQLite database, but not runexp's, and was left as it is; use another --dir", path)}
 	}
-	if info, err := os.Stat(path); err == nil && tables > 0 && info.Size() <= checkedSize {
+	if info, err := os.Stat(path); err == nil && tables > 0 && !trusted && info.Size() <= checkedSize {
 		if err := check(db, path, "quick_check"); err != nil {
 			return err
 		}

@@ -62,4 +62,3 @@ CREATE TABLE run_tasks (
   PRIMARY KEY (run, id)
 ) WITHOUT ROWID;
 CREATE INDEX run_tasks_by_place ON run_tasks (experiment, stage, at, run);
-CREATE INDEX run_tasks_by_result ON run_tasks (result);

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 )
 
@@ -29,6 +30,8 @@ type Store struct {
 	Files
 	db    *sql.DB
 	locks *locks
+	// sound is true while no error has been met.
+	sound atomic.Bool
 
 	mu         sync.Mutex
 	statements map[string]*sql.Stmt
@@ -84,9 +87,11 @@ func (s *Store) open(database string) (err error) {
 		return err
 	}
 	defer release()
-	if s.db, err = openDatabase(database); err != nil {
+	left, _ := os.ReadFile(s.Path("stamp"))
+	if s.db, err = openDatabase(database, len(left) > 0 && string(left) == stamp(database)); err != nil {
 		return err
 	}
+	s.sound.Store(true)
 	if _, err := os.Stat(s.Path("FORMAT")); err == nil {
 		return nil
 	}
@@ -111,6 +116,12 @@ func (s *Store) Close() {
 	if s.db != nil {
 		_ = s.db.Close() // every write is already committed
 	}
+	// The next process need not check a database that is as this one left it.
+	if s.sound.Load() {
+		_ = os.WriteFile(s.Path("stamp"), []byte(stamp(filepath.Join(s.Dir, DatabaseName))), 0o666)
+	} else if s.db != nil {
+		_ = os.Remove(s.Path("stamp"))
+	}
 	if s.locks != nil {
 		_ = s.locks.file.Close()
 	}
@@ -118,9 +129,13 @@ func (s *Store) Close() {
 
 // Explain adds the store's path to an error, and what to do if that is known.
 func (s *Store) Explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	s.sound.Store(false)
 	database := filepath.Join(s.Dir, DatabaseName)
-	switch text := fmt.Sprint(err); {
-	case err == nil || errors.As(err, new(explained)):
+	switch text := err.Error(); {
+	case errors.As(err, new(explained)):
 		return err
 	case DiskFull(err):
 		err = fmt.Errorf("the disk that holds %s is full (%w); free some space, or see runexp gc, and run again: finished tasks are kept", s.Dir, err)
