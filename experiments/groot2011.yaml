@@ -112,6 +112,7 @@ stages:
     with:
       scores: [$errors1, $errors2]
       paper: true
+      runs: 2
       summary: {over: [run, origin]}
       claims:
         - that: FITC has a lower error than the subset GP on Example 1

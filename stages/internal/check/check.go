@@ -26,6 +26,7 @@ type Check struct {
 	Claims  []Claim       `json:"claims" required:"true" help:"what should hold"`
 	Summary table.Summary `json:"summary" baseline:"setting" help:"how runs become one figure"`
 	Title   string        `json:"title" help:"shown above the claims"`
+	Runs    int           `json:"runs" min:"0" help:"skip the claims if the axis run has fewer values than this"`
 	Paper   bool          `json:"paper" baseline:"file" help:"the claims are about this file's settings, and are skipped where --set, --sweep or extends changes one"`
 }
 
@@ -95,8 +96,15 @@ func (c *Check) Run(_ context.Context, task *stage.Task) error {
 		return err
 	}
 	out := &tables.Table{Title: c.Title, Cells: []tables.Cell{}, Layout: &tables.Layout{Heads: []string{"outcome", "claim"}, Columns: [][]string{{"figures"}}}}
+	runs := map[any]bool{}
+	for _, in := range c.Scores {
+		runs[in.At.Get("run")] = true
+	}
 	for _, claim := range c.Claims {
 		outcome := c.judge(claim, scores.Cells)
+		if len(runs) < c.Runs {
+			outcome.Status, outcome.Detail = "skipped", fmt.Sprintf("it needs at least %d runs", c.Runs)
+		}
 		if outcome.Status == "skipped" && !c.Paper {
 			task.Warn(fmt.Sprintf("the claim %q was skipped: %s", outcome.Claim, outcome.Detail))
 		}
