@@ -17,8 +17,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
+	"runexp/cmd/runexp/internal/progress"
 	"runexp/experiments"
 	"runexp/models/compute"
 	"runexp/models/forecast"
@@ -95,7 +95,7 @@ func Main(extras Extras) {
 		code, err = exitInterrupted, errors.New("interrupted; what had finished is kept")
 	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, strings.TrimSpace(err.Error()))
+		tell(os.Stderr, strings.TrimSpace(err.Error()))
 	}
 	stop()
 	os.Exit(code)
@@ -127,6 +127,7 @@ func (a *app) root() *cobra.Command {
 	root.AddCommand(a.runCommand(), a.planCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand())
 	root.AddCommand(a.dataCommand(), a.initCommand(), a.workerCommand())
 	root.AddCommand(a.historyCommand(), a.showCommand(), a.diffCommand(), a.reportCommand(), a.exportCommand(), a.verifyCommand(), a.gcCommand())
+	root.SetHelpFunc(func(c *cobra.Command, _ []string) { fmt.Fprint(a.stdout, usage(c, a.width())) })
 	root.SetHelpCommand(a.helpCommand(root))
 	return root
 }
@@ -141,10 +142,12 @@ func (a *app) allow(formats ...string) error {
 
 // width is that of the terminal, or 100 columns.
 func (a *app) width() int {
-	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width >= 40 {
-		return width
-	}
-	return 100
+	return cmp.Or(progress.Width(a.stdout), 100)
+}
+
+// tell writes a message to out, folded if that is a terminal.
+func tell(out io.Writer, message string) {
+	fmt.Fprint(out, progress.Fold(message+"\n", "  ", progress.Width(out)))
 }
 
 func (a *app) print(text string) error {

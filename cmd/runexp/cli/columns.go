@@ -28,7 +28,7 @@ func columns(rows [][]string, width int) string {
 			line += cell + strings.Repeat(" ", widths[i]-twwidth.Width(cell)+2)
 		}
 		indent := twwidth.Width(line)
-		last := strings.TrimSuffix(tables.Wrap(progress.Plain(row[len(row)-1]), "", max(width-indent, 30)), "\n")
+		last := strings.TrimSuffix(tables.Wrap(progress.Plain(row[len(row)-1]), "", max(width-indent, 20)), "\n")
 		out.WriteString(strings.TrimRight(line+strings.ReplaceAll(last, "\n", "\n"+strings.Repeat(" ", indent)), " ") + "\n")
 	}
 	return out.String()

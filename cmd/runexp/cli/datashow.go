@@ -112,7 +112,7 @@ func (a *app) dataShowCommand() *cobra.Command {
 
 func (a *app) warnOfFile(path string, warnings []string) {
 	for _, message := range warnings {
-		fmt.Fprintln(a.stderr, progress.Plain("warning: "+path+": "+message))
+		tell(a.stderr, progress.Plain("warning: "+path+": "+message))
 	}
 }
 

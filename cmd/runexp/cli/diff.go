@@ -26,9 +26,9 @@ func (a *app) diffCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "diff [A [B]]",
 		Short: "Compare two runs or saved results, and exit with 3 on a regression",
-		Long: "Compare B with A. Each is a run, or a file from run --save or --format json. B is by default the last run,\n" +
+		Long: "Compare B with A. Each is a run, or a file from run --save or --format json. B is by default the last run, " +
 			"and A the last finished run of the same experiments before it.\n\n" +
-			"A figure that leaves the range of A's runs is a regression. So is a cell that vanished, failed or newly\n" +
+			"A figure that leaves the range of A's runs is a regression. So is a cell that vanished, failed or newly " +
 			"diverged, and a claim that newly fails.",
 		Example: "  runexp diff\n  runexp diff artifacts/reference/girard2003.json last --tolerance 2%",
 		Args:    cobra.MaximumNArgs(2),

@@ -21,7 +21,7 @@ func (a *app) exportCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "export [RUN [FOLDER]]",
 		Short: "Write a run's tables, figures and forecasts as plain files",
-		Long: "Write the tables, figures, forecasts and commands' results of a run, by default the last, as plain files.\n" +
+		Long: "Write the tables, figures, forecasts and commands' results of a run, by default the last, as plain files. " +
 			"Each experiment gets a folder, with the resolved experiment file and the files that it names.",
 		Args: cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -49,7 +49,7 @@ func (a *app) exportCommand() *cobra.Command {
 					return err
 				}
 				for _, gap := range missing {
-					fmt.Fprintln(a.stderr, "warning:", gap)
+					tell(a.stderr, fmt.Sprint("warning: ", gap))
 				}
 				return a.print(dir + "\n")
 			})

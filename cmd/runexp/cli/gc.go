@@ -22,7 +22,7 @@ func (a *app) gcCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "gc",
 		Short: "Forget old runs, and delete the results that no other run needs",
-		Long: "Forget the runs that break a limit, and delete the results that no other run needs. With no limit, only\n" +
+		Long: "Forget the runs that break a limit, and delete the results that no other run needs. With no limit, only " +
 			"leftovers go. Runs that are going, or pinned by runexp history pin, are always kept.",
 		Example: "  runexp gc --older-than 30d --dry-run\n  runexp gc --max-size 5GB",
 		Args:    cobra.NoArgs,

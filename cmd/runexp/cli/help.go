@@ -100,12 +100,12 @@ func commandPages(parent *cobra.Command) (text string) {
 		if c.Hidden {
 			continue
 		}
-		usage := strings.TrimSpace(c.UseLine() + "\n" + c.LocalFlags().FlagUsages() + "\n" + c.Example)
+		call := strings.TrimSpace(c.UseLine() + "\n" + c.LocalFlags().FlagUsages() + "\n" + c.Example)
 		if c.Name() == "completion" {
 			text += "\n## completion\n\n`runexp completion bash`, `zsh`, `fish` or `powershell` prints a script for that shell. Its `--help` says where to put it.\n"
 			continue
 		}
-		text += fmt.Sprintf("\n## %s\n\n%s\n\n```\n%s\n```\n", strings.TrimPrefix(c.CommandPath(), "runexp "), cmp.Or(c.Long, c.Short+"."), usage) + commandPages(c)
+		text += fmt.Sprintf("\n## %s\n\n%s\n\n```\n%s\n```\n", strings.TrimPrefix(c.CommandPath(), "runexp "), cmp.Or(c.Long, c.Short+"."), call) + commandPages(c)
 	}
 	return text
 }

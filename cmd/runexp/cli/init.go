@@ -27,7 +27,7 @@ func (a *app) initCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "init NAME|DATAFILE", Short: "Write a starter experiment", Args: cobra.ExactArgs(1),
 		Long: "Write a commented experiment that runs as it stands, as NAME.yaml in the working directory.\n\n" +
-			"For a data file or a set of the catalogue, it compares a few models with the baselines.\n" +
+			"For a data file or a set of the catalogue, it compares a few models with the baselines. " +
 			"For a shipped experiment, it extends that one. For any other name, it uses a generated series.",
 		Example: "  runexp init rig.csv\n  runexp init rig.csv --output level --inputs pump,valve\n  runexp init girard2003 --to ablation.yaml",
 		RunE: func(c *cobra.Command, args []string) error {

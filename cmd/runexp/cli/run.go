@@ -44,7 +44,7 @@ func (a *app) runCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "run EXPERIMENT...",
 		Short: "Run experiments, and print their tables",
-		Long: "Run experiments, each a YAML file or the name of a shipped one, and print their tables.\n" +
+		Long: "Run experiments, each a YAML file or the name of a shipped one, and print their tables. " +
 			"Tasks whose results are in the store are not run again.",
 		Example: "  runexp run girard2003\n  runexp run girard2003 --set run=1..3 --sweep lags=8,16",
 		RunE: func(c *cobra.Command, _ []string) error {
@@ -55,7 +55,7 @@ func (a *app) runCommand() *cobra.Command {
 				return errors.New("-j must be at least 1")
 			}
 			var err error
-			if options.Cluster, err = executing.cluster(c, func(err error) { fmt.Fprintln(a.stderr, "warning:", err) }); err != nil {
+			if options.Cluster, err = executing.cluster(c, func(err error) { tell(a.stderr, "warning: "+err.Error()) }); err != nil {
 				return err
 			}
 			plan, err := unlessStopped(c.Context(), func() (*pipeline.Plan, error) { return a.runner.Load(selection) })

@@ -22,7 +22,7 @@ func (a *app) showCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "show [RUN [STAGE]]",
 		Short: "Print a past run's tables, or trace a cell to its tasks",
-		Long: "Print the tables of a past run, by default the last, without computing anything. With --cell or --trace,\n" +
+		Long: "Print the tables of a past run, by default the last, without computing anything. With --cell or --trace, " +
 			"list the tasks behind a table, a cell or any other stage: their options, seeds, data, code and machine.",
 		Example: "  runexp show 12 table1 --format latex\n  runexp show last table1 --cell method=exact",
 		Args:    cobra.MaximumNArgs(2),
@@ -41,8 +41,8 @@ func (a *app) showCommand() *cobra.Command {
 				if trace || len(cell) > 0 || name != "" && len(r.Shown) == 0 {
 					return a.trace(p, run, name, cell)
 				}
-				fmt.Fprintf(a.stderr, "run %d, %s: %s\nstarted %s, took %s, runexp %s, %s\n",
-					run.ID, run.Status, progress.Plain(run.Command), run.Started, progress.Seconds(run.Seconds), run.Version, run.Machine)
+				tell(a.stderr, fmt.Sprintf("run %d, %s: %s\nstarted %s, took %s, runexp %s, %s",
+					run.ID, run.Status, progress.Plain(run.Command), run.Started, progress.Seconds(run.Seconds), run.Version, run.Machine))
 				return cmp.Or(a.printResult(r), a.save(saving, run, r))
 			})
 		},

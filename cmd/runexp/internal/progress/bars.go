@@ -43,7 +43,7 @@ type status struct {
 func newBars(out io.Writer) *bars { return &bars{out: out, stages: map[string]*stageBar{}} }
 
 func (b *bars) print(text string) {
-	if b.container == nil {
+	if text = Fold(text, "  ", Width(b.out)); b.container == nil {
 		fmt.Fprint(b.out, text)
 	} else {
 		fmt.Fprint(b.container, text)

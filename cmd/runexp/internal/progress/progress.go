@@ -42,10 +42,10 @@ func New(out io.Writer, prefixed, quiet bool) *Display {
 }
 
 func (d *Display) printf(format string, args ...any) {
-	if d.bars != nil {
-		d.bars.print(fmt.Sprintf(format, args...))
+	if text := fmt.Sprintf(format, args...); d.bars != nil {
+		d.bars.print(text)
 	} else {
-		fmt.Fprintf(d.out, format, args...)
+		fmt.Fprint(d.out, Fold(text, "  ", Width(d.out)))
 	}
 }
 
