@@ -9,7 +9,7 @@ params:
   # What is tried on the four small sets, and on the three large ones. The paper's whole
   # grid is --set 'small=$whole' --set 'large=$whole'.
   small: {runs: 1..5, widths: [16, 64], depths: [1, 2], gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
-  large: {runs: 1..3, widths: 32, depths: 2, gibbs: 200, noises: {fixed: $fixed_noise}}
+  large: {runs: 1, widths: 32, depths: 2, gibbs: 200, noises: {fixed: $fixed_noise}}
   whole: {runs: 1..5, widths: [8, 16, 32, 64, 128], depths: 1..3, gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
   fixed_noise: {variance: 0.01, staged: noise}
   learnt_noise: {variance: null, staged: []}
