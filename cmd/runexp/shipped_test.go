@@ -9,6 +9,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"gopkg.in/yaml.v3"
 
+	"runexp/cmd/runexp/internal/result"
 	"runexp/experiments"
 )
 
@@ -64,5 +65,22 @@ func TestShippedExperimentsPlanAndFitTheSchema(t *testing.T) {
 			args = append(args, "--set", "path=x.yaml")
 		}
 		d.run(args...)
+	}
+}
+
+func TestShippedExperimentsHaveWholeReferenceResults(t *testing.T) {
+	t.Parallel()
+	names, _ := fs.Glob(experiments.Files, "*.yaml")
+	for _, name := range names {
+		// auto has no data of its own, and nightly is the others.
+		if name = strings.TrimSuffix(name, ".yaml"); name == "auto" || name == "nightly" {
+			continue
+		}
+		r, err := result.Load("../../artifacts/reference/" + name + ".json")
+		if err != nil {
+			t.Errorf("%v: run .ci/reference %s", err, name)
+		} else if len(r.Tables) == 0 || r.Tasks.Ran+r.Tasks.Cached != r.Tasks.Total {
+			t.Errorf("the reference result of %s has %d tables, from the tasks %+v", name, len(r.Tables), r.Tasks)
+		}
 	}
 }
