@@ -129,7 +129,8 @@ func TestAFastSineIsNotCalledNoise(t *testing.T) {
 	t.Run("of an input", func(t *testing.T) {
 		x := func(t int) float64 { return float64(t*101%308) / 307 }
 		s := forecast.Series{Outputs: tabulate(340, func(t int) float64 { return sine(x(t)) }), Inputs: tabulate(340, x)}
-		eachModel(t, `"lags": 0, "input_lags": 1, "input_delay": 0, "features": 30`, func(t *testing.T, o forecast.Trainer) {
+		// At 45 iterations the IP models are still on their way, and rounding decides how far.
+		eachModel(t, `"lags": 0, "input_lags": 1, "input_delay": 0, "features": 30, "iterations": 90`, func(t *testing.T, o forecast.Trainer) {
 			f, _ := simulate(t, o, s, 308)
 			near(t, "mean", f.Mean[0], s.Outputs[0][308:], 0.25)
 		})

@@ -47,7 +47,8 @@ func TestASmoothSeriesWithoutNoise(t *testing.T) {
 
 func TestUnitsAndConstantInputsDoNotMatter(t *testing.T) {
 	s := plant(70)
-	eachVariant(t, func(s *Settings) { s.Lags, s.Iterations = 1, 200 }, func(t *testing.T, trainer forecast.Trainer) {
+	// A long descent of the pseudo-inputs magnifies the last bit of the data to 0.005.
+	eachVariant(t, func(s *Settings) { s.Lags, s.Iterations = 1, 10 }, func(t *testing.T, trainer forecast.Trainer) {
 		fitted, _ := fit(t, trainer, s.Slice(0, 60))
 		want := ahead(t, fitted, s.Query(60, 10), "").Mean[0]
 		for _, unit := range []struct{ shift, factor float64 }{{1.5e9, 1}, {0, 1e-9}} {
@@ -61,7 +62,7 @@ func TestUnitsAndConstantInputsDoNotMatter(t *testing.T) {
 			got := ahead(t, fitted, moved.Query(60, 10), "").Mean[0]
 			floats.AddConst(-unit.shift, got)
 			floats.Scale(1/unit.factor, got)
-			if e := rmse(got, want); e > 0.005 {
+			if e := rmse(got, want); e > 1e-5 {
 				t.Errorf("with %+v the forecast moves by %g", unit, e)
 			}
 		}
