@@ -61,7 +61,16 @@ func TestRepeatedRowsWithoutNoise(t *testing.T) {
 		s := forecast.Series{Outputs: tabulate(70, func(t int) float64 { return []float64{8, 4, 2, 1}[t%4] + blur*math.Sin(float64(t)) })}
 		eachModel(t, `"iterations": 90`, func(t *testing.T, o forecast.Trainer) {
 			f, _ := simulate(t, o, s, 62)
-			near(t, "mean", f.Mean[0][:4], s.Outputs[0][62:66], 0.25)
+			if _, ss := o.(*NARXSS); !ss {
+				near(t, "mean", f.Mean[0][:4], s.Outputs[0][62:66], 0.25)
+				return
+			}
+			// Four rows do not settle GP-SS's length scales, so rounding decides how soon it
+			// returns to its prior. Its variance must own up to that.
+			near(t, "first mean", f.Mean[0][:1], s.Outputs[0][62:63], 0.01)
+			for k, want := range s.Outputs[0][62:] {
+				near(t, "mean", f.Mean[0][k:k+1], []float64{want}, 3*math.Sqrt(f.Variance[0][k]))
+			}
 		})
 	}
 }
