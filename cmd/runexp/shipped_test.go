@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"io/fs"
+	"os"
 	"strings"
 	"testing"
 
@@ -54,12 +55,18 @@ func TestShippedExperimentsPlanAndFitTheSchema(t *testing.T) {
 			t.Errorf("the schema accepts %s", wrong)
 		}
 	}
-	names, _ := fs.Glob(experiments.Files, "*.yaml")
-	for _, name := range names {
-		text, _ := fs.ReadFile(experiments.Files, name)
+	fits := func(files fs.FS, name string) {
+		text, _ := fs.ReadFile(files, name)
 		if err := validate(string(text)); err != nil || !strings.HasPrefix(string(text), "# yaml-language-server: $schema=") {
 			t.Errorf("%s should start with the schema's line, and fit it: %v", name, err)
 		}
+	}
+	for _, name := range []string{"tomorrow.yaml", "python/rival.yaml"} {
+		fits(os.DirFS("../../docs/examples"), name)
+	}
+	names, _ := fs.Glob(experiments.Files, "*.yaml")
+	for _, name := range names {
+		fits(experiments.Files, name)
 		args := []string{"plan", strings.TrimSuffix(name, ".yaml")}
 		if name == "auto.yaml" {
 			args = append(args, "--set", "path=x.yaml")

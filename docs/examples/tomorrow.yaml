@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 title: The tank's level over the next day
 
 stages:

@@ -1,3 +1,5 @@
+# yaml-language-server: $schema=schema.json
+# This program adds a model and a stage, so it has its own schema: go run . schema > schema.json
 title: Nearest neighbours against the built-in models
 
 sweep:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schema.json
 title: A Python script against the built-in models
 
 sweep:
