@@ -33,7 +33,7 @@ stages:
   validation:
     uses: table
     with:
-      title: RMSE on two stretches of the training part, each simulated by a fit to all before it
+      title: RMSE on two segments of the training part, each simulated by a fit to all before it
       scores: $errors
       rows: [change]
       columns: [fold]

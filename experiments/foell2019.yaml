@@ -61,7 +61,7 @@ sweep:
     dryer: {layers: 1, features: 100, lags: 10, grid: $small, fixed: []}
     drive: {layers: 2, features: 100, lags: 10, grid: $small, fixed: []}
   recurrent: [true, false]
-  # A row has the options of its fit, the settings that it tries, and its way ahead.
+  # A row has the options of its fit, the settings that it tries, and its propagation method.
   model:
     drgp-vss: {fit: $setting, settings: {only: $spectral}, method: exact}
     drgp-vss-ip: {fit: $setting, settings: {only: $spectral}, method: exact}

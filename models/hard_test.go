@@ -17,6 +17,7 @@ import (
 
 	"runexp/models"
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // TestHardInputs gives every model the inputs that are reported as bugs against other GP libraries.
@@ -179,7 +180,7 @@ func shiftedAndScaled(t *testing.T, s subject) {
 		moved := s.stable(t, series(move(y), move(u)), 5)
 		for k, want := range plain.Mean[0] {
 			mean, variance := (moved.Mean[0][k]-c.shift)/c.factor, moved.Variance[0][k]/(c.factor*c.factor)
-			if math.Abs(mean-want) > 1e-3 || math.Abs(variance/plain.Variance[0][k]-1) > 1e-2 {
+			if approx.Off(mean-want, 1e-3) || approx.Off(variance/plain.Variance[0][k]-1, 1e-2) {
 				t.Fatalf("%+v, step %d: got %v with variance %v, want %v with %v", c, k+1, mean, variance, want, plain.Variance[0][k])
 			}
 		}
@@ -215,7 +216,7 @@ func impulses(t *testing.T, s subject) {
 		return 0
 	})
 	mean := s.stable(t, series(append([]float64{0}, u[:n-1]...), u), steps, s.learning()).Mean[0]
-	if !s.is("mean", "persistence") && (floats.MaxIdx(mean) != at+1 || mean[at+1] < 0.5) {
+	if !s.is("mean", "persistence") && (floats.MaxIdx(mean) != at+1 || approx.Below(mean[at+1], 0.5)) {
 		t.Errorf("an impulse at step %d gives %.2f", at+1, mean)
 	}
 }
@@ -236,7 +237,7 @@ func fastSine(t *testing.T, s subject) {
 		t.Helper()
 		// Noise alone would give an error and a spread of 0.7.
 		rmse, spread := floats.Distance(f.Mean[0], truth, 2)/math.Sqrt(steps), math.Sqrt(f.Variance[0][0])
-		if rmse > 0.35 || spread > 0.35 {
+		if approx.Above(rmse, 0.35) || approx.Above(spread, 0.35) {
 			t.Errorf("the error is %.3f, and the first standard deviation %.3f", rmse, spread)
 		}
 	}
@@ -273,7 +274,7 @@ func divergence(t *testing.T, s subject) {
 	_, u := plant(n + steps)
 	y := tabulate(n+steps, func(k int) float64 { return math.Pow(1.1, float64(k)) + 0.01*u[k] })
 	f := s.simulate(t, series(y, u), steps)
-	if last := f.Mean[0][steps-1]; f.Diverged != math.IsNaN(last) || math.Abs(last) > 1e4*stat.StdDev(y[:n], nil) || s.is("arx") && !f.Diverged {
+	if last := f.Mean[0][steps-1]; f.Diverged != math.IsNaN(last) || !f.Diverged && approx.Off(last, 1e4*stat.StdDev(y[:n], nil)) || s.is("arx") && !f.Diverged {
 		t.Errorf("the last mean is %v, and Diverged is %v", last, f.Diverged)
 	}
 }

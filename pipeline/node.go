@@ -34,8 +34,8 @@ type outcome struct {
 	key, hash      string
 	files          store.Manifest
 	seconds        float64
-	// failure names the task that failed first, with its error.
-	failure string
+	// failure names the task that failed first, with its error, and cause is that error alone.
+	failure, cause string
 	// code holds the fingerprints of the task and of all that it asked for.
 	code map[string]string
 }
@@ -98,7 +98,7 @@ func (n *node) public() *Task {
 // source returns the node's result as an input.
 func (n *node) source(files store.Files) bind.Source {
 	if n.hash == "" {
-		return bind.Source{Input: stage.Input{Failure: n.failure}}
+		return bind.Source{Input: stage.Input{Failure: n.failure, Cause: n.cause}}
 	}
 	return bind.Source{Input: stage.Input{Dir: files.ResultDir(n.hash), Seconds: n.seconds}, Files: n.files}
 }

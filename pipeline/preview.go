@@ -75,7 +75,8 @@ func (c cache) preview(n *node) error {
 		return err
 	}
 	found, files, reason, err := c.lookup(record.Key)
-	switch n.key = record.Key; {
+	n.key = record.Key
+	switch {
 	case err != nil:
 		return err
 	case c.forced(n):

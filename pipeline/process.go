@@ -39,7 +39,7 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 	}
 	bound, err := r.bind(n)
 	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.hash == "" }); i >= 0 && (errors.Is(err, bind.ErrFailedInput) || !n.survives(bound)) {
-		n.status, n.failure = Skipped, n.needs[i].failure
+		n.status, n.failure, n.cause = Skipped, n.needs[i].failure, n.needs[i].cause
 		n.reason = n.failure
 		r.end(n, nil)
 		return
@@ -61,7 +61,7 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 	switch {
 	case err == nil:
 	case ctx.Err() != nil:
-		n.status, n.reason, n.failure = Skipped, "interrupted", "interrupted"
+		n.status, n.reason, n.failure, n.cause = Skipped, "interrupted", "interrupted", "interrupted"
 	case store.DiskFull(err):
 		r.stop(r.store.Explain(err))
 		fallthrough
@@ -72,8 +72,8 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 }
 
 func (n *node) fail(reason string) {
-	cause, _, _ := strings.Cut(reason, "\n")
-	n.status, n.reason, n.failure = Failed, reason, n.public().Label()+" failed: "+cause
+	n.cause, _, _ = strings.Cut(reason, "\n")
+	n.status, n.reason, n.failure = Failed, reason, n.public().Label()+" failed: "+n.cause
 }
 
 // survives reports whether a node can run although one of the tasks before it failed.
@@ -122,7 +122,8 @@ func (r *running) board(ctx context.Context, n *node, core *slot) (leader *node,
 }
 
 func (r *running) follow(n, leader *node) {
-	if n.outcome = leader.outcome; n.status == Ran {
+	n.outcome = leader.outcome
+	if n.status == Ran {
 		n.status, n.reason = Cached, ""
 	} else if n.status == Failed {
 		n.fail(n.reason) // under its own name, since which of them led is a matter of timing

@@ -55,7 +55,8 @@ func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, err
 		}
 		t := node.public()
 		outcome, err := executor.Execute(ctx, &job.Job{Key: t.Key, Kind: node.kind, Stage: bound.Stage, Settings: node.task.Stage.Settings}, loneHost{r})
-		switch t.Status = Failed; {
+		t.Status = Failed
+		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case err != nil:

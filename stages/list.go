@@ -9,32 +9,35 @@ import (
 	"runexp/datasets"
 	"runexp/models"
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/ahead"
-	"runexp/stages/internal/calibrate"
-	"runexp/stages/internal/check"
-	"runexp/stages/internal/compare"
-	"runexp/stages/internal/dataset"
-	"runexp/stages/internal/describe"
-	"runexp/stages/internal/engine"
-	"runexp/stages/internal/ensemble"
-	"runexp/stages/internal/file"
-	"runexp/stages/internal/fit"
-	"runexp/stages/internal/holdout"
-	"runexp/stages/internal/loop"
-	"runexp/stages/internal/mackeyglass"
-	"runexp/stages/internal/momentcheck"
-	"runexp/stages/internal/pendulum"
-	"runexp/stages/internal/periodic"
-	"runexp/stages/internal/plants"
-	"runexp/stages/internal/plot"
-	"runexp/stages/internal/score"
-	"runexp/stages/internal/selection"
-	"runexp/stages/internal/surface"
-	"runexp/stages/internal/table"
-	"runexp/stages/internal/texttable"
-	"runexp/stages/internal/trials"
-	"runexp/stages/internal/tune"
-	"runexp/stages/internal/uncertain"
+	"runexp/stages/internal/evaluate/check"
+	"runexp/stages/internal/evaluate/compare"
+	"runexp/stages/internal/evaluate/describe"
+	"runexp/stages/internal/evaluate/score"
+	"runexp/stages/internal/predict/calibrate"
+	"runexp/stages/internal/predict/control"
+	"runexp/stages/internal/predict/ensemble"
+	"runexp/stages/internal/predict/forecast"
+	"runexp/stages/internal/predict/momentcheck"
+	"runexp/stages/internal/predict/pendulumtrials"
+	"runexp/stages/internal/predict/surface"
+	"runexp/stages/internal/predict/uncertaininput"
+	"runexp/stages/internal/report/plot"
+	"runexp/stages/internal/report/table"
+	"runexp/stages/internal/report/texttable"
+	"runexp/stages/internal/report/trials"
+	"runexp/stages/internal/source/bistable"
+	"runexp/stages/internal/source/dataset"
+	"runexp/stages/internal/source/emissionstyle"
+	"runexp/stages/internal/source/file"
+	"runexp/stages/internal/source/holdout"
+	"runexp/stages/internal/source/mackeyglass"
+	"runexp/stages/internal/source/pendulum"
+	"runexp/stages/internal/source/periodicsignal"
+	"runexp/stages/internal/source/ph"
+	"runexp/stages/internal/source/tanh"
+	"runexp/stages/internal/train/fit"
+	"runexp/stages/internal/train/selection"
+	"runexp/stages/internal/train/tune"
 )
 
 //go:embed *
@@ -55,12 +58,12 @@ func All(extra ...stage.Choice) []*stage.Kind {
 	return []*stage.Kind{
 		// Data.
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
-		mackeyglass.Kind, pendulum.Kind, periodic.Kind, plants.TanhKind, plants.PHKind, plants.BistableKind, engine.Kind,
+		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
 		fit.Kind(append(choices, extra...)), tune.Kind, selection.Kind,
 		// What is done with a model.
-		ahead.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
-		uncertain.Kind, pendulum.TrialsKind, loop.Kind, surface.Kind, momentcheck.Kind,
+		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
+		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
 		// Reports.
 		table.Kind, texttable.Kind, trials.Kind, compare.Kind, check.Kind, plot.Kind,
 	}

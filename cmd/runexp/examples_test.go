@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"runexp/models/testdata/approx"
 )
 
 // examplesDesk holds a copy of docs/examples.
@@ -45,7 +47,7 @@ func TestExampleOfAForecastPastTheEnd(t *testing.T) {
 	const truth = 0.726
 	var mean, variance, lower, upper float64
 	_, err := fmt.Sscanf(lines[len(lines)-1], "0,24,level,2024-03-14T11:00:00,%g,%g,%g,%g", &mean, &variance, &lower, &upper)
-	if err != nil || lower > truth || upper < truth || upper-lower > 0.1 {
+	if err != nil || approx.Above(lower, truth) || approx.Below(upper, truth) || approx.Above(upper-lower, 0.1) {
 		t.Errorf("the last row is %s: %v", lines[len(lines)-1], err)
 	}
 }
@@ -57,7 +59,7 @@ func TestExampleInPython(t *testing.T) {
 	d := examplesDesk(t)
 	run := func() string { return d.run("run", "python/rival.yaml", "--format", "json") }
 	f := d.figures(run())
-	if rival := f["first-order rmse"]; rival <= f["gp-full rmse"] || rival > f["mean rmse"]/3 || f["first-order coverage"] < 0.8 {
+	if rival := f["first-order rmse"]; !(rival > f["gp-full rmse"]) || approx.Above(rival, f["mean rmse"]/3) || approx.Below(f["first-order coverage"], 0.8) {
 		t.Errorf("the figures are %v", f)
 	}
 	d.write("python/rival.py", strings.Replace(d.read("python/rival.py"), "{variance}", "{2 * variance}", 1))
@@ -86,7 +88,7 @@ func TestExampleInGo(t *testing.T) {
 		return in("./lab", "run", "lab.yaml", "--format", "json")
 	}
 	before := d.figures(buildAndRun())
-	if before["neighbours rmse"] > before["mean rmse"]/3 || before["neighbours peak"] <= before["neighbours rmse"] {
+	if approx.Above(before["neighbours rmse"], before["mean rmse"]/3) || !(before["neighbours peak"] > before["neighbours rmse"]) {
 		t.Errorf("the figures are %v", before)
 	}
 	if help := in("./lab", "help", "neighbours"); !strings.Contains(help, "how many neighbours") {

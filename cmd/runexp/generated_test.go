@@ -19,7 +19,7 @@ func TestGeneratedPagesAreCurrent(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"schema.json":           d.run("schema"),
-		"scorecard.md":          d.scorecard(),
+		"papers/scorecard.md":   d.scorecard(),
 		"reference/stages.md":   help("Stages", "stages"),
 		"reference/models.md":   help("Models", "models"),
 		"reference/commands.md": help("Commands", "commands"),

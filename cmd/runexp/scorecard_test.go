@@ -56,7 +56,7 @@ func (d desk) scorecard() string {
 				claims += fmt.Sprintf("| **does not hold** | %s: %s |\n", c.Claim.Claim, c.Detail)
 			}
 		}
-		summary += fmt.Sprintf("| [%s](../artifacts/reference/%[1]s.md) | %d | %d | %d | %d | %d of %d |\n", p.Name,
+		summary += fmt.Sprintf("| [%s](../../artifacts/reference/%[1]s.md) | %d | %d | %d | %d | %d of %d |\n", p.Name,
 			verdicts["within"]+verdicts["better"]+verdicts["worse"], verdicts["within"], verdicts["better"], verdicts["worse"], held, len(r.Checks))
 		sections += fmt.Sprintf("\n## [%s](%s)\n\nCommit %s, on %s.\n", p.Title, p.Page, r.Commit, r.Machine)
 		if claims != "" {
@@ -66,11 +66,12 @@ func (d desk) scorecard() string {
 			sections += "\n| Worse cells | Where, and why |\n|--:|---|\n"
 		}
 		for i, x := range p.Causes {
-			if sections += fmt.Sprintf("| %d | %s |\n", len(worse[i]), strings.TrimSpace(x.Cause)); len(worse[i]) == 0 {
+			sections += fmt.Sprintf("| %d | %s |\n", len(worse[i]), strings.TrimSpace(x.Cause))
+			if len(worse[i]) == 0 {
 				d.Errorf("%s: no cell that is worse matches %s", p.Name, x.Cells)
 			}
 		}
 	}
-	return "# Scorecard\n\nHow our figures compare with the published ones, by the [verdicts](tables.md#published-figures) in `artifacts/reference/`. " +
+	return "# Scorecard\n\nHow our figures compare with the published ones, by the [verdicts](../guide/tables.md#published-figures) in `artifacts/reference/`. " +
 		"Where a paper's data had to be generated again, \"better\" may only mean that ours are easier. " + generatedBy + summary + sections
 }

@@ -42,7 +42,8 @@ func TestAKilledRunResumes(t *testing.T) {
 		store := fmt.Sprint("store", i)
 		p := d.start("run", "x.yaml", "--dir", store, "-j", "4")
 		// Half the moments are spread over the whole run, and half over its tasks.
-		if started := len(d.read("started")); i%2 == 0 {
+		started := len(d.read("started"))
+		if i%2 == 0 {
 			time.Sleep(time.Duration(rng.Float64() * float64(whole)))
 		} else {
 			more := 1 + rng.IntN(20)
@@ -107,7 +108,8 @@ func TestSixteenProcessesShareAnEmptyStore(t *testing.T) {
 	}
 	ran := 0
 	for _, p := range all {
-		if ran += d.ranIn(d.finish(p, 0)); strings.Contains(p.stderr.String(), "locked") {
+		ran += d.ranIn(d.finish(p, 0))
+		if strings.Contains(p.stderr.String(), "locked") {
 			t.Errorf("a process saw a lock:\n%s", &p.stderr)
 		}
 	}
@@ -197,7 +199,8 @@ func TestAStoreCanMoveAndHaveAnyName(t *testing.T) {
 	d.ran("--dir", from, "-j", "12")
 	for _, to := range []string{"plain", "file:x'y\"z"} {
 		d.must(os.Rename(d.path(from), d.path(to)))
-		if from = to; d.ran("--dir", to) != 0 {
+		from = to
+		if d.ran("--dir", to) != 0 {
 			t.Errorf("the cache missed in %s", to)
 		}
 	}

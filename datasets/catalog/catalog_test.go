@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/datasets/internal/array"
+	"runexp/models/testdata/approx"
 )
 
 func TestSetsAgreeWithSciPy(t *testing.T) {
@@ -38,7 +39,7 @@ func TestSetsAgreeWithSciPy(t *testing.T) {
 			t.Fatalf("%s has %d outputs, %d inputs and %d samples", s.Name, len(r.Outputs), len(r.Inputs), len(r.Outputs[0]))
 		}
 		for i, part := range [][]float64{r.Outputs[0][:s.Train], r.Outputs[0][s.Train:], r.Inputs[s.Inputs-1][s.Train:]} {
-			if got, want := stat.Mean(part, nil), means[s.Name][i]; math.Abs(got-want) > 1e-9*math.Abs(want)+1e-15 {
+			if got, want := stat.Mean(part, nil), means[s.Name][i]; approx.Off(got-want, 1e-9*math.Abs(want)+1e-15) {
 				t.Errorf("%s: mean %d is %v, want %v", s.Name, i, got, want)
 			}
 		}

@@ -11,7 +11,8 @@ import (
 
 // fromArrays makes columns of the vectors and matrices in a MATLAB or NumPy file.
 func (r *reader) fromArrays(arrays []array.Array, format string, err error) error {
-	if r.Detected.Format = format; err != nil {
+	r.Detected.Format = format
+	if err != nil {
 		return err
 	}
 	for _, a := range arrays {

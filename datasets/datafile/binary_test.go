@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -17,6 +16,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"runexp/datasets/datafile"
+	"runexp/models/testdata/approx"
 )
 
 func pack(order binary.ByteOrder, values ...any) (data []byte) {
@@ -173,7 +173,7 @@ func TestFilesAsTheirOwnersSavedThem(t *testing.T) {
 			t.Fatal(err)
 		}
 		gaps, mean, _, _ := table.Columns[found[0]].Summary()
-		if table.Rows() != c.rows || len(table.Columns) != c.columns || gaps != c.gaps || math.Abs(mean-c.mean) > 5e-7 {
+		if table.Rows() != c.rows || len(table.Columns) != c.columns || gaps != c.gaps || approx.Off(mean-c.mean, 5e-7) {
 			t.Errorf("%+v: got %d rows, %d columns, %d gaps and the mean %v", c, table.Rows(), len(table.Columns), gaps, mean)
 		}
 	}

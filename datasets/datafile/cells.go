@@ -52,7 +52,8 @@ func (b *builder) add(text string, row int) {
 	var x [2]float64
 	var ok [2]bool
 	x[0], ok[0] = cell.Number(text, '.')
-	if x[1], ok[1] = x[0], ok[0]; strings.ContainsAny(text, ".,") {
+	x[1], ok[1] = x[0], ok[0]
+	if strings.ContainsAny(text, ".,") {
 		x[1], ok[1] = cell.Number(text, ',')
 	}
 	if ok[0] && ok[1] && x[0] != x[1] && b.either.text == "" {
@@ -72,7 +73,8 @@ func (b *builder) add(text string, row int) {
 		if t.Year() == 0 {
 			b.clocks[i], t = true, time.Date(1970, 1, 1, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.UTC)
 		}
-		if x[i] = float64(t.Unix()) + float64(t.Nanosecond())/1e9; b.dates[i].read == 0 {
+		x[i] = float64(t.Unix()) + float64(t.Nanosecond())/1e9
+		if b.dates[i].read == 0 {
 			_, b.zone = t.Zone()
 		}
 	}
@@ -124,7 +126,8 @@ func (r *reader) settle(builders []builder) error {
 		var used reading
 		if max(b.dates[0].read, b.dates[1].read) > max(b.numbers[0].read, b.numbers[1].read) {
 			order := r.dateOrder(b, &c)
-			if c.Kind = Dates; b.clocks[order] {
+			c.Kind = Dates
+			if b.clocks[order] {
 				c.Kind = Clock
 			}
 			used, c.Values = b.dates[order], b.values(b.dates, order, len(r.lines))
@@ -133,7 +136,8 @@ func (r *reader) settle(builders []builder) error {
 			if err != nil {
 				return err
 			}
-			if used, c.Values = b.numbers[mark], b.values(b.numbers, mark, len(r.lines)); mark == 1 {
+			used, c.Values = b.numbers[mark], b.values(b.numbers, mark, len(r.lines))
+			if mark == 1 {
 				r.Detected.Decimal = ","
 			}
 		}

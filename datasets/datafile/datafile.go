@@ -23,6 +23,7 @@ import (
 	"runexp/datasets/internal/limit"
 	"runexp/datasets/internal/matfile"
 	"runexp/datasets/internal/npyfile"
+	"runexp/datasets/internal/option"
 	"runexp/datasets/internal/workbook"
 )
 
@@ -48,18 +49,18 @@ func (o *Options) Check() error {
 	o.Separator, o.Decimal = cmp.Or(marks[o.Separator], o.Separator), cmp.Or(marks[o.Decimal], o.Decimal)
 	switch {
 	case len(o.Separator) > 1 || strings.ContainsAny(o.Separator, "\"\r\n0123456789.-+"):
-		return fmt.Errorf("separator must be one ASCII character that is no part of a number, or tab or space, not %q", o.Separator)
+		return option.Errorf("separator", "separator must be one ASCII character that is no part of a number, or tab or space, not %q", o.Separator)
 	case !slices.Contains([]string{"", ".", ","}, o.Decimal):
-		return fmt.Errorf("decimal must be point or comma, not %q", o.Decimal)
+		return option.Errorf("decimal", "decimal must be point or comma, not %q", o.Decimal)
 	case !slices.Contains([]string{"", "day-first", "month-first"}, o.Dates):
-		return fmt.Errorf("dates must be day-first or month-first, not %q", o.Dates)
+		return option.Errorf("dates", "dates must be day-first or month-first, not %q", o.Dates)
 	case !slices.Contains([]string{"", "columns", "rows"}, o.Channels):
-		return fmt.Errorf("channels must be columns or rows, not %q", o.Channels)
+		return option.Errorf("channels", "channels must be columns or rows, not %q", o.Channels)
 	case o.Skip < 0:
-		return fmt.Errorf("skip must be at least 0, not %d", o.Skip)
+		return option.Errorf("skip", "skip must be at least 0, not %d", o.Skip)
 	}
 	if err := delimited.CheckEncoding(o.Encoding); err != nil {
-		return fmt.Errorf("encoding: %w", err)
+		return option.Errorf("encoding", "encoding: %w", err)
 	}
 	return nil
 }
@@ -152,7 +153,8 @@ func (r *reader) read(data []byte, depth int) error {
 		return errors.New("it is packed many times over; unpack it")
 	case starts("\x1f\x8b"):
 		inner, err := r.budget.Inflate(func() (io.Reader, error) { return gzip.NewReader(bytes.NewReader(data)) })
-		if r.Detected.Packed = "gzip"; err != nil {
+		r.Detected.Packed = "gzip"
+		if err != nil {
 			return err
 		}
 		return r.read(inner, depth+1)
@@ -200,7 +202,8 @@ func (r *reader) readZip(data []byte, depth int) error {
 			if err == nil {
 				arrays, err = npyfile.Read(name, content, r.budget)
 			}
-			if all = append(all, arrays...); err != nil {
+			all = append(all, arrays...)
+			if err != nil {
 				return fmt.Errorf("array %q: %w", name, err)
 			}
 		}
@@ -211,7 +214,8 @@ func (r *reader) readZip(data []byte, depth int) error {
 		return fmt.Errorf("it is a zip archive of %d files; unpack the one that you want", len(files))
 	}
 	inner, err := unpack(files[0])
-	if r.Detected.Packed = "zip"; err != nil {
+	r.Detected.Packed = "zip"
+	if err != nil {
 		return err
 	}
 	return r.read(inner, depth+1)
@@ -262,7 +266,8 @@ func (r *reader) readWorkbook(data []byte) error {
 		} else if err != nil {
 			return fmt.Errorf("sheet %q: %w", sheet, err)
 		}
-		if r.Detected.Sheet = sheet; i+1 < len(sheets) {
+		r.Detected.Sheet = sheet
+		if i+1 < len(sheets) {
 			r.warn("sheet %q is read; to read one of %q, set sheet", sheet, sheets[i+1:])
 		}
 		break

@@ -41,7 +41,8 @@ func (r *reader) suspectMarker(c *Column) {
 					first = row
 				}
 			} else if !math.IsNaN(x) {
-				if low, high = min(low, x), max(high, x); len(others) < 10 {
+				low, high = min(low, x), max(high, x)
+				if len(others) < 10 {
 					others[x] = true
 				}
 			}

@@ -39,7 +39,8 @@ func render(t *datafile.Table) string {
 func remarks(t *datafile.Table) string {
 	all := slices.Clone(t.Warnings)
 	for _, c := range t.Columns {
-		if all = append(all, c.Warnings...); c.Problem != "" && c.Kind != datafile.Text {
+		all = append(all, c.Warnings...)
+		if c.Problem != "" && c.Kind != datafile.Text {
 			all = append(all, c.Problem)
 		}
 	}
@@ -252,7 +253,8 @@ func TestRandomTablesReadBack(t *testing.T) {
 		header := random.IntN(2) == 0
 		var names []string
 		for c := range want {
-			if want[c] = (datafile.Column{Name: strconv.Itoa(c + 1), Kind: datafile.Numbers}); header {
+			want[c] = (datafile.Column{Name: strconv.Itoa(c + 1), Kind: datafile.Numbers})
+			if header {
 				want[c].Name = "flow" + want[c].Name
 				names = append(names, quote+want[c].Name+quote)
 			}
@@ -264,7 +266,8 @@ func TestRandomTablesReadBack(t *testing.T) {
 			cells, hole := make([]string, width), random.IntN(8*width)
 			for c := range cells {
 				x := random.NormFloat64() * math.Pow(10, float64(random.IntN(9)-4))
-				if cells[c] = quote + strings.Replace(strconv.FormatFloat(x, pick("e", "f", "E")[0], -1, 64), ".", decimal, 1) + quote; c == hole {
+				cells[c] = quote + strings.Replace(strconv.FormatFloat(x, pick("e", "f", "E")[0], -1, 64), ".", decimal, 1) + quote
+				if c == hole {
 					x, cells[c] = math.NaN(), gap
 				}
 				want[c].Values = append(want[c].Values, x)

@@ -56,7 +56,8 @@ func readCompactDates(c *Column) {
 	dates := make([]float64, len(c.Values))
 	for row, x := range c.Values {
 		t, err := time.Parse(layout, strconv.FormatFloat(x, 'f', -1, 64))
-		if dates[row] = float64(t.Unix()); math.IsNaN(x) {
+		dates[row] = float64(t.Unix())
+		if math.IsNaN(x) {
 			dates[row] = x
 		} else if err != nil || t.Year() < 1800 || t.Year() > 2200 {
 			return

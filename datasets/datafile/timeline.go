@@ -23,11 +23,18 @@ type Timeline struct {
 	label  func(x float64) string
 }
 
+// A TimeError says why a column cannot serve as the times of the samples.
+type TimeError struct{ Cause string }
+
+func (e *TimeError) Error() string {
+	return e.Cause + ". To take the rows as they come, set time: none"
+}
+
 // Timeline checks the order and spacing of the first rows of a column.
 func (t *Table) Timeline(column, rows int) (*Timeline, error) {
 	c := t.Columns[column]
 	fail := func(format string, args ...any) (*Timeline, error) {
-		return nil, fmt.Errorf("column %q, %s. To take the rows as they come, set time: none", c.Name, fmt.Sprintf(format, args...))
+		return nil, &TimeError{Cause: fmt.Sprintf("column %q, %s", c.Name, fmt.Sprintf(format, args...))}
 	}
 	if c.Problem != "" {
 		return fail("%s", c.Problem)

@@ -39,7 +39,8 @@ func (e Engine) Drive(ctx context.Context, n int, cycle, noise *rand.Rand) (nox 
 		load, speed := car.step()
 		measured, made := motor.step(load, speed, cycle)
 		follow(&reading, made, e.SensorLag)
-		if nox = append(nox, reading); t >= 0 {
+		nox = append(nox, reading)
+		if t >= 0 {
 			for c, value := range measured {
 				inputs[c] = append(inputs[c], value)
 			}
@@ -68,7 +69,8 @@ func toUnitRange(values []float64) {
 	}
 	low, high := floats.Min(values), floats.Max(values)
 	for i, v := range values {
-		if values[i] = 0; high > low {
+		values[i] = 0
+		if high > low {
 			values[i] = (v - low) / (high - low)
 		}
 	}
@@ -94,7 +96,8 @@ type driver struct {
 func (d *driver) step() (load, speed float64) {
 	if d.hold--; d.hold < 0 {
 		d.hold, d.eagerness = 10+d.rng.IntN(30), 0.4+0.6*math.Pow(d.rng.Float64(), 4)
-		if d.target = min(max(0.7*d.velocity+7+3*d.rng.NormFloat64(), 3), 33); d.rng.Float64() < 0.015 {
+		d.target = min(max(0.7*d.velocity+7+3*d.rng.NormFloat64(), 3), 33)
+		if d.rng.Float64() < 0.015 {
 			d.target, d.hold = 0, int(5*d.velocity)+20+d.rng.IntN(60)
 		}
 	}

@@ -1,12 +1,13 @@
 package generate
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"runexp/models/testdata/approx"
 )
 
 func drive(t *testing.T, e Engine, n int, seed uint64) ([]float64, [][]float64) {
@@ -41,11 +42,11 @@ func TestEngineResemblesTheMeasuredSet(t *testing.T) {
 			{"autocorrelation at lag 10", lagCorrelation(nox, nox, 10), 0.64, 0.08},
 			{"autocorrelation at lag 50", lagCorrelation(nox, nox, 50), -0.06, 0.2},
 		} {
-			if !(math.Abs(c.got-c.want) <= c.within) {
+			if approx.Off(c.got-c.want, c.within) {
 				t.Errorf("seed %d: the %s is %.3f, want %g within %g", seed, c.what, c.got, c.want, c.within)
 			}
 		}
-		if torque, egr := inputs[0], inputs[2]; lagCorrelation(nox, torque, 7) < 0.7 || lagCorrelation(nox, egr, 5) > -0.1 {
+		if torque, egr := inputs[0], inputs[2]; approx.Below(lagCorrelation(nox, torque, 7), 0.7) || approx.Above(lagCorrelation(nox, egr, 5), -0.1) {
 			t.Errorf("seed %d: NOx has the correlation %.2f with torque and %.2f with EGR", seed, lagCorrelation(nox, torque, 7), lagCorrelation(nox, egr, 5))
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"runexp/datasets/internal/option"
 )
 
 // MackeyGlass is the delay equation
@@ -33,11 +35,11 @@ func (m *MackeyGlass) Check() error {
 	}
 	switch h := m.step(); {
 	case !(m.Delay >= h):
-		return fmt.Errorf("step (%g) must not be longer than delay (%g)", h, m.Delay)
+		return option.Errorf("step", "step (%g) must not be longer than delay (%g)", h, m.Delay)
 	case m.Delay/h > maxDelaySteps:
-		return fmt.Errorf("delay spans %.3g steps, and the limit is %g", m.Delay/h, maxDelaySteps)
+		return option.Errorf("delay", "delay spans %.3g steps, and the limit is %g", m.Delay/h, maxDelaySteps)
 	case m.Discard/h > maxDiscardSteps:
-		return fmt.Errorf("discard spans %.3g steps, and the limit is %g", m.Discard/h, maxDiscardSteps)
+		return option.Errorf("discard", "discard spans %.3g steps, and the limit is %g", m.Discard/h, maxDiscardSteps)
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package generate
 import (
 	"math"
 	"testing"
+
+	"runexp/models/testdata/approx"
 )
 
 func swing(t *testing.T, p Pendulum, angle, velocity float64, n int) (angles, velocities []float64) {
@@ -21,7 +23,7 @@ func TestAPendulumWithoutFrictionKeepsItsEnergy(t *testing.T) {
 	}
 	angles, velocities := swing(t, p, 1, 2, 100)
 	for k := range angles {
-		if drift := energy(angles[k], velocities[k]) - energy(1, 2); math.Abs(drift) > 1e-8 {
+		if drift := energy(angles[k], velocities[k]) - energy(1, 2); approx.Off(drift, 1e-8) {
 			t.Fatalf("the energy has drifted by %g at sample %d", drift, k)
 		}
 	}
@@ -30,7 +32,7 @@ func TestAPendulumWithoutFrictionKeepsItsEnergy(t *testing.T) {
 func TestAPendulumRestsWhereGravityBalancesTheTorque(t *testing.T) {
 	p := DefaultPendulum()
 	angles, _ := swing(t, p, 0.5, 0, 600)
-	if got, want := angles[599], math.Asin(3/4.91); math.Abs(got-want) > 1e-9 {
+	if got, want := angles[599], math.Asin(3/4.91); approx.Off(got-want, 1e-9) {
 		t.Errorf("it rests at %g, want %g", got, want)
 	}
 }
@@ -42,7 +44,7 @@ func TestThePendulumConvergesAtFourthOrder(t *testing.T) {
 		angles, _ := swing(t, p, 0, 8, 30)
 		return angles[29]
 	}
-	if ratio := (end(0.002) - end(0.001)) / (end(0.001) - end(0.0005)); ratio < 12 || ratio > 19 {
+	if ratio := (end(0.002) - end(0.001)) / (end(0.001) - end(0.0005)); approx.Below(ratio, 12) || approx.Above(ratio, 19) {
 		t.Errorf("halving the step divides the error by %g, want 16", ratio)
 	}
 }
@@ -57,7 +59,7 @@ func TestAnUnstableStepIsAnError(t *testing.T) {
 
 func TestTheDefaultPeriodicSignal(t *testing.T) {
 	for x := -17.0; x < 17; x += 1.3 {
-		if got, want := DefaultPeriodic().At(x+4*math.Pi), math.Sin(x/2)+math.Cos(x+0.35); math.Abs(got-want) > 1e-13 {
+		if got, want := DefaultPeriodic().At(x+4*math.Pi), math.Sin(x/2)+math.Cos(x+0.35); approx.Off(got-want, 1e-13) {
 			t.Errorf("one period after %g it is %g, want %g", x, got, want)
 		}
 	}

@@ -1,8 +1,9 @@
 package generate
 
 import (
-	"fmt"
 	"math"
+
+	"runexp/datasets/internal/option"
 )
 
 // Periodic is a sum of waves:
@@ -22,7 +23,7 @@ func DefaultPeriodic() Periodic {
 // Check refuses lists of different lengths.
 func (p *Periodic) Check() error {
 	if n := len(p.Amplitudes); n == 0 || len(p.Frequencies) != n || len(p.Phases) != n {
-		return fmt.Errorf("amplitudes, frequencies and phases need one value for each wave, and have %d, %d and %d", n, len(p.Frequencies), len(p.Phases))
+		return option.Errorf("amplitudes", "amplitudes, frequencies and phases need one value for each wave, and have %d, %d and %d", n, len(p.Frequencies), len(p.Phases))
 	}
 	return nil
 }

@@ -1,12 +1,13 @@
 package generate
 
 import (
-	"math"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"runexp/models/testdata/approx"
 )
 
 func drawSignal(t *testing.T, s Signal, n int) []float64 {
@@ -26,14 +27,14 @@ func TestStepsAreHeldWithinTheirBounds(t *testing.T) {
 			holds, from = append(holds, float64(k-from)), k
 		}
 	}
-	if floats.Min(holds) != 4 || floats.Max(holds) != 16 || floats.Min(u) < 10 || floats.Max(u) > 21 {
+	if floats.Min(holds) != 4 || floats.Max(holds) != 16 || approx.Below(floats.Min(u), 10) || approx.Above(floats.Max(u), 21) {
 		t.Errorf("holds %g to %g, levels %g to %g", floats.Min(holds), floats.Max(holds), floats.Min(u), floats.Max(u))
 	}
 }
 
 func TestUniformIsWhite(t *testing.T) {
 	u := drawSignal(t, Signal{Shape: Uniform, Low: -3, High: 3, Hold: 5}, 20000)
-	if v, r := stat.Variance(u, nil), stat.Correlation(u[1:], u[:len(u)-1], nil); math.Abs(v-3) > 0.1 || math.Abs(r) > 0.03 {
+	if v, r := stat.Variance(u, nil), stat.Correlation(u[1:], u[:len(u)-1], nil); approx.Off(v-3, 0.1) || approx.Off(r, 0.03) {
 		t.Errorf("variance %.3f and correlation %.3f, want 3 and 0", v, r)
 	}
 }
@@ -44,7 +45,8 @@ func TestEveryShiftRegisterHasFullPeriod(t *testing.T) {
 		u := drawSignal(t, Signal{Shape: PRBS, High: 1}, n)
 		seen, word := make([]bool, n+1), 0
 		for k := range n + width - 1 {
-			if word = (word<<1 | int(u[k%n])) & n; k < width-1 {
+			word = (word<<1 | int(u[k%n])) & n
+			if k < width-1 {
 				continue
 			}
 			if seen[word] {
@@ -66,7 +68,7 @@ func TestSignalRefusals(t *testing.T) {
 func TestNoiseHasTheVarianceOfBothParts(t *testing.T) {
 	e := make([]float64, 20000)
 	Noise{Deviation: 1, Bound: 3}.Add(e, rand.New(rand.NewPCG(1, 2)))
-	if v := stat.Variance(e, nil); math.Abs(v-4) > 0.1 {
+	if v := stat.Variance(e, nil); approx.Off(v-4, 0.1) {
 		t.Errorf("variance %.3f, want 4", v)
 	}
 }

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"runexp/models/testdata/approx"
 )
 
 func mackeyGlass(t *testing.T, m MackeyGlass, n int) []float64 {
@@ -34,7 +36,7 @@ func TestMackeyGlassFollowsItsClosedFormForOneDelay(t *testing.T) {
 	m.Discard = 0
 	level := m.Gain * m.History / (1 + math.Pow(m.History, m.Power)) / m.Decay
 	for k, z := range mackeyGlass(t, m, 18) {
-		if want := level + (m.History-level)*math.Exp(-m.Decay*float64(k)); math.Abs(z-want) > 1e-10 {
+		if want := level + (m.History-level)*math.Exp(-m.Decay*float64(k)); approx.Off(z-want, 1e-10) {
 			t.Errorf("z(%d) = %v, want %v", k, z, want)
 		}
 	}
@@ -48,7 +50,7 @@ func TestMackeyGlassConvergesAtFourthOrder(t *testing.T) {
 	}
 	fine := at(0.01)
 	ratio := floats.Distance(at(0.5), fine, 2) / floats.Distance(at(0.25), fine, 2)
-	if ratio < 14 || ratio > 18 {
+	if approx.Below(ratio, 14) || approx.Above(ratio, 18) {
 		t.Errorf("halving the step divides the error by %.1f, want 16", ratio)
 	}
 }
@@ -57,7 +59,7 @@ func TestMackeyGlassRestsAtOneWithAShortDelay(t *testing.T) {
 	for _, delay := range []float64{0.1, 2.03} {
 		m := DefaultMackeyGlass()
 		m.Delay = delay
-		if z := mackeyGlass(t, m, 1)[0]; math.Abs(z-1) > 1e-9 {
+		if z := mackeyGlass(t, m, 1)[0]; approx.Off(z-1, 1e-9) {
 			t.Errorf("delay %g: z = %v, want 1", delay, z)
 		}
 	}
@@ -65,7 +67,7 @@ func TestMackeyGlassRestsAtOneWithAShortDelay(t *testing.T) {
 
 func TestMackeyGlassHasItsKnownSpread(t *testing.T) {
 	mean, sd := stat.MeanStdDev(mackeyGlass(t, DefaultMackeyGlass(), 3000), nil)
-	if math.Abs(mean-0.93) > 0.01 || math.Abs(sd-0.226) > 0.005 {
+	if approx.Off(mean-0.93, 0.01) || approx.Off(sd-0.226, 0.005) {
 		t.Errorf("mean %.3f and deviation %.3f, want 0.93 and 0.226", mean, sd)
 	}
 }
@@ -93,10 +95,10 @@ func TestMackeyGlassRefusals(t *testing.T) {
 
 func TestPHHoldsItsNominalState(t *testing.T) {
 	p := DefaultPH().Start()
-	if ph := settle(p, 15.6, 200); math.Abs(ph-7.03) > 0.005 {
+	if ph := settle(p, 15.6, 200); approx.Off(ph-7.03, 0.005) {
 		t.Errorf("pH %.4f, want 7.03", ph)
 	}
-	if level := p.(*tank).state[0]; math.Abs(level-14) > 0.01 {
+	if level := p.(*tank).state[0]; approx.Off(level-14, 0.01) {
 		t.Errorf("level %.3f, want 14", level)
 	}
 }
@@ -104,7 +106,7 @@ func TestPHHoldsItsNominalState(t *testing.T) {
 func TestPHOfAStrongAcid(t *testing.T) {
 	p := DefaultPH()
 	p.Tank = Invariants{Charge: 1e-3}
-	if ph := p.Start().Output(); math.Abs(ph-3) > 1e-6 {
+	if ph := p.Start().Output(); approx.Off(ph-3, 1e-6) {
 		t.Errorf("a millimolar acid has pH %v, want 3", ph)
 	}
 }
@@ -115,7 +117,7 @@ func TestPHConvergesAtFourthOrder(t *testing.T) {
 		p.Step = step
 		return settle(p.Start(), 12, 4)
 	}
-	if ratio := (at(7.5) - at(0.1)) / (at(3.75) - at(0.1)); ratio < 14 || ratio > 18 {
+	if ratio := (at(7.5) - at(0.1)) / (at(3.75) - at(0.1)); approx.Below(ratio, 14) || approx.Above(ratio, 18) {
 		t.Errorf("halving the step divides the error by %.1f, want 16", ratio)
 	}
 }
@@ -129,7 +131,7 @@ func TestDryTankIsAnError(t *testing.T) {
 
 func TestTanhSettlesOnItsFixedPoint(t *testing.T) {
 	x := settle(DefaultTanh().Start(), 0.7, 100)
-	if x < 1 || math.Abs(x-0.95*math.Tanh(x)-math.Sin(0.7)) > 1e-12 {
+	if approx.Below(x, 1) || approx.Off(x-0.95*math.Tanh(x)-math.Sin(0.7), 1e-12) {
 		t.Errorf("settled at %v", x)
 	}
 }

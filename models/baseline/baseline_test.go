@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // system is y(t) = 1.2 y(t−1) − 0.5 y(t−2) + u(t−1) + 3 + noise.
@@ -48,7 +49,7 @@ func arx(lags int) *ARX {
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {
+	if approx.Off(got-want, tolerance*math.Abs(want)) {
 		t.Errorf("%s is %v, and should be %v", what, got, want)
 	}
 }

@@ -16,7 +16,7 @@ import (
 // Mean forecasts the training mean, with the training variance.
 type Mean struct{}
 
-// Methods lists every way ahead, which all give the same.
+// Methods lists every propagation method, which all give the same.
 func (*Mean) Methods() []forecast.Method { return allMethods }
 
 // Load restores a model.
@@ -36,7 +36,7 @@ func (*Mean) Fit(_ context.Context, train forecast.Series) (forecast.Model, erro
 // mean square of the training part's changes, times the step.
 type Persistence struct{}
 
-// Methods lists every way ahead.
+// Methods lists every propagation method.
 func (*Persistence) Methods() []forecast.Method { return allMethods }
 
 // Load restores a model.

@@ -24,7 +24,7 @@ func NewIV4() *IV4 {
 	return v
 }
 
-// Methods lists every way ahead.
+// Methods lists every propagation method.
 func (*IV4) Methods() []forecast.Method { return allMethods }
 
 // Load restores a model.

@@ -38,7 +38,7 @@ func (a *ARX) Check() error {
 	return a.Window.Check()
 }
 
-// Methods lists every way ahead.
+// Methods lists every propagation method.
 func (*ARX) Methods() []forecast.Method { return allMethods }
 
 // Load restores a model.
@@ -112,7 +112,7 @@ func (f *FIR) Check() error {
 	return err
 }
 
-// Methods lists every way ahead.
+// Methods lists every propagation method.
 func (*FIR) Methods() []forecast.Method { return allMethods }
 
 // Load restores a model.

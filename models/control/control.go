@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"runexp/models/forecast"
+	"runexp/models/internal/option"
 )
 
 // A Law picks, at each sample k, the input u that minimises, if held for P samples,
@@ -38,7 +39,7 @@ func DefaultLaw() Law { return Law{Horizon: 8, TimeConstant: 3, Seed: 1} }
 // Check refuses limits in the wrong order.
 func (l *Law) Check() error {
 	if l.Low != nil && l.High != nil && *l.Low >= *l.High {
-		return fmt.Errorf("low (%g) must be below high (%g)", *l.Low, *l.High)
+		return option.Errorf("low", "low (%g) must be below high (%g)", *l.Low, *l.High)
 	}
 	return nil
 }
@@ -81,7 +82,8 @@ func (c *Controller) Decide(ctx context.Context, past forecast.Series, setPoint 
 			}
 		}
 		f, err := c.Model.Forecast(ctx, q)
-		if failure = cmp.Or(failure, err); err != nil || f.Diverged {
+		failure = cmp.Or(failure, err)
+		if err != nil || f.Diverged {
 			return Move{}, math.Inf(1)
 		}
 		m := Move{u, f.Mean[c.Output][c.Horizon-1] + bias, f.Variance[c.Output][c.Horizon-1]}

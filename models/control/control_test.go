@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // lag is the model y′ = ½ y + gain·u, whose variance is 1e-6 + u².
@@ -50,7 +51,7 @@ func TestFirstMoveMatchesTheClosedForm(t *testing.T) {
 	} {
 		c.law.Horizon = 2
 		move, err := controller(t, c.law, 1).Decide(t.Context(), forecast.Series{Outputs: [][]float64{{0}}, Inputs: [][]float64{{1}}}, c.setPoint)
-		if err != nil || math.Abs(move.Input-c.want) > 1e-4*max(math.Abs(c.want), 1) {
+		if err != nil || approx.Off(move.Input-c.want, 1e-4*max(math.Abs(c.want), 1)) {
 			t.Errorf("%+v: got %g (%v), want %g", c.law, move.Input, err, c.want)
 		}
 	}
@@ -67,7 +68,7 @@ func TestCorrectionRemovesTheOffsetOfAWrongModel(t *testing.T) {
 			}
 			y, u = append(y, y[k]/2+move.Input), append(u[:k], move.Input, move.Input)
 		}
-		if offset := math.Abs(y[60] - 1); correct && offset > 1e-3 || !correct && offset < 0.2 {
+		if offset := math.Abs(y[60] - 1); correct && approx.Above(offset, 1e-3) || !correct && approx.Below(offset, 0.2) {
 			t.Errorf("correct %v: the offset is %g", correct, offset)
 		}
 	}
@@ -76,7 +77,7 @@ func TestCorrectionRemovesTheOffsetOfAWrongModel(t *testing.T) {
 func TestOfEqualMinimaTheNearestIsKept(t *testing.T) {
 	c := &Controller{From: -1, To: 1}
 	for _, previous := range []float64{-0.2, 0.2} {
-		if u := c.search(func(u float64) float64 { return (u*u - 0.3) * (u*u - 0.3) }, previous, 1e-8); math.Abs(u-math.Copysign(math.Sqrt(0.3), previous)) > 1e-4 {
+		if u := c.search(func(u float64) float64 { return (u*u - 0.3) * (u*u - 0.3) }, previous, 1e-8); approx.Off(u-math.Copysign(math.Sqrt(0.3), previous), 1e-4) {
 			t.Errorf("from %g: got %g", previous, u)
 		}
 	}

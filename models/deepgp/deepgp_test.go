@@ -13,6 +13,7 @@ import (
 	"runexp/models/internal/tape"
 	"runexp/models/internal/tape/tapetest"
 	"runexp/models/narx"
+	"runexp/models/testdata/approx"
 )
 
 func problem(n, width, outputs int, rng *rand.Rand) (narx.Rows, descent.Batch) {
@@ -74,18 +75,18 @@ func TestOneLayerReachesTheCollapsedBound(t *testing.T) {
 
 	bound := func(v *variational) float64 { return -v.Loss(new(tape.Tape), batch, rng).Data[0] }
 	settled, err := v.Regressor(rows)
-	if got := bound(settled.(*variational)); err != nil || math.Abs(got-want) > 1e-6 {
+	if got := bound(settled.(*variational)); err != nil || approx.Off(got-want, 1e-6) {
 		t.Errorf("a whole natural step gives %.8f (%v), want %.8f", got, err, want)
 	}
 	got := math.Inf(-1)
 	for step := range 150 {
 		last := got
-		if got = bound(v); got < last-1e-9 || got > want+1e-6 {
+		if got = bound(v); approx.Below(got, last-1e-9) || approx.Above(got, want+1e-6) {
 			t.Fatalf("step %d takes the bound from %.8f to %.8f, and its limit is %.8f", step, last, got, want)
 		}
 		v.Stepped()
 	}
-	if got < want-1e-6 {
+	if approx.Below(got, want-1e-6) {
 		t.Errorf("natural steps of 0.1 reach %.8f, want %.8f", got, want)
 	}
 }
@@ -102,7 +103,7 @@ func TestRandomFeaturesApproachTheKernel(t *testing.T) {
 	clear(l.Weights.LogVariance.Data)
 	sample, _ := f.sampler(tp, false, rng)
 	mean, variance := sample(tp, &tape.Matrix{Rows: 2, Cols: 1, Data: []float64{1, 2}})
-	if got, want := mean.Data[0]*math.Sqrt(3.0/5000), 3*math.Exp(-5.0/8); math.Abs(got-want) > 0.08 || math.Abs(variance.Data[0]-3) > 1e-9 {
+	if got, want := mean.Data[0]*math.Sqrt(3.0/5000), 3*math.Exp(-5.0/8); approx.Off(got-want, 0.08) || approx.Off(variance.Data[0]-3, 1e-9) {
 		t.Errorf("the covariance is %g and the variance %g, want %g and 3", got, variance.Data[0], want)
 	}
 }

@@ -114,7 +114,8 @@ func (f *fourier) sampler(shared *tape.Tape, fixed bool, rng *rand.Rand) (func(*
 	t, divergence := shared, shared.Full(1, 1, 0)
 	for _, l := range f.Layers {
 		omega := l.Draw
-		if q := l.Frequencies; !fixed {
+		q := l.Frequencies
+		if !fixed {
 			omega = t.Add(q.Mean, t.Times(t.Exp(0.5, q.LogVariance), l.Draw))
 			divergence = t.Add(divergence, t.Divergence(q.Mean, q.LogVariance))
 		}

@@ -1,5 +1,5 @@
 // Package derivative is the GP with derivative observations of Kocijan, Girard and Leith
-// (2003). Each stretch of data near an equilibrium is summed up by a local linear model,
+// (2003). Each segment of data near an equilibrium is summed up by a local linear model,
 // whose coefficients are observations of the gradient there. A few points away from the
 // equilibria complete the picture.
 package derivative
@@ -15,6 +15,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/internal/iv4"
+	"runexp/models/internal/option"
 	"runexp/models/narx"
 )
 
@@ -24,10 +25,10 @@ const maxObservations = 3000
 // GP holds the options. Each output has a GP of its own, with the SE kernel and zero mean.
 type GP struct {
 	narx.Window
-	Stretches  [][]int `json:"stretches" min:"1" help:"first and last sample, counted from 1, of each stretch near an equilibrium; by default they are found"`
-	Band       float64 `json:"band" above:"0" max:"1" help:"a stretch is found where every channel stays within this fraction of its range"`
-	MinStretch int     `json:"min_stretch" min:"1" help:"fewest samples in a stretch that is found; never under 10 for each coefficient"`
-	Points     int     `json:"points" min:"0" max:"3000" help:"rows from outside the stretches, each the one that the model so far predicts worst"`
+	Stretches  [][]int `json:"stretches" min:"1" help:"first and last sample, counted from 1, of each segment near an equilibrium; by default they are found"`
+	Band       float64 `json:"band" above:"0" max:"1" help:"a segment is found where every channel stays within this fraction of its range"`
+	MinStretch int     `json:"min_stretch" min:"1" help:"fewest samples in a segment that is found; never under 10 for each coefficient"`
+	Points     int     `json:"points" min:"0" max:"3000" help:"rows from outside the segments, each the one that the model so far predicts worst"`
 	Known      []Known `json:"known" help:"gradients that are known beforehand, for data with one output, in the model's units"`
 	Prior      bool    `json:"prior" help:"put a weak log-normal prior on the hyperparameters; false maximises the marginal likelihood alone"`
 	Iterations int     `json:"iterations" min:"0" max:"1000000" help:"most L-BFGS steps each time that the hyperparameters are learnt"`
@@ -46,21 +47,21 @@ func Default() *GP {
 	return &GP{Window: narx.DefaultWindow(), Band: 0.05, MinStretch: 50, Points: 100, Prior: true, Iterations: 100}
 }
 
-// Check refuses stretches and gradients that are malformed.
+// Check refuses segments and gradients that are malformed.
 func (g *GP) Check() error {
 	for _, s := range g.Stretches {
 		if len(s) != 2 || s[0] < 1 || s[0] >= s[1] {
-			return fmt.Errorf("stretches must each be [first, last], as in [[1, 200], [301, 500]], and one is %v", s)
+			return option.Errorf("stretches", "stretches must each be [first, last], as in [[1, 200], [301, 500]], and one is %v", s)
 		}
 	}
 	for i, k := range g.Known {
 		n := len(k.site().Values)
 		if len(k.At) != len(k.Gradient) || k.Covariance != nil && len(k.Covariance) != n {
-			return fmt.Errorf("known gradient %d needs a derivative for each of its %d regressors, and in any covariance a row for each observation", i+1, len(k.At))
+			return option.Errorf("known", "known gradient %d needs a derivative for each of its %d regressors, and in any covariance a row for each observation", i+1, len(k.At))
 		}
 		if k.Covariance != nil {
 			if err := forecast.CheckCovariance(k.Covariance); err != nil {
-				return fmt.Errorf("known gradient %d: %w", i+1, err)
+				return option.Errorf("known", "known gradient %d: %w", i+1, err)
 			}
 		}
 	}
@@ -78,7 +79,7 @@ func (k Known) site() site {
 	return s
 }
 
-// Methods lists the ways ahead.
+// Methods lists the propagation methods.
 func (*GP) Methods() []forecast.Method {
 	return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
 }
@@ -106,7 +107,7 @@ func (g *GP) Fit(ctx context.Context, train forecast.Series) (forecast.Model, er
 	}
 	for i, k := range g.Known {
 		if len(k.At) != width || len(learners) != 1 {
-			return nil, fmt.Errorf("known gradient %d is for 1 output and %d regressors, and the model has %d and %d", i+1, len(k.At), len(learners), width)
+			return nil, option.Errorf("known", "known gradient %d is for 1 output and %d regressors, and the model has %d and %d", i+1, len(k.At), len(learners), width)
 		}
 		learners[0].Sites = append(learners[0].Sites, k.site())
 	}
@@ -115,7 +116,7 @@ func (g *GP) Fit(ctx context.Context, train forecast.Series) (forecast.Model, er
 		return nil, err
 	}
 	if len(learners[0].Sites) == 0 {
-		forecast.Warn(ctx, "no stretch near an equilibrium gave a local model, so there are no derivative observations; see stretches, band and min_stretch")
+		forecast.Warn(ctx, "no segment near an equilibrium gave a local model, so there are no derivative observations; see stretches, band and min_stretch")
 	}
 	// Too few samples may be left for a window, and then there are no points to add.
 	candidates, _ := g.Rows(forecast.Observe(ctx, nil), rest)
@@ -129,26 +130,26 @@ func (g *GP) Fit(ctx context.Context, train forecast.Series) (forecast.Model, er
 	return newModel(g.Window, saved)
 }
 
-// addLocalModels returns the series with the stretches blanked out.
+// addLocalModels returns the series with the segments blanked out.
 func (g *GP) addLocalModels(ctx context.Context, learners []*learner, train forecast.Series) (forecast.Series, error) {
-	rest, stretches := train.Append(train.Slice(0, 0)), g.Stretches
+	rest, segments := train.Append(train.Slice(0, 0)), g.Stretches
 	width := g.Width(len(train.Outputs), len(train.Inputs))
-	if stretches == nil && len(train.Inputs) > 0 {
-		stretches = steadyStretches(train, g.Band, max(g.MinStretch, 10*(width+1)))
+	if segments == nil && len(train.Inputs) > 0 {
+		segments = steadySegments(train, g.Band, max(g.MinStretch, 10*(width+1)))
 	}
-	if n := (len(stretches)+len(g.Known))*(width+1) + g.Points; n > maxObservations {
-		return rest, fmt.Errorf("%d local models of %d regressors and %d points make %d observations, and the limit is %d", len(stretches)+len(g.Known), width, g.Points, n, maxObservations)
+	if n := (len(segments)+len(g.Known))*(width+1) + g.Points; n > maxObservations {
+		return rest, fmt.Errorf("%d local models of %d regressors and %d points make %d observations, and the limit is %d", len(segments)+len(g.Known), width, g.Points, n, maxObservations)
 	}
 	used := 0.0
-	for _, s := range stretches {
+	for _, s := range segments {
 		if s[1] > train.Len() {
-			return rest, fmt.Errorf("the stretch %v ends after the %d training samples", s, train.Len())
+			return rest, fmt.Errorf("the segment %v ends after the %d training samples", s, train.Len())
 		}
 		local, err := iv4.Identify(ctx, g.Window, train.Slice(s[0]-1, s[1]))
 		if err != nil && g.Stretches == nil && ctx.Err() == nil {
 			continue
 		} else if err != nil {
-			return rest, fmt.Errorf("the stretch %v: %w", s, err)
+			return rest, fmt.Errorf("the segment %v: %w", s, err)
 		}
 		used++
 		for a, l := range learners {
@@ -161,14 +162,14 @@ func (g *GP) addLocalModels(ctx context.Context, learners []*learner, train fore
 		}
 	}
 	if len(learners[0].Sites) == 0 && g.Points == 0 {
-		return rest, errors.New("there is nothing to learn from: points is 0, and no stretch near an equilibrium gave a local model")
+		return rest, errors.New("there is nothing to learn from: points is 0, and no segment near an equilibrium gave a local model")
 	}
 	return rest, nil
 }
 
-// steadyStretches returns the first and last sample, from 1, of each long run without a
+// steadySegments returns the first and last sample, from 1, of each long run without a
 // gap in which every channel stays within a fraction of its range.
-func steadyStretches(s forecast.Series, band float64, shortest int) (found [][]int) {
+func steadySegments(s forecast.Series, band float64, shortest int) (found [][]int) {
 	channels := slices.Concat(s.Outputs, s.Inputs)
 	widths := make([]float64, len(channels))
 	for c, values := range channels {

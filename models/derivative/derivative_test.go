@@ -110,7 +110,7 @@ func TestValuesAloneGiveThePlainGP(t *testing.T) {
 		p.Sites = append(p.Sites, site{At: []float64{x.At(0, i), x.At(1, i)}, Valued: true, Values: y[i : i+1]})
 	}
 	plain := &se.Parameters{Signal: 1.3, Noise: 0.05, Lengthscales: []float64{0.5, 2}}
-	near(t, "likelihood", []float64{p.surprise(make([]float64, 4))}, []float64{se.NewExact(x, y).Evaluate(nil, plain)}, 1e-9)
+	near(t, "likelihood", []float64{p.negativeLogLikelihood(make([]float64, 4))}, []float64{se.NewExact(x, y).Evaluate(nil, plain)}, 1e-9)
 	got, want, mu, cov := narx.NewMoments(1, 2), narx.NewMoments(1, 2), []float64{0.2, -1}, []float64{0.3, 0.1, 0.1, 0.2}
 	model(t, p).Propagate(forecast.Exact, 2)(got, mu, cov)
 	se.Moments([]*se.Posterior{se.ExactPosterior(plain, x, y)}, 2)(want, mu, cov)
@@ -178,7 +178,7 @@ func TestRefusals(t *testing.T) {
 	for want, change := range map[string]func(*GP){
 		"[first, last]":         func(g *GP) { g.Stretches = [][]int{{5}} },
 		"ends after":            func(g *GP) { g.Stretches = [][]int{{1, 5000}} },
-		"the stretch [1 6]":     func(g *GP) { g.Stretches = [][]int{{1, 6}} },
+		"the segment [1 6]":     func(g *GP) { g.Stretches = [][]int{{1, 6}} },
 		"nothing to learn":      func(g *GP) { g.Points, g.MinStretch = 0, 900 },
 		"the limit is 3000":     func(g *GP) { g.Points = 3000 },
 		"a derivative for each": func(g *GP) { g.Known = []Known{{At: []float64{0, 0}, Gradient: []float64{1}}} },

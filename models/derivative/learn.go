@@ -66,7 +66,7 @@ func (l *learner) objective(grad, theta []float64) float64 {
 	if floats.Norm(theta, math.Inf(1)) > 40 {
 		return math.Inf(1)
 	}
-	value := l.at(theta).surprise(grad)
+	value := l.at(theta).negativeLogLikelihood(grad)
 	grad[1] *= l.typical[1] * math.Exp(theta[1])
 	for i := 0; i < len(theta) && l.options.Prior; i++ {
 		width := []float64{signalWidth, noiseWidth, precisionWidth}[min(i, 2)]
@@ -88,7 +88,8 @@ func (l *learner) learn(ctx context.Context) error {
 			least, l.theta = value, theta
 		}
 	}
-	if l.process = l.at(l.theta); math.IsInf(least, 1) {
+	l.process = l.at(l.theta)
+	if math.IsInf(least, 1) {
 		return errSingular
 	}
 	return nil

@@ -95,7 +95,8 @@ func (x *expectation) mean(gain, mean []float64, cov vec.Matrix) float64 {
 	for s, site := range x.Sites {
 		x.logQ[s] = base
 		for d, z := range site.At {
-			if x.logQ[s] -= w[d] * (z - mean[d]) * (z - mean[d]) / 2; d < n {
+			x.logQ[s] -= w[d] * (z - mean[d]) * (z - mean[d]) / 2
+			if d < n {
 				x.p.Set(s, d, w[d]*(z-mean[d]))
 			}
 		}
@@ -186,7 +187,8 @@ func (c *coupling) sum(x, y *expectation, cov, pairs vec.Matrix) (total float64)
 				gi = x.Precisions[d] * (x.own.Data[s*n+d] + y.joint.Data[t*n+d])
 			}
 			if e >= 0 && e < n {
-				if gj = y.Precisions[e] * (y.own.Data[t*n+e] + x.joint.Data[s*n+e]); d >= 0 && d < n {
+				gj = y.Precisions[e] * (y.own.Data[t*n+e] + x.joint.Data[s*n+e])
+				if d >= 0 && d < n {
 					gij = x.Precisions[d] * y.Precisions[e] * c.m.Data[d*n+e]
 				}
 			}

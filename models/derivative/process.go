@@ -108,7 +108,8 @@ func (p process) condition() *posterior {
 		n := len(s.Values)
 		for i := range n {
 			row := q.factor.Row(first + i)[first : first+n]
-			if row[i] *= 1 + jitter; s.Valued && i == 0 {
+			row[i] *= 1 + jitter
+			if s.Valued && i == 0 {
 				row[i] += p.Noise
 			}
 			if s.Covariance != nil {
@@ -145,11 +146,11 @@ func (q *posterior) variance(phi []float64) float64 {
 	return q.Signal - vec.Dot(phi, phi)
 }
 
-// surprise returns the negative log marginal likelihood F, or +Inf. It sets grad to the
+// negativeLogLikelihood returns the negative log marginal likelihood F, or +Inf. It sets grad to the
 // derivatives by log s², by the noise variance, and by each log w_d, from
 //
 //	F = ½ tᵀβ + ½ log|C| + ½ N log 2π        ∂F/∂C = ½ (C⁻¹ − ββᵀ)
-func (p process) surprise(grad []float64) float64 {
+func (p process) negativeLogLikelihood(grad []float64) float64 {
 	q := p.condition()
 	if q == nil {
 		return math.Inf(1)
@@ -163,7 +164,8 @@ func (p process) surprise(grad []float64) float64 {
 	p.eachPair(q.all, func(i, j int, product, same float64) {
 		a, b, h := q.all[i], q.all[j], q.factor.At(i, j)-q.weights[i]*q.weights[j]
 		if i == j {
-			if h /= 2; a.along < 0 {
+			h /= 2
+			if a.along < 0 {
 				grad[1] += h
 			}
 			h *= 1 + jitter

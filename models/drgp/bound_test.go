@@ -11,6 +11,7 @@ import (
 
 	"runexp/models/compute"
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // variants returns the recipe of each deep model at its defaults.
@@ -63,7 +64,8 @@ func checkGradient(t *testing.T, p problem) {
 		above := f(unused, x)
 		x[i] = at - step
 		want := (above - f(unused, x)) / (2 * step)
-		if x[i] = at; !(math.Abs(grad[i]-want) <= 2e-5*(1+math.Abs(want))) {
+		x[i] = at
+		if approx.Off(grad[i]-want, 2e-5*(1+math.Abs(want))) {
 			t.Fatalf("parameter %d, one of the %s, has the slope %.9g, want %.9g", i, d.free[i].group, grad[i], want)
 		}
 	}

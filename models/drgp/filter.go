@@ -74,7 +74,8 @@ func (m *Model) guessStates(past forecast.Series) states {
 	for i, g := range m.Guesses {
 		l, c := i/m.outputs, i%m.outputs
 		for t, y := range past.Outputs[c] {
-			if s.Variance[l][t*m.outputs+c] = 1; !math.IsNaN(y) {
+			s.Variance[l][t*m.outputs+c] = 1
+			if !math.IsNaN(y) {
 				s.Mean[l][t*m.outputs+c], s.Variance[l][t*m.outputs+c] = g.Intercept+g.Slope*y, g.Variance
 			}
 		}

@@ -37,7 +37,8 @@ func particleMeans(m *Model, s forecast.Series, count int) (means []float64) {
 			}
 			p.Predictor(0).Predict(mean, variance, x)
 			for k, centre := range mean.Data {
-				if v, e := variance.Data[k]+p.NoiseVariance, past.Outputs[0][t]-centre; l == m.Layers {
+				v, e := variance.Data[k]+p.NoiseVariance, past.Outputs[0][t]-centre
+				if l == m.Layers {
 					weights[k] = math.Exp(-e*e/(2*v)) / math.Sqrt(v)
 				} else {
 					particles[k].Mean[l][t] = centre + math.Sqrt(v)*rng.NormFloat64()

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 func TestEveryMethodLearnsTwoOutputsAndSurvivesSaving(t *testing.T) {
@@ -40,7 +41,7 @@ func TestEveryMethodLearnsTwoOutputsAndSurvivesSaving(t *testing.T) {
 			}
 			if q.Method == forecast.Exact {
 				exact = f
-			} else if ratio := stat.Mean(f.Variance[0], nil) / stat.Mean(exact.Variance[0], nil); ratio > 1.15 || q.Method == forecast.MonteCarlo && ratio < 0.85 {
+			} else if ratio := stat.Mean(f.Variance[0], nil) / stat.Mean(exact.Variance[0], nil); approx.Above(ratio, 1.15) || q.Method == forecast.MonteCarlo && approx.Below(ratio, 0.85) {
 				t.Errorf("by %s, the variance is %g of the exact one", q.Method, ratio)
 			}
 		}
@@ -83,19 +84,19 @@ func TestStatesAreInferredAtAnyOrigin(t *testing.T) {
 
 		// The same past as a separate record, of which the learnt states know nothing.
 		apart, _ := next(s.Slice(origin-20, s.Len()).Query(20, 1))
-		if math.Abs(apart-mean) > 0.05 {
+		if approx.Off(apart-mean, 0.05) {
 			t.Errorf("at origin %d the forecast is %g, but %g from a separate record", origin, mean, apart)
 		}
 	}
 	// The best that any model can do is 0.21, and a free simulation has 0.64.
-	if e, calibration := math.Sqrt(stat.Mean(errs, nil)), stat.Mean(scaled, nil); e > 0.25 || calibration < 0.6 || calibration > 1.6 {
+	if e, calibration := math.Sqrt(stat.Mean(errs, nil)), stat.Mean(scaled, nil); approx.Above(e, 0.25) || approx.Below(calibration, 0.6) || approx.Above(calibration, 1.6) {
 		t.Errorf("one step ahead the RMSE is %g, and the squared errors are %g of the variances", e, calibration)
 	}
 
 	q := s.Query(300, 1)
 	_, plain := next(q)
 	q.StartCovariance = [][]float64{{1}}
-	if _, wider := next(q); wider < plain+0.1 {
+	if _, wider := next(q); approx.Below(wider, plain+0.1) {
 		t.Errorf("a start variance of 1 takes the variance from %g to %g", plain, wider)
 	}
 
@@ -152,7 +153,8 @@ func TestValidationStopsTraining(t *testing.T) {
 			m, err := o.Fit(t.Context(), train)
 			must(t, err)
 			q := s.Query(70, 30)
-			if q.Trained, q.Method = 70, forecast.Exact; strings.Contains(t.Name(), "/gp-") {
+			q.Trained, q.Method = 70, forecast.Exact
+			if strings.Contains(t.Name(), "/gp-") {
 				q.Method = forecast.Naive
 			}
 			f, err := m.Forecast(t.Context(), q)
@@ -166,7 +168,7 @@ func TestValidationStopsTraining(t *testing.T) {
 			least = min(least, score(s.Slice(0, 70)))
 		}
 		must(t, json.Unmarshal([]byte(`{"validation": 0.3}`), o))
-		if stopped := score(s); stopped > least {
+		if stopped := score(s); approx.Above(stopped, least) {
 			t.Errorf("early stopping has the validation error %g, but a fixed count has %g", stopped, least)
 		}
 	})

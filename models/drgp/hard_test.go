@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // eachModel runs test on the seven models, at a small size and with options in JSON.
@@ -151,7 +152,7 @@ func TestGapsAreCountedAndBridged(t *testing.T) {
 	s.Outputs[0][0], s.Outputs[0][40], s.Outputs[0][41], s.Outputs[0][119], s.Inputs[0][80] = math.NaN(), math.NaN(), math.NaN(), math.NaN(), math.NaN()
 	eachModel(t, "", func(t *testing.T, o forecast.Trainer) {
 		f, heard := simulate(t, o, s, 120)
-		if e := rmse(f.Mean[0], s.Outputs[0][120:]); e > 0.25 || !heard.have("of 118 training windows touch a gap") {
+		if e := rmse(f.Mean[0], s.Outputs[0][120:]); approx.Above(e, 0.25) || !heard.have("of 118 training windows touch a gap") {
 			t.Errorf("the RMSE is %g, and the warnings are %q", e, heard)
 		}
 	})

@@ -54,7 +54,7 @@ func (s Structure) Load(data []byte) (forecast.Model, error) {
 	return m, nil
 }
 
-// Methods lists the ways ahead. Exact carries each state's mean and variance through
+// Methods lists the propagation methods. Exact carries each state's mean and variance through
 // every layer, and takes the inputs of a layer to be independent, as training does.
 func (Structure) Methods() []forecast.Method {
 	return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
@@ -88,7 +88,7 @@ func (w wiring) traces(prefix string, s states) []forecast.Trace {
 func (m *Model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
 	origin, span := q.Past.Len(), m.span()
 	if origin < span {
-		return nil, fmt.Errorf("the model needs %d samples before the origin, and there are %d", span, origin)
+		return nil, &forecast.ShortPastError{Needs: span, Has: origin}
 	}
 	if m.inputSpan() > 0 {
 		if err := q.CheckInputs(m.inputSpan(), q.Steps-m.InputDelay); err != nil {

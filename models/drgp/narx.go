@@ -66,7 +66,7 @@ func (o *NARXVSS) Fit(ctx context.Context, train forecast.Series) (forecast.Mode
 	return o.fit(ctx, o.variant(), train)
 }
 
-// Methods lists the ways ahead.
+// Methods lists the propagation methods.
 func (Shallow) Methods() []forecast.Method {
 	return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
 }

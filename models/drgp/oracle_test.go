@@ -13,6 +13,7 @@ import (
 	"runexp/datasets/catalog"
 	"runexp/models/drgp/internal/layer"
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // An oracle is a model that the method's authors trained, with the results that an
@@ -128,7 +129,7 @@ func near(t *testing.T, what string, got, want []float64, tolerance float64) {
 		t.Fatalf("%s has %d values, want %d", what, len(got), len(want))
 	}
 	for i := range got {
-		if !(math.Abs(got[i]-want[i]) <= tolerance) {
+		if approx.Off(got[i]-want[i], tolerance) {
 			t.Fatalf("%s %d is %.12g, want %.12g within %g", what, i, got[i], want[i], tolerance)
 		}
 	}

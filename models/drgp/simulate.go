@@ -10,7 +10,7 @@ import (
 	"runexp/models/internal/vec"
 )
 
-// A simulation runs a Model on from an origin. Its states and known inputs begin span
+// A simulation runs a Model on from an origin. Its states and exogenous inputs begin span
 // samples before that.
 type simulation struct {
 	*Model
@@ -65,9 +65,13 @@ func (s simulation) propagate(ctx context.Context, naive bool) (*forecast.Foreca
 		for l, v := range steppers {
 			v.step(vec.Matrix{}, s.states, s.known, span+step)
 			for c, mean := range v.mean {
-				if i := (span+step)*s.outputs + c; l == s.Layers {
+				i := (span+step)*s.outputs + c
+				if l == s.Layers {
 					f.Mean[c][step], f.Variance[c][step] = mean, v.cov.At(c, c)
-				} else if s.states.Mean[l][i] = mean; !naive {
+					continue
+				}
+				s.states.Mean[l][i] = mean
+				if !naive {
 					s.states.Variance[l][i] = v.cov.At(c, c)
 				}
 			}
@@ -112,7 +116,8 @@ func (s simulation) sample(ctx context.Context) (*forecast.Forecast, error) {
 			p.Predict(mean, variance, rows[l])
 			for k := range paths {
 				for c, centre := range mean.Row(k) {
-					if value := centre + math.Sqrt(variance.At(k, c)+p.NoiseVariance)*rng.NormFloat64(); l == s.Layers {
+					value := centre + math.Sqrt(variance.At(k, c)+p.NoiseVariance)*rng.NormFloat64()
+					if l == s.Layers {
 						paths[k][c][t-span] = value
 					} else {
 						hidden[k][l][t*s.outputs+c] = value

@@ -55,7 +55,8 @@ func newStack(ctx context.Context, w wiring, train forecast.Series) (*stack, err
 			}
 		}
 		for l := range s.levels {
-			if v := &s.levels[l]; t < span || l == 0 && noInput || l == w.Layers && noOutput {
+			v := &s.levels[l]
+			if t < span || l == 0 && noInput || l == w.Layers && noOutput {
 				v.unexplained = append(v.unexplained, t)
 			} else {
 				v.samples = append(v.samples, t)
@@ -114,7 +115,8 @@ func bridged(y []float64) []float64 {
 			continue
 		}
 		for i := last + 1; i <= t; i++ {
-			if out[i] = value; last >= 0 {
+			out[i] = value
+			if last >= 0 {
 				out[i] += (y[last] - value) * float64(t-i) / float64(t-last)
 			}
 		}
@@ -136,7 +138,8 @@ func (s *stack) fill(l int) {
 func (s *stack) parameters() []parameter {
 	var all []parameter
 	for l, v := range s.levels {
-		if all = appendLayer(all, v.Layer, v.grad.Layer); l < s.Layers {
+		all = appendLayer(all, v.Layer, v.grad.Layer)
+		if l < s.Layers {
 			all = appendGroup(all, LatentMeans, s.latent.Mean[l], s.byLatent.Mean[l])
 			all = appendGroup(all, LatentVariances, s.latent.Variance[l], s.byLatent.Variance[l])
 		}
@@ -209,7 +212,8 @@ func (s *stack) model(ctx context.Context) (forecast.Model, error) {
 		if err != nil {
 			return nil, fmt.Errorf("layer %d: %w", l+1, err)
 		}
-		if m.Posteriors = append(m.Posteriors, posterior); l < s.Layers {
+		m.Posteriors = append(m.Posteriors, posterior)
+		if l < s.Layers {
 			for c, y := range s.train.Outputs {
 				m.Guesses = append(m.Guesses, fitGuess(y, s.channel(s.latent.Mean[l], c), s.channel(s.latent.Variance[l], c)))
 			}

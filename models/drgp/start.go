@@ -50,7 +50,8 @@ func (r recipe) start(ctx context.Context, name string, rows layer.Rows, targets
 		}
 	}
 	if r.spectralVariance > 0 {
-		if l.SpectralVariances = slices.Repeat([]float64{r.spectralVariance}, x.Cols); r.separate {
+		l.SpectralVariances = slices.Repeat([]float64{r.spectralVariance}, x.Cols)
+		if r.separate {
 			l.SpectralVariances = slices.Repeat(l.SpectralVariances, features)
 		}
 	}
@@ -81,17 +82,17 @@ func searchLengthscales(ctx context.Context, l *layer.Layer, rows layer.Rows, ta
 //
 //	z = g √(dof / χ²),    g ~ N(0, I)
 func spectralPoint(inputs, dof int, rng *rand.Rand) []float64 {
-	stretch := 1.0
+	scaling := 1.0
 	if dof > 0 {
 		var chiSquare float64
 		for range dof {
 			chiSquare += math.Pow(rng.NormFloat64(), 2)
 		}
-		stretch = math.Sqrt(float64(dof) / chiSquare)
+		scaling = math.Sqrt(float64(dof) / chiSquare)
 	}
 	z := make([]float64, inputs)
 	for q := range z {
-		z[q] = stretch * rng.NormFloat64()
+		z[q] = scaling * rng.NormFloat64()
 	}
 	return z
 }

@@ -5,7 +5,7 @@ package forecast
 import "context"
 
 // A Trainer is a model's options. It is a pointer to a struct whose tags name, bound
-// and describe each option; docs/extending.md lists the tags.
+// and describe each option; docs/development/extending.md lists the tags.
 //
 // A Trainer may also be a Checker, a Sizer or a Noter.
 type Trainer interface {
@@ -13,7 +13,7 @@ type Trainer interface {
 	Fit(ctx context.Context, train Series) (Model, error)
 	// Load restores a Model from its encoding/json form.
 	Load(saved []byte) (Model, error)
-	// Methods lists the ways ahead that the model offers, best first.
+	// Methods lists the propagation methods that the model offers, best first.
 	Methods() []Method
 }
 
@@ -56,7 +56,7 @@ type Entry struct {
 // Method is a way to carry uncertainty from one step to the next.
 type Method string
 
-// The ways ahead.
+// The methods of uncertainty propagation.
 const (
 	Exact      Method = "exact"       // the exact mean and covariance of each step
 	Taylor     Method = "taylor"      // a Taylor expansion about the input's mean
@@ -71,7 +71,7 @@ type Query struct {
 	// Trained counts the samples at the start of Past that are the training series.
 	// It is 0 for a separate record.
 	Trained int
-	// Inputs holds the known inputs of the samples asked for, as [channel][step].
+	// Inputs holds the exogenous inputs of the samples asked for, as [channel][step].
 	Inputs [][]float64
 	Steps  int
 	// Method is one of the Trainer's Methods. Fitted takes "" for the best.

@@ -50,17 +50,28 @@ func join(a, b [][]float64) [][]float64 {
 	return out
 }
 
+// A ShortPastError says that a forecast needs more samples in a row, without a gap, before
+// its origin. Has counts all the samples before the origin.
+type ShortPastError struct{ Needs, Has int }
+
+func (e *ShortPastError) Error() string {
+	if e.Has >= e.Needs {
+		return fmt.Sprintf("the %d samples before the origin have no %d in a row without a gap", e.Has, e.Needs)
+	}
+	return fmt.Sprintf("the model needs %d samples before the origin, and there are %d", e.Needs, e.Has)
+}
+
 // Rewind moves the origin back to the end of the latest window of outputs that has no
 // gap, and returns the number of steps that this adds. Forecast.Drop removes them.
 func (q Query) Rewind(window int) (rewound Query, added int, err error) {
 	n := q.Past.Len()
 	if n < window {
-		return q, 0, fmt.Errorf("the model needs %d samples before the origin, and there are %d", window, n)
+		return q, 0, &ShortPastError{Needs: window, Has: n}
 	}
 	origin := n
 	for t := n - 1; t >= origin-window; t-- {
 		if t < 0 {
-			return q, 0, fmt.Errorf("the %d samples before the origin have no %d in a row without a gap", n, window)
+			return q, 0, &ShortPastError{Needs: window, Has: n}
 		}
 		if slices.ContainsFunc(q.Past.Outputs, func(y []float64) bool { return math.IsNaN(y[t]) }) {
 			origin = t

@@ -38,7 +38,8 @@ func (s *Settings) findFrequencies(ctx context.Context, d data) ([]float64, erro
 	}
 	frequencies := make([]float64, d.x.Rows)
 	for i, input := range inputs {
-		if frequencies[input] = 0.1 / spread(d.x.Row(input)); len(s.Frequencies) > 0 {
+		frequencies[input] = 0.1 / spread(d.x.Row(input))
+		if len(s.Frequencies) > 0 {
 			frequencies[input] = oneOrEach(s.Frequencies, i)
 		}
 	}
@@ -74,7 +75,7 @@ func bestFrequency(ctx context.Context, learners []learner, others []float64, in
 		e, frequencies := &entries[i], slices.Clone(others)
 		e.frequency, frequencies[input] = frequency, frequency
 		for _, l := range learners {
-			start := l.screen(ctx, frequencies, nil, []stretch{evenly(1), evenly(0.4)})
+			start := l.screen(ctx, frequencies, nil, []scaling{evenly(1), evenly(0.4)})
 			e.starts, e.value = append(e.starts, start), e.value+start.value
 		}
 	}

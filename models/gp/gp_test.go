@@ -13,6 +13,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/internal/se"
+	"runexp/models/testdata/approx"
 )
 
 // variants returns each model and kernel, small enough to fit in moments.
@@ -110,7 +111,7 @@ func TestEveryMethodSimulatesAndSurvivesSaving(t *testing.T) {
 		}
 		for _, method := range trainer.Methods() {
 			f := ahead(t, fitted, s.Query(80, 30), method)
-			if e := rmse(f.Mean[0], s.Outputs[0][80:]); e > 0.06 {
+			if e := rmse(f.Mean[0], s.Outputs[0][80:]); approx.Above(e, 0.06) {
 				t.Errorf("%s has RMSE %g", method, e)
 			}
 			if !reflect.DeepEqual(f, ahead(t, loaded, s.Query(80, 30), method)) {
@@ -138,7 +139,7 @@ func TestMomentsOfAVectorStateAgreeWithSampling(t *testing.T) {
 				t.Errorf("step %d has covariance %v, and its samples %v", step+1, exact.Covariance[step], want)
 			}
 		}
-		if e := rmse(exact.Mean[1], sampled.Mean[1]); e > 0.005 {
+		if e := rmse(exact.Mean[1], sampled.Mean[1]); approx.Above(e, 0.005) {
 			t.Errorf("the means differ by %g", e)
 		}
 	})
@@ -193,7 +194,8 @@ func TestObjectiveGradient(t *testing.T) {
 			up := o.evaluate(nil, theta)
 			theta[i] -= 2e-5
 			want := (up - o.evaluate(nil, theta)) / 2e-5
-			if theta[i] += 1e-5; !(math.Abs(grad[i]-want) < 1e-5*(1+math.Abs(want))) {
+			theta[i] += 1e-5
+			if !(math.Abs(grad[i]-want) < 1e-5*(1+math.Abs(want))) {
 				t.Errorf("%s: slope %d is %g, want %g", kernel, i, grad[i], want)
 			}
 		}
@@ -219,7 +221,7 @@ func TestFrequenciesAreFoundFromTheData(t *testing.T) {
 	} {
 		fitted, _ := fit(t, variants(static)[Periodic], sampled(f, -17, 17, 120, 0.04))
 		far := sampled(f, 60, 80, 50, 0)
-		if e := rmse(ahead(t, fitted, far.Query(0, 50), "").Mean[0], far.Outputs[0]); e > 0.06 {
+		if e := rmse(ahead(t, fitted, far.Query(0, 50), "").Mean[0], far.Outputs[0]); approx.Above(e, 0.06) {
 			t.Errorf("%s: far from the data the RMSE is %g", name, e)
 		}
 	}
@@ -232,7 +234,7 @@ func TestOutputsShareTheirFrequencies(t *testing.T) {
 		fitted, _ := fit(t, variants(func(s *Settings) { static(s); s.Validation = validation })[Periodic], s)
 		outputs := fitted.Model.(*Model).saved.Outputs
 		a, b := outputs[0].Parameters.Frequencies[0], outputs[1].Parameters.Frequencies[0]
-		if a != b || math.Abs(a/fitted.Inputs[0].Factor-2) > 0.005 {
+		if a != b || approx.Off(a/fitted.Inputs[0].Factor-2, 0.005) {
 			t.Errorf("the frequencies are %g and %g, and the data's is %g", a, b, 2*fitted.Inputs[0].Factor)
 		}
 	}
@@ -245,7 +247,7 @@ func TestPeriodicTimesSEFollowsAFadingWave(t *testing.T) {
 		fitted, _ := fit(t, variants(static)[kernel], sampled(f, 0, 30, 100, 0.02))
 		errs[kernel] = rmse(ahead(t, fitted, next.Query(0, 20), "").Mean[0], next.Outputs[0])
 	}
-	if errs[PeriodicSE] > min(errs[SE], errs[Periodic])/3 {
+	if approx.Above(errs[PeriodicSE], min(errs[SE], errs[Periodic])/3) {
 		t.Errorf("the errors are %v", errs)
 	}
 }
@@ -277,7 +279,7 @@ func TestValidationKeepsTheBestIterate(t *testing.T) {
 		for n := 1; n <= 12; n++ {
 			want = min(want, train(name, s.Slice(0, 60), func(s *Settings) { s.Iterations = n }))
 		}
-		if got := train(name, s, func(s *Settings) { s.Iterations, s.Validation = 12, 0.25 }); math.Abs(got-want) > 1e-9 {
+		if got := train(name, s, func(s *Settings) { s.Iterations, s.Validation = 12, 0.25 }); approx.Off(got-want, 1e-9) {
 			t.Errorf("%s: the kept model has RMSE %g, and the best iterate %g", name, got, want)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 func TestRepeatedRowsWithoutNoise(t *testing.T) {
@@ -24,7 +25,7 @@ func TestRepeatedRowsWithoutNoise(t *testing.T) {
 				t.Errorf("it warned %q", warned)
 			}
 			for _, method := range trainer.Methods() {
-				if f := ahead(t, fitted, s.Query(50, 20), method); rmse(f.Mean[0][:8], y[50:58]) > 0.01 || floats.Min(f.Variance[0]) <= 0 {
+				if f := ahead(t, fitted, s.Query(50, 20), method); approx.Above(rmse(f.Mean[0][:8], y[50:58]), 0.01) || !(floats.Min(f.Variance[0]) > 0) {
 					t.Errorf("%s gives %v with variance %v", method, f.Mean, f.Variance)
 				}
 			}
@@ -38,7 +39,7 @@ func TestASmoothSeriesWithoutNoise(t *testing.T) {
 	for _, prior := range []bool{true, false} {
 		eachVariant(t, func(s *Settings) { s.Prior = prior }, func(t *testing.T, trainer forecast.Trainer) {
 			fitted, _ := fit(t, trainer, s.Slice(0, 94))
-			if f := ahead(t, fitted, s.Query(94, 56), ""); rmse(f.Mean[0], s.Outputs[0][94:]) > 0.02 {
+			if f := ahead(t, fitted, s.Query(94, 56), ""); approx.Above(rmse(f.Mean[0], s.Outputs[0][94:]), 0.02) {
 				t.Errorf("it gives %v with variance %v", f.Mean, f.Variance)
 			}
 		})
@@ -62,7 +63,7 @@ func TestUnitsAndConstantInputsDoNotMatter(t *testing.T) {
 			got := ahead(t, fitted, moved.Query(60, 10), "").Mean[0]
 			floats.AddConst(-unit.shift, got)
 			floats.Scale(1/unit.factor, got)
-			if e := rmse(got, want); e > 1e-5 {
+			if e := rmse(got, want); approx.Above(e, 1e-5) {
 				t.Errorf("with %+v the forecast moves by %g", unit, e)
 			}
 		}
@@ -77,7 +78,7 @@ func TestAnImpulseLandsOnTheRightSample(t *testing.T) {
 	s := forecast.Series{Outputs: [][]float64{y}, Inputs: [][]float64{u}}
 	eachVariant(t, nil, func(t *testing.T, trainer forecast.Trainer) {
 		fitted, _ := fit(t, trainer, s.Slice(0, 60))
-		if f := ahead(t, fitted, s.Query(60, 20), ""); rmse(f.Mean[0], y[60:]) > 0.01 {
+		if f := ahead(t, fitted, s.Query(60, 20), ""); approx.Above(rmse(f.Mean[0], y[60:]), 0.01) {
 			t.Errorf("it gives %v", f.Mean)
 		}
 	})
@@ -105,7 +106,7 @@ func TestAFastSignalIsNotCalledNoise(t *testing.T) {
 			continue
 		}
 		fitted, _ := fit(t, trainer, sampled(f, 0, 1, 308, 0))
-		if e := rmse(ahead(t, fitted, between.Query(0, 77), "").Mean[0], between.Outputs[0]); e > 0.01 {
+		if e := rmse(ahead(t, fitted, between.Query(0, 77), "").Mean[0], between.Outputs[0]); approx.Above(e, 0.01) {
 			t.Errorf("%s has RMSE %g", name, e)
 		}
 	}
@@ -115,7 +116,7 @@ func TestASignalThatIsFastInOneRegressorIsNotCalledNoise(t *testing.T) {
 	s := sampled(math.Sin, 0, 200, 200, 0.1)
 	s.Inputs = append(s.Inputs, plant(200).Inputs[0])
 	fitted, _ := fit(t, variants(func(s *Settings) { static(s); s.Prior = false })[SE], s)
-	if noise := parameters(fitted).Noise; noise > 0.1 {
+	if noise := parameters(fitted).Noise; approx.Above(noise, 0.1) {
 		t.Errorf("noise takes %g of the variance, and its true share is 0.02", noise)
 	}
 }

@@ -13,7 +13,8 @@ type joint struct {
 func (j *joint) add(o *objective) {
 	places := make([]int, len(o.variables))
 	for i, theta := range o.coordinates() {
-		if places[i] = i; len(j.objectives) == 0 || !o.variables[i].shared {
+		places[i] = i
+		if len(j.objectives) == 0 || !o.variables[i].shared {
 			places[i], j.start = len(j.start), append(j.start, theta)
 		}
 	}

@@ -27,33 +27,34 @@ const (
 
 // A variable is a number that is learnt. Its coordinate θ gives
 //
-//	value = floor + typical exp(θ/stretch)        or, for a pseudo-input,        value = typical θ
+//	value = floor + typical exp(θ/scaling)        or, for a pseudo-input,        value = typical θ
 type variable struct {
 	value, slope            *float64
-	floor, typical, stretch float64
+	floor, typical, scaling float64
 	width                   float64 // of the prior on θ; 0 is none
 	shared                  bool    // by all outputs
 }
 
 func (v *variable) set(theta float64) {
-	if *v.value = v.typical * theta; v.stretch > 0 {
-		*v.value = v.floor + v.typical*math.Exp(theta/v.stretch)
+	*v.value = v.typical * theta
+	if v.scaling > 0 {
+		*v.value = v.floor + v.typical*math.Exp(theta/v.scaling)
 	}
 }
 
 func (v *variable) coordinate() float64 {
-	if v.stretch == 0 {
+	if v.scaling == 0 {
 		return *v.value / v.typical
 	}
-	return v.stretch * math.Log(max(*v.value-v.floor, v.floor)/v.typical)
+	return v.scaling * math.Log(max(*v.value-v.floor, v.floor)/v.typical)
 }
 
 // derivative returns ∂F/∂θ from the slope, which is by the logarithm of a positive value.
 func (v *variable) derivative() float64 {
-	if v.stretch == 0 {
+	if v.scaling == 0 {
 		return *v.slope * v.typical
 	}
-	return *v.slope * (1 - v.floor / *v.value) / v.stretch
+	return *v.slope * (1 - v.floor / *v.value) / v.scaling
 }
 
 // An objective is a likelihood and the prior, as a function of what is not fixed.
@@ -90,7 +91,7 @@ func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *
 		if p.Periodic(d) && len(s.Frequencies) == 0 {
 			// A unit of θ turns the phase at the edge of the data by about a radian.
 			a := p.Frequencies[d]
-			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, stretch: max(1, a*spread), shared: true})
+			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, scaling: max(1, a*spread), shared: true})
 		}
 	}
 	for i := range p.Inducing {
@@ -112,7 +113,7 @@ func (o *objective) coordinates() []float64 {
 func (o *objective) evaluate(grad, theta []float64) float64 {
 	for i := range o.variables {
 		v := &o.variables[i]
-		if v.stretch > 0 && math.Abs(theta[i]) > farthest*v.stretch {
+		if v.scaling > 0 && math.Abs(theta[i]) > farthest*v.scaling {
 			return math.Inf(1)
 		}
 		v.set(theta[i])

@@ -11,6 +11,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
+	"runexp/models/internal/option"
 	"runexp/models/narx"
 )
 
@@ -55,13 +56,13 @@ func (s *Settings) Check() error {
 	}
 	switch {
 	case !slices.Contains([]string{SE, Linear, Periodic, PeriodicSE}, s.Kernel):
-		return fmt.Errorf("kernel is %q, and must be se, linear, periodic or periodic-se", s.Kernel)
+		return option.Errorf("kernel", "kernel is %q, and must be se, linear, periodic or periodic-se", s.Kernel)
 	case !s.periodic() && len(s.PeriodicIn)+len(s.Frequencies) > 0:
-		return fmt.Errorf("periodic_in and frequencies need a periodic kernel, and kernel is %s", s.Kernel)
+		return option.Errorf("periodic_in", "periodic_in and frequencies need a periodic kernel, and kernel is %s", s.Kernel)
 	case slices.ContainsFunc(fixed, func(v float64) bool { return !(v >= 1e-100 && v <= 1e100) }):
 		return errors.New("a fixed variance, length scale or frequency must lie between 1e-100 and 1e100")
 	case len(slices.Compact(slices.Sorted(slices.Values(s.PeriodicIn)))) < len(s.PeriodicIn):
-		return fmt.Errorf("periodic_in names a regressor twice: %v", s.PeriodicIn)
+		return option.Errorf("periodic_in", "periodic_in names a regressor twice: %v", s.PeriodicIn)
 	}
 	if s.Validation > 0 {
 		s.Restarts = 0
@@ -76,7 +77,7 @@ func (s *Settings) checkWidth(width int) error {
 	}
 	for _, d := range s.PeriodicIn {
 		if d < 1 || d > width {
-			return fmt.Errorf("periodic_in names regressor %d, and there are %d", d, width)
+			return option.Errorf("periodic_in", "periodic_in names regressor %d, and there are %d", d, width)
 		}
 	}
 	if n, want := len(s.Frequencies), len(s.periodicInputs(width)); n > 1 && n != want {
@@ -99,7 +100,7 @@ func (s *Settings) periodicInputs(width int) []int {
 	return inputs
 }
 
-// Methods lists the ways ahead. The periodic kernels have no Taylor expansion.
+// Methods lists the propagation methods. The periodic kernels have no Taylor expansion.
 func (s *Settings) Methods() []forecast.Method {
 	if s.periodic() {
 		return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}

@@ -52,7 +52,8 @@ func (d *DTC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, e
 // prior's, and feeding that back flattens the forecast.
 func (d *DTC) Methods() []forecast.Method {
 	methods := d.Sparse.Methods()
-	if last := len(methods) - 1; !d.Variational {
+	last := len(methods) - 1
+	if !d.Variational {
 		return append([]forecast.Method{methods[last]}, methods[:last]...)
 	}
 	return methods

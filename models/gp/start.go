@@ -38,21 +38,21 @@ func (t typical) decay(input int) float64 { return 10 * t.spreads[input] }
 // oneOrEach returns entry i of a list that may have one entry for all.
 func oneOrEach(values []float64, i int) float64 { return values[min(i, len(values)-1)] }
 
-// A stretch gives each length scale as a multiple of its typical value.
-type stretch func(input int) float64
+// A scaling gives each length scale as a multiple of its typical value.
+type scaling func(input int) float64
 
-func evenly(factor float64) stretch { return func(int) float64 { return factor } }
+func evenly(factor float64) scaling { return func(int) float64 { return factor } }
 
-// grid returns the stretches that a first start picks from. Its short length scales keep a
+// grid returns the scalings that a first start picks from. Its short length scales keep a
 // fast signal from being taken for noise. If there are few regressors, each is also
 // shortened alone.
-func grid(width int) []stretch {
+func grid(width int) []scaling {
 	const few = 8
-	stretches := []stretch{evenly(1)}
+	scalings := []scaling{evenly(1)}
 	for _, factor := range []float64{0.3, 0.1, 0.03, 0.01} {
-		stretches = append(stretches, evenly(factor))
+		scalings = append(scalings, evenly(factor))
 		for alone := 0; alone < width && 1 < width && width <= few; alone++ {
-			stretches = append(stretches, func(input int) float64 {
+			scalings = append(scalings, func(input int) float64 {
 				if input == alone {
 					return factor
 				}
@@ -60,12 +60,12 @@ func grid(width int) []stretch {
 			})
 		}
 	}
-	return stretches
+	return scalings
 }
 
 // start returns hyperparameters with those that are fixed in place. The other length
-// scales are their typical values times stretch, and the noise is a share of the signal.
-func (s *Settings) start(t typical, frequencies []float64, stretch stretch, noiseShare float64) *se.Parameters {
+// scales are their typical values times scaling, and the noise is a share of the signal.
+func (s *Settings) start(t typical, frequencies []float64, scaling scaling, noiseShare float64) *se.Parameters {
 	p := &se.Parameters{Signal: t.power, Noise: noiseShare * t.power, Frequencies: frequencies}
 	if s.SignalVariance != nil {
 		p.Signal = *s.SignalVariance
@@ -77,7 +77,7 @@ func (s *Settings) start(t typical, frequencies []float64, stretch stretch, nois
 		if len(s.Lengthscales) > 0 {
 			p.Lengthscales = append(p.Lengthscales, oneOrEach(s.Lengthscales, d))
 		} else {
-			p.Lengthscales = append(p.Lengthscales, stretch(d)*t.length(p, d))
+			p.Lengthscales = append(p.Lengthscales, scaling(d)*t.length(p, d))
 		}
 		if s.Kernel == PeriodicSE {
 			p.Decays = append(p.Decays, t.decay(d))
@@ -93,12 +93,12 @@ type learner struct {
 	typical    typical
 }
 
-// screen returns the best start among some stretches, each with much noise and with little.
-func (l learner) screen(ctx context.Context, frequencies, inducing []float64, stretches []stretch) trial {
+// screen returns the best start among some scalings, each with much noise and with little.
+func (l learner) screen(ctx context.Context, frequencies, inducing []float64, scalings []scaling) trial {
 	var best trial
-	for _, stretch := range stretches {
+	for _, scaling := range scalings {
 		for _, noiseShare := range []float64{0.3, 0.01} {
-			p := l.start(l.typical, frequencies, stretch, noiseShare)
+			p := l.start(l.typical, frequencies, scaling, noiseShare)
 			p.Inducing = inducing
 			if t := l.newObjective(l.likelihood, p, l.typical).atStart(); best.Parameters == nil || t.value < best.value {
 				best = t

@@ -73,7 +73,8 @@ func (b basis) inputFeatures(inputs [][]float64, delay, n int) vec.Matrix {
 	floats.AddConst(1, out.Row(0))
 	for c, a := range b.Inputs {
 		for t := range delayed {
-			if delayed[t] = math.NaN(); t >= delay {
+			delayed[t] = math.NaN()
+			if t >= delay {
 				delayed[t] = inputs[c][t-delay]
 			}
 		}

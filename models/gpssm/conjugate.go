@@ -114,7 +114,8 @@ func drawNoise(outputs [][]float64, path vec.Matrix, rng *rand.Rand) []float64 {
 	for c, values := range outputs {
 		law := distuv.InverseGamma{Alpha: 1, Beta: noiseScale, Src: rng}
 		for t, y := range values {
-			if e := y - path.At(c, t); !math.IsNaN(y) {
+			e := y - path.At(c, t)
+			if !math.IsNaN(y) {
 				law.Alpha, law.Beta = law.Alpha+0.5, law.Beta+0.5*e*e
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/internal/vec"
+	"runexp/models/testdata/approx"
 )
 
 func random(rows, cols int, rng *rand.Rand) vec.Matrix {
@@ -55,12 +56,12 @@ func TestPosteriorMatchesFunctionSpace(t *testing.T) {
 			spread += (a.At(1, 2) - mean.At(1, 2)) * (a.At(1, 2) - mean.At(1, 2)) / draws
 		}
 		want := scale.At(1, 1) * (v.At(2, 2) - explained.At(2, 2))
-		if !mat.EqualApprox(meanA.Dense(), &mean, 0.015) || !mat.EqualApprox(meanQ.Dense(), &scale, 0.015) || math.Abs(spread/want-1) > 0.04 {
+		if !mat.EqualApprox(meanA.Dense(), &mean, 0.015) || !mat.EqualApprox(meanQ.Dense(), &scale, 0.015) || approx.Off(spread/want-1, 0.04) {
 			t.Errorf("got A %.3f, Q %.3f and the variance %.4f; want %.3f, %.3f and %.4f",
 				meanA.Data, meanQ.Data, spread, mean.RawMatrix().Data, scale.RawMatrix().Data, want)
 		}
 	}
-	if math.Abs(offsets[0]-offsets[1]) > 1e-9 {
+	if approx.Off(offsets[0]-offsets[1], 1e-9) {
 		t.Errorf("the evidence is off by %v, which depends on V", offsets)
 	}
 }
@@ -74,7 +75,7 @@ func TestBasisApproachesTheKernel(t *testing.T) {
 	for j, deviation := range b.deviations(hyperparameters{math.Log(0.25), math.Log(2)})[:b.products()] {
 		got += deviation * deviation * phi.At(j, 0) * phi.At(j, 1)
 	}
-	if want := 4 * math.Exp(-(0.2*0.2+0.2*0.2+0.1*0.1)/(2*0.25*0.25)); math.Abs(got-want) > 1e-6 {
+	if want := 4 * math.Exp(-(0.2*0.2+0.2*0.2+0.1*0.1)/(2*0.25*0.25)); approx.Off(got-want, 1e-6) {
 		t.Errorf("the covariance is %g, want %g", got, want)
 	}
 	a, fast, plain := random(3, b.size(), rand.New(rand.NewPCG(2, 2))), vec.New(3, 2), vec.New(3, 2)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/internal/vec"
+	"runexp/models/testdata/approx"
 )
 
 // smooth is the Kalman filter and the Rauch-Tung-Striebel smoother, for x ← Ax + w from
@@ -28,7 +29,8 @@ func smooth(t *testing.T, a, q *mat.Dense, noise float64, y []float64) (means, c
 	}
 	m, p := mat.NewDense(2, 1, nil), mat.NewDense(2, 2, []float64{1, 0, 0, 1})
 	for _, v := range y {
-		if column, s := p.ColView(0), p.At(0, 0)+noise; !math.IsNaN(v) {
+		column, s := p.ColView(0), p.At(0, 0)+noise
+		if !math.IsNaN(v) {
 			m, p = sum(m, (v-m.At(0, 0))/s, column), sum(p, -1/s, product(column, column.T()))
 		}
 		means, covariances = append(means, m), append(covariances, p)
@@ -72,7 +74,7 @@ func TestSamplersMatchTheKalmanSmoother(t *testing.T) {
 			first, second := mat.Col(nil, i, draws), mat.Col(nil, len(y)+i, draws)
 			got := []float64{stat.Mean(first, nil), stat.Mean(second, nil), stat.Variance(first, nil), stat.Covariance(first, second, nil), stat.Variance(second, nil)}
 			want := []float64{means[i].At(0, 0), means[i].At(1, 0), covariances[i].At(0, 0), covariances[i].At(0, 1), covariances[i].At(1, 1)}
-			if floats.Distance(got, want, math.Inf(1)) > 0.05 {
+			if approx.Above(floats.Distance(got, want, math.Inf(1)), 0.05) {
 				t.Errorf("%s, sample %d: the moments are %.3f, want %.3f", name, i, got, want)
 			}
 		}

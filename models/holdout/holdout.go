@@ -1,4 +1,4 @@
-// Package holdout stops an iterative fit where it best simulates a validation stretch,
+// Package holdout stops an iterative fit where it best simulates a validation segment,
 // which is the end of the training part. Longer training on one-step errors often
 // simulates worse.
 package holdout
@@ -41,8 +41,8 @@ type Plan struct {
 }
 
 // Fit runs training, reports its progress, and ends it when ctx is done. Without Refit,
-// the model that it returns has not been trained on the validation stretch. If that
-// stretch cannot judge the fit, Fit warns and runs every iteration on all of train.
+// the model that it returns has not been trained on the validation segment. If that
+// segment cannot judge the fit, Fit warns and runs every iteration on all of train.
 func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, training Training) (forecast.Model, error) {
 	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
 	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
@@ -64,7 +64,8 @@ func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, tra
 	}
 	last, err := run(trial, train.Slice(0, cut), training, func(done int, snapshot func() (forecast.Model, error)) bool {
 		forecast.Progress(ctx, done, total)
-		if latest = done; done%max(every, 1) == 0 && done < plan.Iterations {
+		latest = done
+		if done%max(every, 1) == 0 && done < plan.Iterations {
 			// An iterate that makes no model is no candidate.
 			if m, err := snapshot(); err == nil {
 				j.consider(ctx, m, done)
@@ -84,7 +85,7 @@ func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, tra
 	case err != nil:
 		forecast.Warn(ctx, "training broke down (%v), so it ends at iteration %d, the best before that", err, j.done)
 	case j.best == nil:
-		forecast.Warn(ctx, "every simulation of the validation stretch diverged, so training ends at its last iteration")
+		forecast.Warn(ctx, "every simulation of the validation segment diverged, so training ends at its last iteration")
 		j.best, j.done = last, latest
 	}
 	if !s.Refit {

@@ -12,7 +12,7 @@ import (
 // fewestRows is the least that validation must leave to train on.
 const fewestRows = 10
 
-// A piece is one simulation of the validation stretch.
+// A piece is one simulation of the validation segment.
 type piece struct{ origin, steps int }
 
 // pieces covers the samples from cut on. Each piece follows history samples without a
@@ -51,7 +51,7 @@ type judge struct {
 	err   error
 }
 
-// unfit says why the validation stretch cannot judge a fit, or is empty if it can.
+// unfit says why the validation segment cannot judge a fit, or is empty if it can.
 func (j *judge) unfit() string {
 	held := j.train.Len() - j.cut
 	switch {
@@ -60,7 +60,7 @@ func (j *judge) unfit() string {
 	case len(j.pieces) == 0:
 		return fmt.Sprintf("none of the %d validation samples follows %d samples without a gap", held, j.plan.History)
 	}
-	// An input such as time makes the stretch a test of extrapolation, which the least
+	// An input such as time makes the segment a test of extrapolation, which the least
 	// trained model wins.
 	for _, u := range j.train.Inputs {
 		low, high, outside := math.Inf(1), math.Inf(-1), 0
@@ -74,7 +74,7 @@ func (j *judge) unfit() string {
 			}
 		}
 		if 10*outside > 9*held {
-			return "in the validation stretch an input has left the range that it had before"
+			return "in the validation segment an input has left the range that it had before"
 		}
 	}
 	return ""
@@ -95,7 +95,8 @@ func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
 				if diverged := !(f.Variance[c][t] > 0); diverged {
 					return
 				}
-				if e := y - f.Mean[c][t]; !math.IsNaN(y) {
+				e := y - f.Mean[c][t]
+				if !math.IsNaN(y) {
 					sum += e * e
 				}
 			}

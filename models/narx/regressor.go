@@ -64,9 +64,10 @@ func (w Window) Forecast(ctx context.Context, r Regressor, q forecast.Query) (*f
 	if err != nil {
 		return nil, err
 	}
-	if span := w.inputSpan(len(q.Inputs)); len(q.Inputs) > 0 && w.inputLags() > 0 {
+	span := w.inputSpan(len(q.Inputs))
+	if len(q.Inputs) > 0 && w.inputLags() > 0 {
 		if q.Past.Len() < span {
-			return nil, fmt.Errorf("the model needs %d samples before the origin, and there are %d", span, q.Past.Len())
+			return nil, &forecast.ShortPastError{Needs: span, Has: q.Past.Len()}
 		}
 		if err := q.CheckInputs(span, q.Steps-w.InputDelay); err != nil {
 			return nil, err
@@ -91,7 +92,7 @@ func (w Window) Forecast(ctx context.Context, r Regressor, q forecast.Query) (*f
 	return f, nil
 }
 
-// simulation is what the ways ahead share.
+// simulation is what the propagation methods share.
 type simulation struct {
 	Window
 	regressor Regressor
@@ -139,7 +140,8 @@ func (s *simulation) push(x, y []float64, step int) {
 	}
 	copy(x[s.outputs:s.own], x)
 	for c := range y {
-		if x[c] = y[c]; s.known(c, step) {
+		x[c] = y[c]
+		if s.known(c, step) {
 			x[c] = s.measured[c][step]
 		}
 	}

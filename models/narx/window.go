@@ -1,5 +1,5 @@
 // Package narx turns a one-step regressor into a dynamic model. It builds the lagged
-// rows to train on, and feeds predictions back by each of the ways ahead.
+// rows to train on, and feeds predictions back by each of the propagation methods.
 package narx
 
 import (
@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/forecast"
+	"runexp/models/internal/option"
 )
 
 // A Window says which past samples make up the regressor vector. For the target y(t),
@@ -40,7 +41,7 @@ func (w *Window) Check() error {
 	lags := w.inputLags()
 	w.InputLags = &lags
 	if w.Difference && w.outputLags() == 0 {
-		return errors.New("difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
+		return option.Errorf("difference", "difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
 	}
 	return nil
 }

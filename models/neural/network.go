@@ -99,7 +99,8 @@ func startingWeights(gated bool, units, width int, rng *rand.Rand) *tape.Matrix 
 		for k := range units {
 			w.Row(i)[k] = columns.Row(k)[i]
 		}
-		if w.Row(i)[units+width] = 0; i/units == 1 {
+		w.Row(i)[units+width] = 0
+		if i/units == 1 {
 			w.Row(i)[units+width] = 1
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"runexp/models/internal/tape"
 	"runexp/models/internal/tape/tapetest"
 	"runexp/models/narx"
+	"runexp/models/testdata/approx"
 )
 
 func small() Network {
@@ -69,7 +70,7 @@ func TestExactAndSparseHeadsAgree(t *testing.T) {
 		means[i], variances[i] = dense(3, 2), dense(3, 2)
 		r.Predictor(nil)(means[i], variances[i], x)
 	}
-	if !mat.EqualApprox(means[0], means[1], 1e-3) || !mat.EqualApprox(variances[0], variances[1], 1e-3) || mat.Norm(means[0], 2) < 0.1 {
+	if !mat.EqualApprox(means[0], means[1], 1e-3) || !mat.EqualApprox(variances[0], variances[1], 1e-3) || approx.Below(mat.Norm(means[0], 2), 0.1) {
 		t.Errorf("the means are %v and %v, and the variances %v and %v", means[0], means[1], variances[0], variances[1])
 	}
 }

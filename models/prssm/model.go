@@ -58,7 +58,8 @@ func gather(t *tape.Tape, channels [][]float64, origins []int, shift int) *tape.
 	for c, values := range channels {
 		row := out.Row(c)
 		for j, origin := range origins {
-			if row[j] = 0; origin+shift < len(values) && !math.IsNaN(values[origin+shift]) {
+			row[j] = 0
+			if origin+shift < len(values) && !math.IsNaN(values[origin+shift]) {
 				row[j] = values[origin+shift]
 			}
 		}
@@ -92,7 +93,7 @@ func (m *model) transition(shared *tape.Tape, rng *rand.Rand) func(t *tape.Tape,
 	}
 }
 
-// Forecast starts from the last stretch of Lags samples whose outputs have no gap.
+// Forecast starts from the last segment of Lags samples whose outputs have no gap.
 func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
 	s := m.Structure
 	q, added, err := q.Rewind(s.Lags)

@@ -65,7 +65,7 @@ func (o *Options) Notes() []string {
 		"The states share one kernel, and the start is recognised from the %d samples before the origin.", descent.Summary(o.Schedule), o.Trajectories, 100*o.Growth, o.Lags)}
 }
 
-// A window is a stretch to simulate. It follows whole samples, and its inputs have no gap.
+// A window is a segment to simulate. It follows whole samples, and its inputs have no gap.
 type window struct{ origin, steps int }
 
 // problem is the model in training.

@@ -10,6 +10,7 @@ import (
 	"runexp/models/internal/statespace"
 	"runexp/models/internal/tape"
 	"runexp/models/internal/tape/tapetest"
+	"runexp/models/testdata/approx"
 )
 
 func TestGradient(t *testing.T) {
@@ -52,7 +53,7 @@ func TestTrajectoriesMatchKalmanPrediction(t *testing.T) {
 	mean, variance := 1.0, 0.25
 	for step := range q.Steps {
 		mean, variance = 0.7*mean+0.5*data.Inputs[0][1+step], 0.49*variance+0.04
-		if math.Abs(f.Mean[0][step]-mean) > 0.015 || math.Abs(f.Variance[0][step]/(variance+0.01)-1) > 0.05 {
+		if approx.Off(f.Mean[0][step]-mean, 0.015) || approx.Off(f.Variance[0][step]/(variance+0.01)-1, 0.05) {
 			t.Errorf("step %d has the moments %.4f and %.4f, want %.4f and %.4f", step+1, f.Mean[0][step], f.Variance[0][step], mean, variance+0.01)
 		}
 	}

@@ -28,16 +28,16 @@ type descent struct {
 	theta          []float64
 	ridge, damping float64
 	rng            *rand.Rand
-	// settled is the lesson on which no step gains any more.
-	settled lesson
+	// settled is the stage of the curriculum on which no step gains any more.
+	settled curriculumStage
 }
 
-// A lesson is what one step trains on: one in every few simulations of some length.
-type lesson struct{ rollout, every int }
+// A curriculumStage is what one step trains on: one in every few simulations of some length.
+type curriculumStage struct{ rollout, every int }
 
-// stretches start at other samples each time, or the member would learn the noise in their first lags.
-func (d *descent) stretches(l lesson) (kept []stretch) {
-	for i, s := range d.record.stretches(l.rollout, d.rng.Float64()) {
+// segments start at other samples each time, or the member would learn the noise in their first lags.
+func (d *descent) segments(l curriculumStage) (kept []segment) {
+	for i, s := range d.record.segments(l.rollout, d.rng.Float64()) {
 		// Multiples of the golden ratio are spread evenly, and follow no period in the data.
 		if _, u := math.Modf(float64(i) * math.Phi); u*float64(l.every) < 1 {
 			kept = append(kept, s)
@@ -52,8 +52,8 @@ func (o *Options) newDescent(r *record, s shape, rng *rand.Rand) *descent {
 }
 
 // objective also returns the variance ridge·Σe²/n, by which the errors are weighted.
-func (d *descent) objective(theta []float64, stretches []stretch, ridge float64) (value, variance float64) {
-	sum, n := newSimulator(d.record, d.prior.shape, theta).squares(stretches)
+func (d *descent) objective(theta []float64, segments []segment, ridge float64) (value, variance float64) {
+	sum, n := newSimulator(d.record, d.prior.shape, theta).squares(segments)
 	mean := sum/n + leastVariance
 	return n/ridge*math.Log(mean) + d.prior.penalty(theta, nil, vec.Matrix{}), ridge * mean
 }
@@ -62,7 +62,7 @@ func (d *descent) objective(theta []float64, stretches []stretch, ridge float64)
 var scratch = sync.Pool{New: func() any { return new([]float64) }}
 
 // step takes one Levenberg–Marquardt step.
-func (d *descent) step(ctx context.Context, l lesson) {
+func (d *descent) step(ctx context.Context, l curriculumStage) {
 	if d.settled == l {
 		return
 	}
@@ -73,10 +73,10 @@ func (d *descent) step(ctx context.Context, l lesson) {
 		*space = make([]float64, p*(2*p+height))
 	}
 	curvature, factor, rows := vec.View(p, p, (*space)[:p*p]), vec.View(p, p, (*space)[p*p:]), vec.View(height, p, (*space)[2*p*p:])
-	gradient, trial, stretches := make([]float64, p), make([]float64, p), d.stretches(l)
+	gradient, trial, segments := make([]float64, p), make([]float64, p), d.segments(l)
 	ridge := d.ridge / float64(l.every)
-	before, variance := d.objective(d.theta, stretches, ridge)
-	newSimulator(d.record, d.prior.shape, d.theta).linearise(ctx, gradient, curvature, rows, stretches)
+	before, variance := d.objective(d.theta, segments, ridge)
+	newSimulator(d.record, d.prior.shape, d.theta).linearise(ctx, gradient, curvature, rows, segments)
 	floats.Scale(1/variance, gradient)
 	floats.Scale(1/variance, curvature.Data)
 	d.prior.penalty(d.theta, gradient, curvature)
@@ -93,8 +93,9 @@ func (d *descent) step(ctx context.Context, l lesson) {
 			vec.SolveVecT(trial, factor)
 			vec.SolveVec(trial, factor)
 			floats.SubTo(trial, d.theta, trial)
-			if after, _ := d.objective(trial, stretches, ridge); after < before {
-				if d.theta = trial; attempt == 0 {
+			if after, _ := d.objective(trial, segments, ridge); after < before {
+				d.theta = trial
+				if attempt == 0 {
 					d.damping = max(d.damping/4, 1e-12)
 				}
 				if attempt == 0 && before-after < 1e-3 {

@@ -34,7 +34,8 @@ func (f filter) run(states, slopes, inputs vec.Matrix) {
 		u := inputs.Row(t)
 		byPole, s = p*byPole+s, p*s+complex(floats.Dot(v, u), 0)
 		state := states.Row(t)
-		if state[0], state[1] = real(s), imag(s); slopes.Rows == 0 {
+		state[0], state[1] = real(s), imag(s)
+		if slopes.Rows == 0 {
 			continue
 		}
 		row := slopes.Row(t)

@@ -38,9 +38,9 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 			for i := range d.theta {
 				d.theta[i] += 0.05 * rng.NormFloat64()
 			}
-			stretches, gradient, curvature := r.stretches(25, 0.3), make([]float64, p), vec.New(p, p)
-			newSimulator(r, s, d.theta).linearise(t.Context(), gradient, curvature, vec.New(2*(blockSteps+r.lags), p), stretches)
-			_, variance := d.objective(d.theta, stretches, o.Ridge)
+			segments, gradient, curvature := r.segments(25, 0.3), make([]float64, p), vec.New(p, p)
+			newSimulator(r, s, d.theta).linearise(t.Context(), gradient, curvature, vec.New(2*(blockSteps+r.lags), p), segments)
+			_, variance := d.objective(d.theta, segments, o.Ridge)
 			for i := range gradient {
 				gradient[i] /= variance
 			}
@@ -48,9 +48,9 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 			for i, at := range d.theta {
 				const h = 1e-6
 				d.theta[i] = at + h
-				above, _ := d.objective(d.theta, stretches, o.Ridge)
+				above, _ := d.objective(d.theta, segments, o.Ridge)
 				d.theta[i] = at - h
-				below, _ := d.objective(d.theta, stretches, o.Ridge)
+				below, _ := d.objective(d.theta, segments, o.Ridge)
 				d.theta[i] = at
 				if want := (above - below) / (4 * h); !(math.Abs(gradient[i]-want) < 1e-5*(1+math.Abs(want))) {
 					t.Errorf("parameter %d: gradient %g, finite difference %g", i, gradient[i], want)

@@ -2,7 +2,6 @@ package rollout
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -33,7 +32,7 @@ func newModel(r *record, s shape, members []*descent, rollout int) *model {
 // octave numbers the steps 0, 1, 2–3, 4–7, and so on.
 func octave(step int) int { return bits.Len(uint(step)) }
 
-// measureResidual simulates the training record in ever shorter stretches, so that
+// measureResidual simulates the training record in ever shorter segments, so that
 // early steps too are seen from many origins. The error is taken never to fall with the step.
 func (m *model) measureResidual(r *record, rollout int) {
 	outputs, longest := m.Shape.Outputs, min(len(r.starts), 16*min(rollout, len(r.starts)))
@@ -43,12 +42,13 @@ func (m *model) measureResidual(r *record, rollout int) {
 	sums, counts := forecast.Grid(outputs, octave(longest-1)+1), forecast.Grid(outputs, octave(longest-1)+1)
 	team := m.newTeam(r)
 	for length := longest; length > 0; length /= 8 {
-		for _, at := range r.stretches(length, 0) {
+		for _, at := range r.segments(length, 0) {
 			team.start(at.origin)
 			for step := range at.steps {
 				team.advance(at.origin + step)
 				for c, y := range r.measured.Row(at.origin + step) {
-					if mean, _ := team.pool(c); !math.IsNaN(y) {
+					mean, _ := team.pool(c)
+					if !math.IsNaN(y) {
 						sums[c][octave(step)] += (mean - y) * (mean - y)
 						counts[c][octave(step)]++
 					}
@@ -137,7 +137,7 @@ func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 	q, added, err := q.Rewind(m.Window.Width(1, 0))
 	origin := q.Past.Len()
 	if err == nil && origin < history {
-		err = fmt.Errorf("the model needs %d samples before the origin, and there are %d", history, origin)
+		err = &forecast.ShortPastError{Needs: history, Has: origin}
 	}
 	if err != nil {
 		return nil, err

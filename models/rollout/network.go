@@ -196,7 +196,8 @@ func (p prior) penalty(theta, gradient []float64, curvature vec.Matrix) float64 
 	var sum float64
 	for i, v := range theta {
 		d := v - p.centre[i]
-		if sum += p.precision[i] * d * d; gradient != nil {
+		sum += p.precision[i] * d * d
+		if gradient != nil {
 			gradient[i] += p.precision[i] * d
 			curvature.Row(i)[i] += p.precision[i]
 		}
@@ -219,7 +220,8 @@ func (p prior) norm(theta, gradient []float64, curvature vec.Matrix) (sum float6
 			k := math.Exp(-distance / 2)
 			for c := range p.Outputs {
 				a := at.weights.Row(c)
-				if sum += a[m] * k * a[other]; gradient == nil {
+				sum += a[m] * k * a[other]
+				if gradient == nil {
 					continue
 				}
 				g, first := p.split(gradient), p.Outputs*(p.Width+1)+c*p.Features

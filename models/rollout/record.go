@@ -150,7 +150,8 @@ func (p projection) layOut(w narx.Window, s forecast.Series, first int) *record 
 			continue
 		}
 		r.Inputs.apply(r.driven.Row(t), lagged)
-		if r.reach[t] = r.reach[t+1] + 1; !hasGap(r.measured.Data[(t-r.lags)*outputs : (t+1)*outputs]) {
+		r.reach[t] = r.reach[t+1] + 1
+		if !hasGap(r.measured.Data[(t-r.lags)*outputs : (t+1)*outputs]) {
 			r.starts = append(r.starts, t)
 		}
 	}
@@ -165,13 +166,13 @@ func (r *record) lagsAt(dst []float64, t int) {
 	}
 }
 
-// A stretch is one training simulation.
-type stretch struct{ origin, steps int }
+// A segment is one training simulation.
+type segment struct{ origin, steps int }
 
-// stretches covers the record with simulations of at most length steps. The first is cut
+// segments covers the record with simulations of at most length steps. The first is cut
 // short by the fraction phase, which moves the starts of all the others.
-func (r *record) stretches(length int, phase float64) []stretch {
-	var all []stretch
+func (r *record) segments(length int, phase float64) []segment {
+	var all []segment
 	next, limit := 0, length-int(phase*float64(min(length, len(r.starts))))
 	for _, t := range r.starts {
 		if t < next {
@@ -181,7 +182,7 @@ func (r *record) stretches(length int, phase float64) []stretch {
 		for !slices.ContainsFunc(r.measured.Row(t+steps-1), func(y float64) bool { return !math.IsNaN(y) }) {
 			steps--
 		}
-		all, next, limit = append(all, stretch{t, steps}), t+steps, length
+		all, next, limit = append(all, segment{t, steps}), t+steps, length
 	}
 	return all
 }

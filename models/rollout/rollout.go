@@ -79,7 +79,8 @@ func (s *Inducing) Fit(ctx context.Context, train forecast.Series) (forecast.Mod
 // Check puts the options in canonical form. A simulation is trained on its own means, so
 // no noise is fed back, and without feedback every rollout is the same.
 func (o *Options) Check() error {
-	if o.NoisyLags = false; !o.Recurrent || o.Lags == 0 {
+	o.NoisyLags = false
+	if !o.Recurrent || o.Lags == 0 {
 		o.Rollout = 1
 	}
 	return o.Window.Check()
@@ -137,7 +138,7 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 			done++
 			compute.For(len(members), func(k int) {
 				if ctx.Err() == nil {
-					members[k].step(ctx, o.lessonAt(done, len(r.starts)))
+					members[k].step(ctx, o.stageAt(done, len(r.starts)))
 				}
 			})
 			if 2*done >= o.Iterations {
@@ -155,19 +156,19 @@ func (o *Options) best(starts []*descent) []*descent {
 		return starts
 	}
 	r := starts[0].record
-	stretches, values := r.stretches(o.Rollout, 0), map[*descent]float64{}
+	segments, values := r.segments(o.Rollout, 0), map[*descent]float64{}
 	for _, d := range starts {
-		values[d], _ = d.objective(d.theta, stretches, o.Ridge)
+		values[d], _ = d.objective(d.theta, segments, o.Ridge)
 	}
 	return slices.SortedStableFunc(slices.Values(starts), func(a, b *descent) int { return cmp.Compare(values[a], values[b]) })[:o.Members]
 }
 
-// lessonAt lengthens the simulations geometrically, because the error of a long one has
+// stageAt lengthens the simulations geometrically, because the error of a long one has
 // many local minima, and that of a short one leads to the right basin. Until halfway, a
 // sample of a long record serves to find that basin.
-func (o *Options) lessonAt(iteration, samples int) lesson {
+func (o *Options) stageAt(iteration, samples int) curriculumStage {
 	grown := min(3*float64(iteration)/float64(o.Iterations), 1)
-	l := lesson{rollout: int(math.Round(math.Pow(float64(min(o.Rollout, math.MaxInt32)), grown))), every: 1}
+	l := curriculumStage{rollout: int(math.Round(math.Pow(float64(min(o.Rollout, math.MaxInt32)), grown))), every: 1}
 	if 2*iteration <= o.Iterations {
 		l.every = max(samples/max(roughSamples, 16*l.rollout), 1)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"runexp/models/compute"
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 // plant returns a noisy record of x(t) = step(x(t−1), x(t−2), u(t−1)) read through sensor,
@@ -20,7 +21,8 @@ func plant(n int, noise float64, step func(a, b, u float64) float64, sensor func
 	rng, x := forecast.Stream(1, "plant"), make([]float64, n)
 	s, clean = forecast.Series{Outputs: forecast.Grid(1, n), Inputs: forecast.Grid(1, n)}, make([]float64, n)
 	for t, u := 2, s.Inputs[0]; t < n; t++ {
-		if u[t] = u[t-1]; t%4 == 0 {
+		u[t] = u[t-1]
+		if t%4 == 0 {
 			u[t] = 2*rng.Float64() - 1
 		}
 		x[t] = step(x[t-1], x[t-2], u[t-1])
@@ -72,7 +74,7 @@ func TestSimulationErrorBeatsOneStepError(t *testing.T) {
 		if a, b := rmse(many, clean), rmse(one, clean); !(a < b/2 && a < 0.12) {
 			t.Errorf("%s: RMSE %g after training on simulations, and %g after one-step training", name, a, b)
 		}
-		if sd := math.Sqrt(many.Variance[0][299]); sd < 0.18 || sd > 0.3 {
+		if sd := math.Sqrt(many.Variance[0][299]); approx.Below(sd, 0.18) || approx.Above(sd, 0.3) {
 			t.Errorf("%s: the standard deviation is %g, and the noise has 0.2", name, sd)
 		}
 	}

@@ -67,14 +67,15 @@ func (s *simulator) advance(t int) (within bool) {
 	return within
 }
 
-// squares returns the sum of the squared errors over the stretches, and their number.
-func (s *simulator) squares(stretches []stretch) (sum, count float64) {
-	for _, at := range stretches {
+// squares returns the sum of the squared errors over the segments, and their number.
+func (s *simulator) squares(segments []segment) (sum, count float64) {
+	for _, at := range segments {
 		s.lagsAt(s.own, at.origin)
 		for t := at.origin; t < at.origin+at.steps; t++ {
 			s.advance(t)
 			for c, y := range s.measured.Row(t) {
-				if e := s.y[c] - y; !math.IsNaN(y) {
+				e := s.y[c] - y
+				if !math.IsNaN(y) {
 					sum, count = sum+e*e, count+1
 				}
 			}
@@ -90,7 +91,7 @@ func (s *simulator) squares(stretches []stretch) (sum, count float64) {
 //
 // The rows of a block are filled from the last to the first, so that the J(t−l) stand
 // below J(t) in the order of the regressor vector.
-func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature, rows vec.Matrix, stretches []stretch) {
+func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature, rows vec.Matrix, segments []segment) {
 	outputs, own := len(s.y), len(s.own)
 	end := rows.Rows - own
 	top, errors := end, make([]float64, end)
@@ -116,7 +117,7 @@ func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature
 		vec.Copy(rows.Slice(end, rows.Rows, 0, rows.Cols), history)
 		top = end
 	}
-	for _, at := range stretches {
+	for _, at := range segments {
 		s.lagsAt(s.own, at.origin)
 		for step := range at.steps {
 			if top == 0 {

@@ -42,7 +42,8 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	// From the first run that is going, or else the next, runs may come to need more results.
 	var since int64
 	for _, r := range runs {
-		if since = r.ID + 1; r.Status == "running" {
+		since = r.ID + 1
+		if r.Status == "running" {
 			since--
 			break
 		}

@@ -38,7 +38,8 @@ func (s *Store) Export(run int64, e Export) (missing []string, err error) {
 	}
 	for _, x := range experiments {
 		gaps, err := e.writeExperiment(x)
-		if missing = append(missing, gaps...); err != nil {
+		missing = append(missing, gaps...)
+		if err != nil {
 			return nil, err
 		}
 	}

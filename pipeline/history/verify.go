@@ -22,7 +22,8 @@ func (s *Store) Verify(ctx context.Context) (results int, damage []Damage, err e
 		if seen[t.Result] {
 			continue
 		}
-		if seen[t.Result] = true; ctx.Err() != nil {
+		seen[t.Result] = true
+		if ctx.Err() != nil {
 			return 0, nil, ctx.Err()
 		}
 		if err := s.store.Pin(t.Result); err != nil {

@@ -21,6 +21,8 @@ type Input struct {
 	// Failure is why there is no result. Only a report, or an option tagged
 	// `failed:"ok"`, is given such an input.
 	Failure string
+	// Cause is Failure without the name of the task, which depends on who asked for it first.
+	Cause string
 	// Changed reports that a setting behind the result differs from the experiment that
 	// declares the stage's File tagged `baseline:"file"`.
 	Changed bool

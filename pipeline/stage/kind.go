@@ -11,7 +11,7 @@ import (
 )
 
 // A Stage is a pointer to a struct of options. Decoding, checks, help and the JSON
-// Schema all come from its fields and their tags, which docs/extending.md lists.
+// Schema all come from its fields and their tags, which docs/development/extending.md lists.
 //
 // A Stage may also be a Checker, a Sizer, a Requester or a Cheap.
 type Stage interface {
@@ -97,6 +97,9 @@ type OptionError struct {
 
 func (e *OptionError) Error() string { return e.Option + ": " + e.Err.Error() }
 func (e *OptionError) Unwrap() error { return e.Err }
+
+// Blames names the option. Any error with this method is placed at that option.
+func (e *OptionError) Blames() string { return e.Option }
 
 // Blame returns an OptionError.
 func Blame(option, format string, args ...any) error {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/csvfile"
+	"runexp/stages/internal/artifact/csvfile"
 )
 
 // writeCSV gives every cell a row, at full precision and without scale factors.

@@ -70,7 +70,8 @@ func (g Grid) tabular(out *strings.Builder) {
 			out.WriteString("\\addlinespace\n")
 		}
 		for i, text := range line.Text {
-			if line.Text[i] = escapeLaTeX(text); line.Best[i] {
+			line.Text[i] = escapeLaTeX(text)
+			if line.Best[i] {
 				line.Text[i] = `\textbf{` + line.Text[i] + "}"
 			}
 		}

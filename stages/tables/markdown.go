@@ -40,7 +40,8 @@ func (t *Table) markdown() (string, error) {
 		table.Header(header)
 		for _, line := range g.Lines {
 			for i, text := range line.Text {
-				if line.Text[i] = escapeMarkdown(text); line.Best[i] {
+				line.Text[i] = escapeMarkdown(text)
+				if line.Best[i] {
 					line.Text[i] = "**" + line.Text[i] + "**"
 				}
 			}

@@ -3,7 +3,8 @@ package tables
 
 import (
 	"fmt"
-	"math"
+
+	"runexp/stages/internal/metric"
 )
 
 // Formats lists what Write can write.
@@ -55,15 +56,7 @@ type Cell struct {
 }
 
 // Loss returns a value of the cell's metric in a form in which lower is better.
-func (c *Cell) Loss(x float64) float64 {
-	switch c.Better {
-	case "higher":
-		return -x
-	case "nominal":
-		return math.Abs(x - 0.95)
-	}
-	return x
-}
+func (c *Cell) Loss(x float64) float64 { return metric.Direction(c.Better).Loss(x) }
 
 // A Layout places cells in a grid.
 type Layout struct {

@@ -83,7 +83,8 @@ func (a *app) dataFetchCommand() *cobra.Command {
 			var sets []catalog.Set
 			for _, name := range args {
 				s, err := catalog.Find(name)
-				if sets = append(sets, s); err != nil {
+				sets = append(sets, s)
+				if err != nil {
 					return err
 				}
 			}

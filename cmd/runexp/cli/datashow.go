@@ -127,7 +127,8 @@ func describeTable(t *datafile.Table) reading {
 		shown := shownColumn{Name: c.Name, Rows: len(c.Values), Kind: c.Kind, Unit: c.Unit}
 		if c.Kind != datafile.Text {
 			gaps, mean, least, most := c.Summary()
-			if shown.Missing, shown.Problem = gaps, c.Problem; c.Kind == datafile.Numbers && c.Problem == "" && !math.IsNaN(mean) {
+			shown.Missing, shown.Problem = gaps, c.Problem
+			if c.Kind == datafile.Numbers && c.Problem == "" && !math.IsNaN(mean) {
 				shown.Mean, shown.Min, shown.Max = &mean, &least, &most
 			}
 			if warn(c, c.Warnings); c.Problem != "" && i != t.Time {

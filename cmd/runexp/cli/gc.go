@@ -32,7 +32,8 @@ func (a *app) gcCommand() *cobra.Command {
 			}
 			if size != "" {
 				bytes, err := humanize.ParseBytes(size)
-				if policy.MaxBytes = max(int64(bytes), 1); err != nil || int64(bytes) < 0 {
+				policy.MaxBytes = max(int64(bytes), 1)
+				if err != nil || int64(bytes) < 0 {
 					return fmt.Errorf("--max-size must be a size such as 5GB, not %q", size)
 				}
 			}

@@ -57,7 +57,7 @@ func (a *app) initCommand() *cobra.Command {
 	}
 	s.add(command)
 	command.Flags().StringSliceVar(&s.output, "output", nil, "the `columns` to forecast; by default, guessed")
-	command.Flags().StringSliceVar(&s.inputs, "inputs", nil, "the `columns` that are known ahead, or \"\" for none; by default, guessed")
+	command.Flags().StringSliceVar(&s.inputs, "inputs", nil, "the `columns` of exogenous inputs, which are known ahead, or \"\" for none; by default, guessed")
 	command.Flags().StringVar(&s.to, "to", "", "the `file` to write, or - for standard output")
 	return command
 }

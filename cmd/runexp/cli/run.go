@@ -25,7 +25,8 @@ func (a *app) selecting(c *cobra.Command, s *pipeline.Selection) {
 	c.Flags().StringSliceVar(&s.Only, "only", nil, "run this `stage` alone, with all that it needs")
 	c.Flags().StringSliceVar(&s.Force, "force", nil, "run this `stage` even where it is cached")
 	c.Args = func(c *cobra.Command, args []string) error {
-		if s.Experiments = args; len(args) == 0 {
+		s.Experiments = args
+		if len(args) == 0 {
 			return fmt.Errorf("%s needs an experiment: a YAML file, or a name from runexp list", c.Name())
 		}
 		return nil

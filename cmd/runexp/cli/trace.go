@@ -49,7 +49,8 @@ func (a *app) trace(p past, run *pipeline.Run, name string, cell []string) error
 		if x.Provenance, err = p.Provenance(t.Key); err != nil {
 			return failed(err)
 		}
-		if all = append(all, x); a.format == "text" {
+		all = append(all, x)
+		if a.format == "text" {
 			text += x.text(a.width())
 		}
 	}
@@ -72,11 +73,13 @@ func behind(tasks []pipeline.Task, name string, cell []string) ([]pipeline.Task,
 		}
 		var axes, values []string
 		for _, t := range tasks {
-			if axes = slices.AppendSeq(axes, maps.Keys(t.At)); t.At[axis] != nil {
+			axes = slices.AppendSeq(axes, maps.Keys(t.At))
+			if t.At[axis] != nil {
 				values = append(values, stage.Text(t.At[axis]))
 			}
 		}
-		switch distinct := func(s []string) []string { return slices.Compact(slices.Sorted(slices.Values(s))) }; {
+		distinct := func(s []string) []string { return slices.Compact(slices.Sorted(slices.Values(s))) }
+		switch {
 		case values == nil && slices.Contains([]string{"metric", "step", "origin", "output"}, axis): // parts of one task
 		case values == nil:
 			return nil, fmt.Errorf("--cell: there is no axis %q%s", axis, stage.Suggest(axis, distinct(axes)))

@@ -36,12 +36,14 @@ func (a *app) verifyCommand() *cobra.Command {
 					text += fmt.Sprintf("%s %.12s: %s: %s\n", d.Kind, d.Key, d.Problem, d.Path)
 				}
 				for _, t := range again {
-					if label := t.Experiment + "/" + t.Label(); t.Status == pipeline.Failed {
+					label := t.Experiment + "/" + t.Label()
+					if t.Status == pipeline.Failed {
 						differing = append(differing, map[string]string{"task": label, "key": t.Key, "problem": t.Reason})
 						text += progress.Plain(label+": "+t.Reason) + "\n"
 					}
 				}
-				if text += fmt.Sprintf("%s checked, %d damaged", progress.Count(results, "result"), len(damage)); rerun > 0 {
+				text += fmt.Sprintf("%s checked, %d damaged", progress.Count(results, "result"), len(damage))
+				if rerun > 0 {
 					text += fmt.Sprintf("; %s run again, %d differed", progress.Count(len(again), "task"), len(differing))
 				}
 				if a.format == "json" {

@@ -1,4 +1,4 @@
-# The papers of docs/scorecard.md, and why cells are worse than published. A cell belongs to the
+# The papers of docs/papers/scorecard.md, and why cells are worse than published. A cell belongs to the
 # first cause whose pattern matches its place, as in "table1 example=1 model=gp-full rmse".
 - name: girard2003
   title: Girard et al. (2003)

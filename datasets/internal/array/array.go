@@ -88,7 +88,8 @@ func (n Number) Decode(data []byte, order binary.ByteOrder, count, stride int) [
 }
 
 func (n Number) value(bits uint64) float64 {
-	switch unused := 64 - 8*n.Size; {
+	unused := 64 - 8*n.Size
+	switch {
 	case n.Kind == 'u':
 		return float64(bits)
 	case n.Kind == 'i':

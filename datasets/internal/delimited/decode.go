@@ -49,7 +49,8 @@ func Decode(data []byte, name string) (text, used string, err error) {
 		return "", "", errors.New("it is not text, a MATLAB or NumPy file, or an .xlsx workbook; save it as one of those")
 	}
 	if !utf8.Valid(data) {
-		if data = mend(data); name == "" {
+		data = mend(data)
+		if name == "" {
 			used = "windows-1252"
 		}
 	}

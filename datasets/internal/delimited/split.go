@@ -33,7 +33,8 @@ func Rows(text string, separator byte, skip int) iter.Seq[cell.Row] {
 				cells, after = split(cells[:0], rest, separator)
 				line += strings.Count(strings.TrimSuffix(rest[:len(rest)-len(after)], "\n"), "\n")
 			}
-			if row.Cells, rest = cells, after; !yield(row) {
+			row.Cells, rest = cells, after
+			if !yield(row) {
 				return
 			}
 		}
@@ -70,7 +71,8 @@ func split(cells []string, text string, separator byte) (_ []string, rest string
 			}
 			value = text[:n]
 		}
-		if cells, text = append(cells, strings.TrimSpace(value)), text[n:]; text == "" || text[0] == '\n' {
+		cells, text = append(cells, strings.TrimSpace(value)), text[n:]
+		if text == "" || text[0] == '\n' {
 			break
 		}
 		text = text[1:]

@@ -112,7 +112,8 @@ func (l *Layout) headerBlock(above []cell.Row, sample cell.Row) (block []cell.Ro
 			if names == nil && (len(block) > 0 || !isUnits(row) && (l.spaced || len(row.Cells) < l.filled)) {
 				return block
 			}
-			if row.Cells = names; names != nil {
+			row.Cells = names
+			if names != nil {
 				block = slices.Insert(block, 0, row)
 			}
 		}
@@ -149,7 +150,8 @@ func (l *Layout) commentedHeader(above []cell.Row, sample cell.Row) {
 		}
 		prose := l.spaced && (sentence.MatchString(row.Text) || l.filled == 1 && len(row.Cells) > 1) || slices.ContainsFunc(row.Cells, cell.IsValue)
 		prose = prose || !l.spaced && slices.ContainsFunc(row.Cells, func(name string) bool { return spacedName.FindString(name) != name })
-		if row.Cells = l.fit(row, sample, false); !row.Comment || prose || row.Width() != l.filled {
+		row.Cells = l.fit(row, sample, false)
+		if !row.Comment || prose || row.Width() != l.filled {
 			break
 		}
 		if block = slices.Insert(block, 0, row); !isUnits(row) || len(block) == 2 {

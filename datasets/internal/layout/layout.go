@@ -121,7 +121,8 @@ func readHead(rows iter.Seq[cell.Row]) ([]cell.Row, error) {
 			head = slices.Delete(head, n-4, n-3) // only the end of a block of comments can be a header
 		}
 		row.Cells = slices.Clone(row.Cells)
-		if head, cells = append(head, row), cells+len(row.Cells); len(head) == headRows || cells > headCells && len(head) > 20 {
+		head, cells = append(head, row), cells+len(row.Cells)
+		if len(head) == headRows || cells > headCells && len(head) > 20 {
 			break
 		}
 	}
@@ -134,7 +135,8 @@ func (l *Layout) survey(head []cell.Row) bool {
 	values, width := map[int]int{}, 0
 	for _, row := range head {
 		if n := l.tally(row).values; n > 0 && !row.Comment {
-			if rows, values[len(row.Cells)] = append(rows, row), values[len(row.Cells)]+n; values[len(row.Cells)] >= values[width] {
+			rows, values[len(row.Cells)] = append(rows, row), values[len(row.Cells)]+n
+			if values[len(row.Cells)] >= values[width] {
 				width = len(row.Cells)
 			}
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// The limits, which docs/data.md states.
+// The limits, which docs/guide/data.md states.
 const (
 	Bytes   = 1 << 30     // of a file, packed or unpacked
 	Values  = 100_000_000 // in a file

@@ -166,7 +166,8 @@ func (r *reader5) matrix(data []byte, name string, depth int) error {
 	if class != classOpaque {
 		shape = e.integers()
 	}
-	if _, own := e.next(); depth == 0 {
+	_, own := e.next()
+	if depth == 0 {
 		name = text(own)
 	}
 	var err error

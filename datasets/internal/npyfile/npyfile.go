@@ -75,7 +75,8 @@ func Read(name string, data []byte, budget *limit.Budget) ([]array.Array, error)
 	for _, f := range fields {
 		a := array.Array{Name: strings.Trim(name+"."+f.name, "."), Shape: shape, RowMajor: !columnWise.MatchString(header)}
 		f.decode(&a, body[min(offset, len(body)):], count, stride)
-		if offset += f.size; f.kind != 'V' || f.name != "" || len(fields) == 1 { // the rest is padding
+		offset += f.size
+		if f.kind != 'V' || f.name != "" || len(fields) == 1 { // the rest is padding
 			arrays = append(arrays, a)
 		}
 	}
@@ -103,7 +104,8 @@ func readShape(header string) (shape []int, err error) {
 	}
 	for _, text := range strings.FieldsFunc(m[1], func(r rune) bool { return r < '0' || r > '9' }) {
 		n, err := strconv.Atoi(text)
-		if shape = append(shape, n); err != nil {
+		shape = append(shape, n)
+		if err != nil {
 			return nil, errDamaged
 		}
 	}
@@ -128,7 +130,8 @@ func readFields(header string) (fields []field, stride int, err error) {
 			return nil, 0, fmt.Errorf("its type %.40q cannot be read; save it with astype(float)", entry[1])
 		}
 		f := field{name: entry[0], kind: m[2][0], unit: m[4], order: binary.LittleEndian}
-		if f.size, _ = strconv.Atoi(m[3]); f.kind == 'U' { // an object has no size
+		f.size, _ = strconv.Atoi(m[3])
+		if f.kind == 'U' { // an object has no size
 			f.size *= 4
 		}
 		if m[1] == ">" {

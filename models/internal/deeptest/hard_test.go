@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
+	"runexp/models/testdata/approx"
 )
 
 func (w warnings) count(text string) int { return strings.Count(strings.Join(w, "\n"), text) }
@@ -16,7 +17,7 @@ func (w warnings) count(text string) int { return strings.Count(strings.Join(w, 
 func TestRepeatedRowsWithoutNoise(t *testing.T) {
 	data := forecast.Series{Outputs: sampled(88, func(t int) float64 { return []float64{0, 1, 3, 1}[t%4] + 1e-12*float64(t) })}
 	each(t, func(t *testing.T, s subject) {
-		if f, _ := s.simulate(data, 80, `{"lags": 2}`); rmse(f.Mean[0], data.Outputs[0]) > 0.3 {
+		if f, _ := s.simulate(data, 80, `{"lags": 2}`); approx.Above(rmse(f.Mean[0], data.Outputs[0]), 0.3) {
 			t.Errorf("got %.2f", f.Mean[0])
 		}
 	})
@@ -32,7 +33,7 @@ func TestUnitsAndConstantInputsChangeNothing(t *testing.T) {
 			}
 			changed := forecast.Series{Outputs: convert(data.Outputs[0]), Inputs: append(convert(data.Inputs[0]), make([]float64, 70))}
 			got, heard := s.simulate(changed, 60, brief, `{"lags": 2}`)
-			if e := rmse(got.Mean[0], convert(want.Mean[0])[0]) / unit[0]; e > 1e-4 || heard.count("constant") != 1 {
+			if e := rmse(got.Mean[0], convert(want.Mean[0])[0]) / unit[0]; approx.Above(e, 1e-4) || heard.count("constant") != 1 {
 				t.Errorf("times %g plus %g: the forecast is off by %g, with the warnings %q", unit[0], unit[1], e, heard)
 			}
 		}
@@ -57,7 +58,7 @@ func TestImpulsesLandOnTheirSample(t *testing.T) {
 		data.Inputs[0][at], data.Outputs[0][at+1] = 1, 1
 	}
 	each(t, func(t *testing.T, s subject) {
-		if f, _ := s.simulate(data, 200, `{"lags": 2}`); floats.Distance(f.Mean[0], data.Outputs[0][200:], math.Inf(1)) > 0.15 {
+		if f, _ := s.simulate(data, 200, `{"lags": 2}`); approx.Above(floats.Distance(f.Mean[0], data.Outputs[0][200:], math.Inf(1)), 0.15) {
 			t.Errorf("got %.2f", f.Mean[0])
 		}
 	})
@@ -72,7 +73,7 @@ func TestHalvingIsNotTruncated(t *testing.T) {
 		}
 		// Nine samples teach little, so the truth need only be in the interval.
 		f := sound(t, m, data.Query(9, 1))
-		if mean := f.Mean[0][0]; mean == math.Trunc(mean) || math.Abs(mean-0.5) > 3*math.Sqrt(f.Variance[0][0]) {
+		if mean := f.Mean[0][0]; mean == math.Trunc(mean) || approx.Off(mean-0.5, 3*math.Sqrt(f.Variance[0][0])) {
 			t.Errorf("got %g ± %g", mean, math.Sqrt(f.Variance[0][0]))
 		}
 	})
@@ -84,7 +85,7 @@ func TestFastSineIsNotCalledNoise(t *testing.T) {
 	each(t, func(t *testing.T, s subject) {
 		// The signal's root mean square is 0.71.
 		f, _ := s.simulate(forecast.Series{Outputs: y}, 293, `{"lags": 10}`)
-		if e := rmse(f.Mean[0], y[0]); e > 0.3 {
+		if e := rmse(f.Mean[0], y[0]); approx.Above(e, 0.3) {
 			t.Errorf("from its lags, the RMSE is %.3f", e)
 		}
 		if s.latent {
@@ -96,7 +97,7 @@ func TestFastSineIsNotCalledNoise(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if e := rmse(sound(t, m, data.Query(10, 298)).Mean[0], y[0]); e > 0.3 {
+		if e := rmse(sound(t, m, data.Query(10, 298)).Mean[0], y[0]); approx.Above(e, 0.3) {
 			t.Errorf("from x, the RMSE is %.3f", e)
 		}
 	})

@@ -17,6 +17,7 @@ import (
 	"runexp/datasets/catalog"
 	"runexp/models/forecast"
 	"runexp/models/narx"
+	"runexp/models/testdata/approx"
 )
 
 // arx simulates the least-squares fit of two lags.
@@ -47,7 +48,7 @@ func TestNonlinearPlantIsRecovered(t *testing.T) {
 		}
 		got := rmse(f.Mean[0], truth)
 		t.Logf("RMSE %.3f, and ARX has %.3f; 2σ covers %.2f", got, linear, covered)
-		if got > linear/4 || covered < 0.8 || floats.Sum(f.Variance[0])/200 > linear*linear/4 {
+		if approx.Above(got, linear/4) || approx.Below(covered, 0.8) || approx.Above(floats.Sum(f.Variance[0])/200, linear*linear/4) {
 			t.Error("that is too poor, or its variance too wide")
 		}
 	})
@@ -69,7 +70,7 @@ func TestDryer(t *testing.T) {
 	}
 	each(t, func(t *testing.T, s subject) {
 		f, _ := s.simulate(forecast.Series(record), set.Train, `{"lags": 10}`)
-		if e := rmse(f.Mean[0], record.Outputs[0]); e > 0.16 {
+		if e := rmse(f.Mean[0], record.Outputs[0]); approx.Above(e, 0.16) {
 			t.Errorf("the RMSE is %.3f", e)
 		}
 	})
@@ -87,10 +88,12 @@ func TestInputsAloneServeWithoutRecurrence(t *testing.T) {
 		}
 		q := data.Query(50, 10)
 		want := sound(t, m, q)
-		if q.Past.Outputs = forecast.Grid(1, 50); !reflect.DeepEqual(sound(t, m, q), want) {
+		q.Past.Outputs = forecast.Grid(1, 50)
+		if !reflect.DeepEqual(sound(t, m, q), want) {
 			t.Error("the past outputs changed the forecast")
 		}
-		if q.Past.Inputs = forecast.Grid(1, 50); reflect.DeepEqual(sound(t, m, q), want) {
+		q.Past.Inputs = forecast.Grid(1, 50)
+		if reflect.DeepEqual(sound(t, m, q), want) {
 			t.Error("the past inputs did not change the forecast")
 		}
 	})
@@ -119,7 +122,8 @@ func TestFitsRepeatAndReload(t *testing.T) {
 		}
 		for _, method := range s.with().Methods() {
 			q := data.Query(70, 10)
-			if q.Method = method; !reflect.DeepEqual(sound(t, m, q), sound(t, loaded, q)) {
+			q.Method = method
+			if !reflect.DeepEqual(sound(t, m, q), sound(t, loaded, q)) {
 				t.Errorf("the loaded model forecasts differently by %s", method)
 			}
 		}

@@ -31,7 +31,7 @@ func DefaultRegression(iterations, batch int) Regression {
 	return r
 }
 
-// Methods lists the ways ahead, best first.
+// Methods lists the propagation methods, best first.
 func (Regression) Methods() []forecast.Method {
 	return []forecast.Method{forecast.MonteCarlo, forecast.Naive}
 }
@@ -94,7 +94,7 @@ func Learn(ctx context.Context, r Regression, train forecast.Series,
 		}
 		rows = r.Draw(ctx, rows)
 		n, _ := rows.X.Dims()
-		// Without a validation stretch this fails, and leaves no rows.
+		// Without a validation segment this fails, and leaves no rows.
 		held, _ := r.Rows(context.Background(), train.Slice(part.Len()-history, train.Len()))
 		return &batches{
 			held: held, unseen: unseen,
@@ -114,7 +114,7 @@ type batches struct {
 	order  *rand.Rand
 	queue  []int
 	done   int
-	// held are the rows of the validation stretch. The mean squared errors on them are kept
+	// held are the rows of the validation segment. The mean squared errors on them are kept
 	// in unseen, by the number of steps done, for the fit to the whole training part to use.
 	held   narx.Rows
 	unseen map[int][]float64
@@ -167,7 +167,8 @@ func Mapped(t *tape.Tape, rows narx.Rows, f func(*tape.Tape, *tape.Matrix) *tape
 		n, _ := rows.X.Dims()
 		var picked []int
 		for row := range n {
-			if picked = append(picked, row); len(picked) < size && row < n-1 {
+			picked = append(picked, row)
+			if len(picked) < size && row < n-1 {
 				continue
 			}
 			if t.Reset(); !yield(f(t, Columns(t, rows.X, picked)), Columns(t, rows.Y, picked)) {

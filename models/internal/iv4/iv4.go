@@ -33,11 +33,11 @@ type Model struct {
 // ErrUnexcited reports that the data do not determine the weights.
 var ErrUnexcited = errors.New("IV4 needs inputs that vary enough to tell every lag from the others, and outputs that respond to them")
 
-// problem holds the rows [1, x − centre], in stretches without a gap.
+// problem holds the rows [1, x − centre], in segments without a gap.
 type problem struct {
 	x          *mat.Dense
 	y          [][]float64
-	age        []int // rows since the stretch began
+	age        []int // rows since the segment began
 	own, order int   // lagged outputs in x, and the order of the noise filter
 	difference bool
 	centre     []float64
@@ -106,7 +106,7 @@ func newProblem(ctx context.Context, w narx.Window, s forecast.Series) (*problem
 		usable += max(n-p.order, 0)
 	}
 	if need := 2 * (width + 1); usable < need {
-		return nil, fmt.Errorf("IV4 with %d lags needs %d windows after the first %d of each stretch without a gap, and the %d training rows have %d",
+		return nil, fmt.Errorf("IV4 with %d lags needs %d windows after the first %d of each segment without a gap, and the %d training rows have %d",
 			w.Lags, need, width, s.Len(), usable)
 	}
 	p.x = mat.NewDense(len(p.age), width+1, flat)
@@ -183,7 +183,8 @@ func (p *problem) stable(weights [][]float64) [][]float64 {
 	e, companion := len(weights), mat.NewDense(p.own, p.own, nil)
 	rule := make([][]float64, e)
 	for a := range rule {
-		if rule[a] = slices.Clone(weights[a][1:]); p.difference {
+		rule[a] = slices.Clone(weights[a][1:])
+		if p.difference {
 			rule[a][a]++
 		}
 		companion.SetRow(a, rule[a][:p.own])

@@ -12,6 +12,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/narx"
+	"runexp/models/testdata/approx"
 )
 
 var firstOrder = narx.Window{Lags: 1, InputDelay: 1, Recurrent: true}
@@ -46,11 +47,11 @@ func TestUnbiasedWhereLeastSquaresIsNot(t *testing.T) {
 		poles, plain, stated = append(poles, m.Weights[0][1]), append(plain, least[1]), append(stated, math.Sqrt(m.Covariance[0][4]))
 	}
 	mean, sd := stat.MeanStdDev(poles, nil)
-	if math.Abs(mean-0.8) > 0.005 || stat.Mean(plain, nil) > 0.7 {
+	if approx.Off(mean-0.8, 0.005) || approx.Above(stat.Mean(plain, nil), 0.7) {
 		t.Errorf("the pole 0.8 came out as %.3f, and by least squares as %.3f", mean, stat.Mean(plain, nil))
 	}
 	// The filter only nearly whitens this noise, so the stated error is a little wide.
-	if ratio := stat.Mean(stated, nil) / sd; ratio < 0.9 || ratio > 1.8 {
+	if ratio := stat.Mean(stated, nil) / sd; approx.Below(ratio, 0.9) || approx.Above(ratio, 1.8) {
 		t.Errorf("the stated standard error is %.2f times the spread of the estimates", ratio)
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"testing"
+
+	"runexp/models/testdata/approx"
 )
 
 // walled is least at 1, and undefined below 0.
@@ -16,7 +18,7 @@ func walled(grad, x []float64) float64 {
 func TestDescentBacksOffFromNaNAndMayStartAtTheOptimum(t *testing.T) {
 	for _, start := range []float64{1, 0.01, 50} {
 		x, value, err := LBFGS(t.Context(), walled, []float64{start}, Settings{Iterations: 100})
-		if err != nil || math.Abs(x[0]-1) > 1e-4 || math.Abs(value-1) > 1e-8 {
+		if err != nil || approx.Off(x[0]-1, 1e-4) || approx.Off(value-1, 1e-8) {
 			t.Errorf("from %v: %v, %v, %v", start, x, value, err)
 		}
 	}

@@ -1,5 +1,5 @@
 // Package peer lets a benchmark hand its inputs and results to the Python peers in
-// .ci/peers, which time the same work and check that they get the same numbers.
+// .ci/benchmarks/peers, which time the same work and check that they get the same numbers.
 package peer
 
 import (
@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// Save writes the values under a name, if .ci/bench is running the benchmark.
+// Save writes the values under a name, if .ci/benchmarks/run is running the benchmark.
 func Save(b *testing.B, name string, values ...float64) {
 	b.Helper()
 	folder := os.Getenv("RUNEXP_PEER_DIR")

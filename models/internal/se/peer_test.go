@@ -12,7 +12,7 @@ import (
 	"runexp/models/narx"
 )
 
-// These are our side of .ci/peers/exact_gp.py.
+// These are our side of .ci/benchmarks/peers/exact_gp.py.
 
 func peerProblem(b *testing.B, n, dims int) (*se.Parameters, vec.Matrix, []float64) {
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -13,6 +13,7 @@ import (
 
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
+	"runexp/models/testdata/approx"
 )
 
 func problem(n int, seed uint64) (vec.Matrix, []float64) {
@@ -105,7 +106,7 @@ func eachModel(t *testing.T, x vec.Matrix, y []float64, test func(t *testing.T, 
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*(1+math.Abs(want))) {
+	if approx.Off(got-want, tolerance*(1+math.Abs(want))) {
 		t.Errorf("%s is %.14g, want %.14g", what, got, want)
 	}
 }
@@ -162,7 +163,8 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 		for i, slope := range slopes {
 			at := func(h float64) float64 {
 				moved := p.Clone()
-				if v := numbers(moved)[i]; i < len(slopes)-len(p.Inducing) {
+				v := numbers(moved)[i]
+				if i < len(slopes)-len(p.Inducing) {
 					*v *= math.Exp(h)
 				} else {
 					*v += h

@@ -21,7 +21,7 @@ type Structure struct {
 	Seed       int `json:"seed" help:"source of all randomness"`
 }
 
-// Methods lists the ways ahead.
+// Methods lists the propagation methods.
 func (Structure) Methods() []forecast.Method { return []forecast.Method{forecast.MonteCarlo} }
 
 // History is the number of samples needed before an origin.
@@ -59,7 +59,7 @@ func NewRecord(s Structure, q forecast.Query, history int) (Record, error) {
 		return Record{}, errors.New("a state-space model takes no start covariance: it infers its state from the past")
 	}
 	if n < s.InputDelay && len(q.Inputs) > 0 {
-		return Record{}, fmt.Errorf("the model needs %d samples before the origin, and there are %d", s.InputDelay, n)
+		return Record{}, &forecast.ShortPastError{Needs: s.InputDelay, Has: n}
 	}
 	past := q.Past.Slice(max(n-history, 0), n)
 	r := Record{past.Append(forecast.Series{Outputs: make([][]float64, len(past.Outputs)), Inputs: q.Inputs}), past.Len()}
@@ -81,7 +81,8 @@ func Observe(states [][][]float64, noise []float64, seed int) *forecast.Forecast
 	rng := forecast.Stream(seed, "observation noise")
 	for c, variance := range noise {
 		for t := range f.Variance[c] {
-			if f.Variance[c][t] += variance; f.Covariance != nil {
+			f.Variance[c][t] += variance
+			if f.Covariance != nil {
 				f.Covariance[t][c*len(noise)+c] += variance
 			}
 			for _, path := range paths {

@@ -11,6 +11,7 @@ import (
 
 	"runexp/models/internal/tape"
 	"runexp/models/internal/tape/tapetest"
+	"runexp/models/testdata/approx"
 )
 
 type matrices = []*tape.Matrix
@@ -90,7 +91,7 @@ func TestGaussianOperationsMatchGonum(t *testing.T) {
 	}
 	y := []float64{1, -1, 0.5, 2, 0, -0.3}
 	normal, _ := distmv.NewNormal(make([]float64, 6), c, nil)
-	if got, want := tp.Evidence(k, nugget, y).Data[0], -normal.LogProb(y); math.Abs(got-want) > 1e-12 {
+	if got, want := tp.Evidence(k, nugget, y).Data[0], -normal.LogProb(y); approx.Off(got-want, 1e-12) {
 		t.Errorf("the evidence is %g, want %g", got, want)
 	}
 	var identity mat.Dense
@@ -112,7 +113,7 @@ func TestLSTMFollowsItsFormula(t *testing.T) {
 		sum := func(gate int) float64 { return floats.Dot(w.Row(gate), []float64{h, u, 1}) }
 		sigmoid := func(gate int) float64 { return 1 / (1 + math.Exp(-sum(gate))) }
 		c = sigmoid(1)*c + sigmoid(0)*math.Tanh(sum(3))
-		if h = sigmoid(2) * math.Tanh(c); math.Abs(got.Data[step]-h) > 1e-14 {
+		if h = sigmoid(2) * math.Tanh(c); approx.Off(got.Data[step]-h, 1e-14) {
 			t.Errorf("step %d: got %g, want %g", step, got.Data[step], h)
 		}
 	}
@@ -134,7 +135,7 @@ func TestAdam(t *testing.T) {
 	for range 500 {
 		descend(early, 1)
 	}
-	if math.Abs(early.Data[0]) > 1e-6 || math.Abs(late.Data[0]+4.9) > 1e-8 {
+	if approx.Off(early.Data[0], 1e-6) || approx.Off(late.Data[0]+4.9, 1e-8) {
 		t.Errorf("got %g and %g, want 0 and −4.9", early.Data[0], late.Data[0])
 	}
 	if before := late.Data[0]; descend(late, math.NaN()) || late.Data[0] != before {
@@ -154,7 +155,7 @@ func TestAdamGetsOverASpike(t *testing.T) {
 		tp.Backward(tp.Scale(slope, p))
 		adam.Step(0.1)
 	}
-	if p.Data[0] > -8 {
+	if approx.Above(p.Data[0], -8) {
 		t.Errorf("100 steps of 0.1 reached %g", p.Data[0])
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"runexp/models/compute"
+	"runexp/models/testdata/approx"
 )
 
 func TestResultsDoNotDependOnTheCores(t *testing.T) {
@@ -50,7 +51,7 @@ func TestSmallCallsDoNotAllocate(t *testing.T) {
 			for try := 0; fewest > 0 && try < 1000; try++ {
 				fewest = testing.AllocsPerRun(1, call)
 			}
-			if fewest > 0 {
+			if approx.Above(fewest, 0) {
 				t.Errorf("%s allocates %v times", name, fewest)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"runexp/models/compute"
+	"runexp/models/testdata/approx"
 )
 
 // eachKernels runs a test with every set of kernels that this machine has.
@@ -62,7 +63,10 @@ func awkwardSize(r *rand.Rand) int { return r.IntN([]int{4, 12, 40, 110}[r.IntN(
 func agree(t *testing.T, what any, got, want []float64, tolerance float64) {
 	t.Helper()
 	for i, w := range want {
-		if g := got[i]; math.IsNaN(g) != math.IsNaN(w) || math.Abs(g-w) > tolerance*(1+math.Abs(w)) {
+		// NaN and the infinities are right only where they are due.
+		g := got[i]
+		same := g == w || math.IsNaN(g) && math.IsNaN(w)
+		if !same && (math.IsInf(w, 0) || approx.Off(g-w, tolerance*(1+math.Abs(w)))) {
 			t.Fatalf("%v: element %d is %v, want %v", what, i, g, w)
 		}
 	}

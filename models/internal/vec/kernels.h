@@ -7,4 +7,4 @@
 #include "triangular.h"
 #include "vector.h"
 #include "pairs.h"
-#include "waves.h"
+#include "spectral.h"

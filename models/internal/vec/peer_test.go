@@ -6,7 +6,7 @@ import (
 	"runexp/models/internal/peer"
 )
 
-// These are our side of .ci/peers/linear.py.
+// These are our side of .ci/benchmarks/peers/linear.py.
 
 const peerOrder = 1000
 

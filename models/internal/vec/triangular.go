@@ -147,7 +147,8 @@ func applyLeaf(b operand, t triangle, solve bool) {
 			for k := from; k < to; k++ {
 				sum += *t.at(i, k) * *b.at(k, j)
 			}
-			if x := b.at(i, j); solve {
+			x := b.at(i, j)
+			if solve {
 				*x = (*x - sum) / pivot
 			} else {
 				*x = *x*pivot + sum

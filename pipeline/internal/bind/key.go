@@ -56,7 +56,8 @@ func Changes(before, now *store.Task) []Change {
 			case "input":
 				c.Name, _, _ = strings.Cut(name, "[")
 			case "code":
-				if c.Name = name[strings.LastIndex(name, " ")+1:]; from[name] == "" || to[name] == "" {
+				c.Name = name[strings.LastIndex(name, " ")+1:]
+				if from[name] == "" || to[name] == "" {
 					continue // another choice, which the options show
 				}
 			}

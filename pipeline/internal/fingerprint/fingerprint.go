@@ -44,7 +44,8 @@ func New(trees map[string]fs.FS) *Hasher {
 	h := &Hasher{trees: trees, modules: map[string]string{}, packages: map[string]*unit{}, types: map[reflect.Type]string{}}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range info.Deps {
-			if h.modules[m.Path] = m.Version; m.Replace != nil {
+			h.modules[m.Path] = m.Version
+			if m.Replace != nil {
 				h.modules[m.Path] = m.Replace.Version
 			}
 		}

@@ -117,7 +117,8 @@ func (l *linker) axis(a *axis) error {
 			}
 		}
 	}
-	if a.linked = true; err != nil {
+	a.linked = true
+	if err != nil {
 		return err
 	}
 	a.parents, a.under = slices.SortedFunc(slices.Values(r.axes), parentsFirst), map[string][]*point{}

@@ -84,7 +84,8 @@ func (g *Graph) condition(key, written *value.Value) (condition, error) {
 	}
 	for _, item := range items {
 		text := stage.Text(labelOf(item))
-		if c.values[text] = true; known != nil && item.Kind != value.Number && !slices.Contains(known, text) {
+		c.values[text] = true
+		if known != nil && item.Kind != value.Number && !slices.Contains(known, text) {
 			return c, item.Errorf("the axis %s has no value %q%s", c.name, text, stage.Suggest(text, known))
 		}
 	}

@@ -21,7 +21,8 @@ func (g *Graph) checkSize() error {
 				axes, over, what = r, true, "gathered values"
 			}
 		}
-		if total += n; !over {
+		total += n
+		if !over {
 			continue
 		}
 		var sizes []string

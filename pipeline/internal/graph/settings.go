@@ -64,7 +64,8 @@ func (l *linker) settings(s *Stage) error {
 	s.Settings = Settings{Retries: written.Retries, Export: written.Export}
 	s.Settings.Timeout, err = duration(body.Get("timeout"), "timeout", true)
 	mistakes.Add(err)
-	if stated := body.Get("resources"); written.Resources != nil {
+	stated := body.Get("resources")
+	if written.Resources != nil {
 		r := &Resources{CPUs: written.Resources.CPUs}
 		r.Time, err = duration(stated.Get("time"), "time", false)
 		mistakes.Add(err)

@@ -96,7 +96,8 @@ func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 	case t.Kind() == reflect.Map:
 		dst.Set(reflect.MakeMap(t))
 		for i, key := range v.Keys {
-			if item := reflect.New(t.Elem()).Elem(); !v.Items[i].IsNull() {
+			item := reflect.New(t.Elem()).Elem()
+			if !v.Items[i].IsNull() {
 				d.set(item, v.Items[i], path+"."+key.Text, f)
 				dst.SetMapIndex(reflect.ValueOf(key.Text).Convert(t.Key()), item)
 			}
@@ -214,7 +215,14 @@ func (d *decoder) require(dst reflect.Value, v *value.Value, at value.Pos, owner
 	}
 }
 
-// check runs a Checker, and places its error at the option that it blames or names first.
+// A blamer is an error about one option: a stage.OptionError, or its like from a package that
+// does not import the runner.
+type blamer interface {
+	error
+	Blames() string
+}
+
+// check runs a Checker, and places its error at the option that it blames.
 func (d *decoder) check(options any, v *value.Value, at value.Pos, owner string) {
 	checker, ok := options.(stage.Checker)
 	if !ok || d.pending || d.mistakes.Err() != nil {
@@ -224,12 +232,8 @@ func (d *decoder) check(options any, v *value.Value, at value.Pos, owner string)
 	if err == nil {
 		return
 	}
-	option, _, _ := strings.Cut(err.Error(), " ")
-	if blamed, ok := errors.AsType[*stage.OptionError](err); ok {
-		option = blamed.Option
-	}
-	if culprit := v.Get(strings.TrimSuffix(option, ":")); culprit != nil {
-		at = culprit.Pos
+	if blamed, ok := errors.AsType[blamer](err); ok && v.Get(blamed.Blames()) != nil {
+		at = v.Get(blamed.Blames()).Pos
 	}
 	d.mistakes.Add(at.Errorf("%s: %v", owner, err))
 }

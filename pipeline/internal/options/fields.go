@@ -91,6 +91,9 @@ func fieldsBehind(pointer any) []Field {
 func (f Field) required() bool { return f.Tag.Get("required") == "true" }
 
 func (f Field) choices() []string {
+	if listed, ok := reflect.Zero(f.typ).Interface().(interface{ Choices() []string }); ok && f.typ.Kind() == reflect.String {
+		return listed.Choices()
+	}
 	if list := f.Tag.Get("choices"); list != "" {
 		return strings.Split(list, ",")
 	}

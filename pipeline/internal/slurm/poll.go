@@ -21,7 +21,8 @@ func (e *Executor) poll(ctx context.Context) {
 		_ = p.dismiss(ctx) // at worst, a job finishes a task that nobody wants
 		names, busy = append(names, p.name()), busy || len(p.tasks) > 0
 	}
-	if e.hurry = false; !busy {
+	e.hurry = false
+	if !busy {
 		return
 	}
 	elapsed := time.Since(e.polled)

@@ -70,7 +70,8 @@ func grown(r request, why cause, j slurmJob, most request) (request, bool) {
 		// A shared worker had spent some of its time on other tasks.
 		return r, r.Time > before.Time || before.Time == 0 || !before.Alone
 	case outOfMemory:
-		if r.Memory *= 2; most.Memory > 1<<20 {
+		r.Memory *= 2
+		if most.Memory > 1<<20 {
 			r.Memory = min(r.Memory, most.Memory)
 		}
 		return r, r.Memory > before.Memory

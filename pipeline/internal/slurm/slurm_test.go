@@ -149,7 +149,8 @@ func TestSharedWorkersDoubleUntilTheBacklogIsAboutToClear(t *testing.T) {
 		now, jobs := census{todo: map[string]bool{}, taken: map[string]string{}}, map[string]slurmJob{}
 		for i := range c.waiting + c.busy {
 			key := fmt.Sprint(i)
-			if p.tasks[key] = new(task); i < c.waiting {
+			p.tasks[key] = new(task)
+			if i < c.waiting {
 				now.todo[key] = true
 			} else {
 				now.taken[key], jobs[key] = key, slurmJob{state: "RUNNING"}

@@ -41,7 +41,8 @@ func (s *Store) Folders() ([]Folder, error) {
 	for _, entry := range entries {
 		f := Folder{Hash: entry.Name()}
 		size, known := sizes[f.Hash]
-		if f.Bytes = size; !known {
+		f.Bytes = size
+		if !known {
 			files, _ := Scan(s.ResultDir(f.Hash)) // the size of what can be read
 			info, err := entry.Info()
 			f.Bytes, f.Protected = files.Size(), err != nil || time.Since(info.ModTime()) < orphanAge

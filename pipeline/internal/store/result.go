@@ -81,7 +81,8 @@ func Scan(dir string) (Manifest, error) {
 func scan(m Manifest, root, prefix string) (Manifest, error) {
 	entries, err := os.ReadDir(root + prefix)
 	for i := 0; i < len(entries) && err == nil; i++ {
-		switch e := (Entry{Name: prefix + entries[i].Name()}); {
+		e := (Entry{Name: prefix + entries[i].Name()})
+		switch {
 		case entries[i].IsDir():
 			m, err = scan(m, root, e.Name+"/")
 		case !entries[i].Type().IsRegular():

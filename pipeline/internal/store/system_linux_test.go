@@ -37,7 +37,8 @@ func TestANetworkStoreHasNoWriteAheadLog(t *testing.T) {
 	}
 	defer func(known []uint32) { networkSystems = known }(networkSystems)
 	for want, systems := range map[string][]uint32{"wal": nil, "delete": {uint32(here.Type)}} {
-		if networkSystems = systems; mode() != want {
+		networkSystems = systems
+		if mode() != want {
 			t.Errorf("the journal mode is %s, and should be %s", mode(), want)
 		}
 	}

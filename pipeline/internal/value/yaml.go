@@ -61,7 +61,8 @@ var (
 func syntaxError(err error, source *Source) error {
 	line, cause := 1, err.Error()
 	if m := located.FindStringSubmatch(cause); m != nil {
-		if cause = m[2]; m[1] != "" {
+		cause = m[2]
+		if m[1] != "" {
 			line, _ = strconv.Atoi(m[1])
 			if fromZero.MatchString(cause) {
 				line++
@@ -162,7 +163,8 @@ func pair(v *Value) error {
 		if earlier := seen[key.Text]; earlier != nil {
 			return key.Errorf("duplicate key %q: it is also on line %d", key.Text, earlier.Pos.Line)
 		}
-		if seen[key.Text] = key; key.Text == "<<" && !key.Quoted {
+		seen[key.Text] = key
+		if key.Text == "<<" && !key.Quoted {
 			merged = item.AsList()
 			continue
 		}
@@ -226,7 +228,8 @@ func (v *Value) node() *yaml.Node {
 		if v.Kind == Map {
 			n.Content = append(n.Content, v.Keys[i].node())
 		}
-		if n.Content = append(n.Content, item.node()); item.Kind == Map || len(item.Text) > 40 {
+		n.Content = append(n.Content, item.node())
+		if item.Kind == Map || len(item.Text) > 40 {
 			n.Style = 0
 		}
 	}

@@ -7,7 +7,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/fit"
+	"runexp/stages/internal/train/fit"
 )
 
 // A Bench runs stages that use one model.

@@ -107,14 +107,16 @@ func Results(before, after *result.Result, rules Rules) *Difference {
 }
 
 func (d *Difference) add(m Move) {
-	if d.Cells = append(d.Cells, m); m.Regression {
+	d.Cells = append(d.Cells, m)
+	if m.Regression {
 		d.Regressions++
 	}
 }
 
 // judge fills in how a cell moved, and leaves Change empty if it did not.
 func (m *Move) judge(before, after *tables.Cell, rules Rules) {
-	if m.Before = before.Value; after != nil {
+	m.Before = before.Value
+	if after != nil {
 		m.After = after.Value
 	}
 	switch {
@@ -136,7 +138,8 @@ func (m *Move) judge(before, after *tables.Cell, rules Rules) {
 			low, high = min(low, *before.Min), max(high, *before.Max)
 		}
 		slack := rounding * math.Abs(from)
-		if m.Change, m.Regression = "worse", to < low-slack || to > high+slack; before.Loss(to) < before.Loss(from) {
+		m.Change, m.Regression = "worse", to < low-slack || to > high+slack
+		if before.Loss(to) < before.Loss(from) {
 			m.Change, m.Regression = "better", m.Regression && !rules.AllowBetter
 		}
 	}

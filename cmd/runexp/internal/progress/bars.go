@@ -43,7 +43,8 @@ type status struct {
 func newBars(out io.Writer) *bars { return &bars{out: out, stages: map[string]*stageBar{}} }
 
 func (b *bars) print(text string) {
-	if text = Fold(text, "  ", Width(b.out)); b.container == nil {
+	text = Fold(text, "  ", Width(b.out))
+	if b.container == nil {
 		fmt.Fprint(b.out, text)
 	} else {
 		fmt.Fprint(b.container, text)
@@ -60,7 +61,8 @@ func (b *bars) observe(name string, e pipeline.Event) {
 	case pipeline.Queued:
 		s.total += e.Total
 	case pipeline.Started:
-		if s.running[t.ID] = 0; s.bar == nil {
+		s.running[t.ID] = 0
+		if s.bar == nil {
 			b.start(name, s)
 		}
 	case pipeline.Progressed:
@@ -123,7 +125,8 @@ func (b *bars) finish(name string, s *stageBar) {
 		return
 	}
 	s.bar.Abort(true)
-	if s.bar = nil; s.ran > 0 {
+	s.bar = nil
+	if s.ran > 0 {
 		b.print(Plain(fmt.Sprintf("%s: ran %d of %d (%s)", name, s.ran, s.total, strings.Join(s.reasons, "; "))) + "\n")
 	}
 }

@@ -42,7 +42,8 @@ func New(out io.Writer, prefixed, quiet bool) *Display {
 }
 
 func (d *Display) printf(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); d.bars != nil {
+	text := fmt.Sprintf(format, args...)
+	if d.bars != nil {
 		d.bars.print(text)
 	} else {
 		fmt.Fprint(d.out, Fold(text, "  ", Width(d.out)))
@@ -125,7 +126,8 @@ func Plain(text string) string {
 
 // Seconds writes a time to about three digits.
 func Seconds(s float64) string {
-	switch d := time.Duration(s * float64(time.Second)); {
+	d := time.Duration(s * float64(time.Second))
+	switch {
 	case s < 1:
 		return fmt.Sprintf("%.0fms", s*1000)
 	case s < 60:

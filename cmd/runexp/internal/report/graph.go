@@ -72,7 +72,8 @@ func draw(tasks []pipeline.Task) (g graph) {
 		b.X, b.Y = 1+b.depth*(boxWidth+gapAcross), 1+filled[b.depth]*(boxHeight+gapDown)
 		filled[b.depth]++
 		g.Width, g.Height = max(g.Width, b.X+boxWidth+1), max(g.Height, b.Y+boxHeight+1)
-		if b.Work = progress.Count(b.tasks, "task") + ", " + progress.Seconds(b.seconds); b.broken > 0 {
+		b.Work = progress.Count(b.tasks, "task") + ", " + progress.Seconds(b.seconds)
+		if b.broken > 0 {
 			b.Work = fmt.Sprintf("%d of %d %s", b.broken, b.tasks, map[bool]string{true: "failed", false: "skipped"}[b.Failed])
 		}
 	}

@@ -61,12 +61,14 @@ func trends(t *tables.Table, results []*result.Result) []trend {
 			if p.Gap, line.Last = v == nil, "none"; p.Gap {
 				pen = "M"
 			} else {
-				if line.Last = fmt.Sprintf("%.4g", *v); high > low {
+				line.Last = fmt.Sprintf("%.4g", *v)
+				if high > low {
 					p.Y = fmt.Sprintf("%.1f", trendMargin+(high-*v)/(high-low)*(trendHeight-2*trendMargin))
 				}
 				line.Line, pen = line.Line+pen+p.X+" "+p.Y, "L"
 			}
-			if p.Title = fmt.Sprintf("run %d: %s", results[i].Run, line.Last); i == 0 {
+			p.Title = fmt.Sprintf("run %d: %s", results[i].Run, line.Last)
+			if i == 0 {
 				line.First = line.Last
 			}
 			line.Points = append(line.Points, p)

@@ -54,7 +54,8 @@ func Of(run *pipeline.Run) (*Result, error) {
 		for _, claim := range t.Claims {
 			r.Checks = append(r.Checks, Check{t.Experiment, t.Name, claim})
 		}
-		if bare := *t; t.Claims == nil {
+		bare := *t
+		if t.Claims == nil {
 			bare.Text, bare.Layout = t.TextRows(), nil
 			r.Tables = append(r.Tables, &bare)
 		}

@@ -125,7 +125,8 @@ func (f File) channels() (outputs, inputs []int, err error) {
 	var named, paired []int
 	for _, i := range usable {
 		if in := inputName.FindStringSubmatch(f.Columns[i].Name); in != nil {
-			if named = append(named, i); outputName.ReplaceAllString(output.Name, "$1") == in[1] {
+			named = append(named, i)
+			if outputName.ReplaceAllString(output.Name, "$1") == in[1] {
 				paired = append(paired, i)
 			}
 		}
@@ -178,7 +179,10 @@ func (f File) timeOption(rows int, channels []int) ([]option, int) {
 	}
 	line, err := f.Timeline(f.Time, rows)
 	if err != nil {
-		why, _, _ := strings.Cut(err.Error(), ". To take")
+		why := err.Error()
+		if unusable, ok := errors.AsType[*datafile.TimeError](err); ok {
+			why = unusable.Cause
+		}
 		return []option{{Name: "time", Value: "none", Why: "the rows are taken as they come, because of " + why}}, rows
 	}
 	return []option{{Name: "time", Value: text(f.references([]int{f.Time})[0]), Why: "in steps of " + line.Step}}, len(line.Rows)

@@ -46,7 +46,8 @@ func (c *comparison) size(train, test, outputs, inputs int) {
 	}
 	c.Features = min(max(train/4, 1), 30)
 	if inputs == 0 || test > mostSimulated {
-		if c.Horizon = min(max(test/4, 1), 20); inputs > 0 {
+		c.Horizon = min(max(test/4, 1), 20)
+		if inputs > 0 {
 			c.Horizon = 100
 		}
 		c.Origins = min(test/c.Horizon, 20)

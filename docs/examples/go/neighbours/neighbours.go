@@ -32,7 +32,7 @@ type Options struct {
 	Count int `json:"count" min:"2" help:"how many neighbours to average"`
 }
 
-// Methods lists the ways ahead that any one-step regressor gets from narx.
+// Methods lists the propagation methods that any one-step regressor gets from narx.
 func (*Options) Methods() []forecast.Method {
 	return []forecast.Method{forecast.MonteCarlo, forecast.Naive}
 }

@@ -45,7 +45,8 @@ func (l *Layer) collapse(p *pass) *collapsed {
 	gamma, _ := l.precision()
 	c := &collapsed{scratch: s, ridge: l.NoiseVariance * gamma}
 	projection := total.projection
-	if c.inverse = total.psi2; l.Inducing {
+	c.inverse = total.psi2
+	if l.Inducing {
 		c.prior = p.kernel.at(s, Rows{p.kernel.centre, s.matrix(m, p.kernel.latent)})
 		factor := s.matrix(m, m)
 		vec.Copy(factor, c.prior.psi1)
@@ -56,7 +57,8 @@ func (l *Layer) collapse(p *pass) *collapsed {
 		addDiagonal(c.whitener, 1)
 		vec.Solve(c.whitener, factor)
 		vec.SolveT(projection, factor)
-		if c.inverse = c.whiten(total.psi2); p.twoBases() {
+		c.inverse = c.whiten(total.psi2)
+		if p.twoBases() {
 			c.psiReg = c.whiten(total.psiReg)
 		} else {
 			c.psiReg = s.matrix(m, m)

@@ -18,27 +18,28 @@ func (r *Predictor) CorrelatedMoments(mean []float64, cov, gain vec.Matrix, cent
 	r.scratch.reset()
 	s, from, latent := &r.scratch, r.features, sigma.Rows
 	turned := shape{clone(from.centre), clone(from.frequency), from.phase, clone(from.width)}
-	stretch := s.matrix(1, latent).Data
-	for q := range stretch {
-		if stretch[q] = 1; from.width.Rows > 0 {
-			stretch[q], turned.width.Data[q] = math.Sqrt(from.width.Data[q]), 1
+	scaling := s.matrix(1, latent).Data
+	for q := range scaling {
+		scaling[q] = 1
+		if from.width.Rows > 0 {
+			scaling[q], turned.width.Data[q] = math.Sqrt(from.width.Data[q]), 1
 		}
 	}
-	stretched := s.like(sigma)
+	scaled := s.like(sigma)
 	for i := range latent {
 		for j := range latent {
-			stretched.Set(i, j, stretch[i]*sigma.At(i, j)*stretch[j])
+			scaled.Set(i, j, scaling[i]*sigma.At(i, j)*scaling[j])
 		}
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(latent, stretched.Data), true) {
+	if !eigen.Factorize(mat.NewSymDense(latent, scaled.Data), true) {
 		mean[0] = math.NaN()
 		return
 	}
 	// A row of positions times forward gives x′, and a row of frequencies times dual gives a′.
 	forward, dual := s.like(sigma), s.like(sigma)
 	eigen.VectorsTo(forward.Dense())
-	for q, factor := range stretch {
+	for q, factor := range scaling {
 		for j, value := range forward.Row(q) {
 			forward.Set(q, j, value*factor)
 			dual.Set(q, j, value/factor)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"runexp/models/internal/vec"
+	"runexp/models/testdata/approx"
 )
 
 var kinds = []string{"ss", "ss-ip", "vss", "vss-ip", "vss-separate", "nystrom"}
@@ -84,7 +85,8 @@ func plainKernel(l *Layer, x []float64) *mat.VecDense {
 		var square, angle float64
 		for q, scale := range l.Lengthscales {
 			d := x[q] - l.PseudoInputs[m*len(x)+q]
-			if square += d * d / (scale * scale); l.Carriers != nil {
+			square += d * d / (scale * scale)
+			if l.Carriers != nil {
 				angle += l.Carriers[q] * d
 			}
 		}
@@ -106,7 +108,8 @@ func plainFeatures(l *Layer, x []float64) (first *mat.VecDense, second *mat.Dens
 		for q, scale := range l.Lengthscales {
 			i := m*len(x) + q
 			d := x[q] - l.PseudoInputs[i]
-			if angle += l.SpectralPoints[i] / scale * d; l.Carriers != nil {
+			angle += l.SpectralPoints[i] / scale * d
+			if l.Carriers != nil {
 				angle += l.Carriers[q] * d
 			}
 			if l.SpectralVariances != nil {
@@ -193,7 +196,8 @@ func (f *plainFit) moments(centre []float64, root [2][2]float64) (mean, cov, cro
 		value.MulVec(f.beta.T(), first)
 		square.Product(f.beta.T(), second, &f.beta)
 		uncertainty := f.NoiseVariance * traceOf(&f.inverse, second)
-		if k := plainKernel(f.Layer, x); f.Inducing {
+		k := plainKernel(f.Layer, x)
+		if f.Inducing {
 			uncertainty += f.SignalVariance - mat.Inner(k, &f.priorInverse, k)
 		}
 		sum.AddScaledVec(sum, weight, &value)
@@ -208,7 +212,7 @@ func (f *plainFit) moments(centre []float64, root [2][2]float64) (mean, cov, cro
 func near(t *testing.T, what string, got, want []float64) {
 	t.Helper()
 	for i := range want {
-		if !(math.Abs(got[i]-want[i]) <= 1e-9*(1+math.Abs(want[i]))) {
+		if approx.Off(got[i]-want[i], 1e-9*(1+math.Abs(want[i]))) {
 			t.Errorf("%s is %v, want %v", what, got, want)
 			return
 		}
@@ -238,7 +242,8 @@ func TestClosedFormsMatchQuadrature(t *testing.T) {
 			posterior.Predictor(2).Moments(mean, cov, gain, row)
 			compare("the independent moments", diagonalRoot(row.Variance.Data), vec.View(2, 2, []float64{row.Variance.Data[0], 0, 0, row.Variance.Data[1]}))
 			for _, last := range []float64{0.2, 0} {
-				if sigma := vec.View(2, 2, []float64{0.16, -0.12, -0.12, 0.09 + last*last}); kind == "ss" || kind == "vss" {
+				sigma := vec.View(2, 2, []float64{0.16, -0.12, -0.12, 0.09 + last*last})
+				if kind == "ss" || kind == "vss" {
 					posterior.Predictor(2).CorrelatedMoments(mean, cov, gain, row.Mean.Data, sigma)
 					compare("the correlated moments", [2][2]float64{{0.4, 0}, {-0.3, last}}, sigma)
 				}

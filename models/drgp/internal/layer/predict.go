@@ -76,7 +76,8 @@ type Predictor struct {
 func (p *Posterior) Predictor(latent int) *Predictor {
 	m := p.Features()
 	r := &Predictor{Posterior: p, weights: vec.View(m, p.Targets(), p.Weights), covariance: vec.View(m, m, p.Covariance)}
-	if r.features, r.kernel = p.bases(latent); p.Explained != nil {
+	r.features, r.kernel = p.bases(latent)
+	if p.Explained != nil {
 		r.explained = vec.View(m, m, p.Explained)
 	}
 	return r

@@ -7,27 +7,27 @@ import (
 	"runexp/models/internal/vec"
 )
 
-// A wave is exp(−½ Σ A x² + Bᵀx + c), or the derivatives of Re(that) by A, B and c, where
+// An exponential is exp(−½ Σ A x² + Bᵀx + c), or the derivatives of Re(that) by A, B and c, where
 // z stands for Re z by the real part and −Im z by the imaginary one. A basis whose widths
-// differ does not factor, so each of its functions and each pair of them is a wave.
-type wave struct {
+// differ does not factor, so each of its functions and each pair of them is one such.
+type exponential struct {
 	a []float64
 	b []complex128
 	c complex128
 }
 
-func newWave(inputs int) *wave {
-	return &wave{a: make([]float64, inputs), b: make([]complex128, inputs)}
+func newExponential(inputs int) *exponential {
+	return &exponential{a: make([]float64, inputs), b: make([]complex128, inputs)}
 }
 
-func (w *wave) clear() {
+func (w *exponential) clear() {
 	clear(w.a)
 	clear(w.b)
 	w.c = 0
 }
 
 // times multiplies w by function m of b, or by its conjugate if sign is −1.
-func (w *wave) times(b *basis, m int, sign float64) {
+func (w *exponential) times(b *basis, m int, sign float64) {
 	re, im := b.re.Row(m), b.im.Row(m)
 	for q, v := range b.widthOf(m) {
 		w.a[q] += v
@@ -37,7 +37,7 @@ func (w *wave) times(b *basis, m int, sign float64) {
 }
 
 // timesBack carries the derivatives in w back through times.
-func (w *wave) timesBack(g *basisGradient, b *basis, m int, sign float64) {
+func (w *exponential) timesBack(g *basisGradient, b *basis, m int, sign float64) {
 	re, im := g.re.Row(m), g.im.Row(m)
 	vec.AddScaled(g.width.Row(m), 1, w.a)
 	for q, z := range w.b {
@@ -53,24 +53,24 @@ func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, im
 // expect returns the mean of w under N(μ, diag λ):
 //
 //	exp(c) Π_q r^−½ exp((−½Aμ² + Bμ + ½λB²) / r),    r = 1 + Aλ
-func (w *wave) expect(mean, variance []float64) complex128 {
-	var stretch logProduct
+func (w *exponential) expect(mean, variance []float64) complex128 {
+	var scaling logProduct
 	exponent := w.c
 	for q, mu := range mean {
 		a, b := w.a[q], w.b[q]
 		term := scaled(b-complex(a*mu/2, 0), mu)
 		if q < len(variance) {
 			r := 1 + a*variance[q]
-			stretch.times(r)
+			scaling.times(r)
 			term = scaled(term+scaled(b*b, variance[q]/2), 1/r)
 		}
 		exponent += term
 	}
-	return cmplx.Rect(math.Exp(real(exponent)-stretch.log()/2), imag(exponent))
+	return cmplx.Rect(math.Exp(real(exponent)-scaling.log()/2), imag(exponent))
 }
 
 // back adds the derivatives of weight·Re expect at row i to d and to byRows.
-func (w *wave) back(d *wave, byRows, rows Rows, i int, weight float64) {
+func (w *exponential) back(d *exponential, byRows, rows Rows, i int, weight float64) {
 	mean, variance := rows.Mean.Row(i), rows.Variance.Row(i)
 	byMean, byVariance := byRows.Mean.Row(i), byRows.Variance.Row(i)
 	z := scaled(w.expect(mean, variance), weight)
@@ -93,8 +93,8 @@ func (w *wave) back(d *wave, byRows, rows Rows, i int, weight float64) {
 }
 
 // eachSingle shows visit every function of b.
-func (b *basis) eachSingle(visit func(w *wave, m int)) {
-	w := newWave(b.centre.Cols)
+func (b *basis) eachSingle(visit func(w *exponential, m int)) {
+	w := newExponential(b.centre.Cols)
 	for m := range b.count() {
 		w.clear()
 		w.times(b, m, 1)
@@ -102,9 +102,9 @@ func (b *basis) eachSingle(visit func(w *wave, m int)) {
 	}
 }
 
-// eachPair shows visit the two waves whose mean is φ_i φ_j, for every i < j.
-func (b *basis) eachPair(visit func(w *wave, i, j int, sign float64)) {
-	w := newWave(b.centre.Cols)
+// eachPair shows visit the two exponentials whose mean is φ_i φ_j, for every i < j.
+func (b *basis) eachPair(visit func(w *exponential, i, j int, sign float64)) {
+	w := newExponential(b.centre.Cols)
 	for i := range b.count() {
 		for j := i + 1; j < b.count(); j++ {
 			for _, sign := range [2]float64{1, -1} {
@@ -119,7 +119,7 @@ func (b *basis) eachPair(visit func(w *wave, i, j int, sign float64)) {
 
 func (b *basis) separateMeans(s *scratch, rows Rows) vec.Matrix {
 	means := s.matrix(rows.Mean.Rows, b.count())
-	b.eachSingle(func(w *wave, m int) {
+	b.eachSingle(func(w *exponential, m int) {
 		for n := range means.Rows {
 			means.Set(n, m, real(w.expect(rows.Mean.Row(n), rows.Variance.Row(n))))
 		}
@@ -128,8 +128,8 @@ func (b *basis) separateMeans(s *scratch, rows Rows) vec.Matrix {
 }
 
 func (b *basis) separateMeansBack(g *basisGradient, byRows, rows Rows, weights vec.Matrix) {
-	d := newWave(b.centre.Cols)
-	b.eachSingle(func(w *wave, m int) {
+	d := newExponential(b.centre.Cols)
+	b.eachSingle(func(w *exponential, m int) {
 		d.clear()
 		for n := range weights.Rows {
 			w.back(d, byRows, rows, n, weights.At(n, m))
@@ -140,7 +140,7 @@ func (b *basis) separateMeansBack(g *basisGradient, byRows, rows Rows, weights v
 
 // separatePairs adds Σ_n E[φφᵀ] to the entries of sum above the diagonal.
 func (b *basis) separatePairs(sum vec.Matrix, rows Rows) {
-	b.eachPair(func(w *wave, i, j int, _ float64) {
+	b.eachPair(func(w *exponential, i, j int, _ float64) {
 		for n := range rows.Mean.Rows {
 			sum.Row(i)[j] += real(w.expect(rows.Mean.Row(n), rows.Variance.Row(n))) / 2
 		}
@@ -148,8 +148,8 @@ func (b *basis) separatePairs(sum vec.Matrix, rows Rows) {
 }
 
 func (b *basis) separatePairsBack(g *basisGradient, byRows, rows Rows, weights vec.Matrix) {
-	d := newWave(b.centre.Cols)
-	b.eachPair(func(w *wave, i, j int, sign float64) {
+	d := newExponential(b.centre.Cols)
+	b.eachPair(func(w *exponential, i, j int, sign float64) {
 		d.clear()
 		for n := range rows.Mean.Rows {
 			w.back(d, byRows, rows, n, weights.At(i, j))

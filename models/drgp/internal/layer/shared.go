@@ -33,14 +33,14 @@ func (b *basis) factors(s *scratch, rows Rows, kappa float64) *factors {
 		if v == nil {
 			continue
 		}
-		var stretch logProduct
+		var scaling logProduct
 		for q, lambda := range variance {
 			r := 1 + kappa*v[q]*lambda
 			terms[q] /= r
 			terms[inputs+q] /= r
-			stretch.times(r)
+			scaling.times(r)
 		}
-		rest := stretch.log() / kappa
+		rest := scaling.log() / kappa
 		for q, mu := range mean {
 			rest += v[q] * mu * terms[q]
 		}
@@ -79,11 +79,11 @@ func (f *factors) expand(s *scratch) vec.Matrix {
 	return f.re
 }
 
-// waves lays out the pair loop's view of f, given the basis's coefficients. With zeros
+// features lays out the pair loop's view of f, given the basis's coefficients. With zeros
 // and a basisGradient, it lays out the gradient by the same.
-func (f *factors) waves(re, im vec.Matrix) vec.Waves {
+func (f *factors) features(re, im vec.Matrix) vec.SpectralFeatures {
 	b := f.basis
-	w := vec.Waves{
+	w := vec.SpectralFeatures{
 		Weight:   columns(f.terms, b.centre.Cols, b.constant()),
 		LogScale: f.logScale, Angle: f.angle, Imag: columns(im, 0, b.latent),
 	}
@@ -131,9 +131,9 @@ func (f *factors) back(byBasis *basisGradient, byRows Rows, d *factors) {
 			if q < b.latent {
 				shrink = 1 / (1 + f.kappa*v[q]*variance[q])
 				// The derivative by r, times κ.
-				byStretch := shrink * (byRest*(f.kappa*v[q]*mu*terms[q]-1)/2 - f.kappa*(slope[q]*terms[q]+slope[inputs+q]*terms[inputs+q]))
-				byVariance[q] += slope[inputs+q]*shrink + byStretch*v[q]
-				byBasis.width.Data[q] += byStretch * variance[q]
+				byScale := shrink * (byRest*(f.kappa*v[q]*mu*terms[q]-1)/2 - f.kappa*(slope[q]*terms[q]+slope[inputs+q]*terms[inputs+q]))
+				byVariance[q] += slope[inputs+q]*shrink + byScale*v[q]
+				byBasis.width.Data[q] += byScale * variance[q]
 			}
 			byMean[q] += slope[q]*shrink - byRest*v[q]*terms[q]
 			byBasis.width.Data[q] -= byRest * mu * terms[q] / 2

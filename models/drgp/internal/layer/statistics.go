@@ -53,7 +53,7 @@ func (k block) addPsi2(sum vec.Matrix) {
 	case k.separate():
 		k.separatePairs(sum, k.rows)
 	default:
-		vec.WaveSum(sum, k.pairFactors().waves(k.re, k.im))
+		vec.SpectralSum(sum, k.pairFactors().features(k.re, k.im))
 	}
 	for m, value := range diagonal {
 		sum.Set(m, m, value)
@@ -110,7 +110,7 @@ func (k block) back(g *basisGradient, byRows Rows, byPsi1 vec.Matrix, byPsi2 pai
 			k.single.back(g, byRows, d)
 			d = f.zeros(s)
 		}
-		vec.WaveGradient(d.waves(g.re, g.im), byPsi2.pairs, f.waves(k.re, k.im))
+		vec.SpectralGradient(d.features(g.re, g.im), byPsi2.pairs, f.features(k.re, k.im))
 	}
 	f.back(g, byRows, d)
 }

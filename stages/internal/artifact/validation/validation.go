@@ -1,0 +1,56 @@
+// Package validation is the folder validation/ in a result, which holds forecasts of
+// held-out segments of the training part. They weight an ensemble and calibrate intervals.
+package validation
+
+import (
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/notes"
+)
+
+const folder = "validation"
+
+// Write writes the folder, which is a forecast like any other.
+func Write(t *stage.Task, set *forecasts.Set) error {
+	inner := *t
+	inner.Out = filepath.Join(t.Out, folder)
+	return errors.Join(set.Write(&inner), notes.Notes{Validation: true}.Write(&inner))
+}
+
+// Read reads the folder, or else the result itself. It refuses a forecast of the test part.
+func Read(in stage.Input) (*forecasts.Set, error) {
+	if _, err := os.Stat(in.Path(folder)); err == nil {
+		in.Dir = in.Path(folder)
+	}
+	remarks, err := notes.Read(in)
+	if err != nil {
+		return nil, err
+	}
+	if !remarks.Validation {
+		return nil, errors.New("it is not of validation data: give the result of tune, a forecast of holdout data, or an ensemble that had validation")
+	}
+	return forecasts.Read(in, nil)
+}
+
+// Errors calls visit with the error and the variance at each known true value of an output.
+// The error is NaN where the forecast diverged, and the variance where it has none.
+func Errors(set *forecasts.Set, output int, visit func(e, variance float64)) {
+	for _, o := range set.Origins {
+		for _, truth := range o.Truth {
+			for step, y := range truth[output] {
+				variance := math.NaN()
+				if o.Variance != nil {
+					variance = o.Variance[output][step]
+				}
+				if !math.IsNaN(y) {
+					visit(y-o.Mean[output][step], variance)
+				}
+			}
+		}
+	}
+}

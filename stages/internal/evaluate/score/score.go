@@ -1,0 +1,207 @@
+// Package score is the stage that compares a forecast with the truth.
+package score
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/metric"
+)
+
+// Kind is the stage.
+var Kind = &stage.Kind{Name: "score", Summary: "measure a forecast's errors", Makes: "scores", Defaults: &Score{}}
+
+// Score writes every metric of metric.All.
+type Score struct {
+	Forecast  stage.Input  `json:"forecast" takes:"forecast" required:"true" help:"a forecast, or a command that writes forecast.csv"`
+	Truth     *stage.Input `json:"truth" takes:"data" help:"the data whose test part is the truth; a command's forecast needs it"`
+	Steps     []int        `json:"steps" min:"1" help:"the steps to score; by default, all"`
+	Each      []string     `json:"each" choices:"step,origin,output" help:"score these apart, which adds them as axes"`
+	PerOrigin bool         `json:"per_origin" help:"take each metric for each origin and then the mean, in place of pooling the errors"`
+}
+
+// Cheap keeps scoring off a cluster.
+func (s *Score) Cheap() {}
+
+// Offers tells a table what it can show.
+func (s *Score) Offers() (metrics, axes []string) { return metric.Names(), s.Each }
+
+// Check puts the lists in order, and refuses a step that the forecast will not reach.
+func (s *Score) Check() error {
+	slices.Sort(s.Steps)
+	slices.Sort(s.Each)
+	s.Steps, s.Each = slices.Compact(s.Steps), slices.Compact(s.Each)
+	if maker, ok := s.Forecast.Maker.(interface{ Reach() int }); ok {
+		return s.checkSteps(maker.Reach())
+	}
+	return nil
+}
+
+func (s *Score) checkSteps(reach int) error {
+	if n := len(s.Steps); n > 0 && s.Steps[n-1] > reach {
+		return stage.Blame("steps", "the forecast ends at step %d, so step %d cannot be scored", reach, s.Steps[n-1])
+	}
+	return nil
+}
+
+// A part is what is scored together. Each field is −1 where all its values are pooled.
+type part struct{ origin, step, output int }
+
+// Run scores the forecast.
+func (s *Score) Run(ctx context.Context, t *stage.Task) error {
+	remarks, err := notes.Read(s.Forecast)
+	var truth *series.Data
+	if err == nil && s.Truth != nil {
+		if truth, err = series.Read(*s.Truth); err == nil {
+			remarks.Validation = truth.Validation
+		}
+	}
+	if err != nil {
+		return err
+	}
+	set, err := forecasts.Read(s.Forecast, truth)
+	if err != nil {
+		return err
+	}
+	parts, missing, reach := map[part]*metric.Sums{}, 0, 0
+	for _, o := range set.Origins {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		reach = max(reach, o.Steps())
+		for step := range o.Steps() {
+			_, chosen := slices.BinarySearch(s.Steps, step+1)
+			if (chosen || len(s.Steps) == 0) && (truth == nil || o.At+step >= truth.Warmup) {
+				missing += s.addStep(parts, set, o, step)
+			}
+		}
+	}
+	if err := s.checkSteps(reach); err != nil {
+		return err
+	}
+	if len(parts) == 0 {
+		return errors.New("there is nothing to score: no true output is known at the steps of the forecast")
+	}
+	if missing > 0 {
+		t.Warn(fmt.Sprintf("%d true values are missing, and are not scored", missing))
+	}
+	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(parts, set.Outputs)))
+}
+
+// addStep scores one step from one origin, and returns the number of missing true values.
+func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forecasts.Origin, step int) (missing int) {
+	n, p := len(set.Outputs), part{-1, -1, -1}
+	if s.PerOrigin || slices.Contains(s.Each, "origin") {
+		p.origin = o.At
+	}
+	if slices.Contains(s.Each, "step") {
+		p.step = step + 1
+	}
+	covariance := func(a, b int) float64 {
+		switch {
+		case o.Variance == nil:
+			return math.NaN()
+		case a == b:
+			return o.Variance[a][step]
+		case o.Covariance != nil:
+			return o.Covariance[step][a*n+b]
+		}
+		return 0
+	}
+	add := func(p part, y [][]float64, outputs []int) {
+		if parts[p] == nil {
+			parts[p] = &metric.Sums{}
+		}
+		var e, v []float64
+		for i, a := range outputs {
+			e = append(e, y[a][step]-o.Mean[a][step])
+			parts[p].Add(e[i], covariance(a, a), set.Spread[a])
+			for _, b := range outputs {
+				v = append(v, covariance(a, b))
+			}
+		}
+		parts[p].AddJoint(e, v)
+	}
+	apart := slices.Contains(s.Each, "output")
+	for _, y := range o.Truth {
+		var known []int
+		for c := range n {
+			if math.IsNaN(y[c][step]) {
+				missing++
+				continue
+			}
+			known = append(known, c)
+			if apart {
+				add(part{p.origin, p.step, c}, y, []int{c})
+			}
+		}
+		if len(known) > 0 && (n > 1 || !apart) {
+			add(p, y, known)
+		}
+	}
+	return missing
+}
+
+// summarise returns an object of metrics, or a list of stage.Scores if parts are scored apart.
+func (s *Score) summarise(parts map[part]*metric.Sums, outputs []string) any {
+	var order []part
+	groups := map[part][]*metric.Sums{}
+	for _, p := range slices.SortedFunc(maps.Keys(parts), func(a, b part) int {
+		return cmp.Or(a.origin-b.origin, a.step-b.step, a.output-b.output)
+	}) {
+		group := p
+		if !slices.Contains(s.Each, "origin") {
+			group.origin = -1
+		}
+		if groups[group] == nil {
+			order = append(order, group)
+		}
+		groups[group] = append(groups[group], parts[p])
+	}
+	scores := make([]stage.Scores, len(order))
+	for i, p := range order {
+		scores[i] = stage.Scores{At: map[string]any{}, Metrics: average(groups[p])}
+		for axis, v := range map[string]int{"origin": p.origin, "step": p.step} {
+			if v >= 0 {
+				scores[i].At[axis] = v
+			}
+		}
+		if p.output >= 0 {
+			scores[i].At["output"] = outputs[p.output]
+		}
+	}
+	if len(s.Each) == 0 {
+		return scores[0].Metrics
+	}
+	return scores
+}
+
+// average gives nil for a metric that diverged, and leaves out one that cannot be had.
+func average(group []*metric.Sums) map[string]*float64 {
+	means, diverged := make([]float64, len(metric.All)), false
+	for _, s := range group {
+		diverged = diverged || s.Diverged()
+		for i, m := range metric.All {
+			means[i] += m.Of(s) / float64(len(group))
+		}
+	}
+	metrics := map[string]*float64{}
+	for i, name := range metric.Names() {
+		switch x := means[i]; {
+		case diverged || math.IsInf(x, 0) && name != "nrmse":
+			metrics[name] = nil
+		case !math.IsNaN(x) && !math.IsInf(x, 0):
+			metrics[name] = &x
+		}
+	}
+	return metrics
+}

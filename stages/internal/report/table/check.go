@@ -1,0 +1,63 @@
+package table
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/scores"
+)
+
+// Check finds the names that the inputs will not have, as far as that can be known.
+func (t *Table) Check() error {
+	if len(t.Scores)+len(t.Times) == 0 {
+		return stage.Blame("scores", "a table needs scores, as in scores: $errors")
+	}
+	o := scores.Expect(t.Scores)
+	o.Axes = slices.Insert(o.Axes, 0, "metric")
+	for _, in := range t.Times {
+		o.Add(in, seconds)
+	}
+	placed := slices.Concat(t.Rows, t.Columns)
+	// An axis may be placed although run is summarised by default.
+	if slices.Equal(t.Summary.Over, []string{"run"}) && slices.Contains(placed, "run") {
+		t.Summary.Over = []string{}
+	}
+	for i, axis := range placed {
+		option := map[bool]string{true: "rows", false: "columns"}[i < len(t.Rows)]
+		switch {
+		case slices.Contains(placed[:i], axis) || slices.Contains(t.Summary.Over, axis):
+			return stage.Blame(option, "the axis %s is placed or summarised twice", axis)
+		case !o.OpenAxes && !slices.Contains(o.Axes, axis) && slices.Contains([]string{"step", "origin", "output"}, axis):
+			return stage.Blame(option, "the scores have no axis %s; add each: [%[1]s] to the stage that scores", axis)
+		case !o.OpenAxes && !slices.Contains(o.Axes, axis):
+			return stage.Blame(option, "the scores have no axis %q%s", axis, stage.Suggest(axis, o.Axes))
+		}
+	}
+	err := cmp.Or(
+		o.CheckSpelling("labels", slices.Sorted(maps.Keys(t.Labels))...),
+		t.Summary.Check(), o.CheckSpelling("summary", t.Summary.Over...),
+		o.CheckSpelling("where", slices.Sorted(maps.Keys(t.Where))...),
+	)
+	if err != nil {
+		return err
+	}
+	if t.Published != nil {
+		if _, err := readPublished(*t.Published); err != nil {
+			return &stage.OptionError{Option: "published", Err: err}
+		}
+	}
+	return t.checkMetrics(o)
+}
+
+func (t *Table) checkMetrics(o scores.Offer) error {
+	err := o.CheckMetrics("summary", t.Summary.By)
+	for _, m := range t.Metrics {
+		err = cmp.Or(err, o.CheckMetrics("metrics", m.Name))
+	}
+	for _, i := range t.Instead {
+		err = cmp.Or(err, o.CheckMetrics("instead", i.Use))
+	}
+	return err
+}

@@ -1,0 +1,141 @@
+package table
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/csvfile"
+	"runexp/stages/internal/artifact/scores"
+	"runexp/stages/tables"
+)
+
+// A figure is one row of a file of published figures. An axis that it does not have is "".
+type figure struct {
+	at           map[string]string
+	metric, note string
+	value        float64
+}
+
+func readPublished(file stage.File) ([]figure, error) {
+	text, err := file.Read()
+	if err != nil {
+		return nil, err
+	}
+	r := csvfile.Open(filepath.Base(file.Path), text)
+	metric, value, note := r.Column("metric"), r.Column("value"), r.Column("note")
+	if metric < 0 || value < 0 {
+		r.Fail("the header needs the columns metric and value, and has %.200q", r.Header)
+	}
+	var figures []figure
+	seen := map[string]bool{}
+	for r.Next() {
+		f := figure{at: map[string]string{}, metric: loosely(r.Text(metric)), note: r.Text(note), value: r.Number(value)}
+		for i, axis := range r.Header {
+			if !utf8.ValidString(axis + r.Text(i)) {
+				r.Fail("the text is not UTF-8, and the file does not say which code page it is in; save it as UTF-8")
+			} else if i != metric && i != value && i != note {
+				f.at[loosely(axis)] = loosely(r.Text(i))
+			}
+		}
+		key := fmt.Sprintf("%q %q", f.at, f.metric)
+		switch {
+		case math.IsNaN(f.value):
+		case math.IsInf(f.value, 0):
+			r.Fail("the value must be finite")
+		case seen[key]:
+			r.Fail("an earlier row has %s at the same place", f.metric)
+		default:
+			seen[key], figures = true, append(figures, f)
+		}
+	}
+	return figures, r.Err()
+}
+
+// loosely drops what a spreadsheet or a typist may change, as in TRUE for true.
+func loosely(v any) string {
+	return strings.TrimSuffix(strings.ToLower(norm.NFKC.String(stage.Text(v))), ".")
+}
+
+// find returns the place of a cell's figure, or −1.
+func find(figures []figure, c *tables.Cell) int {
+	at, metric := map[string]string{}, loosely(c.Metric)
+	for axis, v := range c.At {
+		at[loosely(axis)] = loosely(v)
+	}
+	return slices.IndexFunc(figures, func(f figure) bool {
+		for axis, text := range f.at {
+			if f.metric != metric || !scores.Same(at[axis], text) {
+				return false
+			}
+		}
+		return f.metric == metric
+	})
+}
+
+// compare puts the published figures in their cells.
+func (b *builder) compare() error {
+	if b.Published == nil {
+		return nil
+	}
+	figures, err := readPublished(*b.Published)
+	if err != nil {
+		return err
+	}
+	matched := false
+	for i := range b.out.Cells {
+		c, p := &b.out.Cells[i], &b.places[i]
+		k := find(figures, c)
+		if k < 0 {
+			continue
+		}
+		c.Published, matched = &figures[k].value, true
+		if !p.changed {
+			c.Verdict = verdict(c)
+		}
+		if note := figures[k].note; note != "" {
+			if !slices.Contains(b.marked, note) {
+				b.marked = append(b.marked, note)
+			}
+			p.mark = fmt.Sprintf(" (%d)", slices.Index(b.marked, note)+1)
+		}
+	}
+	if !matched && len(figures) > 0 {
+		for _, column := range slices.Sorted(maps.Keys(figures[0].at)) {
+			if len(b.entries) > 0 && !slices.ContainsFunc(slices.Collect(maps.Keys(b.ranks)), func(axis string) bool { return loosely(axis) == column }) {
+				b.warn(fmt.Sprintf("no published figure is shown, because the file's column %q is not an axis of the scores", column))
+			}
+		}
+	}
+	return nil
+}
+
+// verdict is "within" where the published figure lies in the range of our runs, or within
+// 5% of our figure (0.05 for a log density).
+func verdict(c *tables.Cell) string {
+	published := *c.Published
+	switch {
+	case c.Status == "failed":
+		return ""
+	case c.Value == nil:
+		return "worse"
+	}
+	margin := 0.05 * math.Abs(*c.Value)
+	if c.Metric == "nlpd" {
+		margin = 0.05
+	}
+	switch {
+	case published >= *c.Min && published <= *c.Max, math.Abs(published-*c.Value) <= margin*(1+1e-12):
+		return "within"
+	case c.Loss(*c.Value) < c.Loss(published):
+		return "better"
+	}
+	return "worse"
+}

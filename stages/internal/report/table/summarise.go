@@ -1,0 +1,48 @@
+package table
+
+import (
+	"cmp"
+	"slices"
+
+	"runexp/stages/internal/artifact/scores"
+	"runexp/stages/internal/metric"
+)
+
+// A place is what the layout needs to know about a cell.
+type place struct {
+	metric  int
+	changed bool
+	mark    string
+}
+
+// summarise makes a cell of each metric for each group of entries that differ only on Summary.Over.
+func (b *builder) summarise() error {
+	groups, err := b.Summary.Groups(b.entries)
+	for _, g := range groups {
+		by := b.metricAt(cmp.Or(b.Summary.By, b.metrics[0].Name), g.At)
+		for i, m := range b.metrics {
+			name := b.metricAt(m.Name, g.At)
+			// A failure counts against times or against scores, but not against both.
+			entries := slices.DeleteFunc(g.Having(name), func(e scores.Entry) bool {
+				return e.Failed() && len(b.Times) > 0 && (e.Metrics[seconds] != nil) != (name == seconds)
+			})
+			if len(entries) == 0 || !scores.Passes(m.Where, m.Exclude, g.At) {
+				continue
+			}
+			c := b.Summary.Cell(entries, name, metric.Direction(m.Better), by)
+			c.At = g.At
+			changed := slices.ContainsFunc(entries, func(e scores.Entry) bool { return e.From.Changed })
+			b.out.Cells, b.places = append(b.out.Cells, c), append(b.places, place{metric: i, changed: changed})
+		}
+	}
+	return err
+}
+
+func (b *builder) metricAt(name string, at map[string]any) string {
+	for _, i := range b.Instead {
+		if i.Metric == name && i.Where.Matches(at) {
+			return i.Use
+		}
+	}
+	return name
+}

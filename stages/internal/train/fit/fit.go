@@ -1,0 +1,89 @@
+// Package fit is the stage that trains a model.
+package fit
+
+import (
+	"context"
+
+	"runexp/models/forecast"
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/series"
+)
+
+// Kind returns the stage, with models whose Options are each a forecast.Trainer.
+func Kind(models []stage.Choice) *stage.Kind {
+	return &stage.Kind{
+		Name: "fit", Summary: "train a model on the training part of some data", Makes: model.Makes,
+		Defaults: &Fit{Standardise: true}, Choices: models, Shared: &shared{},
+	}
+}
+
+// Fit is given the training part alone, so it cannot see the test part, nor rerun when that changes.
+type Fit struct {
+	Data        stage.Input  `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
+	Model       stage.Choice `json:"model" required:"true" help:"a model's name, or a record of its name and options; its options may also stand here"`
+	Standardise bool         `json:"standardise" help:"z-score every channel on the training part"`
+}
+
+type shared struct {
+	Lags       *int  `json:"lags" min:"0" help:"past outputs that the model sees"`
+	InputLags  *int  `json:"input_lags" min:"0" help:"past values of each input that it sees; by default, lags"`
+	Recurrent  *bool `json:"recurrent" help:"false leaves the past outputs out"`
+	Features   *int  `json:"features" min:"1" help:"M, the number of features or inducing points"`
+	Layers     *int  `json:"layers" min:"1" help:"L, the number of layers"`
+	Iterations *int  `json:"iterations" min:"0" help:"steps of the optimiser or sampler"`
+	Subset     *int  `json:"subset" min:"0" help:"train on this many rows, drawn at random"`
+	Seed       *int  `json:"seed" help:"source of all randomness"`
+}
+
+// Trainer returns the chosen model.
+func (f *Fit) Trainer() (string, forecast.Trainer) {
+	trainer, _ := f.Model.Options.(forecast.Trainer)
+	return f.Model.Name, trainer
+}
+
+// Needs asks the model how much memory the training part will take.
+func (f *Fit) Needs() (needs stage.Needs, err error) {
+	if _, ok := f.Model.Options.(forecast.Sizer); !ok {
+		return needs, nil
+	}
+	d, err := series.ReadTrain(f.Data)
+	if err == nil {
+		needs = f.needs(d)
+	}
+	return needs, err
+}
+
+func (f *Fit) needs(d *series.Data) (needs stage.Needs) {
+	if sizer, ok := f.Model.Options.(forecast.Sizer); ok {
+		needs.Memory, needs.Instead = sizer.Memory(d.Train.Len(), len(d.Outputs), len(d.Inputs))
+	}
+	return needs
+}
+
+// Run trains the model.
+func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
+	d, err := series.ReadTrain(f.Data)
+	if err != nil {
+		return err
+	}
+	name, trainer := f.Trainer()
+	m := model.Model{About: model.About{
+		Name: name, Code: f.Model.Code, Options: f.Model.Canonical,
+		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Memory: f.needs(d).Memory,
+	}}
+	if m.Fitted, err = forecast.Fit(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise); err != nil {
+		return err
+	}
+	var remarks notes.Notes
+	if noter, ok := trainer.(forecast.Noter); ok {
+		for _, note := range noter.Notes() {
+			remarks.Notes = append(remarks.Notes, name+": "+note)
+		}
+	}
+	if err := remarks.Write(t); err != nil {
+		return err
+	}
+	return m.Write(t)
+}

@@ -1,0 +1,205 @@
+// Package tune is the stage that searches a model's options on validation data.
+package tune
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/metric"
+	"runexp/stages/internal/train/internal/strategy"
+)
+
+const (
+	maxTrials     = 10_000
+	defaultBudget = 20
+)
+
+// Kind is the stage.
+var Kind = &stage.Kind{
+	Name: "tune", Summary: "search a model's options on validation data, and fit the winner to the whole training part", Makes: model.Makes,
+	Defaults: &Tune{Strategy: strategy.Bayes, Batch: 2, Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Rank: 1, Seed: 1},
+}
+
+// Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
+type Tune struct {
+	Data  stage.Input                   `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
+	Model any                           `json:"model" named:"true" help:"a model's name, or a record of its name and the options that are not searched"`
+	Space map[string]strategy.Dimension `json:"space" required:"true" help:"the values to try for each option of fit or of the model; model itself may be one"`
+	Fixed map[string]any                `json:"fixed" help:"more options for every fit; a model's record overrides them"`
+
+	Strategy string `json:"strategy" choices:"grid,random,bayes" help:"bayes maximises the expected improvement under a GP of the loss"`
+	Budget   *int   `json:"budget" min:"1" max:"10000" help:"most trials; by default 20, or the whole grid"`
+	Initial  *int   `json:"initial" min:"1" help:"random trials with which bayes starts; by default, 2 more than the space has options, and at least 6"`
+	Batch    int    `json:"batch" min:"1" help:"trials that bayes proposes at a time, to run in parallel"`
+
+	Metric     metric.Name `json:"metric" help:"the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
+	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of the training part"`
+	Folds      int         `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
+	Enough     int         `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
+	Split      string      `json:"split" choices:"rolling,blocked,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; adaptive is blocked unless an output trends"`
+	RunIn      bool        `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
+	Method     string      `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
+	Horizon    *int        `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each segment"`
+	Origins    *int        `json:"origins" min:"1" help:"origins in each segment; by default, one every horizon steps"`
+	Steps      []int       `json:"steps" min:"1" help:"the steps to score; by default, all"`
+
+	Rank  int            `json:"rank" min:"1" help:"the trial to fit in the end: 1 is the best, and a sweep over it gives an ensemble its members"`
+	Final map[string]any `json:"final" help:"options that change for that last fit, such as more members"`
+	Seed  int            `json:"seed" help:"source of all randomness, in the search and in the fits"`
+}
+
+// Cheap keeps it off a cluster, to which its trials go.
+func (s *Tune) Cheap() {}
+
+// Check fills in the budget, and refuses a space that is empty or too large for a grid.
+func (s *Tune) Check() error {
+	if len(s.Space) == 0 {
+		return stage.Blame("space", "name at least one option to search, as in {lags: 2..20}")
+	}
+	for _, name := range s.options() {
+		d := s.Space[name]
+		if err := d.Check(); err != nil {
+			return stage.Blame("space", "%s: %v", name, err)
+		}
+		s.Space[name] = d
+	}
+	for option, given := range map[string]bool{"space": len(s.Space["data"].Choices) > 0, "fixed": s.Fixed["data"] != nil, "final": s.Final["data"] != nil} {
+		if given {
+			return stage.Blame(option, "data is not an option of a model")
+		}
+	}
+	if _, searched := s.Space["model"]; searched == (s.Model != nil) {
+		return stage.Blame("model", "give the model either here or as a list in the space")
+	}
+	switch {
+	case s.Strategy == strategy.Grid && s.Budget == nil:
+		if s.Budget = new(len(s.space().Grid(maxTrials + 1))); *s.Budget > maxTrials {
+			return stage.Blame("space", "the grid has more than the limit of %d points; give a budget, or fewer points", maxTrials)
+		}
+	case s.Budget == nil:
+		s.Budget = new(defaultBudget)
+	}
+	if s.Initial == nil {
+		s.Initial = new(max(len(s.Space)+2, 6))
+	}
+	switch {
+	case s.RunIn && s.Horizon == nil && len(s.Steps) > 0:
+		return stage.Blame("steps", "after a run-in the early steps are not in the segment; give a horizon, or leave out run_in")
+	case s.Rank > *s.Budget:
+		return stage.Blame("rank", "there is no trial of rank %d among %d", s.Rank, *s.Budget)
+	case s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
+		return stage.Blame("folds", "%d segments of %g leave nothing before the first; lower folds or validation", s.Folds, s.Validation)
+	}
+	return nil
+}
+
+func (s *Tune) options() []string { return slices.Sorted(maps.Keys(s.Space)) }
+
+func (s *Tune) space() (space strategy.Space) {
+	for _, name := range s.options() {
+		space = append(space, s.Space[name])
+	}
+	return space
+}
+
+// values returns the options that a point stands for.
+func (s *Tune) values(p strategy.Point) map[string]any {
+	values := map[string]any{}
+	for i, name := range s.options() {
+		d := s.Space[name]
+		values[name] = d.Value(p[i])
+	}
+	return values
+}
+
+// Requests has every choice and both ends of every range checked while planning.
+func (s *Tune) Requests() (budget int, examples []*stage.Request) {
+	if s.Budget == nil {
+		// An option is still to be computed, so Check has not run.
+		return 0, nil
+	}
+	var middle strategy.Point
+	for _, d := range s.space() {
+		middle = append(middle, slices.Max(d.Corners()))
+	}
+	fold := s.fold(0, false, false)
+	for i, d := range s.space() {
+		for _, x := range d.Corners() {
+			p := slices.Clone(middle)
+			p[i] = x
+			_, scores := s.trial(s.values(p), fold, "")
+			examples = append(examples, scores)
+		}
+	}
+	return s.Folds*(1+3**s.Budget) + 1, append(examples, s.fit(fold, s.values(middle), s.Final, ""))
+}
+
+// length returns the length of a segment that is cut from n samples.
+func (s *Tune) length(n int) float64 {
+	if s.Validation < 1 {
+		return max(math.Round(s.Validation*float64(n)), 1)
+	}
+	return s.Validation
+}
+
+// folds returns the number of such segments.
+func (s *Tune) folds(n int) int {
+	if s.Enough == 0 {
+		return s.Folds
+	}
+	return min(s.Folds, int(math.Ceil(float64(s.Enough)/s.length(n))))
+}
+
+func (s *Tune) fold(k int, blocked, runIn bool) *stage.Request {
+	return &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
+		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": blocked && k > 0, "run_in": runIn,
+	}}
+}
+
+// fit asks for a fit to data. The values override the model's record, and final overrides them.
+func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.Request {
+	model := s.Model
+	if model == nil {
+		model = values["model"]
+	}
+	options := map[string]any{"seed": s.Seed}
+	maps.Copy(options, s.Fixed)
+	if record, ok := model.(map[string]any); ok {
+		maps.Copy(options, record)
+		model = record["name"]
+	}
+	maps.Copy(options, values)
+	maps.Copy(options, final)
+	delete(options, "name")
+	options["model"], options["data"] = model, data
+	return &stage.Request{Uses: "fit", With: options, Label: label}
+}
+
+// trial asks for the validation forecast of one fold, and for its scores.
+func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, scores *stage.Request) {
+	fit := s.fit(fold, values, nil, label)
+	fit.Quiet = true
+	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
+	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}
+	if s.Method != "" {
+		forecast.With["method"] = s.Method
+	}
+	if s.Horizon != nil {
+		forecast.With["horizon"] = *s.Horizon
+	}
+	if s.Origins != nil {
+		forecast.With["origins"] = *s.Origins
+	} else if s.Horizon != nil {
+		forecast.With["stride"] = *s.Horizon
+	}
+	var steps []any
+	for _, step := range s.Steps {
+		steps = append(steps, step)
+		scores.With["steps"] = steps
+	}
+	return forecast, scores
+}
