@@ -90,7 +90,8 @@ func Load(t Trainer, saved []byte) (*Fitted, error) {
 
 // ToModel returns s as Model sees it: scaled, and without the constant channels.
 func (f *Fitted) ToModel(s Series) Series {
-	return Series{toModel(f.Outputs, s.Outputs), toModel(f.Inputs, s.Inputs)}
+	s.Outputs, s.Inputs = toModel(f.Outputs, s.Outputs), toModel(f.Inputs, s.Inputs)
+	return s
 }
 
 // Forecast answers q in the data's units.

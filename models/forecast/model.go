@@ -66,10 +66,11 @@ const (
 
 // A Query asks for the Steps samples that follow Past.
 type Query struct {
-	// Past is the record up to the origin.
+	// Past is the record up to the origin. It has no breaks.
 	Past Series
 	// Trained counts the samples at the start of Past that are the training series.
-	// It is 0 for a separate record.
+	// It is 0 for a separate record. Of several training records, only the last can go on, and
+	// Trained is then its length.
 	Trained int
 	// Inputs holds the exogenous inputs of the samples asked for, as [channel][step].
 	Inputs [][]float64

@@ -6,10 +6,16 @@ import (
 	"slices"
 )
 
-// A Series is an evenly sampled record, as [channel][sample]. It has at least one
-// output. A NaN is a gap.
+// A Series is one or more evenly sampled records, as [channel][sample]. It has at least
+// one output. A NaN is a gap.
 type Series struct {
 	Outputs, Inputs [][]float64
+	// Breaks lists, in order, the samples that stand between one record and the next. Every
+	// channel is NaN there, and no lag, state or filter may cross one. It is nil for one record.
+	Breaks []int
+	// Seasons are the periods that the calendar suggests, in samples, the main one first: 12 for
+	// months. It is nil where there are no dates.
+	Seasons []float64
 }
 
 // Len returns the number of samples.
@@ -29,17 +35,68 @@ func (s Series) Slice(from, to int) Series {
 		}
 		return out
 	}
-	return Series{cut(s.Outputs), cut(s.Inputs)}
+	part := Series{Outputs: cut(s.Outputs), Inputs: cut(s.Inputs), Seasons: s.Seasons}
+	for _, at := range s.Breaks {
+		if from <= at && at < to {
+			part.Breaks = append(part.Breaks, at-from)
+		}
+	}
+	return part
 }
 
 // Append returns a copy of s followed by next.
 func (s Series) Append(next Series) Series {
-	return Series{join(s.Outputs, next.Outputs), join(s.Inputs, next.Inputs)}
+	both := Series{Outputs: join(s.Outputs, next.Outputs), Inputs: join(s.Inputs, next.Inputs), Breaks: slices.Clone(s.Breaks), Seasons: s.Seasons}
+	for _, at := range next.Breaks {
+		both.Breaks = append(both.Breaks, s.Len()+at)
+	}
+	return both
 }
 
-// Query asks for the steps samples from origin on. It holds none of their outputs.
+// Records returns each record as a Series of its own, sharing its memory.
+func (s Series) Records() []Series {
+	records, from := make([]Series, 0, len(s.Breaks)+1), 0
+	whole := Series{Outputs: s.Outputs, Inputs: s.Inputs, Seasons: s.Seasons}
+	for _, at := range s.Breaks {
+		records, from = append(records, whole.Slice(from, at)), at+1
+	}
+	return append(records, whole.Slice(from, s.Len()))
+}
+
+// JoinRecords returns a copy of at least one Series, with a break between each and the next.
+func JoinRecords(records ...Series) Series {
+	first := records[0]
+	all := Series{Outputs: make([][]float64, len(first.Outputs)), Inputs: make([][]float64, len(first.Inputs)), Seasons: first.Seasons}
+	extend := func(channels, more [][]float64, after bool) {
+		for c := range channels {
+			if after {
+				channels[c] = append(channels[c], math.NaN())
+			}
+			channels[c] = append(channels[c], more[c]...)
+		}
+	}
+	for i, r := range records {
+		start := all.Len()
+		if i > 0 {
+			all.Breaks, start = append(all.Breaks, start), start+1
+		}
+		for _, at := range r.Breaks {
+			all.Breaks = append(all.Breaks, start+at)
+		}
+		extend(all.Outputs, r.Outputs, i > 0)
+		extend(all.Inputs, r.Inputs, i > 0)
+	}
+	return all
+}
+
+// Query asks for the steps samples from origin on. It holds none of their outputs, and its
+// past is of the origin's record alone.
 func (s Series) Query(origin, steps int) Query {
-	return Query{Past: s.Slice(0, origin), Inputs: s.Slice(origin, origin+steps).Inputs, Steps: steps}
+	start := 0
+	if before, _ := slices.BinarySearch(s.Breaks, origin); before > 0 {
+		start = s.Breaks[before-1] + 1
+	}
+	return Query{Past: s.Slice(start, origin), Inputs: s.Slice(origin, origin+steps).Inputs, Steps: steps}
 }
 
 func join(a, b [][]float64) [][]float64 {

@@ -9,6 +9,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/series"
 )
 
 // Makes is the type of the result.
@@ -22,8 +23,9 @@ type About struct {
 	Options json.RawMessage `json:"options"`
 	Outputs []string        `json:"outputs"`
 	Inputs  []string        `json:"inputs"`
-	// Train is the data.Hash of the training part.
-	Train string `json:"train"`
+	// Train is the series.Hash of the training part.
+	Train      string            `json:"train"`
+	Provenance series.Provenance `json:"provenance,omitzero"`
 	// Memory is the fit's estimate in bytes, which also serves for its forecasts.
 	Memory int64 `json:"memory,omitempty"`
 }

@@ -33,6 +33,8 @@ type Data struct {
 	// Time names the labels of the samples. Without labels, samples are numbered from 1.
 	Time                string
 	TrainTime, TestTime []string
+	// Step is the time from one sample to the next, in words, or empty if it is not known.
+	Step string
 	// Separate says that the test part does not follow the training part. Its first
 	// Warmup samples then start a simulation, and are not scored.
 	Separate bool
@@ -43,12 +45,14 @@ type Data struct {
 
 // about is series.json.
 type about struct {
-	Time       string   `json:"time,omitempty"`
-	Outputs    []string `json:"outputs"`
-	Inputs     []string `json:"inputs"`
-	Separate   bool     `json:"separate,omitempty"`
-	Warmup     int      `json:"warmup,omitempty"`
-	Validation bool     `json:"validation,omitempty"`
+	Time       string    `json:"time,omitempty"`
+	Step       string    `json:"step,omitempty"`
+	Seasons    []float64 `json:"seasons,omitempty"`
+	Outputs    []string  `json:"outputs"`
+	Inputs     []string  `json:"inputs"`
+	Separate   bool      `json:"separate,omitempty"`
+	Warmup     int       `json:"warmup,omitempty"`
+	Validation bool      `json:"validation,omitempty"`
 }
 
 // Label returns the time of a sample of the test part, which may lie past its end.
@@ -82,7 +86,7 @@ func (d *Data) Write(t *stage.Task) error {
 			return fmt.Errorf("the test part has %d samples, and warmup takes the first %d", test.Len(), warmup)
 		}
 	}
-	trainAbout := about{Time: d.Time, Outputs: d.Outputs, Inputs: append([]string{}, d.Inputs...)}
+	trainAbout := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, Inputs: append([]string{}, d.Inputs...)}
 	testAbout := trainAbout
 	testAbout.Separate, testAbout.Warmup, testAbout.Validation = d.Separate, warmup, d.Validation
 	all := slices.Concat(d.Outputs, d.Inputs)
@@ -135,7 +139,7 @@ func Read(in stage.Input) (*Data, error) {
 // ReadTrain reads the input of an option tagged `part:"train"`, and leaves Test empty.
 func ReadTrain(in stage.Input) (*Data, error) {
 	a, series, labels, err := readPart(in)
-	return &Data{Outputs: a.Outputs, Inputs: a.Inputs, Train: series, Time: a.Time, TrainTime: labels}, err
+	return &Data{Outputs: a.Outputs, Inputs: a.Inputs, Train: series, Time: a.Time, Step: a.Step, TrainTime: labels}, err
 }
 
 func readPart(in stage.Input) (a about, s forecast.Series, labels []string, err error) {
@@ -163,7 +167,7 @@ func readPart(in stage.Input) (a about, s forecast.Series, labels []string, err 
 			channels[c] = append(channels[c], r.Number(c+1))
 		}
 	}
-	return a, forecast.Series{Outputs: channels[:len(a.Outputs)], Inputs: channels[len(a.Outputs):]}, labels, r.Err()
+	return a, forecast.Series{Outputs: channels[:len(a.Outputs)], Inputs: channels[len(a.Outputs):], Seasons: a.Seasons}, labels, r.Err()
 }
 
 // Hash identifies the samples of a series.

@@ -71,7 +71,7 @@ func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
 	name, trainer := f.Trainer()
 	m := model.Model{About: model.About{
 		Name: name, Code: f.Model.Code, Options: f.Model.Canonical,
-		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Memory: f.needs(d).Memory,
+		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
 	}}
 	if m.Fitted, err = forecast.Fit(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise); err != nil {
 		return err
