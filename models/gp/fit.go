@@ -73,7 +73,7 @@ func (f *fitting) learner(output int) (learner, *rand.Rand) {
 	return l, forecast.Stream(f.Seed, fmt.Sprint("starts of output ", output+1))
 }
 
-// objective starts from the best of a grid on the first attempt, and then at random.
+// objective starts as Start says on the first attempt, and then at random.
 func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *rand.Rand) *objective {
 	var pseudo []float64
 	if f.inducing > 0 {
@@ -81,6 +81,9 @@ func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *ra
 	}
 	if attempt > 0 {
 		return f.newObjective(l.likelihood, l.random(f.frequencies, pseudo, rng), l.typical)
+	}
+	if f.Start == fromRange || f.Start == fromRootRange {
+		return f.newObjective(l.likelihood, l.ranged(f.x, f.frequencies, pseudo), l.typical)
 	}
 	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, grid(f.x.Rows)).Parameters, l.typical)
 }

@@ -171,9 +171,9 @@ func TestThePriorHoldsTheSignalVariance(t *testing.T) {
 }
 
 func TestObjectiveGradient(t *testing.T) {
-	for _, kernel := range []string{SE, Linear, PeriodicSE} {
-		s := defaultSettings(0, 0)
-		s.Kernel, s.Lags = kernel, 1
+	for _, c := range [][2]string{{SE, byLog}, {SE, bySoftplus}, {Linear, byLog}, {PeriodicSE, byLog}, {PeriodicSE, bySoftplus}} {
+		s, kernel := defaultSettings(0, 0), c[0]
+		s.Kernel, s.Positive, s.Lags = kernel, c[1], 1
 		rows, _ := s.rows(t.Context(), plant(30))
 		d := dataOf(rows)
 		var l likelihood = se.NewSparse(d.x, d.y.Row(0), 4, true)
@@ -197,6 +197,23 @@ func TestObjectiveGradient(t *testing.T) {
 			theta[i] += 1e-5
 			if !(math.Abs(grad[i]-want) < 1e-5*(1+math.Abs(want))) {
 				t.Errorf("%s: slope %d is %g, want %g", kernel, i, grad[i], want)
+			}
+		}
+	}
+}
+
+func TestAStartAtTheRange(t *testing.T) {
+	s := sampled(math.Sin, -4, 5, 30, 0.05)
+	for start, want := range map[string]float64{fromRange: 9, fromRootRange: 3} {
+		for _, positive := range []string{byLog, bySoftplus} {
+			trainer := variants(func(s *Settings) { static(s); s.Start, s.Positive, s.Iterations = start, positive, 0 })["fitc"]
+			fitted, err := forecast.Fit(t.Context(), trainer, s, false)
+			if err != nil {
+				t.Fatal(err)
+			}
+			p := parameters(fitted)
+			if got := []float64{p.Signal, p.Noise, p.Lengthscales[0]}; !floats.EqualApprox(got, []float64{1, 0.01, want}, 1e-12) {
+				t.Errorf("%s by %s starts at %v", start, positive, got)
 			}
 		}
 	}

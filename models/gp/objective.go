@@ -28,28 +28,51 @@ const (
 // A variable is a number that is learnt. Its coordinate θ gives
 //
 //	value = floor + typical exp(θ/scaling)        or, for a pseudo-input,        value = typical θ
+//
+// unless it has a power k, and then value = floor + softplus(θ)ᵏ.
 type variable struct {
 	value, slope            *float64
 	floor, typical, scaling float64
-	width                   float64 // of the prior on θ; 0 is none
+	power                   float64
+	width                   float64 // of the prior on the logarithm; 0 is none
 	shared                  bool    // by all outputs
 }
 
 func (v *variable) set(theta float64) {
-	*v.value = v.typical * theta
-	if v.scaling > 0 {
+	switch {
+	case v.power > 0:
+		*v.value = v.floor + math.Pow(softplus(theta), v.power)
+	case v.scaling > 0:
 		*v.value = v.floor + v.typical*math.Exp(theta/v.scaling)
+	default:
+		*v.value = v.typical * theta
 	}
+}
+
+func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
+
+// logarithm returns log((value − floor)/typical), on which the prior is, and its derivative by θ.
+func (v *variable) logarithm(theta float64) (log, slope float64) {
+	if v.power == 0 {
+		return theta, 1
+	}
+	soft := softplus(theta)
+	return v.power*math.Log(soft) - math.Log(v.typical), -v.power * math.Expm1(-soft) / soft
 }
 
 func (v *variable) coordinate() float64 {
 	if v.scaling == 0 {
 		return *v.value / v.typical
 	}
+	if v.power > 0 {
+		soft := math.Pow(max(*v.value-v.floor, v.floor), 1/v.power)
+		return soft + math.Log(-math.Expm1(-soft))
+	}
 	return v.scaling * math.Log(max(*v.value-v.floor, v.floor)/v.typical)
 }
 
 // derivative returns ∂F/∂θ from the slope, which is by the logarithm of a positive value.
+// With a power, it is by what logarithm returns.
 func (v *variable) derivative() float64 {
 	if v.scaling == 0 {
 		return *v.slope * v.typical
@@ -68,25 +91,28 @@ type objective struct {
 func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *objective {
 	p, g := start.Clone(), start.Clone()
 	o := &objective{likelihood: l, point: p, grad: g}
-	free := func(value, slope *float64, floor, typical, width float64) {
+	free := func(value, slope *float64, floor, typical, width, power float64) {
 		if !s.Prior {
 			width = 0
 		}
-		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, width, false})
+		if s.Positive != bySoftplus {
+			power = 0
+		}
+		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, power, width, false})
 	}
 	// The linear kernel's signal variance only rescales its length scales.
 	if s.SignalVariance == nil && (s.Kernel != Linear || len(s.Lengthscales) > 0) {
-		free(&p.Signal, &g.Signal, 0, t.power, signalWidth)
+		free(&p.Signal, &g.Signal, 0, t.power, signalWidth, 2)
 	}
 	if s.NoiseVariance == nil {
-		free(&p.Noise, &g.Noise, noiseFloor*t.power, t.power/100, noiseWidth)
+		free(&p.Noise, &g.Noise, noiseFloor*t.power, t.power/100, noiseWidth, 2)
 	}
 	for d, spread := range t.spreads {
 		if len(s.Lengthscales) == 0 {
-			free(&p.Lengthscales[d], &g.Lengthscales[d], 0, t.length(p, d), lengthWidth)
+			free(&p.Lengthscales[d], &g.Lengthscales[d], 0, t.length(p, d), lengthWidth, 1)
 		}
 		if p.Periodic(d) && p.Decays != nil {
-			free(&p.Decays[d], &g.Decays[d], 0, t.decay(d), lengthWidth)
+			free(&p.Decays[d], &g.Decays[d], 0, t.decay(d), lengthWidth, 1)
 		}
 		if p.Periodic(d) && len(s.Frequencies) == 0 {
 			// A unit of θ turns the phase at the edge of the data by about a radian.
@@ -113,7 +139,8 @@ func (o *objective) coordinates() []float64 {
 func (o *objective) evaluate(grad, theta []float64) float64 {
 	for i := range o.variables {
 		v := &o.variables[i]
-		if v.scaling > 0 && math.Abs(theta[i]) > farthest*v.scaling {
+		log, _ := v.logarithm(theta[i])
+		if v.scaling > 0 && math.Abs(log) > farthest*v.scaling {
 			return math.Inf(1)
 		}
 		v.set(theta[i])
@@ -125,12 +152,13 @@ func (o *objective) evaluate(grad, theta []float64) float64 {
 	value := o.likelihood.Evaluate(slopes, o.point)
 	for i := range o.variables {
 		v, pull := &o.variables[i], 0.0
+		log, slope := v.logarithm(theta[i])
 		if v.width > 0 {
-			pull = theta[i] / (v.width * v.width)
-			value += pull * theta[i] / 2
+			pull = log / (v.width * v.width)
+			value += pull * log / 2
 		}
 		if grad != nil {
-			grad[i] = v.derivative() + pull
+			grad[i] = (v.derivative() + pull) * slope
 		}
 	}
 	if math.IsNaN(value) {

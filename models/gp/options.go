@@ -23,6 +23,12 @@ const (
 	PeriodicSE = "periodic-se"
 )
 
+// The choices of Start and Positive. An empty one is the first.
+const (
+	fromSearch, fromRange, fromRootRange = "search", "range", "root-range"
+	byLog, bySoftplus                    = "log", "softplus"
+)
+
 // Settings are the options that the exact and the sparse models share. Hyperparameters
 // are in the model's units, which are z-scores unless the fit leaves the data unscaled.
 type Settings struct {
@@ -36,12 +42,17 @@ type Settings struct {
 	PeriodicIn     []int     `json:"periodic_in" min:"1" help:"regressors, counted from 1, in which a periodic kernel is periodic; by default all"`
 	Frequencies    []float64 `json:"frequencies" above:"0" help:"fixes the angular frequencies: one for all periodic regressors, or one for each; by default they are found from the data"`
 	Prior          bool      `json:"prior" help:"put a weak log-normal prior on the hyperparameters; false maximises the marginal likelihood alone"`
+	Start          string    `json:"start" choices:"search,range,root-range" help:"the first start: search takes the best of a grid; range has s = 1, σ = 0.1 and each length scale at the range of its regressor; root-range, at the square root of that"`
+	Positive       string    `json:"positive" choices:"log,softplus" help:"how positive hyperparameters are trained: as logarithms, or with s, σ and the length scales through softplus"`
 	Iterations     int       `json:"iterations" min:"0" max:"1000000" help:"most L-BFGS steps from each start"`
 	Restarts       int       `json:"restarts" min:"0" max:"1000" help:"further starts, from random hyperparameters; the best is kept; not used with validation"`
 }
 
 func defaultSettings(iterations, restarts int) Settings {
-	return Settings{Window: narx.DefaultWindow(), Sampling: narx.Sampling{Seed: 1}, Kernel: SE, Prior: true, Iterations: iterations, Restarts: restarts}
+	return Settings{
+		Window: narx.DefaultWindow(), Sampling: narx.Sampling{Seed: 1}, Kernel: SE, Prior: true,
+		Start: fromSearch, Positive: byLog, Iterations: iterations, Restarts: restarts,
+	}
 }
 
 func (s *Settings) periodic() bool { return s.Kernel == Periodic || s.Kernel == PeriodicSE }

@@ -5,7 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"runexp/models/internal/se"
+	"runexp/models/internal/vec"
 )
 
 // typical holds the sizes of one output's data, which centre the starts and the prior.
@@ -115,6 +118,23 @@ func (l learner) screen(ctx context.Context, frequencies, inducing []float64, sc
 		}
 	}
 	return best
+}
+
+// ranged returns the start of Föll et al.: s = 1, σ = 0.1, and each length scale at the
+// range of its regressor among the points x, or at the root of that.
+func (l learner) ranged(x vec.Matrix, frequencies, inducing []float64) *se.Parameters {
+	p := l.start(typical{power: 1, spreads: l.typical.spreads}, frequencies, evenly(1), 0.01)
+	p.Inducing = inducing
+	for d := range p.Lengthscales {
+		length := floats.Max(x.Row(d)) - floats.Min(x.Row(d))
+		if l.Start == fromRootRange {
+			length = math.Sqrt(length)
+		}
+		if length > 0 && len(l.Lengthscales) == 0 && !p.Periodic(d) {
+			p.Lengthscales[d] = length
+		}
+	}
+	return p
 }
 
 // random returns a start whose length scales are log-normal, with a part in common.
