@@ -1,4 +1,5 @@
-// Package catalog lists, fetches and loads the measured data sets of Föll et al.
+// Package catalog lists, fetches and loads the measured data sets of Föll et al., and five
+// of nonlinearbenchmark.org.
 //
 // The files are kept in the folder that RUNEXP_DATA names, or else in the user's cache
 // folder. RUNEXP_DATA_URL names a mirror to fetch them from.
@@ -16,7 +17,7 @@ import (
 	"runexp/datasets/internal/matfile"
 )
 
-// A Set is one record with a single output. Its test part follows its training part.
+// A Set is the measurements of a system with a single output.
 type Set struct {
 	Name, Summary string
 	// Credit names those who measured it.
@@ -25,15 +26,21 @@ type Set struct {
 	Note string
 	// Inputs counts channels, and Train and Test count samples.
 	Inputs, Train, Test int
-	File, SHA256        string
+	// File is the first of its Files.
+	File, SHA256 string
+	// Warmup is the number of test outputs that start a simulation. It is 0 if the test part
+	// follows the training part.
+	Warmup int
+	// Unit is that of the output, where it is known.
+	Unit string
 
-	input, output string // the variables in File
-	skipped       int    // samples left out after each one that is used
-	testStart     int    // from 0, if it is not Train
+	input, output string    // the variables in File
+	skipped       int       // samples left out after each one that is used
+	testStart     int       // from 0, if it is not Train
+	protocol      *protocol // nil if the set is one record
 }
 
-// A Record is the Train samples of a Set followed by its Test samples, as
-// [channel][sample].
+// A Record is samples that follow each other, as [channel][sample].
 type Record struct {
 	Outputs, Inputs [][]float64
 }
@@ -41,7 +48,7 @@ type Record struct {
 // Find returns the set with the given name.
 func Find(name string) (Set, error) {
 	var names []string
-	for _, s := range All() {
+	for _, s := range slices.Concat(All(), Benchmarks()) {
 		if s.Name == name {
 			return s, nil
 		}
@@ -50,9 +57,13 @@ func Find(name string) (Set, error) {
 	return Set{}, fmt.Errorf("the catalogue has no set %q; it has %s", name, strings.Join(names, ", "))
 }
 
-// Load returns the set's samples, and fetches its file first if that is absent.
+// Load returns the Train samples of a set of All, followed by its Test samples. It fetches the
+// file first if that is absent.
 func (s Set) Load(ctx context.Context) (Record, error) {
-	data, err := s.content(ctx)
+	if s.protocol != nil {
+		return Record{}, fmt.Errorf("%s is several records; read it with Split", s.Name)
+	}
+	data, err := s.content(ctx, s.Files()[0])
 	if err != nil {
 		return Record{}, err
 	}

@@ -41,53 +41,75 @@ func Dir() (string, error) {
 	return filepath.Join(cache, "runexp", "data"), nil
 }
 
-// URL returns the address of the set's file.
-func (s Set) URL() string {
-	return strings.TrimRight(cmp.Or(os.Getenv("RUNEXP_DATA_URL"), sourceURL), "/") + "/" + s.File
+// A File is one download.
+type File struct {
+	Name   string `json:"file"`
+	URL    string `json:"url"`
+	SHA256 string `json:"sha256"`
 }
 
-// Verify checks the set's file without fetching it. If the file is absent, the error
+// Files returns the files that hold the set.
+func (s Set) Files() []File {
+	p := cmp.Or(s.protocol, &protocol{folder: sourceURL})
+	folder := strings.TrimRight(cmp.Or(os.Getenv("RUNEXP_DATA_URL"), p.folder), "/") + "/"
+	files := []File{{s.File, folder + s.File, s.SHA256}}
+	if p.testFile != "" {
+		files = append(files, File{p.testFile, folder + p.testFile, p.testSHA256})
+	}
+	return files
+}
+
+// URL returns the address of the set's first file.
+func (s Set) URL() string { return s.Files()[0].URL }
+
+// Verify checks the set's files without fetching them. If one is absent, the error
 // is an fs.ErrNotExist.
 func (s Set) Verify() error {
 	dir, err := Dir()
-	if err == nil {
-		_, err = s.read(dir)
+	for _, file := range s.Files() {
+		if err == nil {
+			_, err = s.read(dir, file)
+		}
 	}
 	return err
 }
 
-// Fetch downloads the set's file into Dir, unless it is there. The file appears whole
+// Fetch downloads the set's files into Dir, unless they are there. A file appears whole
 // or not at all, so any number of processes may fetch at once.
 func (s Set) Fetch(ctx context.Context) error {
-	_, err := s.content(ctx)
-	return err
+	var failures error
+	for _, file := range s.Files() {
+		_, err := s.content(ctx, file)
+		failures = errors.Join(failures, err)
+	}
+	return failures
 }
 
-func (s Set) content(ctx context.Context) ([]byte, error) {
+func (s Set) content(ctx context.Context, file File) ([]byte, error) {
 	dir, err := Dir()
 	if err != nil {
 		return nil, err
 	}
-	data, err := s.read(dir)
+	data, err := s.read(dir, file)
 	if !errors.Is(err, fs.ErrNotExist) {
 		return data, err
 	}
-	path := filepath.Join(dir, s.File)
+	path := filepath.Join(dir, file.Name)
 	if err = mayDownload(); err == nil {
-		data, err = s.download(ctx)
+		data, err = file.download(ctx)
 	}
 	if err == nil {
 		err = writeWhole(path, data)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot fetch %s: %w\nDownload %s and save it as %s, or set RUNEXP_DATA to a folder that holds it",
-			s.File, err, s.URL(), path)
+			file.Name, err, file.URL, path)
 	}
 	return data, nil
 }
 
-func (s Set) read(dir string) ([]byte, error) {
-	path := filepath.Join(dir, s.File)
+func (s Set) read(dir string, file File) ([]byte, error) {
+	path := filepath.Join(dir, file.Name)
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -97,15 +119,15 @@ func (s Set) read(dir string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkSum(data); err != nil {
+	if err := file.checkSum(data); err != nil {
 		return nil, fmt.Errorf("%s is not the catalogue's file: %w. Move it away, and run: runexp data fetch %s", path, err, s.Name)
 	}
 	return data, nil
 }
 
-func (s Set) checkSum(data []byte) error {
-	if sum := fmt.Sprintf("%x", sha256.Sum256(data)); sum != s.SHA256 {
-		return fmt.Errorf("its SHA-256 checksum is %s, and should be %s", sum, s.SHA256)
+func (f File) checkSum(data []byte) error {
+	if sum := fmt.Sprintf("%x", sha256.Sum256(data)); sum != f.SHA256 {
+		return fmt.Errorf("its SHA-256 checksum is %s, and should be %s", sum, f.SHA256)
 	}
 	return nil
 }
@@ -118,8 +140,8 @@ func mayDownload() error {
 	return nil
 }
 
-func (s Set) download(ctx context.Context) ([]byte, error) {
-	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodGet, s.URL(), nil)
+func (f File) download(ctx context.Context) ([]byte, error) {
+	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodGet, f.URL, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +154,7 @@ func (s Set) download(ctx context.Context) ([]byte, error) {
 		if data, err = io.ReadAll(io.LimitReader(response.Body, mostBytes)); err != nil {
 			return err
 		}
-		return s.checkSum(data)
+		return f.checkSum(data)
 	})
 	response, err := newClient().Do(request)
 	if response != nil {

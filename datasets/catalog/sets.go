@@ -1,12 +1,12 @@
 package catalog
 
-// Source credits the collection that all the files come from.
+// Source credits the collection that the files of All come from.
 const Source = "Roman Föll, github.com/RomanFoell/DRGP-VSS (MIT licence, © 2017)"
 
 // sourceURL is the collection's data folder at a fixed commit.
 const sourceURL = "https://raw.githubusercontent.com/RomanFoell/DRGP-VSS/457f35ffd321cdfe9359d1df707fde9a32041c9c/matlab/data_raw"
 
-// All returns the measured sets, smallest first.
+// All returns the measured sets of Föll et al., smallest first.
 func All() []Set {
 	return []Set{
 		{

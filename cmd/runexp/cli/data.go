@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -19,6 +20,8 @@ func (a *app) dataCommand() *cobra.Command {
 	return command
 }
 
+func measuredSets() []catalog.Set { return slices.Concat(catalog.All(), catalog.Benchmarks()) }
+
 // A listedSet is a row of data list.
 type listedSet struct {
 	Name    string `json:"name"`
@@ -32,6 +35,11 @@ type listedSet struct {
 	URL     string `json:"url"`
 	SHA256  string `json:"sha256"`
 	State   string `json:"state"`
+	// Files has the one above, and any others.
+	Files  []catalog.File `json:"files"`
+	Tests  []string       `json:"tests"`
+	Warmup int            `json:"warmup,omitempty"`
+	Unit   string         `json:"unit,omitempty"`
 }
 
 func (a *app) dataListCommand() *cobra.Command {
@@ -47,14 +55,17 @@ func (a *app) dataListCommand() *cobra.Command {
 			}
 			var sets []listedSet
 			rows, remarks := [][]string{{"name", "inputs", "train", "test", "file", "what was measured"}}, [][]string{}
-			for _, s := range catalog.All() {
+			for _, s := range measuredSets() {
 				state := "present"
 				if err := s.Verify(); errors.Is(err, fs.ErrNotExist) {
 					state = "absent"
 				} else if err != nil {
 					state = "damaged"
 				}
-				sets = append(sets, listedSet{s.Name, s.Summary, s.Credit, s.Note, s.Inputs, s.Train, s.Test, s.File, s.URL(), s.SHA256, state})
+				sets = append(sets, listedSet{
+					s.Name, s.Summary, s.Credit, s.Note, s.Inputs, s.Train, s.Test, s.File, s.URL(), s.SHA256, state,
+					s.Files(), s.Tests(), s.Warmup, s.Unit,
+				})
 				rows = append(rows, []string{s.Name, fmt.Sprint(s.Inputs), fmt.Sprint(s.Train), fmt.Sprint(s.Test), state, s.Summary + " (" + s.Credit + ")"})
 				if s.Note != "" {
 					remarks = append(remarks, []string{s.Name, s.Note})
@@ -63,7 +74,7 @@ func (a *app) dataListCommand() *cobra.Command {
 			if a.format == "json" {
 				return a.printJSON(sets)
 			}
-			remarks = append(remarks, []string{"source", catalog.Source}, []string{"folder", dir})
+			remarks = append(remarks, []string{"source", catalog.Source}, []string{"benchmarks", catalog.BenchmarkSource}, []string{"folder", dir})
 			return a.print(columns(rows, a.width()) + "\n" + columns(remarks, a.width()))
 		},
 	}
@@ -71,7 +82,7 @@ func (a *app) dataListCommand() *cobra.Command {
 
 func (a *app) dataFetchCommand() *cobra.Command {
 	var names []string
-	for _, s := range catalog.All() {
+	for _, s := range measuredSets() {
 		names = append(names, s.Name)
 	}
 	return &cobra.Command{

@@ -2,9 +2,11 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"runexp/datasets/catalog"
 	"runexp/models/forecast"
@@ -18,9 +20,10 @@ var Kind = &stage.Kind{
 	Defaults: &Measured{},
 }
 
-// Measured names a set. Its file's checksum is pinned in the code, and so is in the key.
+// Measured names a set. Its files' checksums are pinned in the code, and so are in the key.
 type Measured struct {
-	Name string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission" help:"the set; runexp data list describes them"`
+	Name string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission,ced,cascaded-tanks,emps,silverbox,wiener-hammerstein" help:"the set; runexp data list describes them"`
+	Test string `json:"test" help:"the test record, for a set that has several, such as silverbox-arrow; by default, the first"`
 	// Inputs keeps the set's own channel names, such as u2.
 	Inputs []int `json:"inputs" min:"1" help:"the input channels to keep, counted from 1; by default, all"`
 }
@@ -28,34 +31,63 @@ type Measured struct {
 // Cheap keeps the stage on the submitting machine, as a cluster's nodes may be offline.
 func (*Measured) Cheap() {}
 
-// Check refuses an input that the set does not have.
+// Check refuses an input or a test that the set does not have.
 func (m *Measured) Check() error {
 	set, err := catalog.Find(m.Name)
-	if m.Inputs = slices.Compact(slices.Sorted(slices.Values(m.Inputs))); err == nil && len(m.Inputs) > 0 && slices.Max(m.Inputs) > set.Inputs {
+	if err != nil {
+		return err
+	}
+	m.Inputs = slices.Compact(slices.Sorted(slices.Values(m.Inputs)))
+	if len(m.Inputs) > 0 && slices.Max(m.Inputs) > set.Inputs {
 		return stage.Blame("inputs", "%s has no input %d: it has %d", m.Name, slices.Max(m.Inputs), set.Inputs)
 	}
-	return err
+	m.Test = cmp.Or(m.Test, set.Tests()[0])
+	if !slices.Contains(set.Tests(), m.Test) {
+		return stage.Blame("test", "%s has no test %q: it has %s", m.Name, m.Test, strings.Join(set.Tests(), ", "))
+	}
+	return nil
 }
 
-// Run splits the set as Föll et al. do.
+// Run splits the set as its source does.
 func (m *Measured) Run(ctx context.Context, t *stage.Task) error {
 	set, err := catalog.Find(m.Name)
 	if err != nil {
 		return err
 	}
-	record, err := set.Load(ctx)
+	train, test, err := set.Split(ctx, m.Test)
 	if err != nil {
 		return err
 	}
-	all, d := forecast.Series{Outputs: record.Outputs}, series.Data{Outputs: []string{"y"}}
-	for c, values := range record.Inputs {
-		if len(m.Inputs) == 0 || slices.Contains(m.Inputs, c+1) {
-			all.Inputs, d.Inputs = append(all.Inputs, values), append(d.Inputs, fmt.Sprint("u", c+1))
+	var records []forecast.Series
+	for _, record := range train {
+		records = append(records, m.keep(record))
+	}
+	d := series.Data{
+		Outputs: []string{"y"}, Train: forecast.JoinRecords(records...), Test: m.keep(test),
+		Separate: set.Warmup > 0, Warmup: set.Warmup,
+	}
+	for c := range set.Inputs {
+		if m.keeps(c) {
+			d.Inputs = append(d.Inputs, fmt.Sprint("u", c+1))
 		}
 	}
 	if set.Inputs == 1 {
 		d.Inputs = []string{"u"}
 	}
-	d.Train, d.Test = all.Slice(0, set.Train), all.Slice(set.Train, all.Len())
 	return d.Write(t)
+}
+
+func (m *Measured) keeps(input int) bool {
+	return len(m.Inputs) == 0 || slices.Contains(m.Inputs, input+1)
+}
+
+// keep returns a record with only the inputs that were asked for.
+func (m *Measured) keep(record catalog.Record) forecast.Series {
+	s := forecast.Series{Outputs: record.Outputs}
+	for c, values := range record.Inputs {
+		if m.keeps(c) {
+			s.Inputs = append(s.Inputs, values)
+		}
+	}
+	return s
 }

@@ -10,7 +10,7 @@ import (
 
 func TestTheChoicesAreTheCatalogue(t *testing.T) {
 	var names []string
-	for _, s := range catalog.All() {
+	for _, s := range append(catalog.All(), catalog.Benchmarks()...) {
 		names = append(names, s.Name)
 	}
 	field, _ := reflect.TypeFor[Measured]().FieldByName("Name")
