@@ -64,7 +64,7 @@ func measured(t testing.TB, name string) (forecast.Series, int) {
 			values[i] = (v - mean) / deviation
 		}
 	}
-	return forecast.Series(record), set.Train
+	return forecast.Series{Outputs: record.Outputs, Inputs: record.Inputs}, set.Train
 }
 
 func must(t testing.TB, err error) {
