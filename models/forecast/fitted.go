@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -20,6 +21,8 @@ const runaway = 1e3
 type Fitted struct {
 	Outputs []Scale `json:"outputs"`
 	Inputs  []Scale `json:"inputs"`
+	// Marginal has the transform, which comes before the scaling of the outputs.
+	Marginal Marginal `json:"marginal,omitzero"`
 	// Model is nil if every output is constant.
 	Model   Model `json:"model"`
 	methods []Method
@@ -27,6 +30,14 @@ type Fitted struct {
 
 // Fit trains t on train, with every channel z-scored if standardise is set.
 func Fit(ctx context.Context, t Trainer, train Series, standardise bool) (*Fitted, error) {
+	return FitTransformed(ctx, t, train, standardise, Marginal{})
+}
+
+// FitTransformed is Fit, for forecasts that have another marginal than the Gaussian.
+func FitTransformed(ctx context.Context, t Trainer, train Series, standardise bool, marginal Marginal) (*Fitted, error) {
+	if _, unscaled := t.(interface{ Unscaled() }); unscaled {
+		standardise = false
+	}
 	if c, ok := t.(Checker); ok {
 		if err := c.Check(); err != nil {
 			return nil, err
@@ -35,9 +46,12 @@ func Fit(ctx context.Context, t Trainer, train Series, standardise bool) (*Fitte
 	if train.Len() < 2 {
 		return nil, fmt.Errorf("the training part has %d samples, and needs at least 2", train.Len())
 	}
-	f := &Fitted{methods: t.Methods()}
-	var err error
-	if f.Outputs, err = learnScales(ctx, train.Outputs, train.Len(), standardise, "output", "is forecast as that constant"); err != nil {
+	f := &Fitted{Marginal: marginal, methods: t.Methods()}
+	err := cmp.Or(marginal.check(), marginal.checkOutputs(train.Outputs, "the training part"))
+	if err != nil {
+		return nil, err
+	}
+	if f.Outputs, err = learnScales(ctx, marginal.apply(train.Outputs), train.Len(), standardise, "output", "is forecast as that constant"); err != nil {
 		return nil, err
 	}
 	if f.Inputs, err = learnScales(ctx, train.Inputs, train.Len(), standardise, "input", "is left out"); err != nil {
@@ -75,10 +89,12 @@ func learnScales(ctx context.Context, channels [][]float64, n int, standardise b
 func Load(t Trainer, saved []byte) (*Fitted, error) {
 	var parts struct {
 		Outputs, Inputs []Scale
+		Marginal        Marginal
 		Model           json.RawMessage
 	}
 	err := json.Unmarshal(saved, &parts)
-	f := &Fitted{Outputs: parts.Outputs, Inputs: parts.Inputs, methods: t.Methods()}
+	f := &Fitted{Outputs: parts.Outputs, Inputs: parts.Inputs, Marginal: parts.Marginal, methods: t.Methods()}
+	err = cmp.Or(err, f.Marginal.check(), checkScales(f.Outputs, f.Inputs))
 	if err == nil && len(varying(f.Outputs)) > 0 {
 		f.Model, err = t.Load(parts.Model)
 	}
@@ -88,9 +104,9 @@ func Load(t Trainer, saved []byte) (*Fitted, error) {
 	return f, nil
 }
 
-// ToModel returns s as Model sees it: scaled, and without the constant channels.
+// ToModel returns s as Model sees it: transformed, scaled, and without the constant channels.
 func (f *Fitted) ToModel(s Series) Series {
-	s.Outputs, s.Inputs = toModel(f.Outputs, s.Outputs), toModel(f.Inputs, s.Inputs)
+	s.Outputs, s.Inputs = toModel(f.Outputs, f.Marginal.apply(s.Outputs)), toModel(f.Inputs, s.Inputs)
 	return s
 }
 
@@ -100,9 +116,11 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 		return nil, err
 	}
 	if f.Model == nil {
-		return toData(f.Outputs, &Forecast{}, q.Steps), nil
+		constant := toData(f.Outputs, &Forecast{}, q.Steps)
+		f.Marginal.undo(constant)
+		return constant, nil
 	}
-	if q.Method == "" {
+	if q.Method == "" && len(f.methods) > 0 {
 		q.Method = f.methods[0]
 	}
 	if q.Samples == 0 {
@@ -123,7 +141,13 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 		return nil, err
 	}
 	out := toData(f.Outputs, scaled, q.Steps)
-	f.markDivergence(out)
+	markDivergence(out, func(c int, mean float64) bool {
+		return math.Abs(mean-f.Outputs[c].Centre) <= runaway*f.Outputs[c].Spread
+	})
+	if f.Marginal != (Marginal{}) {
+		f.Marginal.undo(out)
+		markDivergence(out, func(_ int, mean float64) bool { return math.Abs(mean) <= math.MaxFloat64 })
+	}
 	return out, nil
 }
 
@@ -141,7 +165,9 @@ func (f *Fitted) check(q Query) error {
 	case q.Method != "" && !slices.Contains(f.methods, q.Method):
 		return fmt.Errorf("the model cannot forecast by %s; it can by %v", q.Method, f.methods)
 	case q.StartCovariance == nil:
-		return nil
+		return f.Marginal.checkOutputs(q.Past.Outputs, "the past")
+	case f.Marginal.Transform != "":
+		return errors.New("a model with a transform cannot start from an uncertain measurement")
 	case len(q.StartCovariance) != len(f.Outputs):
 		return fmt.Errorf("the start covariance has %d rows for %d outputs", len(q.StartCovariance), len(f.Outputs))
 	}
@@ -172,13 +198,13 @@ func CheckCovariance(rows [][]float64) error {
 }
 
 // markDivergence blanks out from the first step that ran away or lost its variance.
-func (f *Fitted) markDivergence(out *Forecast) {
+func markDivergence(out *Forecast, inRange func(output int, mean float64) bool) {
 	steps := len(out.Mean[0])
 	first := steps
-	for c, s := range f.Outputs {
+	for c := range out.Mean {
 		for t := range first {
 			v := out.Variance[c][t]
-			if sound := math.Abs(out.Mean[c][t]-s.Centre) <= runaway*s.Spread && v > 0 && !math.IsInf(v, 0); !sound {
+			if sound := inRange(c, out.Mean[c][t]) && v > 0 && !math.IsInf(v, 0); !sound {
 				first = t
 				break
 			}

@@ -7,7 +7,8 @@ import "context"
 // A Trainer is a model's options. It is a pointer to a struct whose tags name, bound
 // and describe each option; docs/development/extending.md lists the tags.
 //
-// A Trainer may also be a Checker, a Sizer or a Noter.
+// A Trainer may also be a Checker, a Sizer or a Noter. One with a method Unscaled(), as a
+// multiplicative model needs, gets its channels in the data's units.
 type Trainer interface {
 	// Fit learns from train, which it must not change. A NaN in train is a gap.
 	Fit(ctx context.Context, train Series) (Model, error)
@@ -84,7 +85,7 @@ type Query struct {
 	StartCovariance [][]float64
 }
 
-// A Forecast is a Gaussian for each step, observation noise included.
+// A Forecast is a mean and a variance for each step, observation noise included.
 type Forecast struct {
 	Mean, Variance [][]float64 // [output][step]
 	// Covariance is [step][output×output], or nil if the outputs are independent.
@@ -95,6 +96,8 @@ type Forecast struct {
 	Traces []Trace
 	// Floored counts the steps at which an approximate variance was raised to zero.
 	Floored int
+	// Marginal is set by Fitted. A Model's own forecast is Gaussian.
+	Marginal Marginal
 	// Diverged is set by Fitted. From the step that diverged on, all values are NaN.
 	Diverged bool
 }

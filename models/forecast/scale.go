@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -40,6 +41,14 @@ func learnScale(values []float64, standardise bool) (Scale, bool) {
 		s.Shift, s.Factor = s.Centre, s.Spread
 	}
 	return s, true
+}
+
+// checkScales refuses saved scales that no fit gives.
+func checkScales(outputs, inputs []Scale) error {
+	if len(outputs) == 0 || slices.ContainsFunc(slices.Concat(outputs, inputs), func(s Scale) bool { return s.Factor <= 0 || s.Spread < 0 }) {
+		return errors.New("it needs at least one output, and a positive factor for every channel")
+	}
+	return nil
 }
 
 // varying returns the indices of the channels that are not constant.
@@ -86,7 +95,7 @@ func levelsToData(scales []Scale, channels [][]float64, steps int) [][]float64 {
 // the variance of its own rounding, so that every variance is positive.
 func toData(scales []Scale, f *Forecast, steps int) *Forecast {
 	n, kept := len(scales), varying(scales)
-	out := &Forecast{Mean: levelsToData(scales, f.Mean, steps), Variance: Grid(n, steps), Traces: f.Traces, Floored: f.Floored}
+	out := &Forecast{Mean: levelsToData(scales, f.Mean, steps), Variance: Grid(n, steps), Traces: f.Traces, Floored: f.Floored, Marginal: f.Marginal}
 	for c, s := range scales {
 		if s.Spread == 0 {
 			rounding := 0x1p-52 * max(math.Abs(s.Centre), 1)

@@ -25,6 +25,8 @@ type Binder interface {
 
 // decoder fills structs from values, and collects every mistake.
 type decoder struct {
+	// stage is the struct whose choice is being set.
+	stage    reflect.Value
 	binder   Binder
 	mistakes value.Mistakes
 	// pending is set when an option's value is still to be computed.

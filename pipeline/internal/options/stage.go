@@ -34,7 +34,7 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	fields := fieldsOf(options.Type().Elem())
 	rest := &value.Value{Kind: value.Map, Pos: with.Pos}
 	for i, key := range with.Keys {
-		if f, ok := find(fields, key.Text); !ok {
+		if f, ok := find(fields, key.Text); !ok || isHanded(f) {
 			rest.Keys, rest.Items = append(rest.Keys, key), append(rest.Items, with.Items[i])
 		} else if f.typ != choiceType {
 			d.set(options.Elem().FieldByIndex(f.path), with.Items[i], key.Text, f)
@@ -43,6 +43,7 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	if i := slices.IndexFunc(fields, func(f Field) bool { return f.typ == choiceType }); i >= 0 {
 		f := fields[i]
 		out.Choice = options.Elem().FieldByIndex(f.path).Addr().Interface().(*stage.Choice)
+		d.stage = options.Elem()
 		d.choose(out.Choice, kind, f.Name, with.Get(f.Name), rest, at)
 	} else {
 		for _, key := range rest.Keys {
@@ -68,6 +69,10 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	}
 	return out, nil
 }
+
+// isHanded reports whether an option of a stage is first handed to its choice. So it may stand
+// in the choice's record, and a choice that has an option of that name keeps it.
+func isHanded(f Field) bool { return f.Tag.Get("handed") == "true" }
 
 // choose sets dst from v, a name or a record, and from the options that the stage left.
 func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, given *value.Value, at value.Pos) {
@@ -115,6 +120,8 @@ func (d *decoder) setChoice(dst *stage.Choice, kind *stage.Kind, given *value.Va
 			d.set(options.Elem().FieldByIndex(f.path), given.Items[i], key.Text, f)
 		} else if f, ok := find(shared, key.Text); ok {
 			d.set(reflect.New(f.typ).Elem(), given.Items[i], key.Text, f)
+		} else if f, ok := find(fieldsBehind(kind.Defaults), key.Text); ok && isHanded(f) && d.stage.IsValid() {
+			d.set(d.stage.FieldByIndex(f.path), given.Items[i], key.Text, f)
 		} else {
 			known := names(own, shared, fieldsBehind(kind.Defaults))
 			d.fail(key, "%s has no option %q%s%s", kind.Name, key.Text, otherOwner(kind, dst.Name, key.Text), stage.Suggest(key.Text, known))

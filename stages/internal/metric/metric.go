@@ -20,14 +20,23 @@ type Metric struct {
 var All = []Metric{
 	{"rmse", "√mean(e²)", Lower, func(s *Sums) float64 { return math.Sqrt(s.squares / s.values) }},
 	{"nrmse", "√mean(e²/s²), with s the output's standard deviation in the training part", Lower,
-		func(s *Sums) float64 { return math.Sqrt(s.normalised / s.values) }},
+		func(s *Sums) float64 { return math.Sqrt(finite(s.normalised / s.values)) }},
 	{"mae", "mean(|e|)", Lower, func(s *Sums) float64 { return s.absolutes / s.values }},
 	{"mse", "mean(e²)", Lower, func(s *Sums) float64 { return s.squares / s.values }},
 	{"nlpd", "negative log predictive density, mean(½ log 2πv + ½ e²/v), jointly over the outputs", Lower,
 		func(s *Sums) float64 { return s.nlpd / s.instants }},
-	{"crps", "continuous ranked probability score of the Gaussian", Lower, func(s *Sums) float64 { return s.crps / s.values }},
+	{"crps", "continuous ranked probability score", Lower, func(s *Sums) float64 { return s.crps / s.values }},
 	{"coverage", "share of the true values inside the 95% prediction interval", Nominal,
 		func(s *Sums) float64 { return s.covered / s.values }},
+	{"fit", "100 (1 − ‖e‖/‖y − ȳ‖), averaged over the outputs", Higher,
+		func(s *Sums) float64 {
+			return s.unexplained(func(r float64) float64 { return 100 * (1 - math.Sqrt(r)) })
+		}},
+	{"r2", "1 − ‖e‖²/‖y − ȳ‖², averaged over the outputs", Higher,
+		func(s *Sums) float64 { return s.unexplained(func(r float64) float64 { return 1 - r }) }},
+	{"mase", "mean(|e|) over that of the seasonal naive forecast in the training part", Lower,
+		func(s *Sums) float64 { return finite(s.scaled / s.values) }},
+	{"smape", "200 mean(|e|/(|y| + |ŷ|))", Lower, func(s *Sums) float64 { return 200 * s.symmetric / s.values }},
 }
 
 // Names returns the names of All.

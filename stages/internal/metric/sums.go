@@ -4,41 +4,124 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"runexp/models/forecast"
 )
+
+// A Value is one true output, and what was forecast of it.
+type Value struct {
+	Output            int
+	Y, Mean, Variance float64
+	Marginal          forecast.Marginal
+	// Spread is the output's standard deviation in the training part, and Naive is the MAE of
+	// the seasonal naive forecast there.
+	Spread, Naive float64
+}
 
 // Sums add up the errors of one part of a forecast.
 type Sums struct {
 	// values counts numbers, and instants the densities, each over all the outputs scored.
 	values, instants               float64
 	squares, normalised, absolutes float64
+	scaled, symmetric              float64
 	nlpd, crps, covered            float64
+	outputs                        []variation
 	diverged                       bool
 }
 
-// Add scores the error e under a variance v, and the output's training spread s:
-//
-//	CRPS = √v (z erf(z/√2) + √(2/π) exp(−z²/2) − 1/√π),  z = e/√v
-func (s *Sums) Add(e, v, spread float64) {
-	sd := math.Sqrt(v)
-	z := e / sd
+// A variation has Σ e² and Σ (y − ȳ)² of one output, the second by Welford's recursion.
+type variation struct{ n, mean, residual, total float64 }
+
+// Add scores one value.
+func (s *Sums) Add(v Value) {
+	e, z := v.Y-v.Mean, v.Marginal.Standardise(v.Y, v.Mean, v.Variance)
 	s.values++
 	s.squares += e * e
-	s.normalised += (e / spread) * (e / spread)
+	s.normalised += (e / v.Spread) * (e / v.Spread)
 	s.absolutes += math.Abs(e)
-	s.crps += sd * (z*math.Erf(z/math.Sqrt2) + math.Sqrt(2/math.Pi)*math.Exp(-z*z/2) - 1/math.SqrtPi)
+	s.scaled += math.Abs(e) / v.Naive
+	if e != 0 {
+		s.symmetric += math.Abs(e) / (math.Abs(v.Y) + math.Abs(v.Mean))
+	}
+	s.crps += crps(v, z)
 	switch {
 	case math.IsNaN(z):
 		s.covered = math.NaN()
-	case math.Abs(z) <= Z:
+	case math.Abs(z) <= Z && (v.Y >= 0 || !v.Marginal.NonNegative):
 		s.covered++
 	}
+	for len(s.outputs) <= v.Output {
+		s.outputs = append(s.outputs, variation{})
+	}
+	o := &s.outputs[v.Output]
+	step := v.Y - o.mean
+	o.n++
+	o.mean += step / o.n
+	o.residual, o.total = o.residual+e*e, o.total+step*(v.Y-o.mean)
 	s.diverged = s.diverged || math.IsNaN(e) || math.IsInf(s.squares, 0)
 }
 
-// AddJoint scores the errors e of all outputs at one instant, under their covariance.
-func (s *Sums) AddJoint(e, covariance []float64) {
+// crps takes the standardised error z. For a Gaussian, and for a log-normal of mean m whose
+// logarithm has the standard deviation s, it is
+//
+//	√v (z erf(z/√2) + √(2/π) exp(−z²/2) − 1/√π)
+//	y (2Φ(z) − 1) − 2m (Φ(z − s) + Φ(s/√2) − 1)
+func crps(v Value, z float64) float64 {
+	_, s2 := v.Marginal.Gaussian(v.Mean, v.Variance)
+	s, offset, cdf := math.Sqrt(s2), v.Marginal.Offset(), distuv.UnitNormal.CDF
+	if v.Marginal.Transform == "" {
+		return s * (z*math.Erf(z/math.Sqrt2) + math.Sqrt(2/math.Pi)*math.Exp(-z*z/2) - 1/math.SqrtPi)
+	}
+	return (v.Y+offset)*(2*cdf(z)-1) - 2*(v.Mean+offset)*(cdf(z-s)+cdf(s/math.Sqrt2)-1)
+}
+
+// AddJoint scores all outputs at one instant, under their covariance. A log-normal's density is
+// that of the logarithms, over the product of the outputs.
+func (s *Sums) AddJoint(values []Value, covariance []float64) {
 	s.instants++
-	s.nlpd += NLPD(e, covariance)
+	n, e, m := len(values), make([]float64, len(values)), values[0].Marginal
+	for a, v := range values {
+		e[a] = v.Y - v.Mean
+	}
+	if m.Transform == "" {
+		s.nlpd += NLPD(e, covariance)
+		return
+	}
+	ofLogs := make([]float64, n*n)
+	for a, v := range values {
+		y := v.Y + m.Offset()
+		if y <= 0 {
+			s.nlpd = math.Inf(1)
+			return
+		}
+		mu, _ := m.Gaussian(v.Mean, v.Variance)
+		e[a] = math.Log(y) - mu
+		s.nlpd += math.Log(y)
+		for b, w := range values {
+			ofLogs[a*n+b] = math.Log1p(covariance[a*n+b] / (v.Mean + m.Offset()) / (w.Mean + m.Offset()))
+		}
+	}
+	s.nlpd += NLPD(e, ofLogs)
+}
+
+// unexplained returns the mean over the outputs of f(Σ e² / Σ (y − ȳ)²), or NaN if one is constant.
+func (s *Sums) unexplained(f func(ratio float64) float64) float64 {
+	var each []float64
+	for _, o := range s.outputs {
+		if o.n > 0 {
+			each = append(each, f(finite(o.residual/o.total)))
+		}
+	}
+	return Mean(each)
+}
+
+// finite gives NaN for a ratio whose divisor was zero.
+func finite(ratio float64) float64 {
+	if math.IsInf(ratio, 0) {
+		return math.NaN()
+	}
+	return ratio
 }
 
 // Diverged reports whether an error was not a number, or too large to square.

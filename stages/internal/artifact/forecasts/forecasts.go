@@ -23,9 +23,36 @@ type Set struct {
 	Outputs []string `json:"outputs"`
 	// Spread is each output's standard deviation in the training part, which normalises RMSE.
 	Spread []float64 `json:"spread"`
+	// Naive is the MAE of each output's seasonal naive forecast in the training part, which
+	// scales MASE. It is 0 where it is not known.
+	Naive []float64 `json:"naive,omitempty"`
 	// Time names the labels of the samples, and is empty if they are numbers from 1.
 	Time    string   `json:"time,omitempty"`
 	Origins []Origin `json:"-"`
+}
+
+// about is forecast.json. All origins have the same marginal.
+type about struct {
+	*Set
+	forecast.Marginal
+}
+
+// NaiveErrors returns each output's mean |y(t) − y(t − season)|, or 0 if no such pair is known.
+func NaiveErrors(train forecast.Series, season int) []float64 {
+	sums, counts := make([]float64, len(train.Outputs)), make([]float64, len(train.Outputs))
+	for _, record := range train.Records() {
+		for c, y := range record.Outputs {
+			for t := season; t < len(y); t++ {
+				if e := math.Abs(y[t] - y[t-season]); !math.IsNaN(e) {
+					sums[c], counts[c] = sums[c]+e, counts[c]+1
+				}
+			}
+		}
+	}
+	for c := range sums {
+		sums[c] /= max(counts[c], 1)
+	}
+	return sums
 }
 
 // An Origin is one forecast. Its means are NaN from where it diverged, and its Variance is
@@ -45,6 +72,11 @@ func (o Origin) Steps() int { return len(o.Mean[0]) }
 // Compare takes the names, times and true outputs of every origin from d.
 func (s *Set) Compare(d *series.Data) {
 	s.Outputs, s.Time, s.Spread = d.Outputs, d.Time, nil
+	season := 1
+	if len(d.Train.Seasons) > 0 {
+		season = int(math.Round(d.Train.Seasons[0]))
+	}
+	s.Naive = NaiveErrors(d.Train, season)
 	for _, y := range d.Train.Outputs {
 		spread := 0.0
 		if present := slices.DeleteFunc(slices.Clone(y), math.IsNaN); len(present) > 1 {
@@ -88,8 +120,8 @@ func (s *Set) Write(t *stage.Task) error {
 				if o.Time != nil {
 					label = o.Time[step]
 				}
-				half := metric.Z * math.Sqrt(variance)
-				row(means).Text(label).Number(mean).Number(variance).Number(mean - half).Number(mean + half).End()
+				lower, upper := o.Marginal.Interval(mean, variance, metric.Z)
+				row(means).Text(label).Number(mean).Number(variance).Number(lower).Number(upper).End()
 				for k, y := range o.Truth {
 					if !math.IsNaN(y[c][step]) {
 						row(truth).Int(k + 1).Number(y[c][step]).End()
@@ -106,7 +138,11 @@ func (s *Set) Write(t *stage.Task) error {
 			}
 		}
 	}
-	err := t.WriteJSON("forecast.json", s)
+	described := about{Set: s}
+	if len(s.Origins) > 0 {
+		described.Marginal = s.Origins[0].Marginal
+	}
+	err := t.WriteJSON("forecast.json", described)
 	for name, w := range files {
 		err = errors.Join(err, t.Write(name, w.Bytes()))
 	}

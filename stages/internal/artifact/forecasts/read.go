@@ -28,16 +28,24 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if truth != nil {
-		s.Outputs = truth.Outputs
-	} else if err := in.ReadJSON("forecast.json", s); errors.Is(err, fs.ErrNotExist) {
+	described := about{Set: s}
+	err = in.ReadJSON("forecast.json", &described)
+	switch {
+	case truth != nil:
+		*s = Set{Outputs: truth.Outputs}
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("a command's forecast does not hold the true outputs; name the data with truth: $data")
-	} else if err != nil || len(s.Outputs) == 0 || len(s.Spread) != len(s.Outputs) {
+	case err != nil || len(s.Outputs) == 0 || len(s.Spread) != len(s.Outputs):
 		return nil, errors.Join(errors.New("forecast.json must list the outputs and the spread of each"), err)
+	case len(s.Naive) != len(s.Outputs):
+		s.Naive = make([]float64, len(s.Outputs))
 	}
 	places, err := s.readMeans(csvfile.Open("forecast.csv", text), truth)
 	if err != nil {
 		return nil, err
+	}
+	for _, o := range s.Origins {
+		o.Marginal = described.Marginal
 	}
 	err = errors.Join(
 		s.readValues(in, "paths.csv", places, func(r *csvfile.Reader, o *Origin, c, step int) { s.setSample(r, &o.Paths, o, c, step) }),

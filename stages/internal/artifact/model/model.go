@@ -50,6 +50,12 @@ func (m *Model) Write(t *stage.Task) error {
 		return err
 	}
 	record["name"] = m.Name
+	if m.Marginal.Transform != "" {
+		record["transform"] = m.Marginal.Transform
+	}
+	if m.Marginal.NonNegative {
+		record["nonnegative"] = true
+	}
 	err := errors.Join(t.WriteJSON("model.json", m.About), t.WriteJSON("fitted.json", m.Fitted), t.WriteJSON("values.json", map[string]any{"model": record}))
 	if tracer, ok := m.Model.(forecast.Tracer); ok && err == nil {
 		return t.WriteJSON("traces.json", tracer.Traces())

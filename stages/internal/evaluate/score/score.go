@@ -27,16 +27,26 @@ type Score struct {
 	Steps     []int        `json:"steps" min:"1" help:"the steps to score; by default, all"`
 	Each      []string     `json:"each" choices:"step,origin,output" help:"score these apart, which adds them as axes"`
 	PerOrigin bool         `json:"per_origin" help:"take each metric for each origin and then the mean, in place of pooling the errors"`
+	ByOutput  bool         `json:"by_output" help:"if there are several outputs, score each alone, and give no figure that pools their units"`
+	Season    *int         `json:"season" min:"1" help:"the lag of the naive forecast that scales mase; by default the calendar's season, or else 1. It needs truth"`
 }
 
 // Cheap keeps scoring off a cluster.
 func (s *Score) Cheap() {}
 
 // Offers tells a table what it can show.
-func (s *Score) Offers() (metrics, axes []string) { return metric.Names(), s.Each }
+func (s *Score) Offers() (metrics, axes []string) {
+	if s.ByOutput {
+		return metric.Names(), append(slices.Clone(s.Each), "output")
+	}
+	return metric.Names(), s.Each
+}
 
 // Check puts the lists in order, and refuses a step that the forecast will not reach.
 func (s *Score) Check() error {
+	if s.Season != nil && s.Truth == nil {
+		return stage.Blame("season", "the scale of mase comes from the training part, so name the data too, with truth: $data")
+	}
 	slices.Sort(s.Steps)
 	slices.Sort(s.Each)
 	s.Steps, s.Each = slices.Compact(s.Steps), slices.Compact(s.Each)
@@ -71,6 +81,9 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	set, err := forecasts.Read(s.Forecast, truth)
 	if err != nil {
 		return err
+	}
+	if s.Season != nil {
+		set.Naive = forecasts.NaiveErrors(truth.Train, *s.Season)
 	}
 	parts, missing, reach := map[part]*metric.Sums{}, 0, 0
 	for _, o := range set.Origins {
@@ -121,17 +134,23 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 		if parts[p] == nil {
 			parts[p] = &metric.Sums{}
 		}
-		var e, v []float64
+		var (
+			values []metric.Value
+			v      []float64
+		)
 		for i, a := range outputs {
-			e = append(e, y[a][step]-o.Mean[a][step])
-			parts[p].Add(e[i], covariance(a, a), set.Spread[a])
+			values = append(values, metric.Value{
+				Output: a, Y: y[a][step], Mean: o.Mean[a][step], Variance: covariance(a, a),
+				Marginal: o.Marginal, Spread: set.Spread[a], Naive: set.Naive[a],
+			})
+			parts[p].Add(values[i])
 			for _, b := range outputs {
 				v = append(v, covariance(a, b))
 			}
 		}
-		parts[p].AddJoint(e, v)
+		parts[p].AddJoint(values, v)
 	}
-	apart := slices.Contains(s.Each, "output")
+	apart := slices.Contains(s.Each, "output") || s.ByOutput && n > 1
 	for _, y := range o.Truth {
 		var known []int
 		for c := range n {
@@ -144,7 +163,7 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 				add(part{p.origin, p.step, c}, y, []int{c})
 			}
 		}
-		if len(known) > 0 && (n > 1 || !apart) {
+		if len(known) > 0 && (n > 1 && !s.ByOutput || !apart) {
 			add(p, y, known)
 		}
 	}
@@ -179,7 +198,7 @@ func (s *Score) summarise(parts map[part]*metric.Sums, outputs []string) any {
 			scores[i].At["output"] = outputs[p.output]
 		}
 	}
-	if len(s.Each) == 0 {
+	if len(s.Each) == 0 && len(scores[0].At) == 0 {
 		return scores[0].Metrics
 	}
 	return scores
@@ -197,9 +216,9 @@ func average(group []*metric.Sums) map[string]*float64 {
 	metrics := map[string]*float64{}
 	for i, name := range metric.Names() {
 		switch x := means[i]; {
-		case diverged || math.IsInf(x, 0) && name != "nrmse":
+		case diverged || math.IsInf(x, 0):
 			metrics[name] = nil
-		case !math.IsNaN(x) && !math.IsInf(x, 0):
+		case !math.IsNaN(x):
 			metrics[name] = &x
 		}
 	}

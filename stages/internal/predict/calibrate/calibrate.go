@@ -15,6 +15,7 @@ import (
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/mixture"
 	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/validation"
@@ -39,7 +40,7 @@ type Calibrate struct {
 // Cheap keeps it off a cluster.
 func (s *Calibrate) Cheap() {}
 
-// Run scales the variances and covariances. Sampled paths no longer match them, and are dropped.
+// Run scales the variances and covariances.
 func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	var truth *series.Data
 	if s.Truth != nil {
@@ -61,35 +62,46 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	}
 	factors, named := make([]float64, len(set.Outputs)), map[string]float64{}
 	for c, name := range set.Outputs {
-		if factors[c] = s.factor(held, c); !(factors[c] > 0) {
+		if factors[c] = s.factor(held, c); !(factors[c] > 0) || math.IsInf(factors[c], 0) {
 			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))
 			factors[c] = 1
 		}
 		named[name] = factors[c]
 	}
 	for _, o := range set.Origins {
-		o.Paths = nil
 		if o.Variance == nil {
 			return errors.New("the forecast has no variance to calibrate")
 		}
-		for c, variance := range o.Variance {
-			floats.Scale(factors[c]*factors[c], variance)
-		}
-		for _, matrix := range o.Covariance {
-			for i := range matrix {
-				matrix[i] *= factors[i/len(factors)] * factors[i%len(factors)]
-			}
-		}
+		mixture.Calibrate(o.Forecast, factors)
 	}
-	return errors.Join(set.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
+	recipe, err := mixture.Read(s.Forecast)
+	if err != nil {
+		return err
+	}
+	if len(recipe.Factors) == len(factors) {
+		floats.Mul(factors, recipe.Factors)
+	}
+	recipe.Factors = factors
+	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
 }
 
-// factor comes from the n standardised errors z = |e|/√v. For nlpd it is their root mean
+// factor comes from the n standardised errors z = |e|/√v, taken after any transform. For nlpd it is their root mean
 // square. For coverage it is the ⌈(n+1)·level⌉-th smallest, as in split conformal
 // prediction, over the Gaussian's own quantile.
 func (s *Calibrate) factor(held *forecasts.Set, output int) float64 {
 	var z []float64
-	validation.Errors(held, output, func(e, variance float64) { z = append(z, math.Abs(e)/math.Sqrt(variance)) })
+	for _, o := range held.Origins {
+		if o.Variance == nil {
+			return math.NaN()
+		}
+		for _, truth := range o.Truth {
+			for step, y := range truth[output] {
+				if !math.IsNaN(y) {
+					z = append(z, math.Abs(o.Marginal.Standardise(y, o.Mean[output][step], o.Variance[output][step])))
+				}
+			}
+		}
+	}
 	n := float64(len(z))
 	switch {
 	case n == 0 || floats.HasNaN(z):

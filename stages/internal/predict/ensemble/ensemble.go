@@ -14,6 +14,7 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/csvfile"
 	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/mixture"
 	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/validation"
@@ -64,6 +65,7 @@ func (s *Ensemble) Check() error {
 
 // A member is one forecast, and what decides its weight.
 type member struct {
+	mixture.Member
 	name           string
 	set, validated *forecasts.Set
 	loss           float64
@@ -79,8 +81,9 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 	for _, m := range members {
 		sets, validated = append(sets, m.set), append(validated, m.validated)
 	}
-	weights, trim := s.weigh(members, given), s.trimming(members)
-	mixed, used := mix(sets, weights, trim)
+	weights := s.weigh(members, given)
+	recipe := s.recipe(members, weights)
+	mixed, used := mix(sets, recipe)
 	w := csvfile.New("member", "validation_mse", "weight")
 	for i, m := range members {
 		w.Text(m.name).Number(m.loss).Number(used[i]).End()
@@ -88,9 +91,9 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 			t.Warn(fmt.Sprintf("member %s diverged, and is left out where any other did not", m.name))
 		}
 	}
-	err = errors.Join(mixed.Write(t), remarks.Write(t), t.Write("weights.csv", w.Bytes()))
+	err = errors.Join(mixed.Write(t), recipe.Write(t), remarks.Write(t), t.Write("weights.csv", w.Bytes()))
 	if len(s.Validation) > 0 && err == nil {
-		mixed, _ = mix(validated, weights, trim)
+		mixed, _ = mix(validated, recipe)
 		return validation.Write(t, mixed)
 	}
 	return err
@@ -106,7 +109,7 @@ func (s *Ensemble) read(t *stage.Task) (members []member, given []float64, remar
 	}
 	remarks.Validation = true
 	for i, in := range s.Forecasts {
-		m, failure := member{name: fmt.Sprint(i + 1), loss: math.NaN()}, in.Failure
+		m, failure := member{Member: mixture.Member{Place: i + 1, At: in.At.String()}, name: fmt.Sprint(i + 1), loss: math.NaN()}, in.Failure
 		if len(in.At) > 0 {
 			m.name += " (" + in.At.String() + ")"
 		}
@@ -189,18 +192,21 @@ func (s *Ensemble) weigh(members []member, given []float64) []float64 {
 	return weights
 }
 
-func (s *Ensemble) trimming(members []member) *trimming {
-	if s.Trim == nil {
-		return nil
-	}
+func (s *Ensemble) recipe(members []member, weights []float64) mixture.Recipe {
+	r := mixture.Recipe{Spread: members[0].set.Spread}
 	var losses []float64
-	for _, m := range members {
+	for i, m := range members {
+		m.Weight = weights[i]
+		r.Members = append(r.Members, m.Member)
 		if !math.IsNaN(m.loss) {
 			losses = append(losses, m.loss)
 		}
 	}
-	if losses == nil {
-		return &trimming{*s.Trim, 0}
+	if s.Trim != nil {
+		r.Trim = *s.Trim
 	}
-	return &trimming{*s.Trim, metric.Median(losses)}
+	if s.Trim != nil && losses != nil {
+		r.Usual = min(metric.Median(losses), math.MaxFloat64)
+	}
+	return r
 }

@@ -11,6 +11,7 @@ import (
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/mixture"
 	"runexp/stages/internal/artifact/notes"
 )
 
@@ -85,7 +86,8 @@ func TestMixtures(t *testing.T) {
 func TestCovarianceOfAMixture(t *testing.T) {
 	a := &forecast.Forecast{Mean: [][]float64{{0}, {0}}, Variance: [][]float64{{1}, {2}}, Covariance: [][]float64{{1, 1, 1, 2}}}
 	b := &forecast.Forecast{Mean: [][]float64{{2}, {-4}}, Variance: [][]float64{{3}, {2}}}
-	if got := moments([]*forecast.Forecast{a, b}, []float64{0.5, 0.5}).Covariance[0]; !floats.Equal(got, []float64{3, -1.5, -1.5, 6}) {
+	mixed, _ := mixture.Recipe{Members: []mixture.Member{{Weight: 1}, {Weight: 1}}}.Mix([]*forecast.Forecast{a, b})
+	if got := mixed.Covariance[0]; !floats.Equal(got, []float64{3, -1.5, -1.5, 6}) {
 		t.Errorf("got %v", got)
 	}
 }

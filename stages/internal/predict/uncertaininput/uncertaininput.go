@@ -74,6 +74,9 @@ func (p *Prediction) mapper(fitted *model.Model, d *series.Data) (*mapper, error
 	if err := p.checkModel(fitted.Name, fitted.Trainer); err != nil {
 		return nil, err
 	}
+	if fitted.Marginal != (forecast.Marginal{}) {
+		return nil, stage.Blame("model", "it must be fitted without transform and nonnegative")
+	}
 	m := &mapper{Fitted: fitted.Fitted, method: p.Method, samples: p.Samples, variances: p.Variance}
 	inputs := len(d.Inputs)
 	if len(p.Variance) == 1 {

@@ -17,12 +17,13 @@ import (
 )
 
 // curve returns y against x in the layer's mark, with ± 2σ if there is a variance.
-func (l *Layer) curve(label string, x, y, variance []float64) figure.Curve {
+func (l *Layer) curve(label string, x, y, variance []float64, marginal forecast.Marginal) figure.Curve {
 	c := figure.Curve{Label: label, Mark: figure.Mark(cmp.Or(l.Mark, "line")), X: x, Y: y}
 	if variance != nil && !l.hides("band") {
 		c.Label += " ± 2σ"
 		for i, v := range variance {
-			c.Low, c.High = append(c.Low, y[i]-2*math.Sqrt(v)), append(c.High, y[i]+2*math.Sqrt(v))
+			low, high := marginal.Interval(y[i], v, 2)
+			c.Low, c.High = append(c.Low, low), append(c.High, high)
 		}
 	}
 	return c
@@ -136,7 +137,7 @@ func (d *drawing) addForecast(l *Layer, at place, outputs []string, o forecasts.
 				spread[i] = 2 * math.Sqrt(v)
 			}
 			p.y.Label = "2σ of " + p.y.Label
-			add("mean", l.curve("2σ", x[:len(spread)], spread, nil))
+			add("mean", l.curve("2σ", x[:len(spread)], spread, nil, forecast.Marginal{}))
 			continue
 		}
 		for _, y := range o.Truth[:min(len(o.Truth), most)] {
@@ -149,7 +150,7 @@ func (d *drawing) addForecast(l *Layer, at place, outputs []string, o forecasts.
 		for _, y := range o.Paths[:min(len(o.Paths), most)] {
 			add("paths", figure.Curve{Label: "sample paths", Mark: figure.Paths, Color: "grey", X: x, Y: y[c]})
 		}
-		mean := l.curve("mean", x, o.Mean[c], variance)
+		mean := l.curve("mean", x, o.Mean[c], variance, o.Marginal)
 		mean.Diverged = o.Diverged
 		add("mean", mean)
 	}
@@ -204,7 +205,7 @@ func (d *drawing) addPart(l *Layer, at place, all *series.Data, part string, s f
 	}
 	for c, name := range names {
 		p := piece{layer: l, at: d.with(d.with(at, "part", part), "output", name), x: axis, y: figure.Axis{Label: d.display("output", name)}}
-		p.curve, p.shared = l.curve(cmp.Or(l.Label, label), x, channels[c], nil), true
+		p.curve, p.shared = l.curve(cmp.Or(l.Label, label), x, channels[c], nil, forecast.Marginal{}), true
 		p.curve.Color, p.curve.Dash = cmp.Or(l.Color, color), l.Dash
 		if c >= len(all.Outputs) && l.Mark == "" {
 			p.curve.Mark = figure.Steps
@@ -231,7 +232,7 @@ func (d *drawing) traces(l *Layer, sources []source) error {
 			if l.Panel != "" && !slices.Contains(d.Panels, "trace") {
 				p.y.Label = "latent state"
 			}
-			p.curve = l.curve("latent state", count(1, len(t.Mean)), t.Mean, t.Variance)
+			p.curve = l.curve("latent state", count(1, len(t.Mean)), t.Mean, t.Variance, forecast.Marginal{})
 			if d.passes(l, p.at) {
 				d.pieces = append(d.pieces, p)
 			}

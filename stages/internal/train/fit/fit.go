@@ -24,6 +24,8 @@ type Fit struct {
 	Data        stage.Input  `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
 	Model       stage.Choice `json:"model" required:"true" help:"a model's name, or a record of its name and options; its options may also stand here"`
 	Standardise bool         `json:"standardise" help:"z-score every channel on the training part"`
+	Transform   string       `json:"transform" handed:"true" choices:"none,log,log1p" help:"fit the logarithm of the outputs, or of 1 more than them; forecasts are in the data's units"`
+	NonNegative bool         `json:"nonnegative" handed:"true" help:"keep forecasts and their intervals at or above zero, as for a count"`
 }
 
 type shared struct {
@@ -35,6 +37,14 @@ type shared struct {
 	Iterations *int  `json:"iterations" min:"0" help:"steps of the optimiser or sampler"`
 	Subset     *int  `json:"subset" min:"0" help:"train on this many rows, drawn at random"`
 	Seed       *int  `json:"seed" help:"source of all randomness"`
+}
+
+// Check gives no transform one spelling.
+func (f *Fit) Check() error {
+	if f.Transform == "none" {
+		f.Transform = ""
+	}
+	return nil
 }
 
 // Trainer returns the chosen model.
@@ -73,7 +83,8 @@ func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
 		Name: name, Code: f.Model.Code, Options: f.Model.Canonical,
 		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
 	}}
-	if m.Fitted, err = forecast.Fit(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise); err != nil {
+	marginal := forecast.Marginal{Transform: f.Transform, NonNegative: f.NonNegative}
+	if m.Fitted, err = forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal); err != nil {
 		return err
 	}
 	var remarks notes.Notes

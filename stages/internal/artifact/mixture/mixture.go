@@ -1,0 +1,178 @@
+// Package mixture is mixture.json, the recipe by which ensemble and calibrate made a forecast
+// of its members'. A saved ensemble follows the same recipe.
+package mixture
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"runexp/models/forecast"
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/metric"
+)
+
+const file = "mixture.json"
+
+// A Recipe has a weight for each member. The weights need not sum to 1.
+type Recipe struct {
+	Members []Member `json:"members"`
+	// Spread is each output's standard deviation in the training part.
+	Spread []float64 `json:"spread"`
+	// Trim, unless it is 0, is the multiple beyond which a member counts as having run away.
+	Trim float64 `json:"trim,omitempty"`
+	// Usual is the members' median validation MSE, or 0. A member that is right where the
+	// others are wrong is about that far from them.
+	Usual float64 `json:"usual,omitempty"`
+	// Factors calibrate each output's standard deviation, and may be nil.
+	Factors []float64 `json:"factors,omitempty"`
+}
+
+// A Member is known by its place in the list of forecasts, from 1, and by its axes.
+type Member struct {
+	Place  int     `json:"place"`
+	At     string  `json:"at,omitempty"`
+	Weight float64 `json:"weight"`
+}
+
+// Write writes the file.
+func (r Recipe) Write(t *stage.Task) error { return t.WriteJSON(file, r) }
+
+// Read returns a forecast's recipe. One that no ensemble made is its own single member.
+func Read(in stage.Input) (r Recipe, err error) {
+	err = in.ReadJSON(file, &r)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Recipe{Members: []Member{{Place: 1, Weight: 1}}}, nil
+	}
+	return r, err
+}
+
+// Mix returns the mixture of one forecast from each member, and each one's share in it. It
+// leaves out those that diverged, unless they all did. It does not apply Factors.
+func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float64) {
+	var (
+		parts   []*forecast.Forecast
+		w       []float64
+		indices []int
+	)
+	shares, heaviest := make([]float64, len(forecasts)), 0
+	for k, f := range forecasts {
+		weight := r.Members[k].Weight
+		if !f.Diverged && weight > 0 {
+			parts, w, indices = append(parts, f), append(w, weight), append(indices, k)
+		}
+		if weight > r.Members[heaviest].Weight {
+			heaviest = k
+		}
+	}
+	mixed := new(*forecasts[heaviest])
+	if len(parts) > 0 {
+		if r.Trim > 0 {
+			r.dropStrays(w, parts)
+		}
+		floats.Scale(1/floats.Sum(w), w)
+		for j, k := range indices {
+			shares[k] = w[j]
+		}
+		mixed = moments(parts, w)
+	}
+	mixed.Marginal = r.marginal(forecasts)
+	return mixed, shares
+}
+
+// marginal keeps what all the members with any weight have in common.
+func (r Recipe) marginal(forecasts []*forecast.Forecast) forecast.Marginal {
+	transforms, nonNegative := []string{}, true
+	for k, f := range forecasts {
+		if r.Members[k].Weight > 0 {
+			transforms = append(transforms, f.Marginal.Transform)
+			nonNegative = nonNegative && (f.Marginal.NonNegative || f.Marginal.Transform == forecast.Log)
+		}
+	}
+	if transforms = slices.Compact(transforms); len(transforms) != 1 {
+		return forecast.Marginal{NonNegative: nonNegative}
+	}
+	return forecast.Marginal{Transform: transforms[0], NonNegative: nonNegative}
+}
+
+// Calibrate multiplies each output's standard deviation by its factor. Sampled paths no longer
+// match, and are dropped.
+func Calibrate(f *forecast.Forecast, factors []float64) {
+	f.Paths = nil
+	for c, variance := range f.Variance {
+		floats.Scale(factors[c]*factors[c], variance)
+	}
+	for _, matrix := range f.Covariance {
+		for i := range matrix {
+			matrix[i] *= factors[i/len(factors)] * factors[i%len(factors)]
+		}
+	}
+}
+
+// dropStrays zeroes the weight of each part whose root mean square distance from the parts'
+// median forecast is a multiple both of the median distance and of the usual error.
+func (r Recipe) dropStrays(w []float64, parts []*forecast.Forecast) {
+	values, squares := make([]float64, len(parts)), make([]float64, len(parts))
+	for c, means := range parts[0].Mean {
+		for step := range means {
+			for k, p := range parts {
+				values[k] = p.Mean[c][step]
+			}
+			middle := metric.Median(values)
+			for k, p := range parts {
+				d := (p.Mean[c][step] - middle) / cmp.Or(r.Spread[c], 1)
+				squares[k] += d * d / float64(len(means)*len(r.Spread))
+			}
+		}
+	}
+	limit := r.Trim * r.Trim * max(metric.Median(slices.Clone(squares)), r.Usual)
+	for k, square := range squares {
+		if square > limit {
+			w[k] = 0
+		}
+	}
+}
+
+// moments returns those of a mixture of Gaussians whose weights sum to 1:
+//
+//	μ = Σ w_k μ_k,   V = Σ w_k (V_k + (μ_k − μ)(μ_k − μ)ᵀ)
+//
+// It has no variance if any part has none.
+func moments(parts []*forecast.Forecast, w []float64) *forecast.Forecast {
+	n, steps := len(parts[0].Mean), len(parts[0].Mean[0])
+	f := forecast.New(n, steps)
+	for k, p := range parts {
+		for c := range n {
+			floats.AddScaled(f.Mean[c], w[k], p.Mean[c])
+		}
+	}
+	if slices.ContainsFunc(parts, func(p *forecast.Forecast) bool { return p.Variance == nil }) {
+		f.Variance = nil
+		return f
+	}
+	covariance := forecast.Grid(steps, n*n)
+	for step, v := range covariance {
+		for k, p := range parts {
+			for i := range v {
+				a, b, own := i/n, i%n, 0.0
+				if a == b {
+					own = p.Variance[a][step]
+				} else if p.Covariance != nil {
+					own = p.Covariance[step][i]
+				}
+				v[i] += w[k] * math.FMA(p.Mean[a][step]-f.Mean[a][step], p.Mean[b][step]-f.Mean[b][step], own)
+			}
+		}
+		for a := range n {
+			f.Variance[a][step] = v[a*n+a]
+		}
+	}
+	if n > 1 {
+		f.Covariance = covariance
+	}
+	return f
+}
