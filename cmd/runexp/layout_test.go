@@ -58,7 +58,7 @@ func first(folder string) string {
 
 func TestImportsRunOneWay(t *testing.T) {
 	allowed := map[string][]string{
-		"cmd":    {"stages", "pipeline", "models", "datasets", "experiments"},
+		"cmd":    {"stages", "pipeline", "models", "datasets", "experiments", "artifacts"},
 		"stages": {"pipeline", "models", "datasets"},
 		// The example of a program in another module.
 		"docs": {"cmd", "stages", "pipeline", "models", "datasets"},
