@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"slices"
 	"strings"
 
@@ -90,7 +91,9 @@ func (n *node) public() *Task {
 	t := &Task{ID: n.id, Experiment: n.experiment.name, Kind: n.kind.Name, Status: n.status, Reason: n.reason, Key: n.key, Result: n.hash, Seconds: n.seconds}
 	t.Stage, t.At = n.place()
 	for _, need := range n.needs {
-		t.Needs = append(t.Needs, need.id)
+		if need.status != omitted {
+			t.Needs = append(t.Needs, need.id)
+		}
 	}
 	return t
 }
@@ -128,8 +131,23 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 	if n.child != nil {
 		return c.context.Bind(n.kind, n.child.with, value.Pos{}, locate)
 	}
-	return c.context.Planned(n.task, locate)
+	context := c.context
+	context.Omitted = func(t *graph.Task) bool { return c.of[t].status == omitted }
+	wanted, err := context.Wanted(n.task, locate)
+	if err != nil {
+		return nil, err
+	}
+	if !wanted {
+		return nil, errOmitted
+	}
+	return context.Planned(n.task, locate)
 }
+
+// omitted is the status of a task that when or unless has left out. Like an excluded one, it is
+// neither counted nor recorded.
+const omitted = "omitted"
+
+var errOmitted = errors.New("the task is left out")
 
 func (c cache) forced(n *node) bool { return slices.Contains(c.force, n.planned().Stage.Name) }
 

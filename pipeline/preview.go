@@ -42,7 +42,9 @@ func (p *Plan) Preview(dir string) ([]StagePreview, error) {
 				if err := c.preview(of[t]); err != nil {
 					return nil, err
 				}
-				preview.Tasks = append(preview.Tasks, of[t].public())
+				if of[t].status != omitted {
+					preview.Tasks = append(preview.Tasks, of[t].public())
+				}
 			}
 			stages = append(stages, preview)
 		}
@@ -55,7 +57,7 @@ func (c cache) preview(n *node) error {
 	if c.store == nil {
 		return nil
 	}
-	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.status != Cached }); i >= 0 && !c.forced(n) {
+	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.status != Cached && need.status != omitted }); i >= 0 && !c.forced(n) {
 		name, at := n.place()
 		before, err := c.store.Previous(n.experiment.name, name, store.JSON(at))
 		if before != nil {
@@ -67,6 +69,10 @@ func (c cache) preview(n *node) error {
 		return nil
 	}
 	bound, err := c.bind(n)
+	if errors.Is(err, errOmitted) {
+		n.status = omitted
+		return nil
+	}
 	if err != nil {
 		return err
 	}

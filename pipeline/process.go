@@ -38,7 +38,12 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		}
 	}
 	bound, err := r.bind(n)
-	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.hash == "" }); i >= 0 && (errors.Is(err, bind.ErrFailedInput) || !n.survives(bound)) {
+	if errors.Is(err, errOmitted) {
+		n.status = omitted
+		r.emit(Event{Type: Queued, Task: &Task{Experiment: n.experiment.name, Stage: n.task.Stage.Name}, Total: -1})
+		return
+	}
+	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.hash == "" && need.status != omitted }); i >= 0 && (errors.Is(err, bind.ErrFailedInput) || !n.survives(bound)) {
 		n.status, n.failure, n.cause = Skipped, n.needs[i].failure, n.needs[i].cause
 		n.reason = n.failure
 		r.end(n, nil)

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,7 +12,8 @@ import (
 // publish writes reports, and the results of stages with `export`, as named files in the store.
 func (r *running) publish(all []*node) error {
 	for _, n := range all {
-		exported := n.task.Stage.Settings.Export
+		folder := n.task.Stage.Settings.Export
+		exported := folder != ""
 		if n.kind.Report == "" && !exported {
 			continue
 		}
@@ -20,7 +22,7 @@ func (r *running) publish(all []*node) error {
 		if len(n.files) > 0 && !slices.Contains(r.run.Folders, dir) {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
-		if err := r.store.CopyOut(n.hash, store.Names(t.Stage, t.At, n.files, n.kind.Report, exported), dir); err != nil {
+		if err := r.store.CopyOut(n.hash, store.Names(cmp.Or(folder, t.Stage), t.At, n.files, n.kind.Report, exported), dir); err != nil {
 			return err
 		}
 	}

@@ -48,7 +48,9 @@ func (r *Runner) Schema() ([]byte, error) {
 			"labels":    described("fixed axis values", "object"),
 			"timeout":   described("the longest that one try may take, such as 10m", "string", "number"),
 			"retries":   described("further tries after a failure", "integer", "string"),
-			"export":    described("also write the results as named files in the store", "boolean", "string"),
+			"export":    described("also write the results as named files in the store, in a folder of this name or the stage's", "boolean", "string"),
+			"when":      object{"description": "run only if this value, or one of this list, is set: not null, false, 0 or empty"},
+			"unless":    object{"description": "run only if no such value is set"},
 			"resources": resources,
 		},
 	}

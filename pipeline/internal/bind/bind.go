@@ -22,6 +22,8 @@ import (
 type Context struct {
 	Code  *fingerprint.Hasher
 	Files *content.Hashes
+	// Omitted, if set, tells the tasks that a run has left out.
+	Omitted func(*graph.Task) bool
 }
 
 // A Source is the result that a value.Result stands for.
@@ -60,7 +62,7 @@ var ErrFailedInput = errors.New("an input failed")
 
 // Planned binds a task of the graph.
 func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
-	s, with := t.Stage, t.Resolve("with")
+	s, with := t.Stage, t.ResolveWithout("with", c.Omitted)
 	if s.Kind != nil {
 		return c.Bind(s.Kind, with, s.Pos, locate)
 	}
@@ -81,6 +83,12 @@ func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
 		task.Stage.(*command.Command).Dir = run.Pos.Source.Dir
 	}
 	return task, err
+}
+
+// Wanted judges the when and unless of a task whose inputs have ended.
+func (c Context) Wanted(t *graph.Task, locate Locator) (bool, error) {
+	values := binder{&Task{locate: locate, Values: map[string]*value.Value{}}}
+	return t.Wanted(c.Omitted, func(v *value.Value) (*value.Value, error) { return values.Lookup(v, "a condition") })
 }
 
 // Bind sets the options of a kind. A panic in one of its checks is an error.

@@ -80,6 +80,9 @@ func (s *Stage) expand() error {
 func (r *resolver) task() (*Task, error) {
 	s := r.stage
 	r.needs = nil
+	if err := r.conditions(nil); err != nil {
+		return nil, err
+	}
 	with, err := r.resolve(s.Body.Get("with"))
 	if err != nil {
 		return nil, err

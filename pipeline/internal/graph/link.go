@@ -199,7 +199,7 @@ func (l *linker) stage(s *Stage) error {
 		r        reach
 		mistakes value.Mistakes
 	)
-	for _, key := range []string{"with", "files", "labels"} {
+	for _, key := range []string{"with", "files", "labels", "when", "unless"} {
 		mistakes.Add(l.deep(s.Body.Get(key), &r))
 	}
 	s.linked, s.Needs, s.labels = true, r.stages, s.Body.Get("labels").Names()

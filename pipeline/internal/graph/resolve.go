@@ -61,6 +61,8 @@ type resolver struct {
 	// listed counts the lists around the current value.
 	listed int
 	needs  []*Task
+	// omitted, if set, tells the tasks that a run has left out.
+	omitted func(*Task) bool
 }
 
 func (t *Task) resolver() *resolver {
@@ -74,7 +76,14 @@ func (t *Task) resolver() *resolver {
 // Resolve returns a key of the task's stage, such as "with", with every reference
 // written out. A stage's result becomes a value.Result that is bound to a *Ref.
 func (t *Task) Resolve(key string) *value.Value {
-	v, _ := t.resolver().resolve(t.Stage.Body.Get(key)) // it succeeded when the task was made
+	return t.ResolveWithout(key, nil)
+}
+
+// ResolveWithout is Resolve for a task that is Wanted, and leaves omitted tasks out of lists.
+func (t *Task) ResolveWithout(key string, omitted func(*Task) bool) *value.Value {
+	r := t.resolver()
+	r.omitted = omitted
+	v, _ := r.resolve(t.Stage.Body.Get(key)) // it succeeded when the task was made, and in Wanted
 	return v
 }
 
@@ -134,7 +143,7 @@ func (r *resolver) reference(v *value.Value) (*value.Value, error) {
 	name, _ = split(target)
 	key, _ := r.at.key(g.stages[name].axes)
 	ref := &Ref{Task: g.stages[name].byPoints[key], Field: fields}
-	if ref.Task == nil {
+	if ref.Task == nil || r.omitted != nil && r.omitted(ref.Task) {
 		return nil, errDropped
 	}
 	if r.listed > 0 || len(r.gathering) > 0 || r.stage.IsReport() {

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"regexp"
 	"strconv"
 	"time"
 
@@ -14,7 +15,8 @@ import (
 type Settings struct {
 	Timeout time.Duration
 	Retries int
-	Export  bool
+	// Export names the folder that the results are also written to, or is empty.
+	Export string
 	// Resources is nil if the stage states none.
 	Resources *Resources
 }
@@ -25,6 +27,11 @@ type Resources struct {
 	Memory int64 // bytes
 	Time   time.Duration
 }
+
+var (
+	folderName  = regexp.MustCompile(`^[A-Za-z][\w-]*$`)
+	booleanWord = regexp.MustCompile(`(?i)^(true|false|yes|no|on|off|y|n)$`)
+)
 
 // constant writes out the references in a value that may depend on parameters alone.
 func (l *linker) constant(v *value.Value, what string) (*value.Value, error) {
@@ -50,18 +57,28 @@ func (l *linker) settings(s *Stage) error {
 		} `json:"resources"`
 	}
 	body := s.Body
-	for _, key := range []string{"uses", "with", "run", "files", "over", "labels"} {
+	for _, key := range []string{"uses", "with", "run", "files", "over", "labels", "when", "unless"} {
 		body = body.Without(key)
 	}
 	body, err := l.constant(body, "timeout, retries, export and resources")
 	if err != nil {
 		return err
 	}
+	folder := body.Get("export")
+	named := !folder.IsNull() && folder.Kind == value.Text && folderName.MatchString(folder.Text) && !booleanWord.MatchString(folder.Text)
+	if named {
+		body = body.Without("export")
+	}
 	if err := options.Into(&written, body, s.Name); err != nil {
 		return err
 	}
 	var mistakes value.Mistakes
-	s.Settings = Settings{Retries: written.Retries, Export: written.Export}
+	s.Settings = Settings{Retries: written.Retries}
+	if named {
+		s.Settings.Export = folder.Text
+	} else if written.Export {
+		s.Settings.Export = s.Name
+	}
 	s.Settings.Timeout, err = duration(body.Get("timeout"), "timeout", true)
 	mistakes.Add(err)
 	stated := body.Get("resources")

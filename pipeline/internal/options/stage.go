@@ -46,7 +46,11 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 		d.stage = options.Elem()
 		d.choose(out.Choice, kind, f.Name, with.Get(f.Name), rest, at)
 	} else {
-		for _, key := range rest.Keys {
+		for i, key := range rest.Keys {
+			// An experiment that extends another may change a stage's kind, and inherit unset options.
+			if rest.Items[i].IsNull() {
+				continue
+			}
 			d.fail(key, "%s has no option %q%s", kind.Name, key.Text, stage.Suggest(key.Text, names(fields)))
 		}
 	}

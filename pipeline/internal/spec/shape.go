@@ -12,7 +12,7 @@ import (
 // The keys of an experiment and of a stage.
 var (
 	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "exclude", "stages"}
-	StageKeys = []string{"uses", "with", "run", "files", "over", "labels", "timeout", "retries", "resources", "export"}
+	StageKeys = []string{"uses", "with", "run", "files", "over", "labels", "when", "unless", "timeout", "retries", "resources", "export"}
 )
 
 // Reserved names are axes that results add: parts of a forecast, and a table's metric.
