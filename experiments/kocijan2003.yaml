@@ -125,7 +125,7 @@ stages:
       title: One-step error over u in [−1, 1] and y in [−2, 2]
       scores: [$map, $plain_map]
       rows: [model]
-      metrics: [{name: mae, label: mean}, largest]
+      metrics: [{name: mae, label: mean}, {name: largest, better: lower}]
       notes: $legend
   figure4-2:
     uses: plot
@@ -170,7 +170,7 @@ stages:
       scores: [$loop, $plain_loop]
       rows: [model, law]
       columns: [set_point]
-      metrics: [{name: offset, decimals: 2}]
+      metrics: [{name: offset, decimals: 2, better: lower}]
       headers: {set_point: w =}
       notes:
         - The law "paper" is the report's. "corrected" limits u to [−1, 1], and adds the model's error over the last 8 samples to its forecast. "cautious" also adds the forecast's variance to the cost.
@@ -209,8 +209,8 @@ stages:
       columns: [formulas]
       metrics:
         - {name: size, label: sampled, where: {formulas: exact}}
-        - {name: difference, where: {formulas: exact}}
-        - {name: z, decimals: 2}
+        - {name: difference, better: lower, where: {formulas: exact}}
+        - {name: z, decimals: 2, better: lower}
       range: false
       headers: {variance: input variance}
       notes:

@@ -46,16 +46,20 @@ type Cell struct {
 	Max       *float64 `json:"max"`
 	N         int      `json:"n"`
 	Published *float64 `json:"published,omitempty"`
-	// Verdict is "within", "better" or "worse". It is empty where a setting is not the paper's.
+	// Verdict is "within", "better" or "worse", or for a metric of unknown direction "higher" or
+	// "lower". It is empty where a setting is not the paper's.
 	Verdict  string `json:"verdict,omitempty"`
 	Status   string `json:"status,omitempty"`
 	Diverged int    `json:"diverged,omitempty"`
 	Cause    string `json:"cause,omitempty"`
-	// Better is "higher", or "nominal" for nearer to 0.95. It is empty where lower is better.
+	// Better is "lower", "higher", "nominal" for nearer to 0.95, or "unknown". Empty means lower.
 	Better string `json:"better,omitempty"`
 }
 
-// Loss returns a value of the cell's metric in a form in which lower is better.
+// Directed reports whether it is known which values of the cell's metric are better.
+func (c *Cell) Directed() bool { return c.Better != "unknown" }
+
+// Loss returns a value of the cell's metric in a form in which lower is better, if it is Directed.
 func (c *Cell) Loss(x float64) float64 { return metric.Direction(c.Better).Loss(x) }
 
 // A Layout places cells in a grid.

@@ -60,7 +60,7 @@ func (a *app) diffCommand() *cobra.Command {
 		},
 	}
 	c.Flags().StringVar(&tolerance, "tolerance", "", "allow this relative `change`, such as 0.05 or 5%, in place of the range of the runs")
-	c.Flags().BoolVar(&rules.AllowBetter, "allow-better", false, "count no improvement as a regression, however large")
+	c.Flags().BoolVar(&rules.AllowBetter, "allow-better", false, "count no improvement as a regression, however large; a metric of unknown direction never improves")
 	return c
 }
 
@@ -129,7 +129,7 @@ func diffText(d *compare.Difference, width int) string {
 		}
 		return fmt.Sprintf("%.5g", *x)
 	}
-	rows, leaps := [][]string{{"before", "after", "change", "cell"}}, 0
+	rows, leaps, undirected := [][]string{{"before", "after", "change", "cell"}}, 0, 0
 	for _, m := range d.Cells {
 		change := m.Change
 		if m.Before != nil && m.After != nil && *m.Before != 0 {
@@ -140,6 +140,9 @@ func diffText(d *compare.Difference, width int) string {
 			change, leaps = change+", UNEXPECTED", leaps+1
 		} else if m.Regression {
 			change += ", REGRESSION"
+		}
+		if m.Regression && m.Change == "changed" {
+			undirected++
 		}
 		rows = append(rows, []string{number(m.Before), number(m.After), change, m.Experiment + "/" + m.Place()})
 	}
@@ -162,6 +165,9 @@ func diffText(d *compare.Difference, width int) string {
 	text += fmt.Sprintf("%s unchanged, %d moved, %s", progress.Count(d.Same, "cell"), len(d.Cells), progress.Count(d.Regressions, "regression"))
 	if leaps > 0 {
 		text += fmt.Sprintf(" (%d for the better, which --allow-better accepts)", leaps)
+	}
+	if undirected > 0 {
+		text += fmt.Sprintf(" (%d in a metric whose direction its table does not state)", undirected)
 	}
 	return text + "\n"
 }

@@ -23,4 +23,4 @@ stages:
     with: {forecast: $ahead}
   result:
     uses: table
-    with: {scores: [$errors, $largest], rows: [model], metrics: [rmse, nlpd, peak], best: true}
+    with: {scores: [$errors, $largest], rows: [model], metrics: [rmse, nlpd, {name: peak, better: lower}], best: true}

@@ -42,7 +42,8 @@ type Move struct {
 	Metric     string         `json:"metric"`
 	Before     *float64       `json:"before"`
 	After      *float64       `json:"after"`
-	// Change is worse, better, failed, diverged, vanished, recovered or added.
+	// Change is worse, better, failed, diverged, vanished, recovered or added, or else changed,
+	// for a metric of unknown direction.
 	Change     string `json:"change"`
 	Regression bool   `json:"regression"`
 }
@@ -139,7 +140,12 @@ func (m *Move) judge(before, after *tables.Cell, rules Rules) {
 		}
 		slack := rounding * math.Abs(from)
 		m.Change, m.Regression = "worse", to < low-slack || to > high+slack
-		if before.Loss(to) < before.Loss(from) {
+		// An empty direction may be a guess by the first release, so one that is stated overrules it.
+		judged := tables.Cell{Better: cmp.Or(after.Better, before.Better)}
+		switch {
+		case !judged.Directed():
+			m.Change = "changed"
+		case judged.Loss(to) < judged.Loss(from):
 			m.Change, m.Regression = "better", m.Regression && !rules.AllowBetter
 		}
 	}

@@ -40,8 +40,7 @@ func Expect(inputs []stage.Input) (o Offer) {
 			continue
 		}
 		o.Add(in)
-		o.OpenMetrics, o.OpenAxes = true, o.OpenAxes || in.Maker != nil || in.Dir != "" || in.Failure != ""
-		addNew(&o.Axes, "step", "origin", "output")
+		o.OpenMetrics, o.OpenAxes = true, true
 	}
 	return o
 }
@@ -54,18 +53,20 @@ func (o *Offer) Add(in stage.Input, metrics ...string) {
 	addNew(&o.Metrics, metrics...)
 }
 
-// Found returns the metrics that entries have: the built-in ones in their order, then the
-// rest by name. The list is open if a task failed.
+// Found returns the axes and the metrics that entries have: the built-in ones in their order,
+// then the rest by name. The lists are open if a task failed.
 func Found(entries []Entry) Offer {
-	found := map[string]*float64{}
+	found, axes := map[string]*float64{}, map[string]any{}
 	for _, e := range entries {
+		maps.Copy(axes, e.At)
 		maps.Copy(found, e.Metrics)
 	}
 	usual := metric.Names()
 	names := slices.SortedFunc(maps.Keys(found), func(x, y string) int {
 		return cmp.Or(cmp.Compare(uint(slices.Index(usual, x)), uint(slices.Index(usual, y))), cmp.Compare(x, y))
 	})
-	return Offer{Metrics: names, OpenMetrics: len(entries) == 0 || slices.ContainsFunc(entries, Entry.Failed)}
+	open := len(entries) == 0 || slices.ContainsFunc(entries, Entry.Failed)
+	return Offer{Metrics: names, Axes: slices.Sorted(maps.Keys(axes)), OpenMetrics: open, OpenAxes: open}
 }
 
 // WithBlanks adds the built-in metrics that the stage score could not compute, as for a

@@ -77,10 +77,7 @@ func (g *Group) Having(name string) []Entry {
 // Cell summarises one metric of some entries. With pick min or max, the metric by chooses the
 // run. One failure fails the cell, since the rest would be a biased sample.
 func (s Summary) Cell(entries []Entry, name string, best metric.Direction, by string) tables.Cell {
-	c := tables.Cell{Metric: name, N: len(entries)}
-	if best != metric.Lower {
-		c.Better = string(best)
-	}
+	c := tables.Cell{Metric: name, N: len(entries), Better: Better(name, best)}
 	if i := slices.IndexFunc(entries, Entry.Failed); i >= 0 {
 		c.Status, c.Cause = "failed", entries[i].From.Failure
 		return c
@@ -102,6 +99,8 @@ func (s Summary) Cell(entries []Entry, name string, best metric.Direction, by st
 		x = all[s.winner(entries, by)]
 	case s.Pick == "mean":
 		x = metric.Mean(all)
+	case best == metric.Unknown && c.Diverged > 0:
+		x = math.Inf(1) // the median depends on which end is the worst
 	default:
 		x = metric.Median(all)
 	}
@@ -111,6 +110,17 @@ func (s Summary) Cell(entries []Entry, name string, best metric.Direction, by st
 		c.Value = &x
 	}
 	return c
+}
+
+// Better returns a direction as tables.Cell holds it.
+func Better(name string, best metric.Direction) string {
+	switch {
+	case best == metric.Unknown:
+		return "unknown"
+	case best == metric.Lower && metric.Best(name) == metric.Lower:
+		return ""
+	}
+	return string(best)
 }
 
 // Mean summarises one metric of some entries, such as folds, by its mean.

@@ -78,7 +78,8 @@ func (c *Check) cells() (cells []tables.Cell, err error) {
 			}
 		}
 	}
-	return cells, cmp.Or(c.checkMetrics(scores.Found(entries).WithBlanks()), err)
+	found := scores.Found(entries).WithBlanks()
+	return cells, cmp.Or(c.checkAxes(found), c.checkMetrics(found), err)
 }
 
 // Check refuses a claim that cannot fail, and names that the scores will not have.
@@ -87,6 +88,11 @@ func (c *Check) Check() error {
 		return stage.Blame("claims", "there are none")
 	}
 	offer := scores.Expect(c.Scores)
+	return cmp.Or(c.checkAxes(offer), c.Summary.Check(), c.checkMetrics(offer))
+}
+
+// checkAxes is called again with the scores in hand, since a command may give axes of its own.
+func (c *Check) checkAxes(offer scores.Offer) error {
 	for i, claim := range c.Claims {
 		if claim.Below == nil && claim.Above == nil {
 			return stage.Blame("claims", "claim %d needs below or above", i+1)
@@ -109,7 +115,7 @@ func (c *Check) Check() error {
 			}
 		}
 	}
-	return cmp.Or(c.Summary.Check(), offer.CheckSpelling("summary", c.Summary.Over...), c.checkMetrics(offer))
+	return offer.CheckSpelling("summary", c.Summary.Over...)
 }
 
 // Run writes check.json, which is a table of the claims with their outcomes.

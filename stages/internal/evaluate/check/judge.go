@@ -97,7 +97,8 @@ func (s side) counterpart(cell tables.Cell, cells []tables.Cell) (other *tables.
 	return nil, false
 }
 
-// test compares a cell with its bound. A simulation that diverged has an infinite error.
+// test compares a cell with its bound. A simulation that diverged has an infinite error, and
+// in a metric of unknown direction it is neither above nor below anything.
 func (s side) test(cell tables.Cell, other *tables.Cell) (holds bool, figures string) {
 	x, limit := figure(cell), s.Value
 	bound := fmt.Sprintf("%.4g", limit)
@@ -116,7 +117,7 @@ func figure(c tables.Cell) float64 {
 	switch {
 	case c.Value != nil:
 		return *c.Value
-	case c.Status == "failed":
+	case c.Status == "failed" || !c.Directed():
 		return math.NaN()
 	}
 	return metric.Direction(c.Better).Worst()

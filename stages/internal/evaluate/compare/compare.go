@@ -29,8 +29,9 @@ type Compare struct {
 	Axis      string        `json:"axis" help:"the axis whose values are compared"`
 	Against   any           `json:"against" help:"the value that the others are compared with; by default, the first"`
 	Pairs     []string      `json:"pairs" help:"the axes over which scores are paired; by default run and origin, where the scores have them"`
-	Metrics   []string      `json:"metrics" help:"the metrics to compare; lower is better, but for coverage nearer to 0.95"`
-	Higher    []string      `json:"higher" help:"those of the metrics for which higher is better"`
+	Metrics   []string      `json:"metrics" help:"the metrics to compare"`
+	Higher    []string      `json:"higher" help:"metrics of your own for which higher is better"`
+	Lower     []string      `json:"lower" help:"metrics of your own for which lower is better"`
 	Where     scores.Filter `json:"where" help:"use only these axis values"`
 	Level     float64       `json:"level" min:"0.5" below:"1" help:"confidence level of the interval"`
 	Block     *int          `json:"block" min:"1" help:"neighbouring origins that are resampled together; by default, the square root of their number"`
@@ -40,6 +41,11 @@ type Compare struct {
 
 // Check finds the names that the scores will not have, as far as that can be known.
 func (s *Compare) Check() error {
+	for _, name := range s.Lower {
+		if slices.Contains(s.Higher, name) {
+			return stage.Blame("lower", "%s is in higher too", name)
+		}
+	}
 	offer := scores.Expect(s.Scores)
 	if offer.OpenMetrics {
 		return nil
@@ -93,7 +99,10 @@ func (s *Compare) Run(ctx context.Context, t *stage.Task) error {
 	out.Notes = append(out.Notes, fmt.Sprintf("The difference is the mean over pairs (%s) of the row's score less that of %s, with a %g%% bootstrap interval. "+
 		"A verdict needs the interval to leave out zero, and holds for each row alone.", all.pairNames(), all.against, 100*s.Level))
 	for _, name := range s.Metrics {
-		if s.direction(name) == metric.Nominal {
+		switch s.direction(name) {
+		case metric.Unknown:
+			out.Notes = append(out.Notes, fmt.Sprintf("The direction of %s is not known, so its verdict says only which way it differs. Name it in the option higher or lower.", name))
+		case metric.Nominal:
 			out.Notes = append(out.Notes, fmt.Sprintf("For %s, the verdict says which mean is nearer to %g.", name, metric.Level))
 		}
 	}
@@ -108,7 +117,7 @@ func (s *Compare) addRow(out *tables.Table, all *comparison, g *group, value, me
 		at := maps.Clone(g.at)
 		at[s.Axis], at["statistic"] = all.original[value], statistic
 		row.Slots = append(row.Slots, &tables.Slot{Cell: len(out.Cells)})
-		out.Cells = append(out.Cells, tables.Cell{At: at, Metric: metric, Value: &x, Min: &x, Max: &x, N: len(p.differences)})
+		out.Cells = append(out.Cells, tables.Cell{At: at, Metric: metric, Value: &x, Min: &x, Max: &x, N: len(p.differences), Better: s.better(metric, statistic)})
 	}
 	verdict := "too few pairs"
 	if len(p.differences) > 0 {
@@ -136,12 +145,27 @@ func (s *Compare) verdict(name string, p paired, low, high float64) string {
 		return "unclear"
 	}
 	best := s.direction(name)
+	if best == metric.Unknown {
+		return []string{"lower", "unclear", "higher"}[1+cmp.Compare(p.own, p.other)]
+	}
 	return []string{"better", "unclear", "worse"}[1+cmp.Compare(best.Loss(p.own), best.Loss(p.other))]
 }
 
+// better gives the direction of a statistic. A difference of coverages has none.
+func (s *Compare) better(name, statistic string) string {
+	best := s.direction(name)
+	if best == metric.Nominal && statistic != "mean" && statistic != "against" {
+		best = metric.Unknown
+	}
+	return scores.Better(name, best)
+}
+
 func (s *Compare) direction(name string) metric.Direction {
-	if slices.Contains(s.Higher, name) {
+	switch {
+	case slices.Contains(s.Higher, name):
 		return metric.Higher
+	case slices.Contains(s.Lower, name):
+		return metric.Lower
 	}
 	return metric.Best(name)
 }

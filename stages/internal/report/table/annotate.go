@@ -35,7 +35,7 @@ func (b *builder) annotate() {
 		"The verdict is \"within\" where the published figure lies in the range of our runs, or within 5% of ours (0.05 for a log density).")
 	add(some(func(c tables.Cell) bool { return c.Published != nil && c.Verdict == "" && c.Status != "failed" }),
 		"A published figure has no verdict where a setting behind ours was changed.")
-	add(some(func(c tables.Cell) bool { return c.Diverged > 0 && c.N > 1 }), "A run that diverged (div.) ranks worst, and counts in the summary.")
+	add(some(func(c tables.Cell) bool { return c.Diverged > 0 && c.N > 1 && c.Directed() }), "A run that diverged (div.) ranks worst, and counts in the summary.")
 	add(b.out.Varying, "Times vary from one computation to the next, and with what else the machine is doing.")
 	for i, note := range b.marked {
 		add(true, fmt.Sprintf("(%d) Published figure: %s.", i+1, strings.TrimSuffix(note, ".")))

@@ -15,15 +15,28 @@ func (t *Table) Check() error {
 		return stage.Blame("scores", "a table needs scores, as in scores: $errors")
 	}
 	o := scores.Expect(t.Scores)
-	o.Axes = slices.Insert(o.Axes, 0, "metric")
 	for _, in := range t.Times {
 		o.Add(in, seconds)
 	}
-	placed := slices.Concat(t.Rows, t.Columns)
 	// An axis may be placed although run is summarised by default.
-	if slices.Equal(t.Summary.Over, []string{"run"}) && slices.Contains(placed, "run") {
+	if slices.Equal(t.Summary.Over, []string{"run"}) && slices.Contains(slices.Concat(t.Rows, t.Columns), "run") {
 		t.Summary.Over = []string{}
 	}
+	if err := cmp.Or(t.checkAxes(o), t.Summary.Check()); err != nil {
+		return err
+	}
+	if t.Published != nil {
+		if _, err := readPublished(*t.Published); err != nil {
+			return &stage.OptionError{Option: "published", Err: err}
+		}
+	}
+	return t.checkMetrics(o)
+}
+
+// checkAxes is called again with the scores in hand, since a command may give axes of its own.
+func (t *Table) checkAxes(o scores.Offer) error {
+	o.Axes = slices.Concat([]string{"metric"}, o.Axes)
+	placed := slices.Concat(t.Rows, t.Columns)
 	for i, axis := range placed {
 		option := map[bool]string{true: "rows", false: "columns"}[i < len(t.Rows)]
 		switch {
@@ -35,20 +48,11 @@ func (t *Table) Check() error {
 			return stage.Blame(option, "the scores have no axis %q%s", axis, stage.Suggest(axis, o.Axes))
 		}
 	}
-	err := cmp.Or(
+	return cmp.Or(
 		o.CheckSpelling("labels", slices.Sorted(maps.Keys(t.Labels))...),
-		t.Summary.Check(), o.CheckSpelling("summary", t.Summary.Over...),
+		o.CheckSpelling("summary", t.Summary.Over...),
 		o.CheckSpelling("where", slices.Sorted(maps.Keys(t.Where))...),
 	)
-	if err != nil {
-		return err
-	}
-	if t.Published != nil {
-		if _, err := readPublished(*t.Published); err != nil {
-			return &stage.OptionError{Option: "published", Err: err}
-		}
-	}
-	return t.checkMetrics(o)
 }
 
 func (t *Table) checkMetrics(o scores.Offer) error {

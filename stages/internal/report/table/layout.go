@@ -161,6 +161,10 @@ func (b *builder) layOut() error {
 	}
 	for i, c := range b.out.Cells {
 		best := b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[[2]int{columnOf[i], b.places[i].metric}]
+		if best && !c.Directed() {
+			b.wantDirection(c.Metric, "no figure of it is starred")
+			continue
+		}
 		l.Rows[rowOf[i]].Slots[columnOf[i]].Best = best
 	}
 	b.out.Cells, b.out.Layout = cells, l

@@ -134,6 +134,10 @@ func verdict(c *tables.Cell) string {
 	switch {
 	case published >= *c.Min && published <= *c.Max, math.Abs(published-*c.Value) <= margin*(1+1e-12):
 		return "within"
+	case !c.Directed() && *c.Value > published:
+		return "higher"
+	case !c.Directed():
+		return "lower"
 	case c.Loss(*c.Value) < c.Loss(published):
 		return "better"
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"runexp/pipeline/stage"
@@ -34,6 +35,8 @@ func (b *builder) read() error {
 	if err != nil {
 		return err
 	}
+	found := scores.Found(entries)
+	found.OpenAxes = found.OpenAxes && len(b.Scores) > 0
 	for _, e := range entries {
 		if !b.add(e) {
 			continue
@@ -49,8 +52,11 @@ func (b *builder) read() error {
 		e := scores.NewEntry(in, nil)
 		e.Metrics = map[string]*float64{seconds: &in.Seconds}
 		b.add(e)
+		found.Add(in)
 	}
-	return nil
+	// The axes of parts may be placed although these scores are whole, and are then blank.
+	found.Axes = append(found.Axes, "step", "origin", "output")
+	return b.checkAxes(found)
 }
 
 // seconds is the metric of the stages in Times.
@@ -94,8 +100,22 @@ func (b *builder) chooseMetrics() error {
 	if len(b.metrics) == 0 {
 		b.metrics = []Metric{{Name: "result"}}
 	}
-	for i, m := range b.metrics {
-		b.metrics[i].Better = cmp.Or(m.Better, string(metric.Best(m.Name)))
-	}
 	return b.checkMetrics(found.WithBlanks())
+}
+
+// direction returns which way is better in the cells of m that show the metric name.
+func (b *builder) direction(m Metric, name string) metric.Direction {
+	stated := metric.Direction(m.Better)
+	switch {
+	case name != m.Name:
+		return cmp.Or(metric.Best(name), stated)
+	case name == seconds && len(b.Times) > 0:
+		return cmp.Or(stated, metric.Lower)
+	}
+	return cmp.Or(stated, metric.Best(name))
+}
+
+// wantDirection tells the user what the table lacks because it does not know a metric's direction.
+func (b *builder) wantDirection(name, lack string) {
+	b.warn(fmt.Sprintf("the direction of %s is not known, so %s; state it, as in metrics: [{name: %[1]s, better: higher}] or lower", name, lack))
 }

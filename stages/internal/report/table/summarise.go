@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"runexp/stages/internal/artifact/scores"
-	"runexp/stages/internal/metric"
 )
 
 // A place is what the layout needs to know about a cell.
@@ -29,7 +28,10 @@ func (b *builder) summarise() error {
 			if len(entries) == 0 || !scores.Passes(m.Where, m.Exclude, g.At) {
 				continue
 			}
-			c := b.Summary.Cell(entries, name, metric.Direction(m.Better), by)
+			c := b.Summary.Cell(entries, name, b.direction(m, name), by)
+			if !c.Directed() && c.Status == "diverged" && c.Min != nil && b.Summary.Pick == "median" {
+				b.wantDirection(name, "runs of which some diverged have no median")
+			}
 			c.At = g.At
 			changed := slices.ContainsFunc(entries, func(e scores.Entry) bool { return e.From.Changed })
 			b.out.Cells, b.places = append(b.out.Cells, c), append(b.places, place{metric: i, changed: changed})

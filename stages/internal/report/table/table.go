@@ -43,7 +43,7 @@ type Metric struct {
 	Label    string          `json:"label" help:"its display name"`
 	Scale    float64         `json:"scale" help:"factor by which it is shown; JSON and CSV are not scaled"`
 	Decimals *int            `json:"decimals" min:"0" max:"17" help:"decimal places; by default, four significant digits"`
-	Better   string          `json:"better" choices:"lower,higher,nominal" help:"which way is better; by default lower, but for coverage nominal, which is nearer to 0.95"`
+	Better   string          `json:"better" choices:"lower,higher,nominal" help:"which way is better, where nominal is nearer to 0.95; without it, a metric of your own is never called better or starred"`
 	Where    scores.Filter   `json:"where" help:"show it only at these axis values"`
 	Exclude  []scores.Filter `json:"exclude" help:"leave it out at these combinations of axis values"`
 }

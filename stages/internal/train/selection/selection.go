@@ -34,7 +34,7 @@ type Select struct {
 	Scores      []stage.Input `json:"scores" takes:"scores" failed:"ok" required:"true" help:"the candidates' validation scores, gathered with over"`
 	From        []stage.Input `json:"from" failed:"ok" help:"results on the same axes, such as fits or test scores; the winner's becomes this stage's"`
 	By          string        `json:"by" help:"the metric to compare"`
-	Pick        string        `json:"pick" choices:"min,max" help:"which end of the metric wins; by default its best, which for coverage is nearest to 0.95"`
+	Pick        string        `json:"pick" choices:"min,max" help:"which end of the metric wins; by default its best, which for coverage is nearest to 0.95. State it for a metric of your own"`
 	Average     []string      `json:"average" help:"gathered axes, such as run or fold, over which a candidate's scores are averaged"`
 	Unvalidated bool          `json:"unvalidated" help:"accept scores that do not come from holdout data; tables then say so"`
 }
@@ -121,6 +121,10 @@ func (s *Select) Run(_ context.Context, t *stage.Task) error {
 	} else {
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on scores that may have seen the test part.", picked, s.By))
 		remarks.Validation = false
+	}
+	if s.Pick == "" && metric.Best(s.By) == metric.Unknown {
+		t.Warn(fmt.Sprintf("the direction of %s is not known, and the least was picked; add pick: min if that is right, or pick: max", s.By))
+		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The least %s was picked, although its direction is not stated.", s.By))
 	}
 	maps.Copy(offered, values)
 	return errors.Join(remarks.Write(t), t.WriteJSON(valuesFile, offered))
