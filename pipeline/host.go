@@ -35,8 +35,12 @@ func (h *host) Progress(done, total int) {
 	h.emit(Event{Type: Progressed, Task: h.task, Done: done, Total: total})
 }
 
+// Restore also notes the choice's code, so that the task runs again when that changes.
 func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-	return h.runner.restore(kind, name, canonical)
+	choice, err := h.runner.restore(kind, name, canonical)
+	choice.Code = h.runner.fingerprint(kind + " " + name)
+	h.children[kind+" "+name] = choice.Code
+	return choice, err
 }
 
 func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, error) {

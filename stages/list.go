@@ -5,6 +5,7 @@ package stages
 import (
 	"embed"
 	"io/fs"
+	"slices"
 
 	"runexp/datasets"
 	"runexp/models"
@@ -35,7 +36,9 @@ import (
 	"runexp/stages/internal/source/periodicsignal"
 	"runexp/stages/internal/source/ph"
 	"runexp/stages/internal/source/tanh"
+	"runexp/stages/internal/train/combine"
 	"runexp/stages/internal/train/fit"
+	"runexp/stages/internal/train/load"
 	"runexp/stages/internal/train/selection"
 	"runexp/stages/internal/train/tune"
 )
@@ -49,18 +52,21 @@ func Sources() map[string]fs.FS {
 }
 
 // All returns the built-in kinds. The stage fit also offers the extra models, whose Options
-// must each be a forecast.Trainer.
+// must each be a forecast.Trainer. One that has a built-in model's name takes its place, so
+// that a later release cannot break a program by adding that name.
 func All(extra ...stage.Choice) []*stage.Kind {
 	var choices []stage.Choice
 	for _, m := range models.All() {
-		choices = append(choices, stage.Choice{Name: m.Name, Summary: m.Summary, Options: m.Defaults})
+		if !slices.ContainsFunc(extra, func(c stage.Choice) bool { return c.Name == m.Name }) {
+			choices = append(choices, stage.Choice{Name: m.Name, Summary: m.Summary, Options: m.Defaults})
+		}
 	}
 	return []*stage.Kind{
 		// Data.
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fit.Kind(append(choices, extra...)), tune.Kind, selection.Kind,
+		fit.Kind(append(choices, extra...)), tune.Kind, selection.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,

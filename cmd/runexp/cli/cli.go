@@ -27,7 +27,8 @@ import (
 	"runexp/stages"
 )
 
-// Extras are what a program adds to the built-in models and stages.
+// Extras are what a program adds to the built-in models and stages. One that has a built-in
+// name takes that one's place.
 type Extras struct {
 	Models []Model
 	Kinds  []*stage.Kind
@@ -106,7 +107,10 @@ func newApp(extras Extras) (*app, error) {
 	for _, m := range extras.Models {
 		choices = append(choices, stage.Choice{Name: m.Name, Summary: m.Summary, Options: m.Defaults, Source: m.Source})
 	}
-	a := &app{kinds: append(stages.All(choices...), extras.Kinds...), stdout: os.Stdout, stderr: os.Stderr}
+	builtIn := slices.DeleteFunc(stages.All(choices...), func(kind *stage.Kind) bool {
+		return slices.ContainsFunc(extras.Kinds, func(own *stage.Kind) bool { return own.Name == kind.Name })
+	})
+	a := &app{kinds: append(builtIn, extras.Kinds...), stdout: os.Stdout, stderr: os.Stderr}
 	a.runner = pipeline.New(a.kinds, experiments.Files, stages.Sources())
 	return a, cmp.Or(stage.CheckKinds(a.kinds), compute.CheckKernels())
 }

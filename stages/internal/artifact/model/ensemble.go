@@ -1,0 +1,121 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"runexp/models/compute"
+	"runexp/models/forecast"
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/mixture"
+)
+
+// A saved ensemble has its recipe as fitted.json, and its members in members/1 and so on.
+
+func memberFolder(k int) string { return filepath.Join("members", strconv.Itoa(k+1)) }
+
+func memberInput(in stage.Input, k int) stage.Input {
+	return stage.Input{Dir: in.Path(memberFolder(k))}
+}
+
+func memberTask(t *stage.Task, k int) *stage.Task {
+	inner := *t
+	inner.Out = filepath.Join(t.Out, memberFolder(k))
+	return &inner
+}
+
+// WriteEnsemble writes one model of several, one for each member of the recipe.
+func WriteEnsemble(t *stage.Task, members []stage.Input, recipe mixture.Recipe) error {
+	var whole About
+	for k, in := range members {
+		a, err := Describe(in)
+		if k == 0 {
+			whole = About{Name: "ensemble", Options: []byte("{}"), Outputs: a.Outputs, Inputs: a.Inputs, Train: a.Train, Provenance: a.Provenance, Members: len(members)}
+		}
+		if err == nil && (a.Train != whole.Train || !a.hasChannelsOf(whole)) {
+			err = errors.New("it was fitted to other data than the first")
+		}
+		if err = cmp.Or(err, Copy(memberTask(t, k), in)); err != nil {
+			return fmt.Errorf("member %d: %w", recipe.Members[k].Place, err)
+		}
+		whole.Memory = max(whole.Memory, a.Memory)
+	}
+	return whole.write(t, recipe)
+}
+
+func (a About) hasChannelsOf(other About) bool {
+	return slices.Equal(a.Outputs, other.Outputs) && slices.Equal(a.Inputs, other.Inputs)
+}
+
+// An ensemble is both the Model and the Trainer of a saved one.
+type ensemble struct {
+	members []*Model
+	recipe  mixture.Recipe
+}
+
+func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Model, error) {
+	e := &ensemble{}
+	err := json.Unmarshal(saved, &e.recipe)
+	r, outputs := e.recipe, len(about.Outputs)
+	if err != nil || len(r.Members) != about.Members || r.Factors != nil && len(r.Factors) != outputs || r.Trim > 0 && len(r.Spread) != outputs {
+		return nil, errors.Join(errors.New("fitted.json is damaged: it does not fit the members and outputs of model.json"), err)
+	}
+	about.Code = ""
+	for k := range about.Members {
+		m, err := Read(t, memberInput(in, k))
+		if err == nil && !m.hasChannelsOf(about) {
+			err = errors.New("it has other channels than the ensemble")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", memberFolder(k), err)
+		}
+		e.members, about.Code = append(e.members, m), checksum([]byte(strconv.Quote(about.Code+m.Code)))
+	}
+	// Each member scales its own channels and notices its own divergence, so the whole does neither.
+	asIs := []forecast.Scale{{Factor: 1, Spread: 1e300}}
+	fitted := &forecast.Fitted{Outputs: slices.Repeat(asIs, outputs), Inputs: slices.Repeat(asIs, len(about.Inputs)), Model: e}
+	return &Model{About: about, Fitted: fitted, Trainer: e}, nil
+}
+
+var errNoTrainer = errors.New("an ensemble is made by the stage combine")
+
+func (e *ensemble) Fit(context.Context, forecast.Series) (forecast.Model, error) {
+	return nil, errNoTrainer
+}
+func (e *ensemble) Load([]byte) (forecast.Model, error) { return nil, errNoTrainer }
+
+// Methods lists those that every member offers. With none named, each takes its own best.
+func (e *ensemble) Methods() []forecast.Method {
+	return slices.DeleteFunc(slices.Clone(e.members[0].Trainer.Methods()), func(method forecast.Method) bool {
+		return slices.ContainsFunc(e.members, func(m *Model) bool { return !slices.Contains(m.Trainer.Methods(), method) })
+	})
+}
+
+func (e *ensemble) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
+	parts, failures := make([]*forecast.Forecast, len(e.members)), make([]error, len(e.members))
+	compute.For(len(e.members), func(k int) { parts[k], failures[k] = e.members[k].Forecast(ctx, q) })
+	// Of members that want a longer past, the one that wants most says what would do.
+	var longest *forecast.ShortPastError
+	for _, err := range failures {
+		if short, ok := errors.AsType[*forecast.ShortPastError](err); ok && (longest == nil || short.Needs > longest.Needs) {
+			longest = short
+		}
+	}
+	if longest != nil {
+		return nil, longest
+	}
+	if err := cmp.Or(failures...); err != nil {
+		return nil, err
+	}
+	mixed, _ := e.recipe.Mix(parts)
+	if e.recipe.Factors != nil {
+		mixture.Calibrate(mixed, e.recipe.Factors)
+	}
+	return mixed, nil
+}

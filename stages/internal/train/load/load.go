@@ -1,0 +1,35 @@
+// Package load is the stage that brings a saved model into an experiment.
+package load
+
+import (
+	"context"
+	"fmt"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/model"
+)
+
+// Kind is the stage.
+var Kind = &stage.Kind{Name: "load", Summary: "read a model that was saved by export", Makes: model.Makes, Defaults: &Load{}}
+
+// Load gives a model like that of fit.
+type Load struct {
+	Path stage.File `json:"path" required:"true" help:"the folder that export wrote for fit, tune or combine, or auto's folder model"`
+}
+
+// Cheap keeps it off a cluster.
+func (l *Load) Cheap() {}
+
+// Run checks the model, and copies it.
+func (l *Load) Run(_ context.Context, t *stage.Task) error {
+	folder := stage.Input{Dir: l.Path.Path}
+	m, err := model.Open(t, folder.Dir)
+	if err != nil {
+		return err
+	}
+	if err := model.Copy(t, folder); err != nil {
+		return fmt.Errorf("%s: %w", folder.Dir, err)
+	}
+	// This has today's code in place of the fit's, so that a change to it reaches the forecasts.
+	return t.WriteJSON("model.json", m.About)
+}
