@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"sync/atomic"
 
 	"runexp/pipeline/internal/bind"
@@ -151,7 +150,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 		return nil, err
 	}
 	for _, n := range f.nodes {
-		maps.Copy(h.children, n.code)
+		h.rest(n.basis)
 	}
 	results := make([]stage.Input, len(requests))
 	for i, request := range requests {

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"sync"
 
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/options"
@@ -16,9 +17,26 @@ type host struct {
 	task *Task
 	// offered holds the results that the task may pass to its children, by their folders.
 	offered map[string]bool
-	// children holds the fingerprints of all that it has asked for.
-	children map[string]string
+
+	// resting guards basis, which a stage that outlives its timeout may still add to.
+	resting sync.Mutex
+	basis   basis
 }
+
+// rest notes more that the task's outcome depends on.
+func (h *host) rest(more basis) {
+	h.resting.Lock()
+	defer h.resting.Unlock()
+	h.basis = h.basis.with(more)
+}
+
+func (h *host) rested() basis {
+	h.resting.Lock()
+	defer h.resting.Unlock()
+	return basis{}.with(h.basis)
+}
+
+func (h *host) Restored(name string) { h.rest(basis{name: h.runner.fingerprint(name)}) }
 
 func (h *host) offer(bound *bind.Task) {
 	h.offered = map[string]bool{}
@@ -37,10 +55,8 @@ func (h *host) Progress(done, total int) {
 
 // Restore also notes the choice's code, so that the task runs again when that changes.
 func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-	choice, err := h.runner.restore(kind, name, canonical)
-	choice.Code = h.runner.fingerprint(kind + " " + name)
-	h.children[kind+" "+name] = choice.Code
-	return choice, err
+	h.Restored(kind + " " + name)
+	return h.runner.restore(kind, name, canonical)
 }
 
 func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, error) {
@@ -48,7 +64,9 @@ func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, err
 	if k == nil {
 		return stage.Choice{}, fmt.Errorf("there is no kind of stage %q", kind)
 	}
-	return options.Restore(k, name, canonical)
+	choice, err := options.Restore(k, name, canonical)
+	choice.Code = r.fingerprint(kind + " " + name)
+	return choice, err
 }
 
 func (r *running) warn(n *node, message string) {

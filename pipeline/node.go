@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"slices"
 	"strings"
@@ -37,8 +36,8 @@ type outcome struct {
 	seconds        float64
 	// failure names the task that failed first, with its error, and cause is that error alone.
 	failure, cause string
-	// code holds the fingerprints of the task and of all that it asked for.
-	code map[string]string
+	// basis is what a task that asked for this one comes to rest on.
+	basis basis
 }
 
 // nodes links the tasks of a plan, each after those that it needs.
@@ -157,12 +156,8 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 	if found, err = c.store.Task(key); found == nil {
 		return nil, nil, "", err
 	}
-	var children map[string]string
-	_ = json.Unmarshal([]byte(found.Children), &children) // we wrote it
-	for name, code := range children {
-		if c.runner.fingerprint(name) != code {
-			return nil, nil, "the code of " + name[strings.LastIndex(name, " ")+1:] + " changed", nil
-		}
+	if reason = basisOf(found).outdated(c.runner); reason != "" {
+		return nil, nil, reason, nil
 	}
 	if err := c.store.Pin(found.Result); err != nil {
 		return nil, nil, "", err

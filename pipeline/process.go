@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -32,7 +33,7 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 	if key := n.experiment.keys[n.task]; key != "" && !r.forced(n) {
 		// A miss or an error is met again below.
 		if found, files, _, _ := r.lookup(key); found != nil {
-			r.reuse(n, nil, found, files)
+			r.reuse(n, found, files)
 			r.end(n, nil)
 			return
 		}
@@ -48,6 +49,12 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		n.reason = n.failure
 		r.end(n, nil)
 		return
+	}
+	if bound != nil {
+		n.basis = maps.Clone(bound.Code)
+	}
+	if err != nil && bound != nil && !bound.Unread {
+		err = &job.Fault{Err: err}
 	}
 	var record *store.Task
 	if err == nil {
@@ -72,6 +79,9 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		fallthrough
 	default:
 		n.fail(err.Error())
+		if !job.IsFault(err) {
+			n.basis = basis{provisional: n.failure}
+		}
 	}
 	r.end(n, err)
 }
@@ -96,10 +106,11 @@ func (n *node) survives(bound *bind.Task) bool {
 
 // board waits for the node that already has n's key, or else makes n that node until land.
 func (r *running) board(ctx context.Context, n *node, core *slot) (leader *node, land func()) {
+	var passed *flight
 	for ctx.Err() == nil {
 		r.mu.Lock()
 		f := r.flights[n.key]
-		if f == nil {
+		if f == nil || f == passed {
 			f = &flight{make(chan struct{}), n}
 			r.flights[n.key] = f
 		}
@@ -119,11 +130,19 @@ func (r *running) board(ctx context.Context, n *node, core *slot) (leader *node,
 		default:
 			core.Idle(1, func() { <-f.done })
 		}
-		if f.node.status != Skipped {
+		if f.node.status != Skipped && !n.mayOutdo(f.node) {
 			return f.node, nil
 		}
+		passed = f
 	}
 	return nil, func() {}
+}
+
+// mayOutdo reports whether n may succeed where a node of the same key met a limit, as it has other limits.
+func (n *node) mayOutdo(other *node) bool {
+	ours, theirs := n.planned().Stage.Settings, other.planned().Stage.Settings
+	same := ours.Timeout == theirs.Timeout && ours.Retries == theirs.Retries && reflect.DeepEqual(ours.Resources, theirs.Resources)
+	return other.status == Failed && other.basis[provisional] != "" && !same
 }
 
 func (r *running) follow(n, leader *node) {
@@ -147,7 +166,7 @@ func (r *running) obtain(ctx context.Context, n *node, bound *bind.Task, record 
 		case r.forced(n):
 			reason = "forced"
 		case found != nil:
-			r.reuse(n, bound, found, files)
+			r.reuse(n, found, files)
 			return nil
 		}
 		if release != nil {
@@ -179,14 +198,10 @@ func (r *running) fatal(err error) error {
 	return err
 }
 
-func (r *running) reuse(n *node, bound *bind.Task, found *store.Task, files store.Manifest) {
-	n.outcome = outcome{status: Cached, key: found.Key, hash: found.Result, files: files, seconds: found.Seconds}
-	if n.child != nil {
-		n.code = bound.Code
-		_ = json.Unmarshal([]byte(found.Children), &n.code) // we wrote it
-	}
+func (r *running) reuse(n *node, found *store.Task, files store.Manifest) {
+	n.outcome = outcome{status: Cached, key: found.Key, hash: found.Result, files: files, seconds: found.Seconds, basis: n.basis.with(basisOf(found))}
 	var warnings []string
-	_ = json.Unmarshal([]byte(found.Warnings), &warnings)
+	_ = json.Unmarshal([]byte(found.Warnings), &warnings) // we wrote it
 	for _, message := range warnings {
 		r.warn(n, message)
 	}
@@ -198,7 +213,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 			return r.fatal(err)
 		}
 	}
-	h := &host{running: r, slot: core, node: n, task: n.public(), children: map[string]string{}}
+	h := &host{running: r, slot: core, node: n, task: n.public()}
 	h.offer(bound)
 	j := &job.Job{
 		Key: n.key, Label: h.task.Label(), Kind: n.kind, Stage: bound.Stage, Code: bound.Code,
@@ -213,6 +228,8 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	}
 	r.emit(Event{Type: Started, Task: h.task})
 	result, err := r.executor.Execute(ctx, j, h)
+	rested := h.rested()
+	n.basis = n.basis.with(rested)
 	if err != nil {
 		return err
 	}
@@ -222,7 +239,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 		}
 	}
 	record.Result, record.Bytes, record.Seconds = result.Files.Hash(), result.Files.Size(), result.Seconds
-	record.Warnings, record.Children = store.JSON(append([]string{}, result.Warnings...)), store.JSON(h.children)
+	record.Warnings, record.Children = store.JSON(append([]string{}, result.Warnings...)), store.JSON(rested)
 	record.Run, record.Computed = r.run.ID, store.Timestamp(time.Now())
 	record.Version, record.Machine = r.options.Version, cmp.Or(result.Machine, r.options.Machine)
 	var scores []stage.Scores
@@ -235,9 +252,8 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 		return r.fatal(err)
 	}
 	n.status, n.hash, n.files, n.seconds = Ran, record.Result, result.Files, result.Seconds
-	if n.child != nil {
-		n.code = h.children
-		maps.Copy(n.code, bound.Code)
+	if cause := rested[provisional]; cause != "" {
+		h.Notice("its result is not cached, and the next run will try again, because " + cause)
 	}
 	return nil
 }

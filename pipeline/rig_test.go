@@ -151,6 +151,7 @@ func (r *rig) runner() *Runner {
 	return &Runner{code: code, kinds: []*stage.Kind{
 		{Name: "sum", Makes: "number", Defaults: &sum{Mode: "plain"}, Source: r.code},
 		{Name: "list", Makes: "list", Report: "list", Defaults: &listing{}, Source: fixed},
+		{Name: "ask", Makes: "number", Defaults: &asker{}, Source: fixed, Choices: []stage.Choice{{Name: "saved", Options: &struct{}{}, Source: r.code}}},
 		{Name: "search", Makes: "number", Defaults: &search{}, Source: fixed},
 	}}
 }

@@ -52,6 +52,8 @@ type Task struct {
 	Contents, Code map[string]string
 	// Written has the path of each file as the experiment gives it.
 	Written map[string]string
+	// Unread is set if a file could not be read.
+	Unread bool
 
 	context Context
 	locate  Locator
@@ -128,6 +130,7 @@ func (b binder) File(v *value.Value, path string, _ options.Field) (stage.File, 
 	}
 	hash, err := b.task.context.Files.Of(file)
 	if err != nil {
+		b.task.Unread = true
 		return file, v.Errorf("%v", err)
 	}
 	b.task.Files[path], b.task.Contents[path], b.task.Written[path] = file, hash, v.Text

@@ -1,14 +1,13 @@
 // Package fingerprint hashes the code behind a stage or a model: the package that
 // declares its options, every package of ours that this imports, and the versions of Go
-// and of the other modules that they use.
+// and of the other modules.
 package fingerprint
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"go/parser"
-	"go/token"
 	"io"
 	"io/fs"
 	"maps"
@@ -18,39 +17,63 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 )
 
+// overridesFile, at the root of a tree, lists the packages that change what another module does
+// for the whole process, as a replacement for its BLAS does. No import shows that.
+const overridesFile = "overrides.txt"
+
 // A Hasher remembers what it has hashed. It is safe for concurrent use.
 type Hasher struct {
-	trees   map[string]fs.FS
+	trees map[string]fs.FS
+	// modules holds the version of each module in the program. It is empty for one that was
+	// built from a folder, whose content no version stands for.
 	modules map[string]string
+	// overrides holds, by module, the packages that its users depend on too.
+	overrides map[string][]string
 
 	mu       sync.Mutex
 	packages map[string]*unit
 	types    map[reflect.Type]string
 }
 
-// A unit is the hash of one package's own files, and what they import.
-type unit struct {
-	hash    string
-	imports []string
-}
-
 // New returns a Hasher for source trees, each named by the import path of its root.
 func New(trees map[string]fs.FS) *Hasher {
-	h := &Hasher{trees: trees, modules: map[string]string{}, packages: map[string]*unit{}, types: map[reflect.Type]string{}}
+	h := &Hasher{trees: trees, overrides: map[string][]string{}, packages: map[string]*unit{}, types: map[reflect.Type]string{}}
 	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, m := range info.Deps {
-			h.modules[m.Path] = m.Version
-			if m.Replace != nil {
-				h.modules[m.Path] = m.Replace.Version
+		h.modules = versions(info)
+	}
+	for _, tree := range trees {
+		text, _ := fs.ReadFile(tree, overridesFile) // most trees have none
+		for line := range strings.Lines(string(text)) {
+			if words := strings.Fields(line); len(words) == 2 && words[0] != "#" {
+				h.overrides[words[0]] = append(h.overrides[words[0]], words[1])
 			}
 		}
 	}
 	return h
+}
+
+func versions(info *debug.BuildInfo) map[string]string {
+	modules := map[string]string{info.Main.Path: ""}
+	for _, m := range info.Deps {
+		used := cmp.Or(m.Replace, m)
+		modules[m.Path] = used.Path + "@" + used.Version
+		if used.Version == "" || used.Version == "(devel)" {
+			modules[m.Path] = ""
+		}
+	}
+	return modules
+}
+
+// A closure gathers the parts of one fingerprint.
+type closure struct {
+	*Hasher
+	parts map[string]string
+	// supplied reports whether a package from outside the trees is in the kind's own source.
+	supplied func(importPath string) bool
 }
 
 // Of returns the fingerprint of the type that options points to. For a type from outside
@@ -62,22 +85,22 @@ func (h *Hasher) Of(options any, source fs.FS) (string, error) {
 	if known, ok := h.types[t]; ok {
 		return known, nil
 	}
-	parts := map[string]string{"go": runtime.Version()}
+	c := closure{h, map[string]string{"go": runtime.Version()}, func(string) bool { return false }}
 	var err error
 	switch tree, _ := h.locate(t.PkgPath()); {
 	case tree != nil:
-		err = h.walk(parts, t.PkgPath())
+		err = c.walk(t.PkgPath())
 	case source != nil:
-		err = h.walkSource(parts, source)
+		err = c.walkSource(source, t.PkgPath())
 	default:
-		parts["executable"], err = Executable()
+		c.parts["executable"], err = Executable()
 	}
 	if err != nil {
 		return "", fmt.Errorf("fingerprinting the code of %s: %w", t, err)
 	}
 	sum := sha256.New()
-	for _, name := range slices.Sorted(maps.Keys(parts)) {
-		fmt.Fprintln(sum, name, parts[name])
+	for _, name := range slices.Sorted(maps.Keys(c.parts)) {
+		fmt.Fprintln(sum, name, c.parts[name])
 	}
 	h.types[t] = hex.EncodeToString(sum.Sum(nil))
 	return h.types[t], nil
@@ -97,87 +120,95 @@ func (h *Hasher) locate(importPath string) (fs.FS, string) {
 	return nil, ""
 }
 
-// walk adds a package and all that it imports to parts.
-func (h *Hasher) walk(parts map[string]string, importPath string) error {
-	if _, seen := parts[importPath]; seen {
+// walk adds a package and all that it imports.
+func (c closure) walk(importPath string) error {
+	if _, seen := c.parts[importPath]; seen || c.supplied(importPath) {
 		return nil
 	}
-	tree, dir := h.locate(importPath)
+	tree, dir := c.locate(importPath)
 	if tree == nil {
-		for module, version := range h.modules {
-			if within(importPath, module) {
-				parts["module "+module] = version
-			}
-		}
-		return nil
+		return c.walkModule(importPath)
 	}
-	u := h.packages[importPath]
+	u := c.packages[importPath]
 	if u == nil {
 		var err error
 		if u, err = read(tree, dir); err != nil {
 			return err
 		}
-		h.packages[importPath] = u
+		c.packages[importPath] = u
 	}
-	return h.add(parts, importPath, u)
+	return c.add(importPath, u)
 }
 
-func (h *Hasher) add(parts map[string]string, name string, u *unit) error {
-	parts[name] = u.hash
+// walkModule adds a package whose source is not at hand. A program does not record which of its
+// modules need which, so using any of them brings in the versions of all.
+func (c closure) walkModule(importPath string) (err error) {
+	owner := ""
+	for module := range c.modules {
+		if within(importPath, module) && len(module) > len(owner) {
+			owner = module
+		}
+	}
+	switch {
+	case owner == "": // the standard library
+	case c.modules[owner] == "":
+		c.parts["executable"], err = Executable()
+	default:
+		for module, version := range c.modules {
+			if version != "" {
+				c.parts["module "+module] = version
+			}
+		}
+	}
+	for module, packages := range c.overrides {
+		for i := 0; i < len(packages) && err == nil && within(importPath, module); i++ {
+			err = c.walk(packages[i])
+		}
+	}
+	return err
+}
+
+func (c closure) add(name string, u *unit) error {
+	c.parts[name] = u.hash
 	for _, next := range u.imports {
-		if err := h.walk(parts, next); err != nil {
+		if err := c.walk(next); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// walkSource adds every folder of source to parts.
-func (h *Hasher) walkSource(parts map[string]string, source fs.FS) error {
-	return fs.WalkDir(source, ".", func(dir string, entry fs.DirEntry, err error) error {
-		if err != nil || !entry.IsDir() {
-			return err
+// walkSource adds every folder of source, which holds the package own.
+func (c closure) walkSource(source fs.FS, own string) error {
+	var dirs []string
+	err := fs.WalkDir(source, ".", func(dir string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() {
+			dirs = append(dirs, dir)
 		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	root := own
+	for _, dir := range dirs {
+		if above, ok := strings.CutSuffix(own, "/"+dir); ok && len(above) < len(root) {
+			root = above
+		}
+	}
+	c.supplied = func(importPath string) bool {
+		return within(importPath, root) && slices.Contains(dirs, path.Join(".", importPath[len(root):]))
+	}
+	for _, dir := range dirs {
 		u, err := read(source, dir)
 		if err != nil {
 			return err
 		}
-		return h.add(parts, "source "+dir, u)
-	})
-}
-
-// read hashes the files of one folder, but for tests, prose and what editors leave.
-func read(tree fs.FS, dir string) (*unit, error) {
-	entries, err := fs.ReadDir(tree, dir)
-	if err != nil {
-		return nil, err
-	}
-	u, sum := &unit{}, sha256.New()
-	for _, entry := range entries {
-		name := entry.Name()
-		if entry.IsDir() || strings.HasPrefix(name, ".") || strings.HasSuffix(name, "_test.go") ||
-			strings.HasSuffix(name, "~") || slices.Contains([]string{".md", ".orig", ".bak", ".test", ".prof"}, path.Ext(name)) {
-			continue
-		}
-		data, err := fs.ReadFile(tree, path.Join(dir, name))
-		if err != nil {
-			return nil, err
-		}
-		fmt.Fprintf(sum, "%s %x\n", name, sha256.Sum256(data))
-		if path.Ext(name) != ".go" {
-			continue
-		}
-		file, err := parser.ParseFile(token.NewFileSet(), name, data, parser.ImportsOnly)
-		if err != nil {
-			return nil, err
-		}
-		for _, spec := range file.Imports {
-			imported, _ := strconv.Unquote(spec.Path.Value)
-			u.imports = append(u.imports, imported)
+		if err := c.add("source "+dir, u); err != nil {
+			return err
 		}
 	}
-	u.hash = hex.EncodeToString(sum.Sum(nil))
-	return u, nil
+	return nil
 }
 
 // Executable returns the hash of the running program.

@@ -114,7 +114,7 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 		_, err = stage.ReadMetrics(out)
 	}
 	if err = closeLog(log, out, err); err != nil {
-		return nil, err
+		return nil, judge(err)
 	}
 	outcome.Warnings = said.list
 	if err := host.Pin(outcome.Files.Hash()); err != nil {
@@ -123,11 +123,15 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 	return outcome, l.files.Keep(out, outcome.Files)
 }
 
+type timeoutError struct{ limit time.Duration }
+
+func (e *timeoutError) Error() string { return fmt.Sprintf("it passed its timeout of %s", e.limit) }
+
 // run turns a panic into an error, and does not wait for a stage that ignores ctx.
 func run(ctx context.Context, j *Job, t *stage.Task) error {
 	if limit := j.Settings.Timeout; limit > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, limit, fmt.Errorf("it passed its timeout of %s", limit))
+		ctx, cancel = context.WithTimeoutCause(ctx, limit, &timeoutError{limit})
 		defer cancel()
 	}
 	done, err := make(chan struct{}), errors.New("the stage ended its goroutine without returning")

@@ -205,6 +205,12 @@ func (e *Executor) receive(t *task, path string) (answer, error) {
 		}
 		a.outcome = &job.Outcome{Files: files, Seconds: r.Seconds, Warnings: r.Warnings, Machine: r.Machine}
 	}
+	if r.Fault {
+		a.err = &job.Fault{Err: a.err}
+	}
+	for _, name := range r.Restored {
+		t.host.Restored(name)
+	}
 	for _, message := range r.Notices {
 		t.host.Notice(message)
 	}

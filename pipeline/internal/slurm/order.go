@@ -42,6 +42,10 @@ type receipt struct {
 	Seconds           float64
 	Machine           string
 	Warnings, Notices []string
+	// Restored names the choices whose code the task ran.
+	Restored []string
+	// Fault is set if the Error is a job.Fault.
+	Fault bool
 	// Error is empty if there is a Result.
 	Error, Log, Tail string
 }

@@ -10,7 +10,9 @@ import (
 	"math/rand/v2"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"runexp/pipeline/internal/content"
@@ -123,7 +125,7 @@ func (w Worker) serve(ctx context.Context, f folder, c charter, key string) erro
 		if ctx.Err() != nil || signalled.MatchString(err.Error()) {
 			return err
 		}
-		r.Error = err.Error()
+		r.Error, r.Fault = err.Error(), job.IsFault(err)
 		if logged, ok := errors.AsType[*job.Failure](err); ok {
 			r.Log, r.Tail = logged.Log, logged.Tail
 		}
@@ -152,7 +154,7 @@ func (w Worker) compute(ctx context.Context, f folder, c charter, o *order) (rec
 	host := &workerHost{restore: w.Restore}
 	// Slurm keeps the job to its memory.
 	outcome, err := job.NewLocal(f.files(), f.path("work"), math.MaxInt64).Execute(ctx, j, host)
-	r := receipt{Machine: w.Machine, Notices: host.notices}
+	r := receipt{Machine: w.Machine, Notices: host.notices, Restored: host.restoredNames()}
 	if err != nil {
 		return r, err
 	}
@@ -175,6 +177,9 @@ func exists(path string) bool {
 type workerHost struct {
 	restore func(kind, name string, canonical []byte) (stage.Choice, error)
 	notices []string
+
+	mu       sync.Mutex
+	restored []string
 }
 
 func (h *workerHost) Warn(string)             {}
@@ -185,7 +190,20 @@ func (h *workerHost) Idle(_ int, wait func()) { wait() }
 func (h *workerHost) Notice(message string) { h.notices = append(h.notices, message) }
 
 func (h *workerHost) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	h.Restored(kind + " " + name)
 	return h.restore(kind, name, canonical)
+}
+
+func (h *workerHost) Restored(name string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.restored = append(h.restored, name)
+}
+
+func (h *workerHost) restoredNames() []string {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return slices.Compact(slices.Sorted(slices.Values(h.restored)))
 }
 
 func (h *workerHost) Request(context.Context, ...*stage.Request) ([]stage.Input, error) {

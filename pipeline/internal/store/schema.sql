@@ -25,7 +25,8 @@ CREATE TABLE tasks (
   options  TEXT NOT NULL,            -- JSON, defaults included
   inputs   TEXT NOT NULL,            -- JSON: option to hash of content
   code     TEXT NOT NULL,
-  children TEXT NOT NULL,            -- JSON: the code of the tasks that it asked for
+  children TEXT NOT NULL,            -- JSON: the code of the tasks that it asked for and the models that it loaded;
+                                     -- under "!provisional", why the result must not be reused
   result   TEXT NOT NULL,            -- the name of its folder under store/results
   bytes    INTEGER NOT NULL,
   warnings TEXT NOT NULL,            -- JSON list
