@@ -36,7 +36,7 @@ type Options struct {
 	Encoding  string   `json:"encoding" help:"such as utf-8, windows-1252 or gbk; by default, detected"`
 	Skip      int      `json:"skip" min:"0" help:"lines to pass over at the top; titles and comments need no help"`
 	Header    *bool    `json:"header" help:"whether the first row, after skip and comments, names the columns; by default, detected"`
-	Dates     string   `json:"dates" choices:"day-first,month-first" help:"how to read 01/02/2024; by default, detected"`
+	Dates     string   `json:"dates" choices:"day-first,month-first,year-first" help:"how to read 01/02/24; by default, detected"`
 	Channels  string   `json:"channels" choices:"columns,rows" help:"where a matrix has its series; by default, along its longer side"`
 }
 
@@ -52,8 +52,8 @@ func (o *Options) Check() error {
 		return option.Errorf("separator", "separator must be one ASCII character that is no part of a number, or tab or space, not %q", o.Separator)
 	case !slices.Contains([]string{"", ".", ","}, o.Decimal):
 		return option.Errorf("decimal", "decimal must be point or comma, not %q", o.Decimal)
-	case !slices.Contains([]string{"", "day-first", "month-first"}, o.Dates):
-		return option.Errorf("dates", "dates must be day-first or month-first, not %q", o.Dates)
+	case o.Dates != "" && !slices.Contains(orderNames, o.Dates):
+		return option.Errorf("dates", "dates must be day-first, month-first or year-first, not %q", o.Dates)
 	case !slices.Contains([]string{"", "columns", "rows"}, o.Channels):
 		return option.Errorf("channels", "channels must be columns or rows, not %q", o.Channels)
 	case o.Skip < 0:

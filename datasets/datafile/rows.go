@@ -35,6 +35,7 @@ func (r *reader) fromRows(source layout.Source) error {
 	if len(r.lines) == len(blanks) {
 		return layout.ErrNoData
 	}
+	r.keepTexts(builders, source.Rows)
 	if err := r.settle(builders); err != nil {
 		return err
 	}
@@ -100,6 +101,29 @@ func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout
 	return blanks, nil
 }
 
+// keepTexts goes over the rows again, for the cells of the columns that are not all numbers.
+func (r *reader) keepTexts(builders []builder, rows iter.Seq[cell.Row]) {
+	var columns []int
+	for c := range builders {
+		if !builders[c].allNumbers() {
+			columns, builders[c].texts = append(columns, c), make([]string, len(r.lines))
+		}
+	}
+	k := 0
+	for row := range rows {
+		if k == len(r.lines) || len(columns) == 0 {
+			break
+		}
+		if row.Line != int(r.lines[k]) {
+			continue
+		}
+		for _, c := range columns {
+			builders[c].texts[k] = row.At(c)
+		}
+		k++
+	}
+}
+
 // dropUnusedColumns drops those with no name and no values that are margins or padding.
 func (r *reader) dropUnusedColumns() {
 	unused := func(c Column) bool {
@@ -132,7 +156,8 @@ func (r *reader) settleBlanks(blanks []int) {
 		return
 	}
 	for i := range r.Columns {
-		r.Columns[i].Values = without(r.Columns[i].Values, blanks)
+		c := &r.Columns[i]
+		c.Values, c.offsets, c.texts = without(c.Values, blanks), without(c.offsets, blanks), without(c.texts, blanks)
 	}
 	r.lines = without(r.lines, blanks)
 }

@@ -21,7 +21,9 @@ type Table struct {
 	// Warnings are about the whole file. Each column has its own too.
 	Warnings []string
 
-	lines []int32 // of each row, where the file has lines
+	lines   []int32 // of each row, where the file has lines
+	samples []int   // the row in the file of each row, after Select
+	starts  []int   // the first row of each segment but the first
 }
 
 // Detected says how a file was read. What does not apply to its format is empty.
@@ -66,8 +68,11 @@ type Column struct {
 	Problem  string
 	Warnings []string
 
-	variable string // the matrix or struct that it is part of
-	zone     int    // seconds east of UTC, in the first of its dates
+	variable string   // the matrix or struct that it is part of
+	offsets  []int32  // of its dates, in seconds east of UTC, if they were given
+	texts    []string // its cells, if some are neither numbers nor times
+	duration float64  // the seconds in its unit, if it was written as durations
+	isTime   bool     // that the file's format says it is the time
 }
 
 // Summary returns the number of gaps, and the mean and range of the rest, which are NaN if there is none.
@@ -106,6 +111,9 @@ func (t *Table) Rows() (n int) {
 func (t *Table) place(row int) string {
 	if row < len(t.lines) {
 		return fmt.Sprint("line ", t.lines[row])
+	}
+	if row < len(t.samples) {
+		row = t.samples[row]
 	}
 	return fmt.Sprint("sample ", row+1)
 }

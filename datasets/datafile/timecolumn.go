@@ -1,65 +1,126 @@
 package datafile
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"runexp/datasets/internal/calendar"
 )
 
-const day = 24 * 60 * 60
+const day = calendar.Day
 
 var (
-	timeName  = regexp.MustCompile(`^(time|date|datetime|timestamp|date[ _]time|zeit|datum|temps|tiempo|fecha)([ _/]?(s|ms|sec|secs|seconds|min|h|utc))?$`)
+	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|zeit|datum|temps|tiempo|fecha|x_value|x-axis|elapsed([ _]?time)?)` +
+		`([ _/]?(s|ms|us|sec|secs|seconds|min|h|utc))?$`)
 	indexName = regexp.MustCompile(`^(t|t_s|k|n|i|idx|index|step|sample|year|month|week|day|hour|seconds?|period|decimal[ _]?date)$`)
+	// pandas gives an index with no name one of these, when it is read back or stored.
+	noName = regexp.MustCompile(`^(1|unnamed: 0|__index_level_0__|)$`)
 )
 
-// findTime picks the first column of dates, or else one whose name and rising values say
-// that it counts time.
-func (r *reader) findTime() {
-	r.Time = -1
-	for i := range r.Columns {
-		c := &r.Columns[i]
-		if c.Kind != Numbers || c.Problem != "" || len(r.Columns) == 1 {
-			continue
-		}
-		name := fold(trailingUnit.ReplaceAllString(c.Name, ""))
-		unnamed := i == 0 && (name == "" || name == "1")
-		if r.Time >= 0 || !unnamed && !timeName.MatchString(name) && !indexName.MatchString(name) {
-			continue
-		}
-		steps := differences(slices.DeleteFunc(slices.Clone(c.Values), math.IsNaN))
-		rising := len(slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return step <= 0 }))
-		switch {
-		case len(steps) == 0:
-		case timeName.MatchString(name) && (5*rising >= 3*len(steps) || slices.Max(steps) < 0),
-			rising == len(steps) && (!unnamed && c.Name != "T" || slices.Max(steps) < 1.001*slices.Min(steps)):
-			r.Time = i
-			readCompactDates(c)
-			if strings.HasPrefix(name, "dat") && c.Kind == Numbers {
-				readSerialDates(c)
-			}
+// A clue says how surely a column gives the time.
+type clue int
+
+const (
+	noClue clue = iota
+	counts
+	namesTime
+	holdsClock
+	holdsDates
+)
+
+// findTime picks the first of the columns that most surely give the time.
+func (t *Table) findTime() {
+	t.Time = -1
+	best := noClue
+	for i := range t.Columns {
+		if found := t.clue(i); found > best {
+			t.Time, best = i, found
 		}
 	}
-	for _, kind := range []Kind{Clock, Dates} {
-		if i := slices.IndexFunc(r.Columns, func(c Column) bool { return c.Kind == kind }); i >= 0 {
-			r.Time = i
+	if best == counts || best == namesTime {
+		readNumbersAsDates(&t.Columns[t.Time])
+	}
+}
+
+func (t *Table) clue(column int) clue {
+	c := t.Columns[column]
+	name := fold(trailingUnit.ReplaceAllString(c.Name, ""))
+	named := timeName.MatchString(name) || c.duration != 0 || c.isTime
+	unnamed := noName.MatchString(name) && (column == 0 || len(name) > 1)
+	switch {
+	case c.Kind == Dates:
+		return holdsDates
+	case c.Kind == Clock:
+		return holdsClock
+	case c.Kind != Numbers, c.Problem != "", len(t.Columns) == 1, !named && !unnamed && !indexName.MatchString(name):
+		return noClue
+	}
+	values := slices.DeleteFunc(slices.Clone(c.Values), math.IsNaN)
+	steps := differences(values)
+	if len(steps) == 0 {
+		return noClue
+	}
+	rising := len(slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return step <= 0 }))
+	least, most := slices.Min(steps), slices.Max(steps)
+	switch {
+	case named && (rising == len(steps) || most < 0), timeName.MatchString(name) && 5*rising >= 3*len(steps):
+		return namesTime
+	case least <= 0:
+		return noClue
+	case !unnamed && c.Name != "T", most < 1.001*least:
+		return counts
+	case unnamed && isIndex(values, steps, t.Detected.Header > 0 || len(name) > 1):
+		return counts
+	}
+	return noClue
+}
+
+// isIndex reports whether rising values count rows, of which some were dropped. That is plain
+// for whole numbers where a header gives them no name. Otherwise nine steps in ten must be alike.
+func isIndex(values, steps []float64, headed bool) bool {
+	least, alike := slices.Min(steps), 0
+	for _, step := range steps {
+		if math.Abs(math.Remainder(step, least)) > 0.01*least {
+			return false
 		}
+		if step < 1.01*least {
+			alike++
+		}
+	}
+	whole := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Floor(x) })
+	return headed && whole && 2*alike >= len(steps) || 10*alike >= 9*len(steps)
+}
+
+// readNumbersAsDates turns a column of times into dates, if that is what its numbers spell.
+func readNumbersAsDates(c *Column) {
+	if c.duration != 0 || len(c.Values) == 0 {
+		return
+	}
+	readCompactDates(c)
+	if strings.HasPrefix(fold(c.Name), "dat") && c.Kind == Numbers {
+		readSerialDates(c)
 	}
 }
 
 // readCompactDates turns a column of numbers such as 20240131 into dates.
 func readCompactDates(c *Column) {
-	layout := map[int]string{6: "200601", 8: "20060102", 10: "2006010215", 12: "200601021504", 14: "20060102150405"}[len(strconv.Itoa(int(c.Values[0])))]
+	layout := map[int]string{6: "200601", 8: "20060102", 10: "2006010215", 12: "200601021504", 14: "20060102150405"}[len(fmt.Sprintf("%.0f", c.Values[0]))]
 	dates := make([]float64, len(c.Values))
 	for row, x := range c.Values {
-		t, err := time.Parse(layout, strconv.FormatFloat(x, 'f', -1, 64))
-		dates[row] = float64(t.Unix())
+		text, late := strconv.FormatFloat(x, 'f', -1, 64), 0.0
+		if len(text) >= 10 && text[8:10] == "24" { // the hour that ends a day
+			text, late = text[:8]+"00"+text[10:], day
+		}
+		t, err := time.Parse(layout, text)
+		dates[row] = float64(t.Unix()) + late
 		if math.IsNaN(x) {
 			dates[row] = x
-		} else if err != nil || t.Year() < 1800 || t.Year() > 2200 {
+		} else if err != nil || t.Year() < 1700 || t.Year() > 2200 {
 			return
 		}
 	}
@@ -70,7 +131,7 @@ func readCompactDates(c *Column) {
 func readSerialDates(c *Column) {
 	const unixEpoch = 25569
 	if _, _, least, most := c.Summary(); least >= 20000 && most <= 60000 {
-		c.Kind = Dates
+		c.Kind, c.Values = Dates, slices.Clone(c.Values)
 		for row, days := range c.Values {
 			c.Values[row] = math.Round((days - unixEpoch) * day)
 		}

@@ -4,23 +4,23 @@ import (
 	"fmt"
 	"math"
 	"slices"
-)
 
-// A step may differ from a whole number of the usual ones by this share of one.
-const jitter = 0.3
+	"runexp/datasets/internal/calendar"
+)
 
 // A Timeline places the rows of a table on evenly spaced samples.
 type Timeline struct {
 	// Rows gives the row of each sample, oldest first, or -1 where the times skip one.
 	Rows []int
 	// Step is the spacing, in words.
-	Step     string
+	Step string
+	// Seasons are the periods that the calendar suggests, in samples, the main one first: 12 for
+	// months, 7 and 365.25 for days, 24 and 168 for hours. It is nil where there are no dates.
+	Seasons  []float64
 	Warnings []string
 
-	column Column
-	scale  scale
-	step   float64 // on the scale
-	label  func(x float64) string
+	// label returns the time of a sample, which may be past the last.
+	label func(sample int) string
 }
 
 // A TimeError says why a column cannot serve as the times of the samples.
@@ -32,99 +32,97 @@ func (e *TimeError) Error() string {
 
 // Timeline checks the order and spacing of the first rows of a column.
 func (t *Table) Timeline(column, rows int) (*Timeline, error) {
-	c := t.Columns[column]
-	fail := func(format string, args ...any) (*Timeline, error) {
-		return nil, &TimeError{Cause: fmt.Sprintf("column %q, %s", c.Name, fmt.Sprintf(format, args...))}
+	a, err := t.axis(column, rows)
+	if err != nil {
+		return nil, err
 	}
-	if c.Problem != "" {
-		return fail("%s", c.Problem)
-	}
-	if rows > len(c.Values) || rows == 0 {
-		return fail("has %d times for %d rows", len(c.Values), rows)
-	}
-	c.Values = c.Values[:rows]
-	if row := slices.IndexFunc(c.Values, math.IsNaN); row >= 0 {
-		return fail("%s: the time is missing", t.place(row))
-	}
-	line := &Timeline{column: c, label: labeller(c)}
-	row := func(k int) int { return k }
-	if c.Values[rows-1] < c.Values[0] && slices.Max(differences(c.Values)) <= 0 {
-		row = func(k int) int { return rows - 1 - k }
-		line.Warnings = append(line.Warnings, "the newest row comes first, so the rows are read from the bottom up")
-	}
-	times := make([]float64, rows)
-	for k := range times {
-		if times[k] = c.Values[row(k)]; k > 0 && times[k] <= times[k-1] {
-			return fail("%s: the time %s does not come after %s, so the rows are out of order or repeated",
-				t.place(row(k)), line.label(times[k]), line.label(times[k-1]))
+	line := &Timeline{Warnings: a.orient()}
+	for k := 1; k < rows; k++ {
+		if a.times[k].Unix <= a.times[k-1].Unix {
+			return nil, a.fail("%s: the time %s does not come after %s, so the rows are out of order or repeated; "+
+				"if the file holds several series, set record or where, and to sort the rows and merge repeats, set resample",
+				a.place(k), a.write(a.times[k]), a.write(a.times[k-1]))
 		}
 	}
-	line.scale = scaleOf(c, times)
-	positions := make([]float64, rows)
-	for k, x := range times {
-		positions[k] = line.scale.position(x)
+	c := a.fit()
+	line.Step, line.Seasons = a.describe(c, c.Step), a.seasons(c)
+	if c.Closed() != "" {
+		line.Warnings = append(line.Warnings, fmt.Sprintf("these are taken as closed, so they are no gaps and the future skips them: %s; to count them, set resample", c.Closed()))
 	}
-	steps := differences(positions)
-	line.step = usualStep(steps)
-	line.Step, line.Rows = line.scale.describe(line.step), []int{row(0)}
-	var uneven, skips []int
-	for k, step := range steps {
-		count := max(math.Round(step/line.step), 1)
-		if !(float64(len(line.Rows))+count <= 10*float64(rows)+1000) {
-			return fail("%s: the time jumps from %s to %s, where the usual step is %s", t.place(row(k+1)), line.label(times[k]), line.label(times[k+1]), line.Step)
-		}
-		if math.Abs(step/line.step-count) > jitter {
-			uneven = append(uneven, k+1)
-		}
-		if count > 1 {
-			skips, line.Rows = append(skips, k+1), append(line.Rows, slices.Repeat([]int{-1}, int(count)-1)...)
-		}
-		line.Rows = append(line.Rows, row(k+1))
+	samples, warnings, err := a.spread(c)
+	if err != nil {
+		return nil, err
 	}
-	if len(uneven) > 0 {
-		k := uneven[0]
-		message := fmt.Sprintf("%s: the spacing is uneven; the step to %s is %s, and the usual one is %s (uneven steps: %d of %d)",
-			t.place(row(k)), line.label(times[k]), line.scale.describe(steps[k-1]), line.Step, len(uneven), len(steps))
-		if len(uneven) > max(len(steps)/10, 2) {
-			return fail("%s; resample the data", message)
-		}
-		line.Warnings = append(line.Warnings, message)
+	line.Warnings = append(line.Warnings, warnings...)
+	line.Rows = slices.Repeat([]int{-1}, samples[rows-1]+1)
+	for k, sample := range samples {
+		line.Rows[sample] = a.row(k)
 	}
-	if len(skips) > 0 {
-		line.Warnings = append(line.Warnings, fmt.Sprintf("%s: the time skips from %s to %s, where the usual step is %s; the skipped samples are gaps (%d in all)",
-			t.place(row(skips[0])), line.label(times[skips[0]-1]), line.label(times[skips[0]]), line.Step, len(line.Rows)-rows))
+	line.label = func(sample int) string {
+		k, found := slices.BinarySearch(samples, sample)
+		if found {
+			return a.write(a.times[k])
+		}
+		return a.writeComputed(c.After(a.times[k-1], sample-samples[k-1]))
 	}
 	return line, nil
 }
 
-// usualStep is the mean of the steps that are near the median.
-func usualStep(steps []float64) float64 {
-	if len(steps) == 0 {
-		return 1
-	}
-	sorted := slices.Sorted(slices.Values(steps))
-	median := sorted[(len(sorted)-1)/2]
-	sum, n := 0.0, 0.0
-	for _, step := range sorted {
-		if math.Abs(step-median) <= jitter*median {
-			sum, n = sum+step-median, n+1
+// spread returns the sample of each time, which rise, and warns of skips and uneven steps.
+func (a *axis) spread(c calendar.Calendar) (samples []int, warnings []string, err error) {
+	samples, usual := make([]int, len(a.times)), a.describe(c, c.Step)
+	var uneven, skips []int
+	position := c.Position(a.times[0])
+	for k := 1; k < len(samples); k++ {
+		next := c.Position(a.times[k])
+		steps := (next - position) / c.Step
+		count := max(math.Round(steps), 1)
+		if !(float64(samples[k-1])+count < mostSamples(len(samples))) {
+			return nil, nil, a.fail("%s: the time jumps from %s to %s, where the usual step is %s; for a longer step, set resample",
+				a.place(k), a.write(a.times[k-1]), a.write(a.times[k]), usual)
 		}
+		if math.Abs(steps-count) > calendar.Jitter {
+			uneven = append(uneven, k)
+		}
+		if count > 1 {
+			skips = append(skips, k)
+		}
+		samples[k], position = samples[k-1]+int(count), next
 	}
-	return median + sum/n
+	if len(uneven) > 0 {
+		k := uneven[0]
+		message := fmt.Sprintf("%s: the spacing is uneven; the step to %s is %s, and the usual one is %s (uneven steps: %d of %d); to resample the data, set resample: %s",
+			a.place(k), a.write(a.times[k]), a.describe(c, c.Position(a.times[k])-c.Position(a.times[k-1])), usual, len(uneven), len(samples)-1, a.usual(a.times))
+		if len(uneven) > max((len(samples)-1)/10, 2) {
+			return nil, nil, a.fail("%s", message)
+		}
+		warnings = append(warnings, message)
+	}
+	if len(skips) > 0 {
+		k := skips[0]
+		warnings = append(warnings, fmt.Sprintf("%s: the time skips from %s to %s, where the usual step is %s; the skipped samples are gaps (%d in all); "+
+			"to fill them, set interpolate: true, or to close them up, time: none",
+			a.place(k), a.write(a.times[k-1]), a.write(a.times[k]), usual, samples[len(samples)-1]+1-len(samples)))
+	}
+	return samples, warnings, nil
 }
+
+// mostSamples is the limit on the samples that so many rows may span.
+func mostSamples(rows int) float64 { return 10*float64(rows) + 1000 }
 
 // Labels returns the time of every sample, and of so many more after the last.
 func (l *Timeline) Labels(more int) []string {
 	labels := make([]string, len(l.Rows)+more)
-	var known float64
-	var since int
 	for k := range labels {
-		if since++; k < len(l.Rows) && l.Rows[k] >= 0 {
-			known, since = l.column.Values[l.Rows[k]], 0
-			labels[k] = l.label(known)
-		} else {
-			labels[k] = l.label(l.scale.time(l.scale.position(known) + float64(since)*l.step))
-		}
+		labels[k] = l.label(k)
 	}
 	return labels
+}
+
+// SameStep reports whether two steps, as a Timeline puts them in words, agree within 1%. A plain
+// number is compared with seconds.
+func SameStep(a, b string) bool {
+	x, okA := calendar.ParseStep(a)
+	y, okB := calendar.ParseStep(b)
+	return a == b || okA && okB && math.Abs(x.Length()-y.Length()) <= 0.01*max(x.Length(), y.Length())
 }

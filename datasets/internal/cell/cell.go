@@ -55,12 +55,15 @@ func IsFailure(text string) bool {
 	return slices.ContainsFunc(failures, func(failure string) bool { return strings.HasPrefix(text, failure) })
 }
 
-// IsValue reports whether text can be read as a number or a time.
+// IsValue reports whether text can be read as a number, a duration or a time.
 func IsValue(text string) bool {
 	if _, ok := Number(text, '.'); ok {
 		return true
 	}
 	if _, ok := Number(text, ','); ok {
+		return true
+	}
+	if _, _, ok := Duration(text); ok {
 		return true
 	}
 	return IsTime(text)
