@@ -42,6 +42,17 @@ func (r *Runner) Load(selection Selection) (*Plan, error) {
 	return r.plan(docs, selection)
 }
 
+// Warnings returns what the experiments are allowed to say, and probably do not mean.
+func (p *Plan) Warnings() []string {
+	var messages []string
+	for _, e := range p.experiments {
+		for _, warning := range e.Warnings() {
+			messages = append(messages, warning.Error())
+		}
+	}
+	return messages
+}
+
 func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error) {
 	p := &Plan{runner: r, context: r.context(), force: selection.Force}
 	var (
@@ -71,9 +82,8 @@ func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error)
 // documents reads the experiments, and applies the command line's changes.
 func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
 	var (
-		docs     []*spec.Document
-		settable []string
-		given    = map[string]string{}
+		docs  []*spec.Document
+		given = map[string]string{}
 	)
 	for _, name := range selection.Experiments {
 		doc, err := spec.Load(name, r.shipped)
@@ -88,17 +98,14 @@ func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
 			if other, ok := given[doc.Name]; ok && (other != name || len(all) > 1) {
 				return nil, fmt.Errorf("%s and %s both bring an experiment named %s, whose tables would overwrite each other; rename one, or run them apart", other, name, doc.Name)
 			} else if !ok {
-				given[doc.Name], docs, settable = name, append(docs, doc), append(settable, doc.Settable()...)
+				given[doc.Name], docs = name, append(docs, doc)
 			}
 		}
 	}
 	for i, argument := range slices.Concat(selection.Sweep, selection.Set) {
 		override, err := spec.ParseOverride(argument, i < len(selection.Sweep))
 		if err == nil {
-			err = override.Unknown(settable)
-		}
-		for d := 0; d < len(docs) && err == nil; d++ {
-			docs[d], err = docs[d].Apply(override)
+			err = override.ApplyTo(docs)
 		}
 		if err != nil {
 			return nil, err
@@ -111,7 +118,8 @@ func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
 func needed(g *graph.Graph, only []string) []*graph.Stage {
 	wanted := map[*graph.Stage]bool{}
 	for _, s := range slices.Backward(g.Stages) {
-		if wanted[s] = wanted[s] || len(only) == 0 || slices.Contains(only, s.Name); wanted[s] {
+		wanted[s] = wanted[s] || len(only) == 0 || slices.Contains(only, s.Name)
+		if wanted[s] {
 			for _, need := range s.Needs {
 				wanted[need] = true
 			}
@@ -180,7 +188,8 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 			if mistakes.Add(err) {
 				continue
 			}
-			if visit(t, bound); used[s] && s.Kind != nil {
+			visit(t, bound)
+			if used[s] && s.Kind != nil {
 				makers[t] = bound.Stage
 			}
 		}

@@ -43,6 +43,7 @@ func (r *Runner) Schema() ([]byte, error) {
 			"uses":      object{"description": "the kind of stage", "enum": names},
 			"run":       described("a shell command, in place of uses", "string", "boolean"),
 			"with":      described("options, or a command's environment variables", "object", "string"),
+			"set":       described("options that override with, each named by a path such as model.units", "object"),
 			"files":     described("files and folders whose content is part of a command's key", "array", "string"),
 			"over":      described("axes to gather into a list", "array", "string"),
 			"labels":    described("fixed axis values", "object"),

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -26,7 +27,7 @@ func (a *app) planCommand() *cobra.Command {
 			if err := a.allow("text", "json", "dot", "mermaid"); err != nil {
 				return err
 			}
-			plan, err := unlessStopped(c.Context(), func() (*pipeline.Plan, error) { return a.runner.Load(selection) })
+			plan, err := a.load(c.Context(), selection)
 			if err != nil {
 				return err
 			}
@@ -45,6 +46,18 @@ func (a *app) planCommand() *cobra.Command {
 	a.selecting(c, &selection)
 	c.Flags().BoolVar(&each, "tasks", false, "list every task that would run")
 	return c
+}
+
+// load checks the selected experiments, and shows their warnings.
+func (a *app) load(ctx context.Context, selection pipeline.Selection) (*pipeline.Plan, error) {
+	plan, err := unlessStopped(ctx, func() (*pipeline.Plan, error) { return a.runner.Load(selection) })
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range plan.Warnings() {
+		tell(a.stderr, "warning: "+warning)
+	}
+	return plan, nil
 }
 
 // A tally counts the tasks of a plan.

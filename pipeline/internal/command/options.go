@@ -64,6 +64,9 @@ func replace(v *value.Value, lookup func(*value.Value) *value.Value) *value.Valu
 			return found
 		}
 	}
+	if v.Typed != nil {
+		return v.Typed
+	}
 	if len(v.Items) == 0 {
 		return v
 	}

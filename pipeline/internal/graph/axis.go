@@ -15,7 +15,8 @@ type axis struct {
 	name         string
 	key, written *value.Value
 	parents      []*axis
-	// points has each name once, and variants every value that a point stands for.
+	// points has one entry for each label. A label may stand for another record or list under each
+	// combination of the parents, and variants has all of those.
 	points   []*point
 	variants []*value.Value
 	// under holds the points for each combination of the parents.
@@ -78,7 +79,7 @@ func (at place) each(axes []*axis, visit func() error) error {
 // count returns the number of combinations of axes, or some number above MaxTasks.
 func count(axes []*axis) float64 {
 	total := 1.0
-	var tied []*axis
+	var tied []*axis // those with a parent or a child, whose combinations must be counted one by one
 	for _, a := range axes {
 		if len(a.parents) > 0 || slices.ContainsFunc(axes, func(b *axis) bool { return slices.Contains(b.parents, a) }) {
 			tied = append(tied, a)
@@ -88,7 +89,8 @@ func count(axes []*axis) float64 {
 	}
 	n := 0.0
 	_ = place{}.each(tied, func() error {
-		if n++; n > MaxTasks {
+		n++
+		if n > MaxTasks {
 			return errDropped
 		}
 		return nil
@@ -112,7 +114,7 @@ func (l *linker) axis(a *axis) error {
 	}
 	for _, list := range lists {
 		for _, item := range list.AsList() {
-			if err == nil && isReference(item) && !l.namesStage(item) {
+			if err == nil && item.IsReference() && !l.namesStage(item) {
 				_, err = l.targets(item, &r)
 			}
 		}
@@ -125,7 +127,8 @@ func (l *linker) axis(a *axis) error {
 	at, ranks, seen, total := place{}, map[string]int{}, map[*value.Value]bool{}, 0
 	return at.each(a.parents, func() error {
 		points, err := l.points(a, at)
-		if total += len(points); total > MaxTasks {
+		total += len(points)
+		if total > MaxTasks {
 			return a.key.Errorf("the axis %s has more values than the limit of %d", a.name, MaxTasks)
 		}
 		for _, p := range points {
@@ -134,7 +137,7 @@ func (l *linker) axis(a *axis) error {
 				p.rank, ranks[text] = len(a.points), len(a.points)
 				a.points = append(a.points, p)
 			}
-			if v := p.value; (len(v.Items) > 0 || v.Kind == value.Map || isReference(v)) && !seen[v] {
+			if v := p.value; (len(v.Items) > 0 || v.Kind == value.Map || v.IsReference()) && !seen[v] {
 				seen[v], a.variants = true, append(a.variants, v)
 			}
 		}
@@ -160,7 +163,7 @@ func (g *Graph) points(a *axis, at place) ([]*point, error) {
 		for i, key := range written.Keys {
 			record := *written.Items[i]
 			if record.Kind == value.Map || record.Kind == value.Null {
-				record.Kind, record.Text = value.Map, key.Text
+				record.Kind, record.Text, record.Quoted = value.Map, key.Text, key.Quoted
 			}
 			points = append(points, &point{value: &record, label: labelOf(key)})
 		}
@@ -198,7 +201,7 @@ func labelOf(v *value.Value) any {
 	switch name := child(v, "name"); {
 	case name != nil && name.Kind != value.Map:
 		return labelOf(name)
-	case isReference(v):
+	case v.IsReference():
 		return v.Text[1:]
 	case v.Kind == value.Null:
 		return "default"

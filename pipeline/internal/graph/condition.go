@@ -17,7 +17,7 @@ func (t *Task) Wanted(omitted func(*Task) bool, lookup Lookup) (bool, error) {
 	r.omitted = omitted
 	err := r.conditions(lookup)
 	if err == nil && slices.ContainsFunc(t.Needs, omitted) {
-		_, err = r.resolve(t.Stage.Body.Get("with"))
+		_, err = r.key("with")
 	}
 	if errors.Is(err, errDropped) {
 		return false, nil

@@ -76,8 +76,9 @@ func (g *Graph) condition(key, written *value.Value) (condition, error) {
 		items = []*value.Value{written}
 	}
 	var known []string
-	// A value is a slip only in the file that lists the axis: another may have picked fewer.
-	if c.axis != nil && c.axis.written.Pos.Source == key.Pos.Source && !isReference(c.axis.written) && !g.isLabel(c.name) {
+	// An unknown value is a mistake only if this file lists the axis. Otherwise --set or another
+	// file may have narrowed the axis since the exclusion was written.
+	if c.axis != nil && c.axis.written.Pos.Source == key.Pos.Source && !c.axis.written.IsReference() && !g.isLabel(c.name) {
 		for _, p := range c.axis.points {
 			known = append(known, stage.Text(p.label))
 		}

@@ -34,7 +34,8 @@ func (g *Graph) checkSize() error {
 	return nil
 }
 
-// gatheredBy returns the axes behind each reference that s writes, if it gathers any.
+// gatheredBy returns, for each reference in the options of a stage that gathers, the axes that
+// it depends on.
 func (g *Graph) gatheredBy(s *Stage) [][]*axis {
 	var (
 		found [][]*axis
@@ -44,9 +45,9 @@ func (g *Graph) gatheredBy(s *Stage) [][]*axis {
 		if v == nil || len(s.gathered) == 0 {
 			return
 		}
-		if isReference(v) && g.params[v.Text[1:]] != nil {
+		if v.IsReference() && g.params[v.Text[1:]] != nil {
 			walk(g.params[v.Text[1:]])
-		} else if isReference(v) {
+		} else if v.IsReference() {
 			found = append(found, slices.SortedFunc(slices.Values(g.reaches[v.Text].axes), parentsFirst))
 		}
 		for _, item := range v.Items {
@@ -54,6 +55,7 @@ func (g *Graph) gatheredBy(s *Stage) [][]*axis {
 		}
 	}
 	walk(s.Body.Get("with"))
+	walk(s.Body.Get("set"))
 	return found
 }
 
@@ -83,20 +85,16 @@ func (r *resolver) task() (*Task, error) {
 	if err := r.conditions(nil); err != nil {
 		return nil, err
 	}
-	with, err := r.resolve(s.Body.Get("with"))
-	if err != nil {
-		return nil, err
-	}
-	if !with.IsNull() && with.Kind != value.Map {
-		return nil, s.Body.Get("with").Errorf("with must be a map of options, and is %s", with.Describe())
-	}
-	if _, err := r.resolve(s.Body.Get("files")); err != nil {
-		return nil, err
+	for _, key := range []string{"with", "files"} {
+		if _, err := r.key(key); err != nil {
+			return nil, err
+		}
 	}
 	t := &Task{Stage: s, Needs: distinct(r.needs), points: make([]*point, len(s.axes))}
 	for i, a := range s.axes {
 		t.points[i] = r.at[a]
 	}
+	var err error
 	t.labels, err = r.labels(t.Needs)
 	return t, err
 }
@@ -107,8 +105,9 @@ func distinct(tasks []*Task) []*Task {
 	}
 	seen := make(map[*Task]bool, len(tasks))
 	return slices.DeleteFunc(tasks, func(t *Task) bool {
-		defer func() { seen[t] = true }()
-		return seen[t]
+		repeated := seen[t]
+		seen[t] = true
+		return repeated
 	})
 }
 

@@ -129,7 +129,7 @@ func (g *Graph) declare(kinds []*stage.Kind) ([]*Stage, error) {
 				mistakes.Add(uses.Errorf("there is no kind of stage %q%s", uses.Text, stage.Suggest(uses.Text, known)))
 			}
 		}
-		if with := s.Body.Get("with"); !with.IsNull() && with.Kind != value.Map && !isReference(with) {
+		if with := s.Body.Get("with"); !with.IsNull() && with.Kind != value.Map && !with.IsReference() {
 			mistakes.Add(with.Errorf("with must be a map of options, and is %s", with.Describe()))
 		}
 		g.stages[s.Name], declared = s, append(declared, s)

@@ -9,10 +9,6 @@ import (
 	"runexp/pipeline/stage"
 )
 
-func isReference(v *value.Value) bool {
-	return v.Kind == value.Text && len(v.Text) > 1 && v.Text[0] == '$' && v.Text[1] != '$'
-}
-
 func split(reference *value.Value) (name string, path []string) {
 	parts := strings.Split(reference.Text[1:], ".")
 	return parts[0], parts[1:]
@@ -26,10 +22,13 @@ func child(v *value.Value, field string) *value.Value {
 	if found := v.Get(field); found != nil || field != "name" || v.Text == "" {
 		return found
 	}
+	if v.Quoted {
+		return &value.Value{Kind: value.Text, Text: v.Text, Quoted: true, Pos: v.Pos}
+	}
 	return value.Scalar(v.Text, v.Pos)
 }
 
-// A reach is what a value may depend on, whatever the values of the axes.
+// A reach lists the axes and stages that a value can depend on, at any point of the sweep.
 type reach struct {
 	axes   []*axis
 	stages []*Stage
@@ -67,7 +66,8 @@ func (l *linker) enter(step string, at *value.Value) error {
 		for _, s := range append(l.trail[i:], step) {
 			names = append(names, strings.TrimLeft(s, "$*"))
 		}
-		if names = slices.Compact(names); len(names) == 1 {
+		names = slices.Compact(names)
+		if len(names) == 1 {
 			names = append(names, names[0])
 		}
 		return at.Errorf("the references form a cycle: %s", strings.Join(names, " → "))
@@ -81,9 +81,10 @@ func (l *linker) enter(step string, at *value.Value) error {
 
 func (l *linker) leave() { l.trail = l.trail[:len(l.trail)-1] }
 
-// targets returns the values that v may stand for, without looking inside them.
+// targets follows the reference v, and returns each value that it can lead to. It adds the axes
+// and stages on the way to r, but not those that references inside the values lead to.
 func (l *linker) targets(v *value.Value, r *reach) ([]*value.Value, error) {
-	if !isReference(v) {
+	if !v.IsReference() {
 		return []*value.Value{v}, nil
 	}
 	if err := l.enter(v.Text, v); err != nil {
@@ -145,7 +146,8 @@ func (l *linker) deep(v *value.Value, r *reach) error {
 		return nil
 	}
 	var mistakes value.Mistakes
-	if r.size++; isReference(v) {
+	r.size++
+	if v.IsReference() {
 		inner, err := l.reference(v)
 		if err != nil {
 			return err
@@ -166,6 +168,7 @@ func (l *linker) reference(v *value.Value) (*reach, error) {
 	if known := l.reaches[v.Text]; known != nil {
 		return known, known.err
 	}
+	// The star tells this step from that of targets, which enters the same reference.
 	if err := l.enter("*"+v.Text, v); err != nil {
 		return nil, err
 	}
@@ -199,7 +202,7 @@ func (l *linker) stage(s *Stage) error {
 		r        reach
 		mistakes value.Mistakes
 	)
-	for _, key := range []string{"with", "files", "labels", "when", "unless"} {
+	for _, key := range []string{"with", "set", "files", "labels", "when", "unless"} {
 		mistakes.Add(l.deep(s.Body.Get(key), &r))
 	}
 	s.linked, s.Needs, s.labels = true, r.stages, s.Body.Get("labels").Names()

@@ -15,7 +15,7 @@ var errDropped = errors.New("excluded")
 // follow returns the value that v stands for at a place, without looking inside it. If
 // that is a reference to a stage, it also returns the fields to take from the result.
 func (g *Graph) follow(v *value.Value, at place) (*value.Value, []string, error) {
-	if !isReference(v) {
+	if !v.IsReference() {
 		return v, nil, nil
 	}
 	name, path := split(v)
@@ -27,14 +27,15 @@ func (g *Graph) follow(v *value.Value, at place) (*value.Value, []string, error)
 	}
 	for i := 0; ; i++ {
 		next, fields, err := g.follow(found, at)
-		if err != nil || i == len(path) || isReference(next) {
+		if err != nil || i == len(path) || next.IsReference() {
 			return next, slices.Concat(fields, path[i:]), err
 		}
 		owner := strings.Join(append([]string{name}, path[:i]...), ".")
 		if next.Kind != value.Map {
 			return nil, nil, v.Errorf("$%s has no field %q: it is %s", owner, path[i], next.Describe())
 		}
-		if found = child(next, path[i]); found == nil {
+		found = child(next, path[i])
+		if found == nil {
 			if next.Text != "" {
 				owner += " (" + next.Text + ")"
 			}
@@ -83,7 +84,7 @@ func (t *Task) Resolve(key string) *value.Value {
 func (t *Task) ResolveWithout(key string, omitted func(*Task) bool) *value.Value {
 	r := t.resolver()
 	r.omitted = omitted
-	v, _ := r.resolve(t.Stage.Body.Get(key)) // it succeeded when the task was made, and in Wanted
+	v, _ := r.key(key) // it succeeded when the task was made, and in Wanted
 	return v
 }
 
@@ -91,7 +92,7 @@ func (r *resolver) resolve(v *value.Value) (*value.Value, error) {
 	switch {
 	case v == nil:
 		return nil, nil
-	case isReference(v):
+	case v.IsReference():
 		return r.reference(v)
 	case len(v.Items) == 0:
 		return unescape(v), nil
@@ -119,7 +120,7 @@ func (r *resolver) resolve(v *value.Value) (*value.Value, error) {
 func (r *resolver) reference(v *value.Value) (*value.Value, error) {
 	g := r.stage.graph
 	name, _ := split(v)
-	// A parameter is opened first, so that each reference inside it gathers for itself.
+	// A whole parameter is not gathered: each reference inside it makes a list of its own.
 	if len(r.gathering) == 0 && len(r.stage.gathered) > 0 && (g.params[name] == nil || name != v.Text[1:]) {
 		for _, a := range r.stage.gathered {
 			if slices.Contains(g.reaches[v.Text].axes, a) {
@@ -137,7 +138,7 @@ func (r *resolver) reference(v *value.Value) (*value.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !isReference(target) {
+	if !target.IsReference() {
 		return r.resolve(target)
 	}
 	name, _ = split(target)

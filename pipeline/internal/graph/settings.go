@@ -57,7 +57,7 @@ func (l *linker) settings(s *Stage) error {
 		} `json:"resources"`
 	}
 	body := s.Body
-	for _, key := range []string{"uses", "with", "run", "files", "over", "labels", "when", "unless"} {
+	for _, key := range []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless"} {
 		body = body.Without(key)
 	}
 	body, err := l.constant(body, "timeout, retries, export and resources")
@@ -97,8 +97,8 @@ func (l *linker) settings(s *Stage) error {
 	return mistakes.Err()
 }
 
-// duration reads a time such as 1h30m. A bare number may count as seconds, but not for
-// a cluster's time limit, where it is minutes to some and seconds to others.
+// duration reads a time such as 1h30m. If bare is set, a number without a unit is seconds. A
+// cluster's time limit needs its unit, since Slurm's users would expect minutes.
 func duration(v *value.Value, name string, bare bool) (time.Duration, error) {
 	if v.IsNull() {
 		return 0, nil

@@ -55,7 +55,8 @@ func (d *decoder) plain(v *value.Value, path string) *value.Value {
 		return nil
 	}
 	found, err := d.binder.Lookup(v, path)
-	if d.mistakes.Add(err); found == nil {
+	d.mistakes.Add(err)
+	if found == nil {
 		d.pending = true
 	}
 	return found
@@ -163,7 +164,8 @@ func (d *decoder) setSlice(dst reflect.Value, v *value.Value, path string, f Fie
 		items = Flatten(v)
 	case element.Kind() == reflect.Int || element.Kind() == reflect.Float64:
 		var err error
-		if items, err = v.Expand(); d.mistakes.Add(err) {
+		items, err = v.Expand()
+		if d.mistakes.Add(err) {
 			return
 		}
 	}

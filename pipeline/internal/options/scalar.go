@@ -52,7 +52,9 @@ func setScalar(dst reflect.Value, v *value.Value, path string, f Field) error {
 }
 
 func setWhole(dst reflect.Value, v *value.Value, path string) error {
-	n, ok := v.Plain().(int64)
+	number := *v
+	number.Quoted = false
+	n, ok := number.Plain().(int64)
 	switch {
 	case !ok:
 		return v.Errorf("%s must be a whole number, not %s", path, v.Describe())

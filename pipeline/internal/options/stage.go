@@ -78,16 +78,31 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 // in the choice's record, and a choice that has an option of that name keeps it.
 func isHanded(f Field) bool { return f.Tag.Get("handed") == "true" }
 
-// choose sets dst from v, a name or a record, and from the options that the stage left.
+// ChoiceOption names the option by which a kind picks one of its choices, or is empty.
+func ChoiceOption(kind *stage.Kind) string {
+	if kind != nil {
+		for _, f := range fieldsBehind(kind.Defaults) {
+			if f.typ == choiceType {
+				return f.Name
+			}
+		}
+	}
+	return ""
+}
+
+// choose sets dst from v, which is a name or a record. The options in given, which the stage
+// itself does not have, go to the choice too.
 func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, given *value.Value, at value.Pos) {
-	name := v
-	if v.IsNull() {
-		name = &value.Value{Kind: value.Text, Text: dst.Name, Pos: at}
-	} else if name = d.plain(v, option); name == nil {
+	name := &value.Value{Kind: value.Text, Text: dst.Name, Pos: at}
+	if !v.IsNull() {
+		name = d.plain(v, option)
+	}
+	if name == nil {
 		return
 	}
 	if record := name; record.Kind == value.Map {
-		if name = record.Get("name"); name == nil {
+		name = record.Get("name")
+		if name == nil {
 			name = &value.Value{Kind: value.Text, Text: record.Text, Pos: record.Pos}
 		}
 		for i, key := range record.Keys {

@@ -1,9 +1,6 @@
 package spec
 
 import (
-	"slices"
-	"strings"
-
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
@@ -38,7 +35,11 @@ func extend(base, top *value.Value) (*value.Value, error) {
 		for j, name := range v.Keys {
 			switch item := v.Items[j]; {
 			case key.Text == "params":
-				section = section.With(name, merge(section.Get(name.Text), item))
+				old := section.Get(name.Text)
+				if item.Kind == value.Number && old != nil && old.Kind == value.Text && !old.IsReference() {
+					item = item.InPlaceOf(old)
+				}
+				section = section.With(name, merge(old, item))
 			case item.IsNull() && section.Get(name.Text) != nil:
 				section = section.Without(name.Text)
 			case item.IsNull() && key.Text == "stages":
@@ -67,93 +68,4 @@ func merge(base, top *value.Value) *value.Value {
 		}
 	}
 	return base
-}
-
-// An Override is one --set or --sweep.
-type Override struct {
-	key, value *value.Value
-	sweep      bool
-}
-
-// ParseOverride reads the argument of --set, or of --sweep.
-func ParseOverride(argument string, sweep bool) (Override, error) {
-	source := &value.Source{Name: "--set " + argument, Dir: "."}
-	if sweep {
-		source.Name = "--sweep " + argument
-	}
-	pos := value.Pos{Source: source}
-	name, text, ok := strings.Cut(argument, "=")
-	if !ok || name == "" {
-		return Override{}, pos.Errorf("write it as name=value")
-	}
-	v, err := value.Argument(text, source)
-	return Override{&value.Value{Kind: value.Text, Text: strings.TrimSpace(name), Pos: pos}, v, sweep}, err
-}
-
-// Settable lists the names that an Override can change.
-func (d *Document) Settable() []string {
-	return slices.Concat(d.Root.Get("params").Names(), d.Root.Get("sweep").Names())
-}
-
-// Unknown returns the mistake of an Override whose name is none of known.
-func (o Override) Unknown(known []string) error {
-	if slices.Contains(known, o.key.Text) {
-		return nil
-	}
-	return o.key.Errorf("there is no parameter or axis %q%s", o.key.Text, stage.Suggest(o.key.Text, known))
-}
-
-// Apply returns d as changed by o, or d itself if it has nothing of that name.
-func (d *Document) Apply(o Override) (*Document, error) {
-	params, sweep, name := d.Root.Get("params"), d.Root.Get("sweep"), o.key.Text
-	switch axis := sweep.Get(name); {
-	case axis != nil:
-		values, err := pick(axis, params, o)
-		if err != nil {
-			return nil, err
-		}
-		sweep = sweep.With(o.key, values)
-	case params.Get(name) == nil:
-		return d, nil
-	case o.sweep:
-		params, sweep = params.Without(name), sweep.With(o.key, o.value)
-	default:
-		params = params.With(o.key, o.value)
-	}
-	return &Document{Name: d.Name, Root: set(set(d.Root, "params", params), "sweep", sweep), Base: d}, nil
-}
-
-// pick returns the new values of an axis. Records are picked by name.
-func pick(axis, params *value.Value, o Override) (*value.Value, error) {
-	if held := params.Get(strings.TrimPrefix(axis.Text, "$")); axis.Kind == value.Text && held != nil {
-		axis = held
-	}
-	if o.value.Kind == value.Map {
-		return o.value, nil
-	}
-	wanted, err := o.value.Expand()
-	if err != nil {
-		return nil, err
-	}
-	picked := &value.Value{Kind: value.List, Pos: o.key.Pos}
-	for _, name := range wanted {
-		if axis.Kind == value.Map {
-			i := axis.Index(name.Text)
-			if i < 0 {
-				return nil, name.Errorf("the axis %s has no record %q%s", o.key.Text, name.Text, stage.Suggest(name.Text, axis.Names()))
-			}
-			picked.Kind, picked.Keys, picked.Items = value.Map, append(picked.Keys, axis.Keys[i]), append(picked.Items, axis.Items[i])
-			continue
-		}
-		before := len(picked.Items)
-		for _, item := range axis.Items {
-			if label := item.Get("name"); label != nil && label.Text == name.Text {
-				picked.Items = append(picked.Items, item)
-			}
-		}
-		if len(picked.Items) == before {
-			picked.Items = append(picked.Items, name)
-		}
-	}
-	return picked, nil
 }

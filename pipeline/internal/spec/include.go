@@ -18,7 +18,8 @@ func (d *Document) WithIncluded(shipped fs.FS) ([]*Document, error) {
 func (d *Document) withIncluded(shipped fs.FS, budget *int) ([]*Document, error) {
 	var all []*Document
 	for _, entry := range d.Root.Get("include").AsList() {
-		if *budget--; *budget < 0 {
+		*budget--
+		if *budget < 0 {
 			return nil, entry.Errorf("include forms a cycle, or brings more than the limit of %d experiments", maxIncluded)
 		}
 		doc, err := loadIncluded(entry, shipped)
@@ -33,7 +34,8 @@ func (d *Document) withIncluded(shipped fs.FS, budget *int) ([]*Document, error)
 	}
 	if len(all) == 0 || !d.Root.Get("stages").IsNull() {
 		own := *d
-		if own.Root = d.Root.Without("include"); own.Root == d.Root {
+		own.Root = d.Root.Without("include")
+		if own.Root == d.Root {
 			return append(all, d), nil
 		}
 		all = append(all, &own)
@@ -57,13 +59,12 @@ func loadIncluded(entry *value.Value, shipped fs.FS) (*Document, error) {
 		return nil, err
 	}
 	doc, err := load(name, shipped, nil)
+	docs := []*Document{doc}
 	for i := 0; i < len(changes.Names()) && err == nil; i++ {
-		o := Override{key: changes.Keys[i], value: changes.Items[i]}
-		if err = o.Unknown(doc.Settable()); err == nil {
-			doc, err = doc.Apply(o)
-		}
+		read := func(old *value.Value) (*value.Value, error) { return changes.Items[i].InPlaceOf(old), nil }
+		err = Override{key: changes.Keys[i], read: read}.ApplyTo(docs)
 	}
-	return doc, err
+	return docs[0], err
 }
 
 // Dir is the folder of the document's own file, or "" for a shipped one.

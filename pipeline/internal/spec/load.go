@@ -102,7 +102,8 @@ func load(name *value.Value, shipped fs.FS, chain []string) (*Document, error) {
 // experimentName is the file's name without its ending, made safe as a folder's name.
 func experimentName(file string) string {
 	name := filepath.Base(file)
-	if name = strings.Trim(strings.TrimSuffix(name, filepath.Ext(name)), "."); name == "" {
+	name = strings.Trim(strings.TrimSuffix(name, filepath.Ext(name)), ".")
+	if name == "" {
 		return "experiment"
 	}
 	return name
@@ -164,7 +165,7 @@ func parse(file stage.File, source *value.Source) (*value.Value, error) {
 	for _, key := range []string{"params", "sweep", "stages"} {
 		mistakes.Add(wantMap(root.Get(key), key))
 	}
-	// An exclusion reads as well under sweep as beside it.
+	// The key exclude may stand inside sweep, as well as beside it.
 	if sweep := root.Get("sweep"); sweep.Get("exclude") != nil && root.Get("exclude") == nil {
 		root = set(root.With(sweep.Keys[sweep.Index("exclude")], sweep.Get("exclude")), "sweep", sweep.Without("exclude"))
 	}

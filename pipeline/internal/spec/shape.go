@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"unicode/utf8"
@@ -12,7 +13,7 @@ import (
 // The keys of an experiment and of a stage.
 var (
 	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "exclude", "stages"}
-	StageKeys = []string{"uses", "with", "run", "files", "over", "labels", "when", "unless", "timeout", "retries", "resources", "export"}
+	StageKeys = []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "timeout", "retries", "resources", "export"}
 )
 
 // Reserved names are axes that results add: parts of a forecast, and a table's metric.
@@ -111,5 +112,5 @@ func checkStage(name, body *value.Value) error {
 			}
 		}
 	}
-	return wantMap(body.Get("labels"), "labels")
+	return cmp.Or(wantMap(body.Get("labels"), "labels"), wantMap(body.Get("set"), "set"))
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"runexp/pipeline/stage"
 )
@@ -18,7 +19,8 @@ type Source struct {
 	// Dir is where its relative paths start: in FS if that is set, and otherwise on disk.
 	Dir string
 	FS  fs.FS
-	// Files, if it has a path, says where that leads. A stored experiment merges several sources.
+	// Files overrides Dir for the paths that it lists. An experiment that is read back from the
+	// store needs it, since it was merged from files in several folders.
 	Files map[string]stage.File
 	lines []string
 }
@@ -76,7 +78,12 @@ func (m *Mistake) Error() string {
 	if p.Line < 1 || p.Line > len(p.Source.lines) {
 		return head
 	}
-	line := []rune(strings.Map(visible, p.Source.lines[p.Line-1]))
+	text := p.Source.lines[p.Line-1]
+	if i := strings.IndexFunc(text, isOddSpace); i >= 0 && !strings.Contains(m.Message, "(U+") {
+		r, _ := utf8.DecodeRuneInString(text[i:])
+		head += fmt.Sprintf("; column %d holds %s", utf8.RuneCountInString(text[:i])+1, describeOddSpace(r))
+	}
+	line := []rune(strings.Map(visible, text))
 	column := min(max(p.Column-1, 0), len(line))
 	from := max(column-70, 0)
 	line = line[from:min(len(line), from+90)]
@@ -87,6 +94,8 @@ func visible(r rune) rune {
 	switch {
 	case r == '\t':
 		return '→'
+	case isOddSpace(r):
+		return '␣'
 	case unicode.IsControl(r):
 		return '?'
 	}
@@ -100,7 +109,7 @@ type Mistakes struct {
 	seen map[any]bool
 }
 
-// Add keeps err, or each error that it joins. It reports whether err is one.
+// Add keeps err, or each error that it joins. It reports whether err is not nil.
 func (m *Mistakes) Add(err error) bool {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, each := range joined.Unwrap() {
@@ -123,6 +132,9 @@ func (m *Mistakes) Add(err error) bool {
 	}
 	return true
 }
+
+// List returns the errors in the order that they were added.
+func (m *Mistakes) List() []error { return m.list }
 
 // Err joins the errors, and is nil if there are none.
 func (m *Mistakes) Err() error { return errors.Join(m.list...) }

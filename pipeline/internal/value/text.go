@@ -32,8 +32,8 @@ func decodeText(data []byte, source *Source) (string, error) {
 				return "", Pos{source, i + 1, column}.Errorf("the control character U+%04X is not allowed in YAML", r)
 			}
 		}
-		if indent := len(line) - len(strings.TrimLeft(line, " ")); strings.HasPrefix(line[indent:], "\u00a0") {
-			return "", Pos{source, i + 1, indent + 1}.Errorf("the line is indented with a no-break space; use plain spaces")
+		if strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0") {
+			return "", Pos{source, i + 1, 1}.oddSpace()
 		}
 	}
 	return text, nil

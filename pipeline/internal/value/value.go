@@ -36,12 +36,15 @@ type Value struct {
 	// Text is a scalar as it was written. A record on an axis has its name here, and a
 	// list from the command line the text that it was split from.
 	Text string `json:",omitempty"`
-	// Quoted text is never taken for a boolean or a range.
+	// Quoted text is never taken for a boolean or a range. A Quoted number has replaced text,
+	// and is a number only to an option that needs one.
 	Quoted bool     `json:",omitempty"`
 	Keys   []*Value `json:",omitempty"` // of a Map, in order
 	Items  []*Value `json:",omitempty"` // of a List, or one for each key
 	Pos    Pos      `json:"-"`
-	// Bound is what a Result stands for.
+	// Typed, if set, is the text that a command gets in place of this value: see InPlaceOf.
+	Typed *Value `json:"-"`
+	// Bound is what a Result stands for. It is true for a List that gathering has made.
 	Bound any `json:"-"`
 }
 
@@ -78,6 +81,11 @@ func Scalar(text string, pos Pos) *Value {
 // IsNull reports whether v is absent or null.
 func (v *Value) IsNull() bool { return v == nil || v.Kind == Null }
 
+// IsReference reports whether v is text such as $name.
+func (v *Value) IsReference() bool {
+	return v != nil && v.Kind == Text && len(v.Text) > 1 && v.Text[0] == '$' && v.Text[1] != '$'
+}
+
 // Get returns the value of a key of a Map, or nil.
 func (v *Value) Get(key string) *Value {
 	if i := v.Index(key); i >= 0 {
@@ -112,13 +120,33 @@ func (v *Value) With(key, item *Value) *Value {
 	if !v.IsNull() {
 		out = *v
 	}
-	out.Keys, out.Items = slices.Clone(out.Keys), slices.Clone(out.Items)
+	out.Keys, out.Items, out.Typed = slices.Clone(out.Keys), slices.Clone(out.Items), nil
 	if i := out.Index(key.Text); i >= 0 {
 		out.Keys[i], out.Items[i] = key, item
 	} else {
 		out.Keys, out.Items = append(out.Keys, key), append(out.Items, item)
 	}
 	return &out
+}
+
+// WithField is With for a dotted path, such as model.units. A name on the way becomes a record
+// of that name.
+func (v *Value) WithField(path, item *Value) (*Value, error) {
+	word := func(text string) *Value { return &Value{Kind: Text, Text: text, Pos: path.Pos} }
+	name, rest, nested := strings.Cut(path.Text, ".")
+	if !nested {
+		return v.With(path, item), nil
+	}
+	inner := v.Get(name)
+	switch {
+	case inner.IsNull() || inner.Kind == Map:
+	case isWords(inner):
+		inner = (*Value)(nil).With(word("name"), inner)
+	default:
+		return nil, path.Errorf("%s is %s, so it has no field %q to set; set it as a whole", name, inner.Describe(), rest)
+	}
+	inner, err := inner.WithField(word(rest), item)
+	return v.With(word(name), inner), err
 }
 
 // Without returns the Map v without a key.
@@ -150,6 +178,9 @@ func (v *Value) Plain() any {
 	case Bool:
 		return strings.EqualFold(v.Text, "true")
 	case Number:
+		if v.Quoted {
+			return v.Text
+		}
 		if n, err := strconv.ParseInt(v.Text, 10, 64); err == nil {
 			return n
 		}

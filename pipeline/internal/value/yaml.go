@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"regexp"
@@ -35,7 +36,7 @@ func Parse(data []byte, source *Source) (*Value, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return root, nil
 		} else if err != nil {
-			return nil, syntaxError(err, source)
+			return nil, cmp.Or(pastedCause(source), syntaxError(err, source))
 		}
 		c := converter{source: source, anchors: map[*yaml.Node]converted{}}
 		next, err := c.convert(document.Content[0], 0)
@@ -49,6 +50,9 @@ func Parse(data []byte, source *Source) (*Value, error) {
 		}
 	}
 }
+
+// isYAML reports whether the first document of text has no syntax error.
+func isYAML(text string) bool { return yaml.Unmarshal([]byte(text), new(yaml.Node)) == nil }
 
 var (
 	located      = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
@@ -100,12 +104,14 @@ func syntaxError(err error, source *Source) error {
 	return Pos{source, line, len(text) - len(strings.TrimLeft(text, " ")) + 1}.Errorf("not valid YAML: %s", cause)
 }
 
-// converter makes the checks that decoding into a yaml.Node skips.
+// A converter turns the library's nodes into Values. It checks for duplicate keys, cycles of
+// aliases and sizes, which the library leaves out when it decodes into a yaml.Node.
 type converter struct {
 	source  *Source
 	anchors map[*yaml.Node]converted
 }
 
+// converted is a Value with its size and depth, counted with every alias written out.
 type converted struct {
 	*Value
 	nodes, height int
@@ -116,12 +122,16 @@ func (c converter) convert(n *yaml.Node, depth int) (converted, error) {
 	out := converted{Value: &Value{Kind: List, Pos: pos}, nodes: 1}
 	switch tag := n.Tag; {
 	case n.Kind == yaml.AliasNode:
-		if out = c.anchors[n.Alias]; out.Value == nil {
+		out = c.anchors[n.Alias]
+		if out.Value == nil {
 			return out, pos.Errorf("the alias *%s is inside its own anchor", n.Value)
 		}
 	case n.Style&yaml.TaggedStyle != 0 && !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!map", "!!seq"}, tag):
 		return out, pos.Errorf("the tag %s means nothing here; quote text that starts with !", tag)
 	case n.Kind == yaml.ScalarNode && (n.Style == 0 || tag != "!!str"):
+		if err := checkEnds(n.Value, pos); err != nil {
+			return out, err
+		}
 		out.Value = Scalar(n.Value, pos)
 	case n.Kind == yaml.ScalarNode:
 		out.Value = &Value{Kind: Text, Text: n.Value, Quoted: true, Pos: pos}
@@ -135,7 +145,8 @@ func (c converter) convert(n *yaml.Node, depth int) (converted, error) {
 			return out, err
 		}
 		out.Items, out.height = append(out.Items, item.Value), max(out.height, item.height+1)
-		if out.nodes += item.nodes; out.nodes > MaxNodes {
+		out.nodes += item.nodes
+		if out.nodes > MaxNodes {
 			return out, Pos{c.source, child.Line, child.Column}.Errorf("with its aliases written out, the file passes the limit of %d values", MaxNodes)
 		}
 	}
@@ -159,6 +170,10 @@ func pair(v *Value) error {
 		key, item := flat[i], flat[i+1]
 		if key.Kind == List || key.Kind == Map {
 			return key.Errorf("a key must be a name, not %s", key.Describe())
+		}
+		// In braces, {lags:16} is a key with no value.
+		if _, after, ok := strings.Cut(key.Text, ":"); ok && !key.Quoted && item.Kind == Null && item.Text == "" && after != "" {
+			return cmp.Or(key.Pos.oddSpace(), key.Errorf("%.60s is one word to YAML; put a space after the colon", key.Text))
 		}
 		if earlier := seen[key.Text]; earlier != nil {
 			return key.Errorf("duplicate key %q: it is also on line %d", key.Text, earlier.Pos.Line)
@@ -184,25 +199,6 @@ func pair(v *Value) error {
 	return nil
 }
 
-// Argument reads a value from the command line: YAML in flow style if it starts with a
-// bracket or a quote, a list if it has commas, and otherwise a scalar.
-func Argument(text string, source *Source) (*Value, error) {
-	pos := Pos{Source: source}
-	if strings.IndexAny(text, `[{"'`) == 0 {
-		return Parse([]byte(text), source)
-	}
-	if !strings.Contains(text, ",") {
-		return Scalar(text, pos), nil
-	}
-	list := &Value{Kind: List, Text: text, Pos: pos}
-	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item != "" {
-			list.Items = append(list.Items, Scalar(item, pos))
-		}
-	}
-	return list, nil
-}
-
 // YAML writes v so that Parse reads it back the same.
 func (v *Value) YAML() ([]byte, error) {
 	var text strings.Builder
@@ -217,7 +213,7 @@ func (v *Value) node() *yaml.Node {
 	switch {
 	case v.Kind == Null:
 		n.Value = "null"
-	case v.Kind == Text && v.Quoted:
+	case v.Quoted && v.Kind != Map:
 		n.Style = yaml.DoubleQuotedStyle
 	case v.Kind == List:
 		n = &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}

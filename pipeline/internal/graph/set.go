@@ -1,0 +1,45 @@
+package graph
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"runexp/pipeline/internal/options"
+	"runexp/pipeline/internal/value"
+)
+
+// key returns a key of the stage with its references written out. The options under with have
+// those under set laid over them.
+func (r *resolver) key(name string) (*value.Value, error) {
+	s := r.stage
+	v, err := r.resolve(s.Body.Get(name))
+	if err != nil || name != "with" {
+		return v, err
+	}
+	if !v.IsNull() && v.Kind != value.Map {
+		return nil, s.Body.Get("with").Errorf("with must be a map of options, and is %s", v.Describe())
+	}
+	overrides, err := r.resolve(s.Body.Get("set"))
+	if err != nil || overrides.IsNull() {
+		return v, err
+	}
+	// A whole option is set before the fields inside it.
+	paths := slices.SortedStableFunc(slices.Values(overrides.Keys), func(a, b *value.Value) int {
+		return cmp.Compare(strings.Count(a.Text, "."), strings.Count(b.Text, "."))
+	})
+	for _, path := range paths {
+		if v, err = v.WithField(path, overrides.Get(path.Text)); err != nil {
+			return nil, err
+		}
+	}
+	// A model's record overrides the stage's with, but not its set.
+	if i := v.Index(options.ChoiceOption(s.Kind)); i >= 0 {
+		record := v.Items[i]
+		for _, path := range paths {
+			record = record.Without(path.Text)
+		}
+		v = v.With(v.Keys[i], record)
+	}
+	return v, nil
+}

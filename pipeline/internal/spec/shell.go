@@ -1,0 +1,16 @@
+package spec
+
+import "regexp"
+
+// Mentions reports whether a shell script has $name or ${name…}, with no backslash before it.
+func Mentions(script, name string) bool {
+	return regexp.MustCompile(`(^|[^\\$])\$(\{#?)?` + regexp.QuoteMeta(name) + `($|\W)`).MatchString(script)
+}
+
+// Assigns reports whether a shell script sets a variable itself: by name=… at the start of a
+// command, as the variable of a loop, or by read.
+func Assigns(script, name string) bool {
+	const start = `(^|[;&|({\n]|\b(export|local|readonly|do|then|else)\s)\s*`
+	word := regexp.QuoteMeta(name)
+	return regexp.MustCompile(start + word + `=|\bfor\s+` + word + `\b|\bread\s+([-\w]+\s+)*` + word + `\b`).MatchString(script)
+}
