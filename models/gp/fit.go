@@ -10,7 +10,6 @@ import (
 	"runexp/models/forecast"
 	"runexp/models/holdout"
 	"runexp/models/internal/minimize"
-	"runexp/models/internal/se"
 	"runexp/models/internal/vec"
 )
 
@@ -20,7 +19,7 @@ type job struct {
 	inducing   int       // the number of pseudo-inputs
 	inputs     []float64 // the training inputs, if the model keeps them
 	likelihood func(x vec.Matrix, y []float64) likelihood
-	condition  func(output int, p *se.Parameters) storedOutput
+	condition  func(output int, p *hyperparameters) storedOutput
 }
 
 // A fitting is a job under way.
@@ -58,7 +57,7 @@ func (s *Settings) fit(ctx context.Context, train forecast.Series, newJob func(c
 		if err != nil {
 			return nil, err
 		}
-		learnt, err := f.together(ctx, func(done int, sofar func() []*se.Parameters) bool {
+		learnt, err := f.together(ctx, func(done int, sofar func() []*hyperparameters) bool {
 			return watch(done, func() (forecast.Model, error) { return f.model(sofar()) })
 		})
 		if err != nil {
@@ -85,12 +84,12 @@ func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *ra
 	if f.Start == fromRange || f.Start == fromRootRange {
 		return f.newObjective(l.likelihood, l.ranged(f.x, f.frequencies, pseudo), l.typical)
 	}
-	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, grid(f.x.Rows)).Parameters, l.typical)
+	return f.newObjective(l.likelihood, l.screen(ctx, f.frequencies, pseudo, grid(f.x.Rows)).hyperparameters, l.typical)
 }
 
 // apart trains each output in turn, and keeps the best of its starts.
 func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
-	learnt, starts := make([]*se.Parameters, f.y.Rows), f.Restarts+1
+	learnt, starts := make([]*hyperparameters, f.y.Rows), f.Restarts+1
 	for a := range learnt {
 		l, rng := f.learner(a)
 		least := math.Inf(1)
@@ -102,7 +101,7 @@ func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
 				return nil, err
 			}
 			if end.value < least {
-				learnt[a], least = end.Parameters, end.value
+				learnt[a], least = end.hyperparameters, end.value
 			}
 		}
 		if learnt[a] == nil {
@@ -114,7 +113,7 @@ func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
 
 // together descends the sum of the outputs' objectives from one start, with frequencies
 // in common. After each step it calls after, which may ask for the hyperparameters so far.
-func (f *fitting) together(ctx context.Context, after func(done int, sofar func() []*se.Parameters) bool) ([]*se.Parameters, error) {
+func (f *fitting) together(ctx context.Context, after func(done int, sofar func() []*hyperparameters) bool) ([]*hyperparameters, error) {
 	var sum joint
 	for a := range f.y.Rows {
 		l, rng := f.learner(a)
@@ -123,7 +122,7 @@ func (f *fitting) together(ctx context.Context, after func(done int, sofar func(
 	best, _, err := minimize.LBFGS(ctx, sum.evaluate, sum.start, minimize.Settings{
 		Iterations: f.Iterations,
 		After: func(done int, theta []float64, _ float64) bool {
-			return after(done, func() []*se.Parameters { return sum.at(theta) })
+			return after(done, func() []*hyperparameters { return sum.at(theta) })
 		},
 	})
 	if errors.Is(err, minimize.ErrStart) {
@@ -140,7 +139,7 @@ func (f *fitting) shareFrequencies(ctx context.Context) error {
 	if !f.periodic() || f.y.Rows == 1 || len(f.Frequencies) > 0 {
 		return nil
 	}
-	learnt, err := f.together(ctx, func(int, func() []*se.Parameters) bool { return true })
+	learnt, err := f.together(ctx, func(int, func() []*hyperparameters) bool { return true })
 	if err != nil {
 		return err
 	}
@@ -152,7 +151,7 @@ func (f *fitting) shareFrequencies(ctx context.Context) error {
 	return nil
 }
 
-func (f *fitting) model(learnt []*se.Parameters) (forecast.Model, error) {
+func (f *fitting) model(learnt []*hyperparameters) (forecast.Model, error) {
 	saved := stored{Inputs: f.inputs}
 	for a, p := range learnt {
 		saved.Outputs = append(saved.Outputs, f.condition(a, p))

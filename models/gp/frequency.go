@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/se"
 	"runexp/models/internal/vec"
 )
 
@@ -51,7 +50,7 @@ func (s *Settings) findFrequencies(ctx context.Context, d data) ([]float64, erro
 	few := d.sample(searchRows, rng)
 	learners := make([]learner, d.y.Rows)
 	for a := range learners {
-		learners[a] = learner{s, se.NewExact(few.x, few.y.Row(a)), typicalOf(few, a)}
+		learners[a] = learner{s, s.exactLikelihood(few.x, few.y.Row(a)), typicalOf(few, a)}
 	}
 	for _, input := range inputs {
 		var err error
@@ -84,7 +83,7 @@ func bestFrequency(ctx context.Context, learners []learner, others []float64, in
 	for i := range entries {
 		entries[i].value = 0
 		for a, l := range learners {
-			end, err := l.newObjective(l.likelihood, entries[i].starts[a].Parameters, l.typical).descend(ctx, trialSteps, nil)
+			end, err := l.newObjective(l.likelihood, entries[i].starts[a].hyperparameters, l.typical).descend(ctx, trialSteps, nil)
 			if err != nil {
 				return 0, err
 			}

@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/se"
-	"runexp/models/internal/vec"
 )
 
 // Full is the exact GP. It takes O(N³) time and O(N²) memory for N rows.
@@ -32,8 +30,8 @@ func (f *Full) job(ctx context.Context, all data) job {
 	}
 	return job{
 		data: tuning, inputs: all.x.Data,
-		likelihood: func(x vec.Matrix, y []float64) likelihood { return se.NewExact(x, y) },
-		condition: func(output int, p *se.Parameters) storedOutput {
+		likelihood: f.exactLikelihood,
+		condition: func(output int, p *hyperparameters) storedOutput {
 			return storedOutput{Parameters: p, Targets: all.y.Row(output)}
 		},
 	}

@@ -145,7 +145,7 @@ func TestMomentsOfAVectorStateAgreeWithSampling(t *testing.T) {
 	})
 }
 
-func parameters(f *forecast.Fitted) *se.Parameters {
+func parameters(f *forecast.Fitted) *hyperparameters {
 	return f.Model.(*Model).saved.Outputs[0].Parameters
 }
 
@@ -176,12 +176,12 @@ func TestObjectiveGradient(t *testing.T) {
 		s.Kernel, s.Positive, s.Lags = kernel, c[1], 1
 		rows, _ := s.rows(t.Context(), plant(30))
 		d := dataOf(rows)
-		var l likelihood = se.NewSparse(d.x, d.y.Row(0), 4, true)
+		var l likelihood = seLikelihood{se.NewSparse(d.x, d.y.Row(0), 4, true)}
 		p := s.start(typicalOf(d, 0), nil, evenly(0.7), 0.1)
 		p.Inducing = pickColumns(d.x, []int{1, 5, 9, 20}).Data
 		switch kernel {
 		case Linear:
-			l, p.Inducing = newLinearEvidence(d.x, d.y.Row(0)), nil
+			l, p.Inducing = seLikelihood{newLinearEvidence(d.x, d.y.Row(0))}, nil
 		case PeriodicSE:
 			p.Frequencies = []float64{5, 0.5}
 		}
@@ -309,7 +309,7 @@ func TestWrongOptionsAreRefused(t *testing.T) {
 		"regressor 5, and there are": func(s *Settings) { s.Kernel, s.PeriodicIn = Periodic, []int{5} },
 		"twice":                      func(s *Settings) { s.Kernel, s.PeriodicIn = Periodic, []int{1, 1} },
 		"2 values for 4 periodic":    func(s *Settings) { s.Kernel, s.Frequencies = Periodic, []float64{1, 2} },
-		"must be se, linear":         func(s *Settings) { s.Kernel = "matern" },
+		"is no kernel":               func(s *Settings) { s.Kernel = "matern" },
 		"must lie between":           func(s *Settings) { s.NoiseVariance = new(math.NaN()) },
 		"raise noise_variance":       func(s *Settings) { s.NoiseVariance, s.Lengthscales = new(1e-30), []float64{1e4} },
 	} {

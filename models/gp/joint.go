@@ -1,7 +1,5 @@
 package gp
 
-import "runexp/models/internal/se"
-
 // A joint objective is the sum of the outputs' objectives. They have the same variables,
 // and a shared one has one coordinate for all.
 type joint struct {
@@ -44,8 +42,8 @@ func (j *joint) evaluate(grad, theta []float64) (value float64) {
 }
 
 // at returns each output's hyperparameters at theta.
-func (j *joint) at(theta []float64) []*se.Parameters {
-	var all []*se.Parameters
+func (j *joint) at(theta []float64) []*hyperparameters {
+	var all []*hyperparameters
 	for a, o := range j.objectives {
 		all = append(all, o.at(j.part(a, theta)))
 	}

@@ -94,10 +94,10 @@ func (e *linearEvidence) Evaluate(grad, p *se.Parameters) float64 {
 func linearJob(_ context.Context, all data) job {
 	return job{
 		data:       all,
-		likelihood: func(x vec.Matrix, y []float64) likelihood { return newLinearEvidence(x, y) },
-		condition: func(output int, p *se.Parameters) storedOutput {
+		likelihood: func(x vec.Matrix, y []float64) likelihood { return seLikelihood{newLinearEvidence(x, y)} },
+		condition: func(output int, p *hyperparameters) storedOutput {
 			e := newLinearEvidence(all.x, all.y.Row(output))
-			e.Evaluate(nil, p)
+			e.Evaluate(nil, &p.Parameters)
 			return storedOutput{Parameters: p, Weights: &e.posterior}
 		},
 	}

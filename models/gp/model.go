@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"runexp/models/forecast"
+	"runexp/models/internal/kernelgp"
 	"runexp/models/internal/se"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
@@ -22,7 +24,8 @@ var (
 type Model struct {
 	window     narx.Window
 	saved      stored
-	posteriors []*se.Posterior // empty for the linear kernel
+	posteriors []*se.Posterior       // for the SE and the periodic kernels
+	general    []*kernelgp.Posterior // for those without exact moments
 }
 
 // stored is the encoding/json form of a Model.
@@ -34,10 +37,10 @@ type stored struct {
 
 // storedOutput has one of Targets, Summary and Weights.
 type storedOutput struct {
-	Parameters *se.Parameters `json:"parameters"`
-	Targets    []float64      `json:"targets,omitempty"`
-	Summary    *se.Summary    `json:"summary,omitempty"`
-	Weights    *weights       `json:"weights,omitempty"`
+	Parameters *hyperparameters `json:"parameters"`
+	Targets    []float64        `json:"targets,omitempty"`
+	Summary    *se.Summary      `json:"summary,omitempty"`
+	Weights    *weights         `json:"weights,omitempty"`
 }
 
 func newModel(window narx.Window, saved stored) (forecast.Model, error) {
@@ -46,26 +49,45 @@ func newModel(window narx.Window, saved stored) (forecast.Model, error) {
 	}
 	m := &Model{window: window, saved: saved}
 	for _, o := range saved.Outputs {
-		if o.Parameters == nil || len(o.Parameters.Lengthscales) == 0 {
-			return nil, errDamaged
+		if err := m.add(o); err != nil {
+			return nil, err
 		}
-		var posterior *se.Posterior
-		switch width := len(o.Parameters.Lengthscales); {
-		case o.Weights != nil && len(o.Weights.Mean) == width && len(o.Weights.Covariance) == width*width:
-			continue
-		case o.Summary != nil:
-			posterior = o.Summary.Posterior(o.Parameters)
-		case len(o.Targets) > 0 && len(saved.Inputs) == width*len(o.Targets):
-			posterior = se.ExactPosterior(o.Parameters, vec.View(width, len(o.Targets), saved.Inputs), o.Targets)
-		default:
-			return nil, errDamaged
-		}
-		if posterior == nil {
-			return nil, errSingular
-		}
-		m.posteriors = append(m.posteriors, posterior)
+	}
+	if n := max(len(m.posteriors), len(m.general)); n != 0 && n != len(saved.Outputs) {
+		return nil, errDamaged
 	}
 	return m, nil
+}
+
+// add rebuilds the posterior of one output.
+func (m *Model) add(o storedOutput) error {
+	p := o.Parameters
+	if p == nil || p.width() == 0 || p.width() != m.saved.Outputs[0].Parameters.width() {
+		return errDamaged
+	}
+	width, general := p.width(), p.Terms != nil
+	inputs := func() vec.Matrix { return vec.View(width, len(o.Targets), m.saved.Inputs) }
+	exact := len(o.Targets) > 0 && len(m.saved.Inputs) == width*len(o.Targets)
+	switch {
+	case general && !p.general().Valid(width), p.Frequencies != nil && len(p.Frequencies) != width, p.Decays != nil && len(p.Decays) != width:
+		return errDamaged
+	case o.Weights != nil && len(o.Weights.Mean) == width && len(o.Weights.Covariance) == width*width:
+		return nil
+	case o.Summary != nil && general:
+		m.general = append(m.general, kernelgp.SparsePosterior(p.general(), o.Summary.Whitened, o.Summary.Factor))
+	case o.Summary != nil:
+		m.posteriors = append(m.posteriors, o.Summary.Posterior(&p.Parameters))
+	case exact && general:
+		m.general = append(m.general, kernelgp.ExactPosterior(p.general(), inputs(), o.Targets))
+	case exact:
+		m.posteriors = append(m.posteriors, se.ExactPosterior(&p.Parameters, inputs(), o.Targets))
+	default:
+		return errDamaged
+	}
+	if slices.Contains(m.posteriors, nil) || slices.Contains(m.general, nil) {
+		return errSingular
+	}
+	return nil
 }
 
 // Load restores a Model from its encoding/json form.
@@ -96,16 +118,21 @@ func (m *Model) Noise() []float64 {
 
 // Predictor returns the posterior at known regressors. It draws nothing.
 func (m *Model) Predictor(*rand.Rand) narx.Predictor {
-	if m.posteriors == nil {
+	switch {
+	case m.general != nil:
+		return kernelgp.Predictor(m.general)
+	case m.posteriors == nil:
 		return linearPredictor(m.saved.Outputs)
 	}
 	return se.Predictor(m.posteriors)
 }
 
 // Propagate returns the moments at a Gaussian regressor. For a periodic kernel, the
-// exact method is the double approximation.
+// exact method is the double approximation. A kernel without exact moments has Taylor's alone.
 func (m *Model) Propagate(method forecast.Method, uncertain int) narx.Step {
 	switch {
+	case m.general != nil:
+		return kernelgp.Taylor(m.general, uncertain)
 	case m.posteriors == nil:
 		return linearMoments(m.saved.Outputs, uncertain)
 	case method == forecast.Taylor:

@@ -6,13 +6,12 @@ import (
 	"math"
 
 	"runexp/models/internal/minimize"
-	"runexp/models/internal/se"
 )
 
 // A likelihood returns the negative log marginal likelihood of one output, or +Inf, and
 // writes its gradient unless grad is nil.
 type likelihood interface {
-	Evaluate(grad, p *se.Parameters) float64
+	Evaluate(grad, p *hyperparameters) float64
 }
 
 const (
@@ -21,6 +20,8 @@ const (
 	noiseFloor = 1e-7
 	// The prior's standard deviations, of the logarithms about their typical values.
 	signalWidth, lengthWidth, noiseWidth = 1, 1.5, 5
+	// One term of a sum may be far smaller than the whole.
+	termWidth, shapeWidth = 3, 1.5
 	// farthest bounds how far a logarithm may stray from its typical value.
 	farthest = 40
 )
@@ -83,13 +84,13 @@ func (v *variable) derivative() float64 {
 // An objective is a likelihood and the prior, as a function of what is not fixed.
 type objective struct {
 	likelihood  likelihood
-	point, grad *se.Parameters
+	point, grad *hyperparameters
 	variables   []variable
 }
 
 // newObjective frees the parts of start that the settings do not fix.
-func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *objective {
-	p, g := start.Clone(), start.Clone()
+func (s *Settings) newObjective(l likelihood, start *hyperparameters, t typical) *objective {
+	p, g := start.clone(), start.clone()
 	o := &objective{likelihood: l, point: p, grad: g}
 	free := func(value, slope *float64, floor, typical, width, power float64) {
 		if !s.Prior {
@@ -101,15 +102,15 @@ func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *
 		o.variables = append(o.variables, variable{value, slope, floor, typical, 1, power, width, false})
 	}
 	// The linear kernel's signal variance only rescales its length scales.
-	if s.SignalVariance == nil && (s.Kernel != Linear || len(s.Lengthscales) > 0) {
+	if s.SignalVariance == nil && s.hasMoments() && (s.Kernel != Linear || len(s.Lengthscales) > 0) {
 		free(&p.Signal, &g.Signal, 0, t.power, signalWidth, 2)
 	}
 	if s.NoiseVariance == nil {
 		free(&p.Noise, &g.Noise, noiseFloor*t.power, t.power/100, noiseWidth, 2)
 	}
 	for d, spread := range t.spreads {
-		if len(s.Lengthscales) == 0 {
-			free(&p.Lengthscales[d], &g.Lengthscales[d], 0, t.length(p, d), lengthWidth, 1)
+		if len(s.Lengthscales) == 0 && s.hasMoments() {
+			free(&p.Lengthscales[d], &g.Lengthscales[d], 0, t.length(p.Frequencies, d), lengthWidth, 1)
 		}
 		if p.Periodic(d) && p.Decays != nil {
 			free(&p.Decays[d], &g.Decays[d], 0, t.decay(d), lengthWidth, 1)
@@ -118,6 +119,24 @@ func (s *Settings) newObjective(l likelihood, start *se.Parameters, t typical) *
 			// A unit of θ turns the phase at the edge of the data by about a radian.
 			a := p.Frequencies[d]
 			o.variables = append(o.variables, variable{value: &p.Frequencies[d], slope: &g.Frequencies[d], typical: a, scaling: max(1, a*spread), shared: true})
+		}
+	}
+	varianceWidth := float64(signalWidth)
+	if len(p.Terms) > 1 {
+		varianceWidth = termWidth
+	}
+	for i, term := range p.Terms {
+		if s.SignalVariance == nil {
+			free(&p.Terms[i].Variance, &g.Terms[i].Variance, 0, t.power, varianceWidth, 2)
+		}
+		for j, f := range term.Factors {
+			slopes := &g.Terms[i].Factors[j]
+			for d := 0; d < len(t.spreads) && len(s.Lengthscales) == 0; d++ {
+				free(&f.Lengthscales[d], &slopes.Lengthscales[d], 0, t.length(p.frequenciesOf(f), d), lengthWidth, 1)
+			}
+			if f.Shape > 0 {
+				free(&term.Factors[j].Shape, &slopes.Shape, 0, f.Shape, shapeWidth, 1)
+			}
 		}
 	}
 	for i := range p.Inducing {
@@ -168,16 +187,16 @@ func (o *objective) evaluate(grad, theta []float64) float64 {
 }
 
 // at returns a copy of the hyperparameters at theta.
-func (o *objective) at(theta []float64) *se.Parameters {
+func (o *objective) at(theta []float64) *hyperparameters {
 	for i, coordinate := range theta {
 		o.variables[i].set(coordinate)
 	}
-	return o.point.Clone()
+	return o.point.clone()
 }
 
 // A trial is a set of hyperparameters, and the objective there, which may be +Inf.
 type trial struct {
-	*se.Parameters
+	*hyperparameters
 	value float64
 }
 

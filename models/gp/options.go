@@ -11,11 +11,12 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
+	"runexp/models/internal/kernel"
 	"runexp/models/internal/option"
 	"runexp/models/narx"
 )
 
-// The kernels.
+// The kernels that have exact moments.
 const (
 	SE         = "se"
 	Linear     = "linear"
@@ -35,7 +36,7 @@ type Settings struct {
 	narx.Window
 	narx.Sampling
 	holdout.Stopping
-	Kernel         string    `json:"kernel" choices:"se,linear,periodic,periodic-se" help:"covariance function; se is the squared exponential with a length scale for each regressor"`
+	Kernel         string    `json:"kernel" help:"covariance function, with a length scale for each regressor: se (the squared exponential), matern12, matern32, matern52, rq (rational quadratic), linear, periodic, a sum or product of those such as linear+se or periodic*matern32, or periodic-se"`
 	SignalVariance *float64  `json:"signal_variance" above:"0" help:"fixes the kernel's variance; by default it is learnt"`
 	NoiseVariance  *float64  `json:"noise_variance" above:"0" help:"fixes the noise variance; by default it is learnt"`
 	Lengthscales   []float64 `json:"lengthscales" above:"0" help:"fixes the length scales: one for all regressors, or one for each; by default they are learnt"`
@@ -55,10 +56,28 @@ func defaultSettings(iterations, restarts int) Settings {
 	}
 }
 
-func (s *Settings) periodic() bool { return s.Kernel == Periodic || s.Kernel == PeriodicSE }
+func (s *Settings) periodic() bool {
+	return s.Kernel == Periodic || s.Kernel == PeriodicSE || s.parsed().Has(kernel.Periodic)
+}
+
+// checkKernel puts the kernel in canonical form.
+func (s *Settings) checkKernel() error {
+	if s.hasMoments() {
+		return nil
+	}
+	k, err := kernel.Parse(s.Kernel)
+	if err != nil {
+		return option.Errorf("kernel", "kernel: %w", err)
+	}
+	s.Kernel = k.String()
+	return nil
+}
 
 // Check refuses options that the kernel has no use for.
 func (s *Settings) Check() error {
+	if err := s.checkKernel(); err != nil {
+		return err
+	}
 	fixed := slices.Concat(s.Lengthscales, s.Frequencies)
 	for _, v := range []*float64{s.SignalVariance, s.NoiseVariance} {
 		if v != nil {
@@ -66,8 +85,6 @@ func (s *Settings) Check() error {
 		}
 	}
 	switch {
-	case !slices.Contains([]string{SE, Linear, Periodic, PeriodicSE}, s.Kernel):
-		return option.Errorf("kernel", "kernel is %q, and must be se, linear, periodic or periodic-se", s.Kernel)
 	case !s.periodic() && len(s.PeriodicIn)+len(s.Frequencies) > 0:
 		return option.Errorf("periodic_in", "periodic_in and frequencies need a periodic kernel, and kernel is %s", s.Kernel)
 	case slices.ContainsFunc(fixed, func(v float64) bool { return !(v >= 1e-100 && v <= 1e100) }):
@@ -111,12 +128,17 @@ func (s *Settings) periodicInputs(width int) []int {
 	return inputs
 }
 
-// Methods lists the propagation methods. The periodic kernels have no Taylor expansion.
+// Methods lists the propagation methods. The periodic kernels and Matérn 1/2 have no Taylor expansion.
 func (s *Settings) Methods() []forecast.Method {
-	if s.periodic() {
+	switch {
+	case s.hasMoments() && s.periodic():
 		return []forecast.Method{forecast.Exact, forecast.MonteCarlo, forecast.Naive}
+	case s.hasMoments():
+		return []forecast.Method{forecast.Exact, forecast.Taylor, forecast.MonteCarlo, forecast.Naive}
+	case s.parsed().Expands():
+		return []forecast.Method{forecast.MonteCarlo, forecast.Taylor, forecast.Naive}
 	}
-	return []forecast.Method{forecast.Exact, forecast.Taylor, forecast.MonteCarlo, forecast.Naive}
+	return []forecast.Method{forecast.MonteCarlo, forecast.Naive}
 }
 
 // rows returns the rows to train on.

@@ -2,9 +2,10 @@ package gp
 
 import (
 	"context"
-	"errors"
 
 	"runexp/models/forecast"
+	"runexp/models/internal/kernelgp"
+	"runexp/models/internal/option"
 	"runexp/models/internal/se"
 	"runexp/models/internal/vec"
 )
@@ -26,7 +27,7 @@ func DefaultFITC() *FITC { return &FITC{defaultSparse()} }
 
 // Fit learns the hyperparameters and the pseudo-inputs together.
 func (f *FITC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return f.fitWith(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse { return se.NewSparse(x, y, m, true) })
+	return f.fitWith(ctx, train, kernelgp.FITC)
 }
 
 // DTC is the deterministic training conditional.
@@ -40,11 +41,10 @@ func DefaultDTC() *DTC { return &DTC{Sparse: defaultSparse()} }
 
 // Fit learns the hyperparameters and the pseudo-inputs together.
 func (d *DTC) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	return d.fitWith(ctx, train, func(x vec.Matrix, y []float64, m int) *se.Sparse {
-		l := se.NewSparse(x, y, m, false)
-		l.Penalised = d.Variational
-		return l
-	})
+	if d.Variational {
+		return d.fitWith(ctx, train, kernelgp.Variational)
+	}
+	return d.fitWith(ctx, train, kernelgp.DTC)
 }
 
 // Methods puts naive first unless the training is variational. DTC's own likelihood lets
@@ -61,13 +61,32 @@ func (d *DTC) Methods() []forecast.Method {
 
 // Check refuses the linear kernel too.
 func (s *Sparse) Check() error {
-	if s.Kernel == Linear {
-		return errors.New("the linear kernel needs no pseudo-inputs, as its exact form is already linear in the rows: use gp-full")
+	err := s.Settings.Check()
+	if err == nil && s.Kernel == Linear {
+		return option.Errorf("kernel", "the linear kernel needs no pseudo-inputs, as its exact form is already linear in the rows: use gp-full")
 	}
-	return s.Settings.Check()
+	return err
 }
 
-func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, newSparse func(x vec.Matrix, y []float64, m int) *se.Sparse) (forecast.Model, error) {
+// approximate returns the likelihood with m pseudo-inputs, and the function that conditions on the
+// data. That gives nil if a matrix cannot be factored.
+func (s *Sparse) approximate(x vec.Matrix, y []float64, m int, a kernelgp.Approximation) (likelihood, func(*hyperparameters) *se.Summary) {
+	if s.hasMoments() {
+		l := se.NewSparse(x, y, m, a == kernelgp.FITC)
+		l.Penalised = a == kernelgp.Variational
+		return seLikelihood{l}, func(p *hyperparameters) *se.Summary { return l.Summarise(&p.Parameters) }
+	}
+	l := kernelgp.NewSparse(x, y, m, a)
+	return generalLikelihood{l}, func(p *hyperparameters) *se.Summary {
+		whitened, triangle := l.Summarise(p.general())
+		if whitened == nil {
+			return nil
+		}
+		return &se.Summary{Whitened: whitened, Factor: triangle}
+	}
+}
+
+func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, a kernelgp.Approximation) (forecast.Model, error) {
 	return s.fit(ctx, train, func(ctx context.Context, all data) job {
 		distinct := len(all.distinct(s.Features+1, forecast.Stream(s.Seed, "pseudo-inputs")))
 		m := min(distinct, s.Features)
@@ -77,13 +96,15 @@ func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, newSparse f
 		return job{
 			data: all, inducing: m,
 			likelihood: func(x vec.Matrix, y []float64) likelihood {
+				l, _ := s.approximate(x, y, m, a)
 				if m == distinct {
-					return pinned{newSparse(x, y, m)}
+					return pinned{l}
 				}
-				return newSparse(x, y, m)
+				return l
 			},
-			condition: func(output int, p *se.Parameters) storedOutput {
-				return storedOutput{Parameters: p, Summary: newSparse(all.x, all.y.Row(output), m).Summarise(p)}
+			condition: func(output int, p *hyperparameters) storedOutput {
+				_, summarise := s.approximate(all.x, all.y.Row(output), m, a)
+				return storedOutput{Parameters: p, Summary: summarise(p)}
 			},
 		}
 	})
@@ -93,7 +114,7 @@ func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, newSparse f
 // model is the exact GP, and moving them could only make it less so.
 type pinned struct{ likelihood }
 
-func (l pinned) Evaluate(grad, p *se.Parameters) float64 {
+func (l pinned) Evaluate(grad, p *hyperparameters) float64 {
 	value := l.likelihood.Evaluate(grad, p)
 	if grad != nil {
 		clear(grad.Inducing)

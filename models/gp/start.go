@@ -27,10 +27,10 @@ func typicalOf(d data, output int) typical {
 }
 
 // length returns the length scale at which two typical rows correlate by about 1/e.
-func (t typical) length(p *se.Parameters, input int) float64 {
+func (t typical) length(frequencies []float64, input int) float64 {
 	spread := t.spreads[input]
-	if p.Periodic(input) {
-		spread = min(1, spread*p.Frequencies[input])
+	if frequencies != nil && frequencies[input] > 0 {
+		spread = min(1, spread*frequencies[input])
 	}
 	return spread * math.Sqrt(float64(len(t.spreads)))
 }
@@ -68,25 +68,37 @@ func grid(width int) []scaling {
 
 // start returns hyperparameters with those that are fixed in place. The other length
 // scales are their typical values times scaling, and the noise is a share of the signal.
-func (s *Settings) start(t typical, frequencies []float64, scaling scaling, noiseShare float64) *se.Parameters {
-	p := &se.Parameters{Signal: t.power, Noise: noiseShare * t.power, Frequencies: frequencies}
+func (s *Settings) start(t typical, frequencies []float64, scaling scaling, noiseShare float64) *hyperparameters {
+	p := &hyperparameters{Parameters: se.Parameters{Signal: t.power, Noise: noiseShare * t.power, Frequencies: frequencies}}
 	if s.SignalVariance != nil {
 		p.Signal = *s.SignalVariance
 	}
 	if s.NoiseVariance != nil {
 		p.Noise = *s.NoiseVariance
 	}
-	for d := range t.spreads {
-		if len(s.Lengthscales) > 0 {
-			p.Lengthscales = append(p.Lengthscales, oneOrEach(s.Lengthscales, d))
-		} else {
-			p.Lengthscales = append(p.Lengthscales, scaling(d)*t.length(p, d))
-		}
-		if s.Kernel == PeriodicSE {
+	if !s.hasMoments() {
+		s.startTerms(p, t, scaling)
+		return p
+	}
+	p.Lengthscales = s.startLengths(t, frequencies, scaling)
+	if s.Kernel == PeriodicSE {
+		for d := range t.spreads {
 			p.Decays = append(p.Decays, t.decay(d))
 		}
 	}
 	return p
+}
+
+func (s *Settings) startLengths(t typical, frequencies []float64, scaling scaling) []float64 {
+	lengths := make([]float64, len(t.spreads))
+	for d := range lengths {
+		if len(s.Lengthscales) > 0 {
+			lengths[d] = oneOrEach(s.Lengthscales, d)
+		} else {
+			lengths[d] = scaling(d) * t.length(frequencies, d)
+		}
+	}
+	return lengths
 }
 
 // A learner finds the hyperparameters of one output.
@@ -103,7 +115,7 @@ func (l learner) screen(ctx context.Context, frequencies, inducing []float64, sc
 		for _, noiseShare := range []float64{0.3, 0.01} {
 			p := l.start(l.typical, frequencies, scaling, noiseShare)
 			p.Inducing = inducing
-			if t := l.newObjective(l.likelihood, p, l.typical).atStart(); best.Parameters == nil || t.value < best.value {
+			if t := l.newObjective(l.likelihood, p, l.typical).atStart(); best.hyperparameters == nil || t.value < best.value {
 				best = t
 			}
 			if ctx.Err() != nil {
@@ -122,23 +134,24 @@ func (l learner) screen(ctx context.Context, frequencies, inducing []float64, sc
 
 // ranged returns the start of Föll et al.: s = 1, σ = 0.1, and each length scale at the
 // range of its regressor among the points x, or at the root of that.
-func (l learner) ranged(x vec.Matrix, frequencies, inducing []float64) *se.Parameters {
-	p := l.start(typical{power: 1, spreads: l.typical.spreads}, frequencies, evenly(1), 0.01)
-	p.Inducing = inducing
-	for d := range p.Lengthscales {
+func (l learner) ranged(x vec.Matrix, frequencies, inducing []float64) *hyperparameters {
+	unit := typical{power: 1, spreads: l.typical.spreads}
+	p := l.start(unit, frequencies, func(d int) float64 {
 		length := floats.Max(x.Row(d)) - floats.Min(x.Row(d))
 		if l.Start == fromRootRange {
 			length = math.Sqrt(length)
 		}
-		if length > 0 && len(l.Lengthscales) == 0 && !p.Periodic(d) {
-			p.Lengthscales[d] = length
+		if length == 0 || frequencies != nil && frequencies[d] > 0 {
+			return 1
 		}
-	}
+		return length / unit.length(nil, d)
+	}, 0.01)
+	p.Inducing = inducing
 	return p
 }
 
 // random returns a start whose length scales are log-normal, with a part in common.
-func (l learner) random(frequencies, inducing []float64, rng *rand.Rand) *se.Parameters {
+func (l learner) random(frequencies, inducing []float64, rng *rand.Rand) *hyperparameters {
 	common, noiseShare := rng.NormFloat64()-0.5, math.Pow(10, -0.5-2.5*rng.Float64())
 	p := l.start(l.typical, frequencies, func(int) float64 { return math.Exp(common + rng.NormFloat64()/2) }, noiseShare)
 	p.Inducing = inducing
