@@ -16,15 +16,23 @@ type Grid struct {
 	Header [][]string
 	Lines  []Line
 	// Stub counts the columns of labels.
-	Stub int
+	Stub  int
+	paper bool
 }
 
 // A Line is one line of a row: our figures, their range, or the published ones.
 type Line struct {
-	// Part is "ours", "range", "runs", "published" or "verdict".
+	// Part is "ours", "range", "runs", "published" or "verdict". In the paper style, a
+	// "heading" stands above the published table.
 	Part string
 	Text []string
 	Best []bool
+	// In the paper style, Marks follow the figures, and Details say what that style leaves out.
+	Marks, Details []string
+}
+
+func newLine(part string, n int) Line {
+	return Line{part, make([]string, n), make([]bool, n), make([]string, n), make([]string, n)}
 }
 
 // Grid writes out the table's figures. A label that repeats the one above is left blank.
@@ -33,26 +41,11 @@ func (t *Table) Grid() Grid {
 	if l == nil {
 		return Grid{}
 	}
-	g := Grid{Stub: len(l.Heads)}
-	rows := make([][]Line, len(l.Rows))
-	for i, row := range l.Rows {
-		if rows[i] = t.lines(row); len(rows[i]) > 1 {
-			g.Stub = len(l.Heads) + 1
-		}
-	}
-	for i, row := range l.Rows {
-		for k, line := range rows[i] {
-			stub := make([]string, g.Stub)
-			for j, label := range row.Labels {
-				if k == 0 && (i == 0 || t.Claims != nil || !slices.Equal(row.Labels[:j+1], l.Rows[i-1].Labels[:j+1])) {
-					stub[j] = plain(label)
-				}
-			}
-			if g.Stub > len(l.Heads) {
-				stub[g.Stub-1] = line.Part
-			}
-			g.Lines = append(g.Lines, Line{line.Part, append(stub, line.Text...), append(make([]bool, g.Stub), line.Best...)})
-		}
+	g := Grid{Stub: len(l.Heads), paper: t.isPaper()}
+	if g.paper {
+		g.Lines = t.paperLines()
+	} else {
+		g.Lines, g.Stub = t.fullLines()
 	}
 	levels := 1
 	for _, column := range l.Columns {
@@ -75,47 +68,101 @@ func (t *Table) Grid() Grid {
 	return g
 }
 
-// lines returns the lines of a row that have anything to show.
-func (t *Table) lines(row Row) []Line {
-	var lines []Line
-	for _, part := range []string{"ours", "range", "runs", "published", "verdict"} {
-		line := Line{part, make([]string, len(row.Slots)), make([]bool, len(row.Slots))}
-		for i, slot := range row.Slots {
-			switch {
-			case slot == nil:
-			case slot.Text == "" && slot.Cell >= 0 && slot.Cell < len(t.Cells):
-				line.Text[i], line.Best[i] = t.show(part, slot), slot.Best && part == "ours"
-			case part == "ours":
-				line.Text[i] = plain(slot.Text)
+// fullLines gives a row a line for each part that has anything to show. If any row has several,
+// a further column of labels names the parts.
+func (t *Table) fullLines() (lines []Line, stub int) {
+	heads := len(t.Layout.Heads)
+	var above []string
+	for _, row := range t.Layout.Rows {
+		for _, part := range []string{"ours", "range", "runs", "published", "verdict"} {
+			line := newLine(part, heads+1+len(row.Slots))
+			for i, slot := range row.Slots {
+				if t.cell(slot) != nil {
+					line.Text[heads+1+i], line.Best[heads+1+i] = t.show(part, slot), slot.Best && part == "ours"
+				} else if slot != nil && part == "ours" {
+					line.Text[heads+1+i] = plain(slot.Text)
+				}
 			}
-		}
-		if part == "ours" || strings.Join(line.Text, "") != "" {
+			if part == "ours" {
+				copy(line.Text, newLabels(row.Labels, above))
+			} else if strings.Join(line.Text, "") == "" {
+				continue
+			}
+			line.Text[heads] = part
 			lines = append(lines, line)
 		}
+		if t.Claims == nil {
+			above = row.Labels
+		}
 	}
-	return lines
+	if len(lines) > len(t.Layout.Rows) {
+		return lines, heads + 1
+	}
+	for i, line := range lines {
+		lines[i] = line.columns(heads, heads+1, len(line.Text))
+	}
+	return lines, heads
+}
+
+// newLabels blanks the labels that a row shares with the one above.
+func newLabels(labels, above []string) []string {
+	shown := make([]string, len(labels))
+	for j, label := range labels {
+		if j >= len(above) || !slices.Equal(labels[:j+1], above[:j+1]) {
+			shown[j] = plain(label)
+		}
+	}
+	return shown
+}
+
+// cell returns nil for a slot that shows words, or nothing.
+func (t *Table) cell(s *Slot) *Cell {
+	if s == nil || s.Text != "" || s.Cell < 0 || s.Cell >= len(t.Cells) {
+		return nil
+	}
+	return &t.Cells[s.Cell]
 }
 
 func (t *Table) show(part string, s *Slot) string {
-	switch c := t.Cells[s.Cell]; {
+	switch c := t.cell(s); {
 	case part == "ours" && c.Value == nil:
-		return c.Status
+		return plain(c.Status)
 	case part == "ours":
 		return s.number(*c.Value, 4)
-	case part == "range" && c.Min != nil && c.Diverged > 0:
-		return s.number(*c.Min, 3) + " to div."
-	case part == "range" && c.Min != nil && t.Layout.Ranges && *c.Min != *c.Max:
-		return s.number(*c.Min, 3) + " to " + s.number(*c.Max, 3)
+	case part == "range" && (t.Layout.Ranges || c.Diverged > 0):
+		return s.span(c)
 	case part == "runs" && t.Layout.Counts:
 		return strconv.Itoa(c.N)
 	case part == "published" && c.Published != nil:
-		// A published figure keeps its own digits, less any error from scaling it.
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(*c.Published*cmp.Or(s.Scale, 1), 'g', 12, 64), 64)
-		return strconv.FormatFloat(rounded, 'g', -1, 64) + s.Mark
+		return s.published(*c.Published) + plainMark(s.Mark)
 	case part == "verdict":
-		return c.Verdict
+		return plain(c.Verdict)
 	}
 	return ""
+}
+
+// span returns the range of a cell's runs, or nothing if they agree.
+func (s *Slot) span(c *Cell) string {
+	switch {
+	case c.Min != nil && c.Diverged > 0:
+		return s.number(*c.Min, 3) + " to div."
+	case c.Min != nil && c.Max != nil && *c.Min != *c.Max:
+		return s.number(*c.Min, 3) + " to " + s.number(*c.Max, 3)
+	}
+	return ""
+}
+
+// published gives a figure its own digits, less any error from scaling it.
+func (s *Slot) published(x float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x*cmp.Or(s.Scale, 1), 'g', 12, 64), 64)
+	return strconv.FormatFloat(rounded, 'g', -1, 64)
+}
+
+func plainMark(mark string) string {
+	if mark == "" {
+		return ""
+	}
+	return " " + plain(mark)
 }
 
 func (s *Slot) number(x float64, digits int) string {
@@ -153,16 +200,53 @@ func (g Grid) Spans(level int) []int {
 
 // columns returns the stub with the columns from one place up to another.
 func (g Grid) columns(from, to int) Grid {
-	out := Grid{Stub: g.Stub}
-	for _, h := range g.Header {
-		out.Header = append(out.Header, slices.Concat(h[:g.Stub], h[from:to]))
+	out := Grid{Stub: g.Stub, paper: g.paper}
+	for level, h := range g.Header {
+		if level == len(g.Header)-1 || strings.Join(h[from:to], "") != "" {
+			out.Header = append(out.Header, slices.Concat(h[:g.Stub], h[from:to]))
+		}
 	}
 	for _, l := range g.Lines {
-		if l.Part == "ours" || strings.Join(l.Text[from:to], "") != "" {
-			out.Lines = append(out.Lines, Line{l.Part, slices.Concat(l.Text[:g.Stub], l.Text[from:to]), slices.Concat(l.Best[:g.Stub], l.Best[from:to])})
+		if g.paper || l.Part == "ours" || strings.Join(l.Text[from:to], "") != "" {
+			part := l.columns(g.Stub, from, to)
+			if l.Part == "heading" {
+				part.Text[0] = l.Text[0]
+			}
+			out.Lines = append(out.Lines, part)
 		}
 	}
 	return out
+}
+
+func (l Line) columns(stub, from, to int) Line {
+	pick := func(texts []string) []string { return slices.Concat(texts[:stub], texts[from:to]) }
+	return Line{l.Part, pick(l.Text), slices.Concat(l.Best[:stub], l.Best[from:to]), pick(l.Marks), pick(l.Details)}
+}
+
+// split divides the columns into blocks that fit, each with the rows' labels. It keeps a group of
+// columns together if it can.
+func (g Grid) split(fits func(Grid) bool) (blocks []Grid) {
+	if len(g.Header) == 0 || len(g.Header[0]) == 0 {
+		return nil
+	}
+	spans := g.Spans(0)
+	if g.Stub == len(spans) || fits(g) {
+		return []Grid{g}
+	}
+	for from := g.Stub; from < len(spans); {
+		to := from + 1
+		for to < len(spans) && fits(g.columns(from, to+1)) {
+			to++
+		}
+		for end := to; end > from && end < len(spans); end-- {
+			if spans[end] > 0 {
+				to = end
+				break
+			}
+		}
+		blocks, from = append(blocks, g.columns(from, to)), to
+	}
+	return blocks
 }
 
 // TextRows returns the header and the lines of a table that holds words, and otherwise nil.
@@ -172,7 +256,11 @@ func (t *Table) TextRows() [][]string {
 	}) {
 		return nil
 	}
-	g := t.Grid()
+	// The words are the same in every style.
+	full := *t
+	full.Layout = new(*t.Layout)
+	full.Layout.Style = "full"
+	g := full.Grid()
 	for _, line := range g.Lines {
 		g.Header = append(g.Header, line.Text)
 	}

@@ -2,80 +2,306 @@ package tables
 
 import (
 	"fmt"
+	"math"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/olekukonko/tablewriter/tw"
 )
 
-// latexSigns escapes TeX's own characters, and spells the symbols that pdfLaTeX does not know.
-var latexSigns = func() *strings.Replacer {
-	pairs := []string{
-		`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`, "<", `\textless{}`, ">", `\textgreater{}`,
-		"|", `\textbar{}`, "[", "{[}", "]", "{]}", "*", "{*}", "−", "$-$", "′", "$'$", "⁻", "$^-$", "⁰", "$^0$", "₀", "$_0$", "₁", "$_1$", "₂", "$_2$",
-	}
-	for _, sign := range "&%$#_{}" {
-		pairs = append(pairs, string(sign), `\`+string(sign))
-	}
-	for i, digit := range []rune("⁴⁵⁶⁷⁸⁹") {
-		pairs = append(pairs, string(digit), fmt.Sprintf("$^%d$", i+4))
-	}
-	for entry := range strings.FieldsSeq(`αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta κkappa λlambda μmu νnu ξxi πpi
-		ρrho σsigma τtau φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΣSigma ΦPhi ΨPsi ΩOmega ℓell ≤leq ≥geq ≈approx ≠neq ∈in ∞infty √surd`) {
-		letters := []rune(entry)
-		pairs = append(pairs, string(letters[0]), `$\`+string(letters[1:])+"$")
-	}
-	return strings.NewReplacer(pairs...)
-}()
+// A table is fitted to the page of a plain article, which is narrower than most. Sizes are in
+// points at a 10-point font, and leave a margin that also covers 11 and 12 points.
+const (
+	pageWidth  = 325.0
+	pageHeight = 450.0
+	lineHeight = 12.0
+	// columnGap is twice \tabcolsep, and tightGap twice what a wide table sets it to.
+	columnGap, tightGap = 12.0, 6.0
+	// leastScale is the most that a table is shrunk. A wider one is split into blocks of columns.
+	leastScale = 0.6
+	// scriptScale is the width of \scriptsize, for a longtable, which cannot be shrunk as a whole.
+	scriptScale = 0.8
+	// A column wider than wrapWidth is broken into lines, if the table is too wide otherwise.
+	wrapWidth = 120.0
+	boldWidth = 1.16
+	// slack is about how far the widths here, which are upper bounds, can be above the true ones.
+	slack = 1.25
+)
 
-func escapeLaTeX(text string) string { return latexSigns.Replace(plain(text)) }
-
-// latex writes a float that needs the package booktabs.
+// latex writes a float if the table fits a page with its notes, and otherwise a longtable. It
+// needs the packages booktabs, graphicx and longtable.
 func (t *Table) latex() string {
-	var out strings.Builder
-	out.WriteString("\\begin{table}\n\\centering\n")
-	if heading := escapeLaTeX(t.Heading()); heading != "" {
-		fmt.Fprintf(&out, "\\caption{%s}\n", heading)
+	g := t.Grid()
+	notes, noteHeight := "", 0.0
+	for _, note := range t.footnotes(g) {
+		notes += fmt.Sprintf("\\par{\\footnotesize\\raggedright %s\\par}\n", proseLaTeX(note))
+		noteHeight += 0.8 * lineHeight * math.Ceil(0.85*textWidth(note)/pageWidth)
 	}
-	if g := t.Grid(); len(g.Header) > 0 {
-		g.tabular(&out)
+	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(t.Heading()), t.label())
+	if textWidth(t.Heading()) < 2*longestWord {
+		caption = strings.Replace(caption, `\raggedright `, "", 1)
 	}
-	for _, note := range t.Notes {
-		fmt.Fprintf(&out, "\\par{\\footnotesize\\raggedright %s\\par}\n", escapeLaTeX(note))
+	height := lineHeight * (1 + math.Ceil(textWidth(t.Heading())/pageWidth))
+	var boxes []string
+	tallest := 0.0
+	for _, b := range g.sheets(pageWidth / leastScale) {
+		boxes = append(boxes, b.tabular())
+		tallest = max(tallest, height+b.height())
+		noteHeight += b.height()
 	}
-	return out.String() + "\\end{table}\n"
+	switch {
+	case height+noteHeight <= pageHeight:
+		return "\\begin{table}[htbp]\n\\centering\n" + caption + "\n\\smallskip\n" + strings.Join(boxes, "\\par\\medskip\n") + "\\par\\smallskip\n" + notes + "\\end{table}\n"
+	case tallest <= pageHeight:
+		// Each block fits a page, so it is one row of a longtable.
+		return onItsOwn("\\begin{longtable}{@{}c@{}}\n" + caption + "\\\\*\n" + strings.Join(boxes, "\\\\\\noalign{\\medskip}\n") + "\\end{longtable}\n" + notes)
+	}
+	text := ""
+	for _, b := range g.sheets(pageWidth / scriptScale) {
+		text, caption = text+b.longtable(caption), ""
+	}
+	return onItsOwn(text + notes)
 }
 
-func (g Grid) tabular(out *strings.Builder) {
-	columns := ""
-	for _, align := range g.alignment() {
-		columns += map[tw.Align]string{tw.AlignLeft: "l", tw.AlignRight: "r"}[align]
+// onItsOwn starts a page, because longtable overfills one on which a float is waiting.
+func onItsOwn(text string) string {
+	return "\\clearpage\n\\begingroup\n\\setlength{\\LTcapwidth}{\\linewidth}\\setlength{\\parindent}{0pt}\n" + text + "\\endgroup\n"
+}
+
+// A sheet is a block of columns, measured.
+type sheet struct {
+	Grid
+	widths []float64
+	// wrapped marks the columns that are broken into lines.
+	wrapped []bool
+	// marked marks the columns whose figures are followed by a mark.
+	marked []bool
+}
+
+// markWidth is the room for a mark after a figure, 0.6em.
+const markWidth = 6
+
+// sheets splits the grid into blocks that are no wider than limit.
+func (g Grid) sheets(limit float64) (sheets []sheet) {
+	for _, block := range g.split(func(b Grid) bool { return b.measure(limit).width(tightGap) <= limit }) {
+		sheets = append(sheets, block.measure(limit))
 	}
-	fmt.Fprintf(out, "\\begin{tabular}{%s}\n\\toprule\n", columns)
-	for level, labels := range g.Header {
+	return sheets
+}
+
+func (g Grid) measure(limit float64) sheet {
+	n := len(g.Header[0])
+	s := sheet{g, make([]float64, n), make([]bool, n), make([]bool, n)}
+	for j := range n {
+		s.marked[j] = slices.ContainsFunc(g.Lines, func(l Line) bool { return strings.Trim(l.Marks[j], digitSpace) != "" })
+		for _, l := range g.Lines {
+			width := textWidth(l.Text[j]) + markWidth*float64(strings.Count(l.Marks[j], digitSpace))
+			if strings.HasPrefix(l.Text[j], "-") {
+				width += textWidth("-") // it is set as a minus sign
+			}
+			if l.Best[j] {
+				width *= boldWidth
+			}
+			if s.marked[j] {
+				width += markWidth
+			}
+			s.widths[j] = max(s.widths[j], width)
+		}
+	}
+	for level, labels := range slices.Backward(g.Header) {
+		for j, span := range g.Spans(level) {
+			if span > 0 {
+				s.widths[j+span-1] += max(min(textWidth(labels[j]), spanLimit(span))-s.between(j, j+span, tightGap), 0)
+			}
+		}
+	}
+	s.wrap(limit)
+	return s
+}
+
+// spanLimit is the width beyond which a label over some columns is broken into lines.
+func spanLimit(span int) float64 {
+	if span == 1 {
+		return math.Inf(1)
+	}
+	return 2 * wrapWidth
+}
+
+// wrap narrows the widest columns until the sheet fits the page, or they are down to wrapWidth. If
+// the labels and one column alone pass the limit, which no split can help, it narrows them further.
+func (s *sheet) wrap(limit float64) {
+	for most := slices.Max(s.widths); s.width(tightGap) > pageWidth; {
+		most = min(0.97*most, pageWidth)
+		stuck := len(s.widths) <= s.Stub+1 && s.width(tightGap) > limit && most > 1
+		if most < wrapWidth && !stuck {
+			return
+		}
+		for j, width := range s.widths {
+			if width > most {
+				s.widths[j], s.wrapped[j] = most, true
+			}
+		}
+	}
+}
+
+func (s sheet) between(from, to int, gap float64) float64 {
+	sum := gap * float64(to-from-1)
+	for _, width := range s.widths[from:to] {
+		sum += width
+	}
+	return sum
+}
+
+func (s sheet) width(gap float64) float64 { return s.between(0, len(s.widths), gap) + gap }
+
+// height is at least that of the tabular, once it is shrunk to the page.
+func (s sheet) height() float64 {
+	lines := 2.0 // for the rules
+	count := func(texts []string) {
+		most := 1.0
+		for j, text := range texts {
+			if s.wrapped[j] {
+				most = max(most, math.Ceil(1.2*textWidth(text)/s.widths[j]))
+			}
+		}
+		lines += most
+	}
+	for _, labels := range s.Header {
+		count(labels)
+	}
+	for k, l := range s.Lines {
+		count(l.Text)
+		if s.startsRow(k) {
+			lines += 0.5
+		}
+	}
+	return lines * lineHeight * min(1, slack*pageWidth/s.width(tightGap))
+}
+
+func (s sheet) startsRow(k int) bool {
+	return k > 0 && s.Lines[k].Part == "ours" && s.Lines[k-1].Part != "ours"
+}
+
+const tighten = `\setlength{\tabcolsep}{3pt}`
+
+func (s sheet) tabular() string {
+	text := fmt.Sprintf("\\begin{tabular}{%s}\n%s%s\\bottomrule\n\\end{tabular}", s.columnTypes(1), s.head(), s.body())
+	if s.width(columnGap) <= pageWidth {
+		return text + "\n"
+	}
+	spacing := ""
+	if s.width(columnGap) > slack*pageWidth {
+		spacing = tighten
+	}
+	return "{" + spacing + "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" + text + "}}\n"
+}
+
+// longtable repeats the header on each page. Without a caption, it continues the table before it.
+func (s sheet) longtable(caption string) string {
+	size, scale := "", 1.0
+	if s.width(columnGap) > pageWidth {
+		size = tighten
+	}
+	if s.width(tightGap) > pageWidth {
+		size, scale = `\scriptsize\setlength{\tabcolsep}{2.4pt}`, scriptScale
+	}
+	first, after := caption+"\\\\\n"+s.head()+"\\endfirsthead\n", ""
+	if caption == "" {
+		// longtable counts a table whether or not it has a caption.
+		first, after = "", "\\addtocounter{table}{-1}\n"
+	}
+	return fmt.Sprintf("{%s\n\\begin{longtable}{%s}\n%s%s\\endhead\n\\bottomrule\n\\endfoot\n%s\\end{longtable}}\n%s",
+		size, s.columnTypes(scale), first, s.head(), s.body(), after)
+}
+
+func (s sheet) columnTypes(scale float64) string {
+	types := ""
+	for j, align := range s.alignment() {
+		switch {
+		case s.wrapped[j]:
+			types += fmt.Sprintf("p{%.1fpt}", math.Floor(10*scale*s.widths[j])/10)
+		case align == tw.AlignLeft:
+			types += "l"
+		default:
+			types += "r"
+		}
+	}
+	return types
+}
+
+func (s sheet) cell(column int, text string) string {
+	if s.wrapped[column] && text != "" {
+		return `{\raggedright ` + proseLaTeX(text) + `\strut\par}\vspace{-\baselineskip}`
+	}
+	return escapeLaTeX(text)
+}
+
+func (s sheet) head() string {
+	text := "\\toprule\n"
+	for level, labels := range s.Header {
 		var cells []string
 		rules := ""
-		for i, span := range g.Spans(level) {
-			if span == 1 {
-				cells = append(cells, escapeLaTeX(labels[i]))
-			} else if span > 1 {
-				cells = append(cells, fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, span, escapeLaTeX(labels[i])))
-				rules += fmt.Sprintf(` \cmidrule(lr){%d-%d}`, i+1, i+span)
+		for j, span := range s.Spans(level) {
+			switch {
+			case span == 1:
+				cells = append(cells, s.cell(j, labels[j]))
+			case span > 1:
+				label := escapeLaTeX(labels[j])
+				if textWidth(labels[j]) > spanLimit(span) {
+					label = fmt.Sprintf(`\parbox[b]{%.0fpt}{\centering %s}`, wrapWidth, proseLaTeX(labels[j]))
+				}
+				cells = append(cells, fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, span, label))
+				rules += fmt.Sprintf(` \cmidrule(lr){%d-%d}`, j+1, j+span)
 			}
 		}
-		fmt.Fprintf(out, "%s \\\\%s\n", strings.Join(cells, " & "), rules)
+		text += strings.Join(cells, " & ") + ` \\` + rules + "\n"
 	}
-	out.WriteString("\\midrule\n")
-	for k, line := range g.Lines {
-		if k > 0 && line.Part == "ours" && g.Lines[k-1].Part != "ours" {
+	return text + "\\midrule\n"
+}
+
+func (s sheet) body() string {
+	var out strings.Builder
+	for k, line := range s.Lines {
+		if line.Part == "heading" {
+			fmt.Fprintf(&out, "\\midrule\n\\multicolumn{%d}{l}{\\emph{%s}} \\\\*\n\\midrule\n", len(line.Text), escapeLaTeX(line.Text[0]))
+			continue
+		}
+		if s.startsRow(k) {
 			out.WriteString("\\addlinespace\n")
 		}
-		for i, text := range line.Text {
-			line.Text[i] = escapeLaTeX(text)
-			if line.Best[i] {
-				line.Text[i] = `\textbf{` + line.Text[i] + "}"
-			}
+		cells := make([]string, len(line.Text))
+		for j := range cells {
+			cells[j] = s.figure(line, j)
 		}
-		fmt.Fprintf(out, "%s \\\\\n", strings.Join(line.Text, " & "))
+		// The lines of one row stay on one page.
+		end := `\\`
+		if !s.paper && k+1 < len(s.Lines) && s.Lines[k+1].Part != "ours" {
+			end = `\\*`
+		}
+		fmt.Fprintf(&out, "%s %s\n", strings.Join(cells, " & "), end)
 	}
-	out.WriteString("\\bottomrule\n\\end{tabular}\n")
+	return out.String()
+}
+
+var minusSigns = regexp.MustCompile(`(^| )-(\d)`)
+
+func (s sheet) figure(line Line, j int) string {
+	text := line.Text[j]
+	if j >= s.Stub {
+		text = minusSigns.ReplaceAllString(text, "$1−$2")
+	}
+	text = s.cell(j, text)
+	if line.Best[j] && !s.wrapped[j] {
+		text = `\textbf{` + text + "}"
+	}
+	mark := strings.TrimLeft(line.Marks[j], digitSpace)
+	text += spell(strings.TrimSuffix(line.Marks[j], mark), false)
+	switch {
+	case !s.marked[j] || text == "":
+		return text
+	case line.Part == "ours" && mark != "":
+		return text + `\makebox[0.6em][l]{$^{` + mark + `}$}`
+	}
+	return text + `\makebox[0.6em][l]{` + escapeLaTeX(mark) + "}"
 }

@@ -24,7 +24,8 @@ func (t *Table) markdown() (string, error) {
 	if heading := escapeMarkdown(t.Heading()); heading != "" {
 		out.WriteString("**" + heading + "**\n\n")
 	}
-	if g := t.Grid(); len(g.Header) > 0 {
+	g := t.Grid()
+	if len(g.Header) > 0 {
 		table := tablewriter.NewTable(&out, tablewriter.WithRenderer(renderer.NewMarkdown()),
 			tablewriter.WithHeaderAutoFormat(tw.Off), tablewriter.WithHeaderAutoWrap(tw.WrapNone), tablewriter.WithRowAutoWrap(tw.WrapNone),
 			tablewriter.WithEastAsian(tw.Off),
@@ -41,8 +42,14 @@ func (t *Table) markdown() (string, error) {
 		for _, line := range g.Lines {
 			for i, text := range line.Text {
 				line.Text[i] = escapeMarkdown(text)
-				if line.Best[i] {
+				switch {
+				case line.Best[i]:
 					line.Text[i] = "**" + line.Text[i] + "**"
+				case line.Part == "heading" && i == 0:
+					line.Text[i] = "*" + line.Text[i] + "*"
+				}
+				if mark := escapeMarkdown(line.Marks[i]); mark != "" {
+					line.Text[i] += " " + mark
 				}
 			}
 			if err := table.Append(line.Text); err != nil {
@@ -53,7 +60,7 @@ func (t *Table) markdown() (string, error) {
 			return "", err
 		}
 	}
-	for i, note := range t.Notes {
+	for i, note := range t.footnotes(g) {
 		if i == 0 {
 			out.WriteString("\n")
 		}

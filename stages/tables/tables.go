@@ -2,6 +2,7 @@
 package tables
 
 import (
+	"cmp"
 	"fmt"
 
 	"runexp/stages/internal/metric"
@@ -73,6 +74,12 @@ type Layout struct {
 	// Ranges and Counts add a line for the range over runs, and for their number.
 	Ranges bool `json:"ranges,omitempty"`
 	Counts bool `json:"counts,omitempty"`
+	// Style is one of Styles. Empty means "full".
+	Style string `json:"style,omitempty"`
+	// Leaders has the paper style mark the best figure of each column in each group of rows.
+	Leaders bool `json:"leaders,omitempty"`
+	// Label is the table's \label in LaTeX. By default it comes from the table's name.
+	Label string `json:"label,omitempty"`
 }
 
 // A Row has a Slot for each column, which is nil where there is nothing.
@@ -94,7 +101,8 @@ type Slot struct {
 }
 
 // Write returns tables in one of Formats but JSON, for which encoding/json serves. Text is
-// split into blocks of columns that fit in width.
+// split into blocks of columns that fit in width, which if it is 0 is 100, or 120 in the paper
+// style. The format "terminal" is text in which that style has bold figures.
 func Write(format string, width int, tables ...*Table) (string, error) {
 	if format == "csv" {
 		return writeCSV(tables), nil
@@ -106,8 +114,12 @@ func Write(format string, width int, tables ...*Table) (string, error) {
 			err  error
 		)
 		switch format {
-		case "text":
-			text, err = t.text(width)
+		case "text", "terminal":
+			if t.isPaper() {
+				text = t.paperText(cmp.Or(width, 120), format == "terminal")
+			} else {
+				text, err = t.text(cmp.Or(width, 100))
+			}
 		case "markdown":
 			text, err = t.markdown()
 		case "latex":

@@ -44,10 +44,19 @@ func TestEveryLineHasEveryColumn(t *testing.T) {
 			t.Errorf("%d bars in %s", n, line)
 		}
 	}
+	// LaTeX splits so wide a table into blocks, each of which declares its columns.
+	declared, figures := 0, 0
 	for line := range strings.Lines(latex) {
-		if n := strings.Count(line, "&") + strings.Count(line, `\multicolumn{2}`); n != 0 && n != 15 {
-			t.Errorf("%d separators in %s", n, line)
+		if types, begins := strings.CutPrefix(line, `\begin{tabular}{`); begins {
+			declared = len(strings.TrimSuffix(types, "}\n"))
+			figures += declared - 2
 		}
+		if n := strings.Count(line, "&") + strings.Count(line, `\multicolumn{2}`); n != 0 && n != declared-1 {
+			t.Errorf("%d separators for %d columns in %s", n, declared, line)
+		}
+	}
+	if figures != 14 {
+		t.Errorf("the blocks have %d columns of figures", figures)
 	}
 }
 

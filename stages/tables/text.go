@@ -19,28 +19,22 @@ func (t *Table) text(width int) (string, error) {
 	}
 	if len(t.Claims) > 0 {
 		for _, c := range t.Claims {
-			out.WriteString(fmt.Sprintf("  %-8s ", c.Status) + Wrap(plain(c.Claim+": "+c.Detail), strings.Repeat(" ", 11), width-11))
+			out.WriteString(fmt.Sprintf("  %-8s ", plain(c.Status)) + Wrap(plain(c.Claim+": "+c.Detail), strings.Repeat(" ", 11), width-11))
 		}
 		return out.String(), nil
 	}
 	g := t.Grid()
-	for i, line := range g.Lines {
-		for j, best := range line.Best {
-			if best {
-				g.Lines[i].Text[j] = "*" + line.Text[j]
-			}
-		}
+	notes := t.Notes
+	if g.star() {
+		notes = append([]string{"* marks our best figure in each column."}, notes...)
 	}
-	for from := g.Stub; len(g.Header) > 0 && from < len(g.Header[0]); {
-		to := g.fit(from, width)
-		if err := g.columns(from, to).draw(&out); err != nil {
+	for _, block := range g.split(func(b Grid) bool { return b.fullWidth() <= width }) {
+		if len(block.Header[0]) == g.Stub && len(g.Lines) == 0 {
+			continue
+		}
+		if err := block.draw(&out); err != nil {
 			return "", err
 		}
-		from = to
-	}
-	notes := t.Notes
-	if slices.ContainsFunc(g.Lines, func(l Line) bool { return slices.Contains(l.Best, true) }) {
-		notes = append([]string{"* marks our best figure in each column."}, notes...)
 	}
 	for _, note := range notes {
 		out.WriteString(Wrap(plain(note), "  ", width))
@@ -48,30 +42,31 @@ func (t *Table) text(width int) (string, error) {
 	return out.String(), nil
 }
 
-// fit returns the end of the block that starts at a column. It keeps a group of columns together if it can.
-func (g Grid) fit(from, width int) int {
-	room := func(column int) (w int) {
+// star puts a star before each best figure, and reports whether there is one.
+func (g Grid) star() (starred bool) {
+	for _, line := range g.Lines {
+		for j, best := range line.Best {
+			if best {
+				line.Text[j], starred = "*"+line.Text[j], true
+			}
+		}
+	}
+	return starred
+}
+
+// fullWidth is the width that draw takes at most.
+func (g Grid) fullWidth() (sum int) {
+	for column := range g.Header[0] {
+		width := 0
 		for _, h := range g.Header {
-			w = max(w, twwidth.Width(h[column]))
+			width = max(width, twwidth.Width(h[column]))
 		}
 		for _, l := range g.Lines {
-			w = max(w, twwidth.Width(l.Text[column]))
+			width = max(width, twwidth.Width(l.Text[column]))
 		}
-		return w + 2
+		sum += width + 2
 	}
-	for column := range g.Stub {
-		width -= room(column)
-	}
-	to, spans := from, g.Spans(0)
-	for ; to < len(spans) && (to == from || room(to) <= width); to++ {
-		width -= room(to)
-	}
-	for end := to; end > from && end < len(spans); end-- {
-		if spans[end] > 0 {
-			return end
-		}
-	}
-	return to
+	return sum
 }
 
 func (g Grid) alignment() []tw.Align {

@@ -15,7 +15,7 @@ import (
 const trendRuns = 30
 
 func (a *app) reportCommand() *cobra.Command {
-	var output string
+	var output, style string
 	c := &cobra.Command{
 		Use:   "report [RUN]",
 		Short: "Write a run as one HTML file",
@@ -24,7 +24,7 @@ func (a *app) reportCommand() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.withPast([]string{"text", "html"}, func(p past) error {
 				run, r, err := p.read(args...)
-				if err != nil {
+				if err := cmp.Or(err, checkStyle(style)); err != nil {
 					return err
 				}
 				if r.Origin, err = result.OriginOf(p.Store, run); err != nil {
@@ -39,7 +39,7 @@ func (a *app) reportCommand() *cobra.Command {
 					}
 					earlier = append(earlier, before)
 				}
-				page, err := report.Write(p.Store, a.kinds, run, r, earlier)
+				page, err := report.Write(p.Store, a.kinds, run, r.InStyle(style), earlier)
 				if output == "-" {
 					return cmp.Or(failed(err), a.print(page))
 				}
@@ -52,5 +52,6 @@ func (a *app) reportCommand() *cobra.Command {
 		},
 	}
 	c.Flags().StringVarP(&output, "output", "o", "", "the `file`, or - for standard output; by default, report.html in the store")
+	styleFlag(c, &style)
 	return c
 }

@@ -106,7 +106,7 @@ func (a *app) conclude(run *pipeline.Run, saving saving, quiet bool) error {
 	if err != nil {
 		return failed(err)
 	}
-	if err := cmp.Or(a.printResult(r), a.save(saving, run, r)); err != nil {
+	if err := cmp.Or(a.printResult(saving, r), a.save(saving, run, r)); err != nil {
 		return err
 	}
 	n := run.Counts

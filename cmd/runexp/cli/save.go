@@ -4,25 +4,41 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"runexp/cmd/runexp/internal/progress"
 	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
 	"runexp/pipeline/history"
+	"runexp/stages/tables"
 )
 
-// saving holds the files that run and show write a result to.
+// saving holds the files that run and show write a result to, and the style of its tables.
 type saving struct {
-	files []string
-	junit string
+	files        []string
+	junit, style string
 }
 
 var formatOfEnding = map[string]string{".json": "json", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".txt": "text"}
 
 func (s *saving) flags(c *cobra.Command) {
-	c.Flags().StringArrayVar(&s.files, "save", nil, "also write the result to a `file`: .md, .tex, .csv, .txt, or .json with its provenance, for diff")
+	c.Flags().StringArrayVar(&s.files, "save", nil, "also write the result to a `file`: .md, .tex, .csv, .txt, or .json with its provenance, for show and diff")
 	c.Flags().StringVar(&s.junit, "junit", "", "write the claims and the failed tasks to a `file` of JUnit XML")
+	styleFlag(c, &s.style)
+}
+
+func styleFlag(c *cobra.Command, style *string) {
+	c.Flags().StringVar(style, "style", "", "`paper` for one figure in each cell, or full for ranges and verdicts too; by default, each table's own")
+}
+
+func checkStyle(style string) error {
+	if style == "" || slices.Contains(tables.Styles, style) {
+		return nil
+	}
+	return fmt.Errorf("--style cannot be %q; the choices are %s", style, strings.Join(tables.Styles, ", "))
 }
 
 func (s *saving) check() error {
@@ -31,11 +47,15 @@ func (s *saving) check() error {
 			return fmt.Errorf("--save %s: the name must end in .json, .md, .tex, .csv or .txt", file)
 		}
 	}
-	return nil
+	return checkStyle(s.style)
 }
 
-func (a *app) printResult(r *result.Result) error {
-	text, err := r.Write(a.format, a.width())
+func (a *app) printResult(s saving, r *result.Result) error {
+	format, width := a.format, progress.Width(a.stdout)
+	if format == "text" && width > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" {
+		format = "terminal"
+	}
+	text, err := r.InStyle(s.style).Write(format, width)
 	if err != nil {
 		return failed(err)
 	}
@@ -54,8 +74,13 @@ func (a *app) save(s saving, run *pipeline.Run, r *result.Result) error {
 	if r.Origin, err = result.OriginOf(store, run); err != nil {
 		return failed(err)
 	}
+	r.KeepLayouts()
+	return s.write(r)
+}
+
+func (s saving) write(r *result.Result) error {
 	for _, file := range s.files {
-		text, err := r.Write(formatOfEnding[filepath.Ext(file)], 100)
+		text, err := r.InStyle(s.style).Write(formatOfEnding[filepath.Ext(file)], 0)
 		if err := writeFile(file, text, err); err != nil {
 			return err
 		}

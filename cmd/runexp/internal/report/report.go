@@ -47,6 +47,9 @@ type table struct {
 	Trends []trend
 }
 
+// Paper reports whether the table's figures open to show their details.
+func (t table) Paper() bool { return t.Layout.Style == "paper" && len(t.Cells) > 0 }
+
 // A figure is shown as an image, in which a browser runs no script. Its Source is empty if its file is gone.
 type figure struct {
 	Name   string

@@ -3,6 +3,7 @@ package result
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -25,6 +26,8 @@ type Result struct {
 	Checks []Check         `json:"checks,omitempty"`
 	// Origin is nil in what is printed, so that a rerun prints the same.
 	*Origin
+	// Layouts are saved with the Origin.
+	Layouts []Layout `json:"layouts,omitempty"`
 
 	// Shown holds the tables and the checks in order, with their layouts.
 	Shown []*tables.Table `json:"-"`
@@ -80,19 +83,37 @@ func (r *Result) Write(format string, width int) (string, error) {
 	return tables.Write(format, width, r.Shown...)
 }
 
+// InStyle returns the result with every table in one of tables.Styles, or in its own for "".
+func (r *Result) InStyle(style string) *Result {
+	styled := *r
+	styled.Shown = nil
+	for _, t := range r.Shown {
+		t = new(*t)
+		t.Layout = new(*t.Layout)
+		t.Layout.Style = cmp.Or(style, t.Layout.Style)
+		styled.Shown = append(styled.Shown, t)
+	}
+	return &styled
+}
+
 // Load reads a result that was printed or saved as JSON.
 func Load(path string) (*Result, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+	return Parse(path, data)
+}
+
+// Parse is Load for the content of a file.
+func Parse(path string, data []byte) (*Result, error) {
 	// PowerShell redirects output as UTF-16.
 	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if !utf8.Valid(data) {
 		return nil, fmt.Errorf("%s is not UTF-8, and does not say which code page it is in; save it as UTF-8", path)
 	}
 	r := &Result{}
-	err = json.Unmarshal(bytes.TrimRight(data, "\x00\x1a"), r)
+	err := json.Unmarshal(bytes.TrimRight(data, "\x00\x1a"), r)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return nil, fmt.Errorf("%s:%d: not valid JSON: %w", path, 1+bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n")), err)
 	}

@@ -12,7 +12,7 @@ import (
 func Write(task *stage.Task, t *tables.Table) error {
 	err := task.WriteJSON("table.json", t)
 	for format, ending := range map[string]string{"text": "txt", "markdown": "md", "latex": "tex", "csv": "csv"} {
-		text, failed := tables.Write(format, 100, t)
+		text, failed := tables.Write(format, 0, t)
 		err = errors.Join(err, failed, task.Write("table."+ending, []byte(text)))
 	}
 	return err

@@ -131,7 +131,7 @@ func (b *builder) layOut() error {
 	if len(rows)*len(columns) > maxSlots {
 		return fmt.Errorf("%d rows of %d columns pass the limit of %d cells; summarise over more axes", len(rows), len(columns), maxSlots)
 	}
-	l := &tables.Layout{Fixed: b.describe(fixed), Ranges: b.Range, Counts: b.Counts}
+	l := &tables.Layout{Fixed: b.describe(fixed), Ranges: b.Range, Counts: b.Counts, Style: b.Style, Leaders: b.Best == nil, Label: b.Label}
 	for _, axis := range rowAxes {
 		l.Heads = append(l.Heads, b.header(axis))
 	}
@@ -160,7 +160,7 @@ func (b *builder) layOut() error {
 		}
 	}
 	for i, c := range b.out.Cells {
-		best := b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[[2]int{columnOf[i], b.places[i].metric}]
+		best := b.Best != nil && *b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[[2]int{columnOf[i], b.places[i].metric}]
 		if best && !c.Directed() {
 			b.wantDirection(c.Metric, "no figure of it is starred")
 			continue

@@ -13,7 +13,7 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "table", Summary: "summarise scores over runs, beside published figures", Makes: "table", Report: "table",
-	Defaults: &Table{Range: true, Summary: scores.DefaultSummary()},
+	Defaults: &Table{Range: true, Style: "full", Summary: scores.DefaultSummary()},
 }
 
 // Table lays scores out. An axis that is neither placed nor summarised becomes a group of rows.
@@ -33,7 +33,9 @@ type Table struct {
 	Headers   map[string]string            `json:"headers" help:"display names of axes"`
 	Range     bool                         `json:"range" help:"show the range over runs"`
 	Counts    bool                         `json:"counts" help:"show the number of runs in each cell"`
-	Best      bool                         `json:"best" help:"mark our best figure in each column"`
+	Best      *bool                        `json:"best" help:"mark our best figure in each column; by default only the paper style does, within each group of rows"`
+	Style     string                       `json:"style" choices:"full,paper" help:"paper gives a row one line and a cell one figure, with the published table below; full adds lines for ranges and verdicts"`
+	Label     string                       `json:"label" help:"the table's \\label in LaTeX; by default tab:EXPERIMENT:STAGE"`
 	Notes     []string                     `json:"notes" help:"footnotes"`
 }
 

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"io/fs"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"runexp/artifacts/reference"
+	"runexp/stages/tables"
+	"runexp/stages/tables/testdata/pdflatex"
+)
+
+func TestEveryShippedTableCompilesInEitherStyle(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	names, _ := fs.Glob(reference.Files, "*.json")
+	text := ""
+	for _, style := range tables.Styles {
+		for _, name := range names {
+			latex := d.run("show", strings.TrimSuffix(name, ".json"), "--format", "latex", "--style", style)
+			if !strings.Contains(latex, `\label{tab:`) {
+				t.Errorf("%s has no label", name)
+			}
+			text += strings.ReplaceAll(latex, `\label{tab:`, `\label{`+style+":") + "\\clearpage\n"
+		}
+	}
+	pdflatex.Compile(t, text)
+}
+
+func TestFoellsTableFitsAScreen(t *testing.T) {
+	t.Parallel()
+	text := newDesk(t, "").run("show", "foell2019", "table1")
+	if strings.Count(text, "\n") > 50 || strings.Count(text, "\nGP-FITC ") != 2 || !strings.HasPrefix(text, "Shipped reference: commit ") {
+		t.Errorf("Table 1 has %d lines:\n%s", strings.Count(text, "\n"), text)
+	}
+	for line := range strings.SplitSeq(text, "\n") {
+		if utf8.RuneCountInString(line) > 120 {
+			t.Errorf("this is wider than 120: %s", line)
+		}
+	}
+}

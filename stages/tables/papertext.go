@@ -1,0 +1,149 @@
+package tables
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/olekukonko/tablewriter/pkg/twwidth"
+	"github.com/olekukonko/tablewriter/tw"
+)
+
+const (
+	// screenLines is the height that a table in the paper style keeps to with its notes, which
+	// leaves a screen of 50 one line for a label or a prompt.
+	screenLines = 49
+	// leastNoteLines are given to the notes however tall the table is.
+	leastNoteLines = 8
+)
+
+// paperText writes the paper style. With bold, the best figures have a terminal's escapes.
+func (t *Table) paperText(width int, bold bool) string {
+	var out strings.Builder
+	if heading := plain(t.Heading()); heading != "" {
+		out.WriteString(Wrap(heading, "", width))
+	}
+	g := t.Grid()
+	notes := t.footnotes(g)
+	if g.star() {
+		notes = slices.Concat([]string{"* marks the best."}, notes)
+	}
+	g.alignMarks()
+	gap := 2
+	if total(g.widths(gap), gap) > width && total(g.widths(1), 1) <= width {
+		gap = 1
+	}
+	for _, block := range g.split(func(b Grid) bool { return total(b.widths(gap), gap) <= width }) {
+		block.drawPaper(&out, gap, bold)
+	}
+	return out.String() + foldNotes(notes, width, max(screenLines-strings.Count(out.String(), "\n"), leastNoteLines))
+}
+
+// foldNotes gives each note its own line if there is room. Otherwise it runs them together, and
+// says how many at the end did not fit.
+func foldNotes(notes []string, width, room int) string {
+	text := ""
+	for _, note := range notes {
+		text += Wrap(plain(note), "  ", width)
+	}
+	for kept := min(len(notes), room*width); kept >= 0 && strings.Count(text, "\n") > room; kept-- {
+		paragraph := strings.Join(notes[:kept], " ")
+		if left := len(notes) - kept; left > 0 {
+			paragraph += fmt.Sprintf(" [--style full has %d more of these notes.]", left)
+		}
+		text = Wrap(plain(paragraph), "", width)
+	}
+	return text
+}
+
+// alignMarks pads the marks of each column to one width, so that its figures end in line.
+func (g Grid) alignMarks() {
+	for j := g.Stub; j < len(g.Header[0]); j++ {
+		width := 0
+		for _, l := range g.Lines {
+			width = max(width, twwidth.Width(strings.TrimLeft(l.Marks[j], digitSpace)))
+		}
+		for _, l := range g.Lines {
+			mark := strings.TrimLeft(l.Marks[j], digitSpace)
+			l.Marks[j] = strings.Repeat(" ", strings.Count(l.Marks[j], digitSpace)) + pad(mark, width, tw.AlignLeft)
+		}
+	}
+}
+
+// widths returns the width of each column, with room for the labels that span several.
+func (g Grid) widths(gap int) []int {
+	widths := make([]int, len(g.Header[0]))
+	for _, l := range g.Lines {
+		for j := 0; j < len(widths) && l.Part != "heading"; j++ {
+			widths[j] = max(widths[j], twwidth.Width(l.Text[j]+l.Marks[j]))
+		}
+	}
+	for level, labels := range slices.Backward(g.Header) {
+		for j, span := range g.Spans(level) {
+			for k := 0; span > 0 && total(widths[j:j+span], gap) < twwidth.Width(labels[j]); k++ {
+				widths[j+k%span]++
+			}
+		}
+	}
+	return widths
+}
+
+func total(widths []int, gap int) int {
+	sum := gap * (len(widths) - 1)
+	for _, w := range widths {
+		sum += w
+	}
+	return sum
+}
+
+func pad(text string, width int, align tw.Align) string {
+	room := max(width-twwidth.Width(text), 0)
+	before := map[tw.Align]int{tw.AlignRight: room, tw.AlignCenter: (room + 1) / 2}[align]
+	return strings.Repeat(" ", before) + text + strings.Repeat(" ", room-before)
+}
+
+func (g Grid) drawPaper(out *strings.Builder, gap int, bold bool) {
+	widths, aligns := g.widths(gap), g.alignment()
+	write := func(cells []string) {
+		out.WriteString(strings.TrimRight(strings.Join(cells, strings.Repeat(" ", gap)), " ") + "\n")
+	}
+	rule := func(label string) {
+		out.WriteString(label + strings.Repeat("─", max(total(widths, gap)-twwidth.Width(label), 0)) + "\n")
+	}
+	for level, labels := range g.Header {
+		var cells []string
+		for j, span := range g.Spans(level) {
+			if span == 1 {
+				cells = append(cells, pad(labels[j], widths[j], aligns[j]))
+			} else if span > 1 {
+				cells = append(cells, spanning(labels[j], total(widths[j:j+span], gap)))
+			}
+		}
+		write(cells)
+	}
+	rule("")
+	for _, l := range g.Lines {
+		if l.Part == "heading" {
+			rule("── " + l.Text[0] + " ")
+			continue
+		}
+		cells := make([]string, len(widths))
+		for j, text := range l.Text {
+			cells[j] = pad(text+l.Marks[j], widths[j], aligns[j])
+			if bold && l.Best[j] {
+				cells[j] = strings.Replace(cells[j], text, "\x1b[1m"+text+"\x1b[0m", 1)
+			}
+		}
+		write(cells)
+	}
+	rule("")
+}
+
+// spanning centres a label in a rule that shows which columns it covers.
+func spanning(label string, width int) string {
+	room := width - twwidth.Width(label) - 2
+	if room < 2 || label == "" {
+		return pad(label, width, tw.AlignCenter)
+	}
+	return strings.Repeat("─", (room+1)/2) + " " + label + " " + strings.Repeat("─", room/2)
+}
