@@ -78,7 +78,7 @@ func ReadTrain(in stage.Input) (*Data, error) {
 	}
 	d := &Data{Outputs: p.Outputs, Inputs: p.Inputs, Train: p.series, Time: p.Time, Step: p.Step, TrainTime: p.labels, TrainNames: p.names}
 	if len(p.Interpolated) > 0 {
-		d.Filled = noneFilled(d.Train)
+		d.Filled = unmarked(d.Train)
 	}
 	for name, runs := range p.Interpolated {
 		c := slices.Index(d.Outputs, name)

@@ -24,8 +24,9 @@ type Record struct {
 
 	// Start is the place of the first sample in the part, and Before is the training record
 	// that a test record follows, if it follows one. SetTrain and SetTest ignore both.
-	Start  int
-	Before forecast.Series
+	Start       int
+	Before      forecast.Series
+	beforeStart int
 }
 
 // Label returns the time of a sample, or its number from 1. A time past the end is empty.
@@ -124,15 +125,15 @@ func (d *Data) TestRecords() []Record {
 		test = d.Train.Slice(0, 0)
 	}
 	records := d.split(test, d.TestNames, d.TestTime)
-	followed := map[string]forecast.Series{}
+	followed := map[string]Record{}
 	for _, r := range d.split(d.Train, d.TrainNames, nil) {
-		followed[r.Name], followed[""] = r.Series, r.Series
+		followed[r.Name], followed[""] = r, r
 	}
 	for i := range records {
 		r := &records[i]
 		switch {
 		case !d.Separate:
-			r.Before = followed[r.Name]
+			r.Before, r.beforeStart = followed[r.Name].Series, followed[r.Name].Start
 		case d.Warmups != nil:
 			r.Warmup = d.Warmups[i]
 		default:
@@ -178,7 +179,7 @@ func (d *Data) SetTrain(records ...Record) {
 				continue
 			}
 			if d.Filled == nil {
-				d.Filled = noneFilled(d.Train)
+				d.Filled = unmarked(d.Train)
 			}
 			copy(d.Filled[c][start:], marks)
 		}
@@ -186,7 +187,7 @@ func (d *Data) SetTrain(records ...Record) {
 	}
 }
 
-func noneFilled(s forecast.Series) [][]bool {
+func unmarked(s forecast.Series) [][]bool {
 	filled := make([][]bool, len(s.Outputs))
 	for c := range filled {
 		filled[c] = make([]bool, s.Len())

@@ -4,6 +4,7 @@ package validation
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -22,7 +23,8 @@ func Write(t *stage.Task, set *forecasts.Set) error {
 	return errors.Join(set.Write(&inner), notes.Notes{Validation: true}.Write(&inner))
 }
 
-// Read reads the folder, or else the result itself. It refuses a forecast of the test part.
+// Read reads the folder, or else the result itself. It refuses a forecast of the test part,
+// or of samples that the model was trained on.
 func Read(in stage.Input) (*forecasts.Set, error) {
 	if _, err := os.Stat(in.Path(folder)); err == nil {
 		in.Dir = in.Path(folder)
@@ -31,8 +33,12 @@ func Read(in stage.Input) (*forecasts.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	const remedy = "give the result of tune, a forecast of holdout data by a model that was fitted on those data, or an ensemble that had validation"
+	if err := remarks.Tainted(); err != nil {
+		return nil, fmt.Errorf("it is not of validation data: %w; %s", err, remedy)
+	}
 	if !remarks.Validation {
-		return nil, errors.New("it is not of validation data: give the result of tune, a forecast of holdout data, or an ensemble that had validation")
+		return nil, errors.New("it is not of validation data: " + remedy)
 	}
 	return forecasts.Read(in, nil)
 }
