@@ -35,13 +35,16 @@ type Set struct {
 type about struct {
 	*Set
 	forecast.Marginal
+	// Future lists the origins that lie after the last measurement.
+	Future []int `json:"future,omitempty"`
 }
 
-// NaiveErrors returns each output's mean |y(t) − y(t − season)|, or 0 if no such pair is known.
-func NaiveErrors(train forecast.Series, season int) []float64 {
-	sums, counts := make([]float64, len(train.Outputs)), make([]float64, len(train.Outputs))
-	for _, record := range train.Records() {
-		for c, y := range record.Outputs {
+// NaiveErrors returns each output's mean |y(t) − y(t − season)| in the training part, or 0 if
+// no such pair was measured.
+func NaiveErrors(d *series.Data, season int) []float64 {
+	sums, counts := make([]float64, len(d.Train.Outputs)), make([]float64, len(d.Train.Outputs))
+	for _, record := range d.TrainRecords() {
+		for c, y := range record.Measured(0).Outputs {
 			for t := season; t < len(y); t++ {
 				if e := math.Abs(y[t] - y[t-season]); !math.IsNaN(e) {
 					sums[c], counts[c] = sums[c]+e, counts[c]+1
@@ -60,6 +63,12 @@ func NaiveErrors(train forecast.Series, season int) []float64 {
 type Origin struct {
 	// At counts the samples of the test part that come before the first step.
 	At int
+	// Record names the test record, and is empty if that has no name.
+	Record string
+	// Future says that the origin lies after the last measurement, so that it has no truth.
+	Future bool
+	// Warmup counts the first steps that lie in the warm-up, as a command's may.
+	Warmup int
 	*forecast.Forecast
 	Time []string
 	// Truth is [sample][output][step], with NaN where it is not known. Measured data have one sample.
@@ -76,40 +85,58 @@ func (s *Set) Compare(d *series.Data) {
 	if len(d.Train.Seasons) > 0 {
 		season = int(math.Round(d.Train.Seasons[0]))
 	}
-	s.Naive = NaiveErrors(d.Train, season)
-	for _, y := range d.Train.Outputs {
+	s.Naive = NaiveErrors(d, season)
+	for _, y := range (series.Record{Series: d.Train, Filled: d.Filled}).Measured(0).Outputs {
 		spread := 0.0
 		if present := slices.DeleteFunc(slices.Clone(y), math.IsNaN); len(present) > 1 {
 			spread = stat.StdDev(present, nil)
 		}
 		s.Spread = append(s.Spread, spread)
 	}
-	for i, o := range s.Origins {
-		truth, labels := forecast.Grid(len(d.Outputs), o.Steps()), make([]string, o.Steps())
-		for step := range labels {
-			sample := o.At + step
-			labels[step] = d.Label(sample)
-			for c, y := range d.Test.Outputs {
-				truth[c][step] = math.NaN()
-				if sample >= d.Warmup && sample < len(y) {
-					truth[c][step] = y[sample]
-				}
+	records := d.TestRecords()
+	for i := range s.Origins {
+		o := &s.Origins[i]
+		o.compare(series.RecordAt(records, o.At))
+	}
+}
+
+// compare knows no truth past the end of the origin's own record.
+func (o *Origin) compare(r series.Record) {
+	first := o.At - r.Start
+	truth, labels := forecast.Grid(len(r.Outputs), o.Steps()), make([]string, o.Steps())
+	for step := range labels {
+		sample := first + step
+		labels[step] = r.Label(sample)
+		for c, y := range r.Outputs {
+			truth[c][step] = math.NaN()
+			if sample >= r.Warmup && sample < len(y) {
+				truth[c][step] = y[sample]
 			}
 		}
-		s.Origins[i].Time, s.Origins[i].Truth = labels, [][][]float64{truth}
 	}
+	o.Time, o.Truth = labels, [][][]float64{truth}
+	o.Record, o.Warmup, o.Future = r.Name, max(r.Warmup-first, 0), r.Future > 0 && first >= r.Len()-r.Future
 }
 
 // Write writes the folder. The answers are in truth.csv alone.
 func (s *Set) Write(t *stage.Task) error {
+	columns := []string{"origin", "step", "output", "time", "mean", "variance", "lower", "upper"}
+	named := slices.ContainsFunc(s.Origins, func(o Origin) bool { return o.Record != "" })
+	if named {
+		columns = append(columns, "record")
+	}
 	var (
-		means      = csvfile.New("origin", "step", "output", "time", "mean", "variance", "lower", "upper")
+		described  = about{Set: s}
+		means      = csvfile.New(columns...)
 		truth      = csvfile.New("origin", "step", "output", "sample", "value")
 		paths      = csvfile.New("origin", "step", "output", "sample", "value")
 		covariance = csvfile.New("origin", "step", "output", "other", "value")
 		files      = map[string]*csvfile.Writer{"forecast.csv": means, "truth.csv": truth}
 	)
 	for _, o := range s.Origins {
+		if o.Future {
+			described.Future = append(described.Future, o.At)
+		}
 		for step := range o.Steps() {
 			for c, name := range s.Outputs {
 				row := func(w *csvfile.Writer) *csvfile.Writer { return w.Int(o.At).Int(step + 1).Text(name) }
@@ -121,7 +148,11 @@ func (s *Set) Write(t *stage.Task) error {
 					label = o.Time[step]
 				}
 				lower, upper := o.Marginal.Interval(mean, variance, metric.Z)
-				row(means).Text(label).Number(mean).Number(variance).Number(lower).Number(upper).End()
+				row(means).Text(label).Number(mean).Number(variance).Number(lower).Number(upper)
+				if named {
+					means.Text(o.Record)
+				}
+				means.End()
 				for k, y := range o.Truth {
 					if !math.IsNaN(y[c][step]) {
 						row(truth).Int(k + 1).Number(y[c][step]).End()
@@ -138,7 +169,6 @@ func (s *Set) Write(t *stage.Task) error {
 			}
 		}
 	}
-	described := about{Set: s}
 	if len(s.Origins) > 0 {
 		described.Marginal = s.Origins[0].Marginal
 	}

@@ -47,6 +47,11 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	for _, o := range s.Origins {
 		o.Marginal = described.Marginal
 	}
+	for _, at := range described.Future {
+		if i, known := places[at]; known {
+			s.Origins[i].Future = true
+		}
+	}
 	err = errors.Join(
 		s.readValues(in, "paths.csv", places, func(r *csvfile.Reader, o *Origin, c, step int) { s.setSample(r, &o.Paths, o, c, step) }),
 		s.readValues(in, "covariance.csv", places, s.setCovariance),
@@ -56,7 +61,7 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	}
 	if truth != nil {
 		s.Compare(truth)
-		return s, err
+		return s, errors.Join(err, s.checkBreaks(truth))
 	}
 	return s, errors.Join(err, s.readValues(in, "truth.csv", places, func(r *csvfile.Reader, o *Origin, c, step int) { s.setSample(r, &o.Truth, o, c, step) }))
 }
@@ -84,10 +89,14 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *series.Data) (map[int]int, err
 		r.Fail("the header needs a column mean, and may have variance, step, origin and output; it has %.200q", r.Header)
 	}
 	places, anyVariance, anyWithout := map[int]int{}, false, false
+	record, simulated := r.Column("record"), newSimulations(r, truth)
 	for r.Next() {
 		at, c := r.Int(origin, 0, 0), s.output(r, output)
+		if simulated != nil {
+			at = simulated.start(r, record)
+		}
 		if _, known := places[at]; !known {
-			places[at], s.Origins = len(s.Origins), append(s.Origins, Origin{At: at, Forecast: forecast.New(len(s.Outputs), 0)})
+			places[at], s.Origins = len(s.Origins), append(s.Origins, Origin{At: at, Record: r.Text(record), Forecast: forecast.New(len(s.Outputs), 0)})
 		}
 		o := &s.Origins[places[at]]
 		next, m, v := len(o.Mean[c])+1, r.Number(mean), r.Number(variance)
@@ -120,17 +129,10 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *series.Data) (map[int]int, err
 			o.Variance = nil
 		}
 	}
-	if r.Err() != nil || truth == nil || origin >= 0 {
+	if r.Err() != nil || simulated == nil {
 		return places, r.Err()
 	}
-	// Without origins, it is a free simulation, which may or may not cover the warm-up.
-	switch o, n := &s.Origins[0], truth.Test.Len(); {
-	case o.Steps() == n-truth.Warmup:
-		o.At = truth.Warmup
-	case o.Steps() != n:
-		return nil, fmt.Errorf("forecast.csv has %d steps, and the test part has %d to forecast; to forecast a part of it, add a column origin", o.Steps(), n-truth.Warmup)
-	}
-	return places, nil
+	return places, simulated.place(s)
 }
 
 // readValues calls set for each row of a file, if the folder has it.

@@ -13,7 +13,7 @@ var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channel
 
 // Describe writes the counts as scores.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs and outputs"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records"`
 }
 
 // Cheap keeps it off a cluster.
@@ -21,7 +21,7 @@ func (*Describe) Cheap() {}
 
 // Offers tells a table what it can show.
 func (*Describe) Offers() (metrics, axes []string) {
-	return []string{"samples", "train", "test", "inputs", "outputs"}, nil
+	return []string{"samples", "train", "test", "inputs", "outputs", "records"}, nil
 }
 
 // Run counts.
@@ -30,7 +30,12 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
+	train, test := d.Train.Len()-len(d.Train.Breaks), d.Test.Len()-len(d.Test.Breaks)
+	records := len(d.Train.Breaks) + 1
+	if d.Separate {
+		records += len(d.Test.Breaks) + 1
+	}
 	return t.WriteJSON(stage.MetricsFile, map[string]int{
-		"samples": d.Train.Len() + d.Test.Len(), "train": d.Train.Len(), "test": d.Test.Len(), "inputs": len(d.Inputs), "outputs": len(d.Outputs),
+		"samples": train + test, "train": train, "test": test, "inputs": len(d.Inputs), "outputs": len(d.Outputs), "records": records,
 	})
 }

@@ -25,7 +25,7 @@ type Score struct {
 	Forecast  stage.Input  `json:"forecast" takes:"forecast" required:"true" help:"a forecast, or a command that writes forecast.csv"`
 	Truth     *stage.Input `json:"truth" takes:"data" help:"the data whose test part is the truth; a command's forecast needs it"`
 	Steps     []int        `json:"steps" min:"1" help:"the steps to score; by default, all"`
-	Each      []string     `json:"each" choices:"step,origin,output" help:"score these apart, which adds them as axes"`
+	Each      []string     `json:"each" choices:"step,origin,output,record" help:"score these apart, which adds them as axes"`
 	PerOrigin bool         `json:"per_origin" help:"take each metric for each origin and then the mean, in place of pooling the errors"`
 	ByOutput  bool         `json:"by_output" help:"if there are several outputs, score each alone, and give no figure that pools their units"`
 	Season    *int         `json:"season" min:"1" help:"the lag of the naive forecast that scales mase; by default the calendar's season, or else 1. It needs truth"`
@@ -64,37 +64,42 @@ func (s *Score) checkSteps(reach int) error {
 }
 
 // A part is what is scored together. Each field is −1 where all its values are pooled.
-type part struct{ origin, step, output int }
+type part struct{ record, origin, step, output int }
 
 // Run scores the forecast.
 func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	remarks, err := notes.Read(s.Forecast)
 	var truth *series.Data
 	if err == nil && s.Truth != nil {
-		if truth, err = series.Read(*s.Truth); err == nil {
-			remarks.Validation = truth.Validation
-		}
+		truth, err = series.Read(*s.Truth)
 	}
 	if err != nil {
 		return err
+	}
+	if truth != nil {
+		remarks.ScoredOn(truth.Validation)
 	}
 	set, err := forecasts.Read(s.Forecast, truth)
 	if err != nil {
 		return err
 	}
 	if s.Season != nil {
-		set.Naive = forecasts.NaiveErrors(truth.Train, *s.Season)
+		set.Naive = forecasts.NaiveErrors(truth, *s.Season)
 	}
 	parts, missing, reach := map[part]*metric.Sums{}, 0, 0
+	records, numbers := number(set.Origins)
 	for _, o := range set.Origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		reach = max(reach, o.Steps())
+		if o.Future {
+			continue
+		}
 		for step := range o.Steps() {
 			_, chosen := slices.BinarySearch(s.Steps, step+1)
-			if (chosen || len(s.Steps) == 0) && (truth == nil || o.At+step >= truth.Warmup) {
-				missing += s.addStep(parts, set, o, step)
+			if (chosen || len(s.Steps) == 0) && step >= o.Warmup {
+				missing += s.addStep(parts, set, o, numbers[o.Record], step)
 			}
 		}
 	}
@@ -107,12 +112,30 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	if missing > 0 {
 		t.Warn(fmt.Sprintf("%d true values are missing, and are not scored", missing))
 	}
-	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(parts, set.Outputs)))
+	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(parts, set.Outputs, records)))
+}
+
+// number lists the records in their order, and gives the place of each. An only record
+// without a name is called 1.
+func number(origins []forecasts.Origin) (names []string, places map[string]int) {
+	places = map[string]int{}
+	for _, o := range origins {
+		if _, known := places[o.Record]; !known {
+			places[o.Record], names = len(names), append(names, cmp.Or(o.Record, "1"))
+		}
+	}
+	return names, places
 }
 
 // addStep scores one step from one origin, and returns the number of missing true values.
-func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forecasts.Origin, step int) (missing int) {
-	n, p := len(set.Outputs), part{-1, -1, -1}
+func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forecasts.Origin, record, step int) (missing int) {
+	n, p := len(set.Outputs), part{-1, -1, -1, -1}
+	if len(o.Truth) == 0 {
+		return n
+	}
+	if slices.Contains(s.Each, "record") {
+		p.record = record
+	}
 	if s.PerOrigin || slices.Contains(s.Each, "origin") {
 		p.origin = o.At
 	}
@@ -160,7 +183,7 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 			}
 			known = append(known, c)
 			if apart {
-				add(part{p.origin, p.step, c}, y, []int{c})
+				add(part{p.record, p.origin, p.step, c}, y, []int{c})
 			}
 		}
 		if len(known) > 0 && (n > 1 && !s.ByOutput || !apart) {
@@ -171,11 +194,11 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 }
 
 // summarise returns an object of metrics, or a list of stage.Scores if parts are scored apart.
-func (s *Score) summarise(parts map[part]*metric.Sums, outputs []string) any {
+func (s *Score) summarise(parts map[part]*metric.Sums, outputs, records []string) any {
 	var order []part
 	groups := map[part][]*metric.Sums{}
 	for _, p := range slices.SortedFunc(maps.Keys(parts), func(a, b part) int {
-		return cmp.Or(a.origin-b.origin, a.step-b.step, a.output-b.output)
+		return cmp.Or(a.record-b.record, a.origin-b.origin, a.step-b.step, a.output-b.output)
 	}) {
 		group := p
 		if !slices.Contains(s.Each, "origin") {
@@ -193,6 +216,9 @@ func (s *Score) summarise(parts map[part]*metric.Sums, outputs []string) any {
 			if v >= 0 {
 				scores[i].At[axis] = v
 			}
+		}
+		if p.record >= 0 {
+			scores[i].At["record"] = records[p.record]
 		}
 		if p.output >= 0 {
 			scores[i].At["output"] = outputs[p.output]

@@ -60,6 +60,13 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	if !slices.Equal(held.Outputs, set.Outputs) {
 		return fmt.Errorf("the forecast is of %q, and the validation forecast of %q", set.Outputs, held.Outputs)
 	}
+	if truth != nil {
+		remarks.ScoredOn(truth.Validation)
+	}
+	if series.Overlap(truths(set), truths(held)) {
+		remarks.Validation, remarks.InSample = false, "the intervals were calibrated on the samples that they forecast"
+		remarks.Notes = append(remarks.Notes, "Intervals were calibrated on samples that they are scored on.")
+	}
 	factors, named := make([]float64, len(set.Outputs)), map[string]float64{}
 	for c, name := range set.Outputs {
 		if factors[c] = s.factor(held, c); !(factors[c] > 0) || math.IsInf(factors[c], 0) {
@@ -83,6 +90,26 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	}
 	recipe.Factors = factors
 	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
+}
+
+// truths returns the true outputs that a forecast covers, with a record for each unbroken stretch.
+func truths(set *forecasts.Set) (records []series.Record) {
+	end := -1
+	for _, o := range set.Origins {
+		if len(o.Truth) != 1 {
+			continue
+		}
+		if o.At > end {
+			records, end = append(records, series.Record{}), o.At
+			records[len(records)-1].Outputs = make([][]float64, len(set.Outputs))
+		}
+		last := records[len(records)-1]
+		for c, y := range o.Truth[0] {
+			last.Outputs[c] = append(last.Outputs[c], y[min(max(end-o.At, 0), len(y)):]...)
+		}
+		end = max(end, o.At+o.Steps())
+	}
+	return records
 }
 
 // factor comes from the n standardised errors z = |e|/√v, taken after any transform. For nlpd it is their root mean

@@ -74,21 +74,29 @@ func channel(option, name string, names []string) (int, error) {
 	}
 }
 
-func (l *Loop) controller(t *stage.Task, d *series.Data) (*control.Controller, error) {
+// controller also returns the data, with the model's channels in the model's order.
+func (l *Loop) controller(t *stage.Task, given *series.Data) (*control.Controller, *series.Data, error) {
 	fitted, err := model.Read(t, l.Model)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	output, noOutput := channel("output", l.Output, d.Outputs)
-	input, noInput := channel("input", l.Input, d.Inputs)
+	match, err := fitted.Match(given, t.Warn)
+	if err != nil {
+		return nil, nil, err
+	}
+	given, match = match.Narrow(given)
+	output, noOutput := channel("output", l.Output, given.Outputs)
+	input, noInput := channel("input", l.Input, given.Inputs)
 	if err := cmp.Or(noOutput, noInput); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	d := match.Data(given)
+	output, input = slices.Index(match.Outputs, output), slices.Index(match.Inputs, input)
 	seen := slices.DeleteFunc(slices.Clone(d.Train.Inputs[input]), math.IsNaN)
 	if len(seen) == 0 || floats.Min(seen) == floats.Max(seen) {
-		return nil, fmt.Errorf("the input %s never varies in the training part, so the model cannot know what it does", d.Inputs[input])
+		return nil, nil, fmt.Errorf("the input %s never varies in the training part, so the model cannot know what it does", d.Inputs[input])
 	}
-	return &control.Controller{Law: l.Law, Model: fitted.Fitted, Output: output, Input: input, From: floats.Min(seen), To: floats.Max(seen)}, nil
+	return &control.Controller{Law: l.Law, Model: fitted.Fitted, Output: output, Input: input, From: floats.Min(seen), To: floats.Max(seen)}, d, nil
 }
 
 // Run measures, decides and acts at each sample.
@@ -97,7 +105,7 @@ func (l *Loop) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	c, err := l.controller(t, d)
+	c, d, err := l.controller(t, d)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package control
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -43,11 +44,12 @@ func (p *plant) step(ctx context.Context, input int, u float64) error {
 
 // start returns the plant after it has been held at the starting input.
 func (l *Loop) start(ctx context.Context, t *stage.Task, d *series.Data, input int) (*plant, error) {
-	p := &plant{history: l.History + l.Horizon, record: d.Train.Append(d.Train.Slice(0, 0))}
+	records := d.Train.Records()
+	p := &plant{history: l.History + l.Horizon, record: forecast.JoinRecords(records[len(records)-1])}
 	if slices.ContainsFunc(last(d.Train.Inputs), func(u []float64) bool { return math.IsNaN(u[0]) }) {
 		return nil, errors.New("the last training sample lacks an input, so the loop has nowhere to start")
 	}
-	if err := l.connect(t, p); err != nil {
+	if err := l.connect(t, d, p); err != nil {
 		return nil, err
 	}
 	u := last(d.Train.Inputs)[input][0]
@@ -65,17 +67,27 @@ func (l *Loop) start(ctx context.Context, t *stage.Task, d *series.Data, input i
 }
 
 // connect puts a model behind p, or else the simulator that made the data.
-func (l *Loop) connect(t *stage.Task, p *plant) error {
+func (l *Loop) connect(t *stage.Task, d *series.Data, p *plant) error {
 	if l.Plant != nil {
 		fitted, err := model.Read(t, *l.Plant)
+		if err != nil {
+			return err
+		}
+		match, err := fitted.Match(d, func(message string) { t.Warn("plant: " + message) })
+		if err != nil {
+			return fmt.Errorf("plant: %w", err)
+		}
+		if len(match.Outputs) < len(d.Outputs) {
+			return fmt.Errorf("the plant gives only %q, and the controller's model needs %q", fitted.About.Outputs, d.Outputs)
+		}
 		p.next = func(ctx context.Context) ([][]float64, error) {
-			f, err := fitted.Forecast(ctx, forecast.Query{Past: p.recent(), Inputs: last(p.record.Inputs), Steps: 1, Seed: l.Seed})
+			f, err := match.Model(fitted).Forecast(ctx, forecast.Query{Past: p.recent(), Inputs: last(p.record.Inputs), Steps: 1, Seed: l.Seed})
 			if err != nil {
 				return nil, err
 			}
 			return f.Mean, nil
 		}
-		return err
+		return nil
 	}
 	system, err := rig.ReadPlant(l.Data)
 	if err != nil {

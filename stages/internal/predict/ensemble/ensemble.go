@@ -128,12 +128,10 @@ func (s *Ensemble) read(t *stage.Task) (members []member, given []float64, remar
 		if err = cmp.Or(err, s.load(&m, i, truth, members)); err != nil {
 			return nil, nil, remarks, fmt.Errorf("member %s: %w", m.name, err)
 		}
-		remarks.Validation = remarks.Validation && (own.Validation || truth != nil && truth.Validation)
-		for _, note := range own.Notes {
-			if !slices.Contains(remarks.Notes, note) {
-				remarks.Notes = append(remarks.Notes, note)
-			}
+		if truth != nil {
+			own.ScoredOn(truth.Validation)
 		}
+		remarks.Merge(own)
 		members = append(members, m)
 		if s.Weights != nil {
 			given = append(given, s.Weights[i])

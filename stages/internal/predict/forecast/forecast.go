@@ -34,7 +34,7 @@ type Forecast struct {
 	Method  string      `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"how uncertainty is carried from step to step; by default, the model's best"`
 	Horizon *int        `json:"horizon" min:"1" max:"10000000" help:"steps from each origin; by default, a free simulation to the end of the test part"`
 	Start   int         `json:"start" min:"0" help:"test samples before the first origin, after any warm-up"`
-	Origins *int        `json:"origins" min:"1" help:"number of origins, spread evenly over the test part; by default one, or with stride as many as fit"`
+	Origins *int        `json:"origins" min:"1" help:"number of origins, spread evenly over each test record; by default one, or with stride as many as fit"`
 	Stride  *int        `json:"stride" min:"1" help:"samples from one origin to the next"`
 	Samples int         `json:"samples" min:"2" max:"1000000" help:"trajectories, for methods and models that draw them"`
 	Paths   int         `json:"paths" min:"0" help:"how many of the trajectories to keep in paths.csv"`
@@ -65,47 +65,6 @@ func (f *Forecast) Needs() (stage.Needs, error) {
 	return stage.Needs{Memory: about.Memory}, err
 }
 
-// origins returns the number of test samples before each origin, and the steps from there.
-func (f *Forecast) origins(d *series.Data, t *stage.Task) (at []int, steps int, err error) {
-	first, n := d.Warmup+f.Start, d.Test.Len()
-	steps = n - first
-	if f.Horizon != nil {
-		steps = *f.Horizon
-	}
-	room := n - first - steps + 1
-	switch {
-	case first > n || steps < 1:
-		return nil, 0, fmt.Errorf("the test part has %d samples, and the first origin is after %d of them; to go past the end, give a horizon", n, first)
-	case room < 1 && len(d.Inputs) > 0:
-		return nil, 0, fmt.Errorf("the horizon is %d steps, and the test part has inputs for only %d", steps, n-first)
-	case room < 1 && n > first:
-		t.Warn(fmt.Sprintf("the horizon of %d steps goes past the %d samples of the test part", steps, n-first))
-	}
-	room = max(room, 1)
-	fit, count := room, 1
-	if f.Stride != nil {
-		fit = (room-1) / *f.Stride + 1
-		count = fit
-	}
-	if f.Origins != nil {
-		if count = *f.Origins; count > fit {
-			t.Warn(fmt.Sprintf("only %d of the %d origins fit in the test part", fit, count))
-			count = fit
-		}
-	}
-	if float64(max(count, f.Samples))*float64(steps*len(d.Outputs)) > maxValues {
-		return nil, 0, fmt.Errorf("%d origins or samples of %d steps pass the limit of %d values", max(count, f.Samples), steps, maxValues)
-	}
-	for i := range count {
-		if f.Stride != nil {
-			at = append(at, first+i**f.Stride)
-		} else {
-			at = append(at, first+i*(room-1)/max(count-1, 1))
-		}
-	}
-	return at, steps, nil
-}
-
 // Run forecasts from every origin.
 func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 	fitted, err := model.Read(t, f.Model)
@@ -116,19 +75,18 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 	if err := cmp.Or(err, model.CheckMethod(fitted.Name, fitted.Trainer, f.Method)); err != nil {
 		return err
 	}
-	origins, steps, err := f.origins(d, t)
+	match, err := fitted.Match(d, t.Warn)
 	if err != nil {
 		return err
 	}
-	record, before, trained := d.Test, 0, 0
-	if !d.Separate {
-		record, before = d.Train.Append(d.Test), d.Train.Len()
-		if series.Hash(d.Train) == fitted.Train {
-			trained = before
-		}
+	d, match = match.Narrow(d)
+	origins, err := f.origins(d, t.Warn)
+	if err != nil {
+		return err
 	}
 	var (
 		set      = forecasts.Set{Origins: make([]forecasts.Origin, len(origins))}
+		queries  = f.queries(d, origins, fitted.TrainedOn(match.Data(d)))
 		failures = make([]error, len(origins))
 		done     atomic.Int64
 	)
@@ -137,30 +95,75 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 		if failures[i] = ctx.Err(); failures[i] != nil {
 			return
 		}
-		q := record.Query(before+origins[i], min(steps, record.Len()-before-origins[i]))
-		q.Steps, q.Trained, q.Method, q.Samples = steps, trained, forecast.Method(f.Method), f.Samples
-		q.Seed, q.StartCovariance = f.Seed+origins[i]<<32, f.startCovariance(len(d.Outputs))
-		result, err := fitted.Forecast(ctx, q)
-		failures[i] = err
-		if err == nil {
-			result.Paths = slices.Clone(result.Paths[:min(len(result.Paths), f.Paths)])
-			set.Origins[i] = forecasts.Origin{At: origins[i], Forecast: result}
-			t.Progress(int(done.Add(1)), len(origins))
+		o := origins[i]
+		result, err := match.Model(fitted).Forecast(ctx, queries(o))
+		if err != nil {
+			failures[i] = explain(err, d, o)
+			return
 		}
+		result.Paths = slices.Clone(result.Paths[:min(len(result.Paths), f.Paths)])
+		set.Origins[i] = forecasts.Origin{At: o.record.Start + o.at, Forecast: result}
+		t.Progress(int(done.Add(1)), len(origins))
 	})
 	if err := cmp.Or(failures...); err != nil {
-		if _, short := errors.AsType[*forecast.ShortPastError](err); short && d.Separate {
-			return fmt.Errorf("%w; the test part is a separate record, so raise the data's warmup", err)
-		}
 		return err
 	}
 	remarks, err := notes.Read(f.Model)
-	remarks.Validation = d.Validation
+	fitted.Judge(match.Data(d), covered(d, origins), &remarks, t.Warn)
 	if slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Floored > 0 }) {
 		remarks.Notes = append(remarks.Notes, "Where the Taylor expansion gave a negative variance, it was raised to zero before the noise was added.")
 	}
 	set.Compare(d)
 	return cmp.Or(err, remarks.Write(t), set.Write(t))
+}
+
+// queries returns a function that gives the query of an origin. Its past is that origin's test
+// record, after the training record that this follows.
+func (f *Forecast) queries(d *series.Data, origins []origin, trainedOn bool) func(origin) forecast.Query {
+	whole := map[*series.Record]forecast.Series{}
+	for _, o := range origins {
+		if _, known := whole[o.record]; known {
+			continue
+		}
+		whole[o.record] = o.record.Series
+		if !d.Separate {
+			whole[o.record] = o.record.Before.Append(o.record.Series)
+		}
+	}
+	train := d.TrainRecords()
+	last := train[len(train)-1].Name
+	return func(o origin) forecast.Query {
+		r, before := o.record, o.record.Before.Len()
+		q := whole[r].Query(before+o.at, min(o.steps, r.Len()-o.at))
+		q.Steps, q.Method, q.Samples = o.steps, forecast.Method(f.Method), f.Samples
+		q.Seed, q.StartCovariance = f.Seed+(r.Start+o.at)<<32, f.startCovariance(len(d.Outputs))
+		if trainedOn && (r.Name == "" || r.Name == last) {
+			q.Trained = before
+		}
+		return q
+	}
+}
+
+func explain(err error, d *series.Data, o origin) error {
+	if _, short := errors.AsType[*forecast.ShortPastError](err); short && d.Separate {
+		err = fmt.Errorf("%w; the test part is a separate record, so raise the data's warmup", err)
+	}
+	if o.record.Name != "" {
+		err = fmt.Errorf("%s: %w", o.record.Title("test"), err)
+	}
+	return err
+}
+
+// covered tells the samples of the test part that are forecast from the rest.
+func covered(d *series.Data, origins []origin) func(sample int) bool {
+	marks, next := make([]bool, d.Test.Len()), 0
+	for _, o := range origins {
+		end := o.record.Start + min(o.at+o.steps, o.record.Len())
+		for next = max(next, o.record.Start+o.at); next < end; next++ {
+			marks[next] = true
+		}
+	}
+	return func(sample int) bool { return marks[sample] }
 }
 
 func (f *Forecast) startCovariance(outputs int) [][]float64 {

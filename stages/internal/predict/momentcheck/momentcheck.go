@@ -81,11 +81,12 @@ func (c *Check) Run(ctx context.Context, t *stage.Task) error {
 	window, hasWindow := fitted.Trainer.(interface {
 		Rows(context.Context, forecast.Series) (narx.Rows, error)
 	})
-	switch {
-	case !isRegressor || !hasWindow:
+	if !isRegressor || !hasWindow {
 		return fmt.Errorf("%s has no closed-form moments on lagged regressors to check", fitted.Name)
-	case len(d.Outputs) != len(fitted.About.Outputs) || len(d.Inputs) != len(fitted.About.Inputs):
-		return fmt.Errorf("the model has %d outputs and %d inputs, and the data have %d and %d", len(fitted.About.Outputs), len(fitted.About.Inputs), len(d.Outputs), len(d.Inputs))
+	}
+	d, err := fitted.Align(d, t.Warn)
+	if err != nil {
+		return err
 	}
 	rows, err := window.Rows(ctx, fitted.ToModel(d.Train))
 	if err != nil {

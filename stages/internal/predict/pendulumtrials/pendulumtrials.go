@@ -74,13 +74,20 @@ func (s *Trials) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
+	match, err := fitted.Match(d, t.Warn)
+	if err != nil {
+		return err
+	}
+	if len(match.Outputs) < len(d.Outputs) {
+		return fmt.Errorf("the model forecasts only %q, and a trial needs %q", fitted.About.Outputs, d.Outputs)
+	}
 	var set forecasts.Set
 	set.Compare(d)
 	set.Origins = make([]forecasts.Origin, s.Starts)
 	failures, done := make([]error, s.Starts), atomic.Int64{}
 	compute.For(s.Starts, func(i int) {
 		if failures[i] = ctx.Err(); failures[i] == nil {
-			set.Origins[i], failures[i] = s.try(ctx, fitted.Fitted, r, d.Train, i)
+			set.Origins[i], failures[i] = s.try(ctx, match.Model(fitted), r, d.Train, i)
 			t.Progress(int(done.Add(1)), s.Starts)
 		}
 	})
@@ -97,7 +104,7 @@ func (s *Trials) scatter(state []float64, rng *rand.Rand) []float64 {
 }
 
 // try runs one start. The past is the training part, with its last sample moved to the start.
-func (s *Trials) try(ctx context.Context, model *forecast.Fitted, r rig.Pendulum, train forecast.Series, start int) (o forecasts.Origin, err error) {
+func (s *Trials) try(ctx context.Context, model forecast.Model, r rig.Pendulum, train forecast.Series, start int) (o forecasts.Origin, err error) {
 	rng, last := forecast.Stream(s.Seed, fmt.Sprint("start ", start+1)), train.Len()-1
 	mean := s.scatter([]float64{train.Outputs[0][last], train.Outputs[1][last]}, rng)
 	o.At = start

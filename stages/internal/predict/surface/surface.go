@@ -64,6 +64,10 @@ func (s *Surface) Run(ctx context.Context, t *stage.Task) error {
 	if err := cmp.Or(noModel, noData, noRig); err != nil {
 		return err
 	}
+	d, err := fitted.Align(d, t.Warn)
+	if err != nil {
+		return err
+	}
 	if len(d.Outputs) != 1 || len(d.Inputs) != 1 {
 		return fmt.Errorf("a surface needs one output and one input, and the data have %d and %d", len(d.Outputs), len(d.Inputs))
 	}

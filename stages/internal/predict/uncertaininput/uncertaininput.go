@@ -85,8 +85,6 @@ func (p *Prediction) mapper(fitted *model.Model, d *series.Data) (*mapper, error
 	m.regressor, _ = fitted.Model.(narx.Regressor)
 	_, propagates := fitted.Model.(narx.Propagator)
 	switch {
-	case inputs != len(m.Inputs) || len(d.Outputs) != len(m.Outputs):
-		return nil, fmt.Errorf("the model has %d outputs and %d inputs, and the data have %d and %d", len(m.Outputs), len(m.Inputs), len(d.Outputs), inputs)
 	case slices.ContainsFunc(m.Outputs, func(s forecast.Scale) bool { return s.Spread == 0 }):
 		return nil, errors.New("an output is constant in the training part, so it has no density: leave it out")
 	case m.regressor == nil || p.Method == analytic && !propagates:
@@ -109,16 +107,23 @@ func (p *Prediction) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
+	match, err := fitted.Match(d, t.Warn)
+	if err != nil {
+		return err
+	}
+	d, match = match.Narrow(d)
 	m, err := p.mapper(fitted, d)
 	if err != nil {
 		return err
 	}
+	// The options list the inputs in the data's order.
+	d, m.variances = match.Data(d), match.InputValues(m.variances)
 	if err := p.score(ctx, t, m, d); err != nil {
 		return err
 	}
 	remarks, err := notes.Read(p.Model)
-	remarks.Validation = d.Validation
-	return cmp.Or(err, remarks.Write(t), p.writeDensities(t, m, d.Outputs))
+	fitted.Judge(d, func(int) bool { return true }, &remarks, t.Warn)
+	return cmp.Or(err, remarks.Write(t), p.writeDensities(t, m, match, d.Outputs))
 }
 
 // tally adds up one output's metrics over the groups of rows.
@@ -159,6 +164,15 @@ func (p *Prediction) score(ctx context.Context, t *stage.Task, m *mapper, d *ser
 		return x
 	}
 	rng, n, scored := forecast.Stream(p.Seed, "uncertain inputs"), d.Test.Len(), 0
+	if d.Validation && d.Separate {
+		// The warm-up of validation data may have been trained on.
+		records := d.TestRecords()
+		for i, r := range records {
+			records[i] = r.Hide(0, r.Warmup)
+			scored += r.Warmup * len(d.Outputs)
+		}
+		d.SetTest(records...)
+	}
 	columns := []string{"row", "output", "mean", "variance"}
 	for _, name := range d.Inputs {
 		columns = append(columns, "input_"+name)
@@ -195,21 +209,21 @@ func (p *Prediction) score(ctx context.Context, t *stage.Task, m *mapper, d *ser
 			scores[c].At = map[string]any{"output": d.Outputs[c]}
 		}
 	}
-	if missing := n*len(tallies) - scored; missing > 0 {
+	if missing := (n-len(d.Test.Breaks))*len(tallies) - scored; missing > 0 {
 		t.Warn(fmt.Sprintf("%d test values are missing or lack an input, and are not scored", missing))
 	}
 	return cmp.Or(t.Write("predictions.csv", file.Bytes()), t.WriteJSON(stage.MetricsFile, scores))
 }
 
 // writeDensities tabulates each density over four standard deviations on either side.
-func (p *Prediction) writeDensities(t *stage.Task, m *mapper, outputs []string) error {
+func (p *Prediction) writeDensities(t *stage.Task, m *mapper, match model.Match, outputs []string) error {
 	if len(p.Densities) == 0 {
 		return nil
 	}
 	rng, file := forecast.Stream(p.Seed, "densities"), csvfile.New("input", "output", "y", "density")
 	for _, x := range p.Densities {
 		label := strings.Trim(fmt.Sprint(x), "[]")
-		for c, d := range m.densities(x, rng) {
+		for c, d := range m.densities(match.InputValues(x), rng) {
 			half := 4 * math.Sqrt(d.variance())
 			for _, y := range floats.Span(make([]float64, 201), d.mean()-half, d.mean()+half) {
 				file.Text(label).Text(outputs[c]).Number(y).Number(math.Exp(d.log(y))).End()

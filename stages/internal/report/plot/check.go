@@ -16,7 +16,7 @@ func (p *Plot) Check() error {
 	if len(p.Layers) == 0 || len(p.Formats) == 0 {
 		return stage.Blame("layers", "a plot needs a layer, as in layers: {forecast: $ahead}, and a format")
 	}
-	known, open := []string{panelAxis, "output", "origin", "trace", "part"}, false
+	known, open := []string{panelAxis, "output", "origin", "trace", "part", recordAxis}, false
 	axes := []*Axis{&p.X, &p.Y}
 	for i := range p.Layers {
 		l := &p.Layers[i]
@@ -118,7 +118,7 @@ func (l *Layer) checkNames(known []string) error {
 	for _, name := range []string{l.X, l.Y, l.Z} {
 		switch {
 		case name == "" || slices.Contains(known, name):
-		case slices.Contains([]string{"step", "origin", "output"}, name):
+		case slices.Contains([]string{"step", "origin", "output", recordAxis}, name):
 			return fmt.Errorf("the scores have no axis %s; add each: [%[1]s] to the stage that scores", name)
 		default:
 			return fmt.Errorf("the scores have no axis or metric %q%s", name, stage.Suggest(name, known))

@@ -11,12 +11,15 @@ import (
 	"runexp/stages/internal/report/plot/figure"
 )
 
-// panelAxes returns the axes that divide the figure. Channels and surfaces never share
+// panelAxes returns the axes that divide the figure. Records, channels and surfaces never share
 // a panel, and latent states only one that has a title.
 func (d *drawing) panelAxes() []string {
 	axes := slices.Clone(d.Panels)
 	if !slices.Contains(axes, panelAxis) {
 		axes = slices.Insert(axes, 0, panelAxis)
+	}
+	if d.records && !slices.Contains(axes, recordAxis) {
+		axes = append(axes, recordAxis)
 	}
 	for _, p := range d.pieces {
 		for _, axis := range slices.Sorted(maps.Keys(p.at)) {

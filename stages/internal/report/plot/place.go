@@ -21,6 +21,8 @@ type drawing struct {
 	pieces []piece
 	// These are listed under the panels.
 	shown, failed, diverged, stateless []string
+	// records says that the data or forecasts have named records.
+	records bool
 	// ranks orders the values of each axis.
 	ranks map[string]map[string]int
 }

@@ -39,14 +39,16 @@ func (d *drawing) forecasts(l *Layer, sources []source) error {
 		if err != nil {
 			return err
 		}
-		clock, err := d.clock(set, s)
-		if err == nil && l.Step > 0 {
-			err = d.acrossOrigins(l, s.at, set, clock)
-		} else if err == nil {
-			d.alongSteps(l, s.at, set, clock)
-		}
-		if err != nil {
-			return err
+		for _, part := range d.byRecord(l, s.at, set) {
+			clock, err := d.clock(part.set, s)
+			if err == nil && l.Step > 0 {
+				err = d.acrossOrigins(l, part.at, part.set, clock)
+			} else if err == nil {
+				d.alongSteps(l, part.at, part.set, clock)
+			}
+			if err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -66,13 +68,13 @@ func matching(inputs []stage.Input, s source) (*series.Data, error) {
 	return nil, nil
 }
 
-// alongSteps draws the first origin, unless the plot asks for others.
+// alongSteps draws the first origin and the future, unless the plot asks for others.
 func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set, c clock) {
 	all := slices.Contains(d.Panels, "origin") || d.Where["origin"] != nil || l.Where["origin"] != nil
 	for i, o := range set.Origins {
-		if i > 0 && !all {
-			addOnce(&d.shown, fmt.Sprintf("the first of %d origins", len(set.Origins)))
-			return
+		if future := o.Future && i > 0 && !set.Origins[i-1].Future; i > 0 && !all && !future {
+			addOnce(&d.shown, firstOrigin(set))
+			continue
 		}
 		x, axis := c.run(o.Time, o.At+1)
 		if l.X == "step" {
@@ -85,10 +87,21 @@ func (d *drawing) alongSteps(l *Layer, at place, set *forecasts.Set, c clock) {
 	}
 }
 
+func firstOrigin(set *forecasts.Set) string {
+	if set.Origins[0].Record != "" {
+		return "the first origin of each record"
+	}
+	return fmt.Sprintf("the first of %d origins", len(set.Origins))
+}
+
 // acrossOrigins draws one step from every origin, at the time that it forecasts.
 func (d *drawing) acrossOrigins(l *Layer, at place, set *forecasts.Set, c clock) error {
 	origins := slices.DeleteFunc(set.Origins, func(o forecasts.Origin) bool { return !d.passes(l, place{"origin": strconv.Itoa(o.At)}) })
 	n, k := len(set.Outputs), l.Step-1
+	if short := func(o forecasts.Origin) bool { return k >= o.Steps() }; len(origins) > 1 && !short(origins[0]) {
+		// The future may be shorter than the horizon.
+		origins = slices.DeleteFunc(origins, short)
+	}
 	all := forecasts.Origin{Forecast: forecast.New(n, len(origins)), Truth: [][][]float64{forecast.Grid(n, len(origins))}}
 	samples, diverged := make([]int, len(origins)), 0
 	for i, o := range origins {
@@ -164,40 +177,58 @@ func (d *drawing) series(l *Layer, sources []source) error {
 		if err != nil {
 			return err
 		}
-		n := all.Train.Len()
 		if l.Part != "test" {
-			from, labels := 0, all.TrainTime
-			if l.History > 0 {
-				from = max(n-l.History, 0)
-			}
-			for k := len(labels); k < n; k++ {
-				labels = append(labels, strconv.Itoa(k+1))
-			}
-			d.addPart(l, s.at, all, "train", all.Train.Slice(from, n), labels[from:], from-n+1)
+			d.addTraining(l, s.at, all)
 		}
-		if n := all.Test.Len(); l.Part != "train" && n > 0 {
-			labels := make([]string, n)
-			for k := range labels {
-				labels[k] = all.Label(k)
-			}
-			if beside {
-				all.Outputs, all.Test.Outputs = nil, nil
-			}
-			d.addPart(l, s.at, all, "test", all.Test, labels, 1)
+		if l.Part != "train" && all.Test.Len() > 0 {
+			d.addTest(l, s.at, all, beside)
 		}
 	}
 	return nil
 }
 
-// addPart draws one part of some data. A separate training record has panels of its own.
+// addTraining gives separate training records panels of their own.
+func (d *drawing) addTraining(l *Layer, at place, all *series.Data) {
+	if all.Separate && l.Panel == "" && l.Part != "train" {
+		at = d.with(at, panelAxis, "training record")
+	}
+	for _, r := range d.someRecords(l, all.TrainRecords()) {
+		n, from := r.Len(), 0
+		if l.History > 0 {
+			from = max(n-l.History, 0)
+		}
+		d.addPart(l, d.inRecord(at, r.Name), all, "train", r.Slice(from, n), labels(r)[from:], from-n+1)
+	}
+}
+
+func (d *drawing) addTest(l *Layer, at place, all *series.Data, inputsAlone bool) {
+	records := all.TestRecords()
+	if inputsAlone {
+		all.Outputs = nil
+	}
+	for _, r := range d.someRecords(l, records) {
+		times := labels(r)
+		if inputsAlone {
+			r.Outputs = nil
+		}
+		d.addPart(l, d.inRecord(at, r.Name), all, "test", r.Series, times, r.Start+1)
+	}
+}
+
+func labels(r series.Record) []string {
+	all := make([]string, r.Len())
+	for k := range all {
+		all[k] = r.Label(k)
+	}
+	return all
+}
+
+// addPart draws one record of a part of some data.
 func (d *drawing) addPart(l *Layer, at place, all *series.Data, part string, s forecast.Series, labels []string, first int) {
 	x, axis := d.newClock(all.Time).run(labels, first)
 	label, color := "test data", "black"
 	if part == "train" {
 		label, color = "training data", "grey"
-		if all.Separate && l.Panel == "" && l.Part != part {
-			at = d.with(at, panelAxis, "training record")
-		}
 	}
 	names, channels := all.Outputs, s.Outputs
 	if l.Inputs {

@@ -47,7 +47,7 @@ func (d *drawing) clock(set *forecasts.Set, s source) (clock, error) {
 		if err != nil {
 			return c, err
 		}
-		if all != nil && all.Time == set.Time && !all.Separate && len(all.TrainTime) > 1 {
+		if all != nil && all.Time == set.Time && !all.Separate && len(all.TrainTime) > 1 && len(all.Train.Breaks) == 0 {
 			n := len(all.TrainTime)
 			c.labels, c.samples = []string{all.TrainTime[0], all.TrainTime[n-1]}, []int{1 - n, 0}
 		}

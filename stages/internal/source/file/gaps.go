@@ -8,45 +8,88 @@ import (
 	"runexp/stages/internal/artifact/series"
 )
 
-// treatGaps reports the gaps, and fills them if asked. The training part is filled from
-// itself alone, so that nothing of the test part reaches a fit. Known counts the test
-// samples before the future.
-func (f *File) treatGaps(d *series.Data, known int, warn func(string)) error {
-	for c, name := range slices.Concat(d.Outputs, d.Inputs) {
-		train, test := slices.Concat(d.Train.Outputs, d.Train.Inputs)[c], slices.Concat(d.Test.Outputs, d.Test.Inputs)[c]
-		isInput := c >= len(d.Outputs)
-		if !isInput {
-			test = test[:known]
-		}
-		inTrain, inTest := countGaps(train), countGaps(test)
-		if inTrain == len(train) {
-			return fmt.Errorf("%s: column %q has no values in the training part", f.Path.Path, name)
+// longestPause is the most samples in a row that resample fills without interpolate. Where
+// the rows are further apart than the samples, it counts their usual spacing instead.
+const longestPause = 10
+
+// treatGaps reports the gaps, and fills them if asked. Each training record is filled from
+// itself alone, so that nothing of the test part or of another record reaches it.
+func (l *loading) treatGaps(pairs []pair) error {
+	outputs := len(l.first.outputs)
+	for c, name := range slices.Concat(l.first.outputs, l.first.inputs) {
+		inTrain, inTest, trained := countAll(pairs, c)
+		if inTrain == trained {
+			return fmt.Errorf("%s: column %q has no values in the training part", l.first.path, name)
 		}
 		if inTrain+inTest == 0 {
 			continue
 		}
-		treatment := "training leaves out the windows that touch one"
-		switch {
-		case f.Interpolate && isInput:
-			treatment = "they are interpolated"
-			joined := slices.Concat(train, test)
-			if d.Separate {
-				joined = test
+		for _, p := range pairs {
+			if c < outputs {
+				p.fillOutput(c, l.longest(p))
+			} else {
+				p.fillInput(c-outputs, l.longest(p))
 			}
-			interpolate(joined, true)
-			copy(test, joined[len(joined)-len(test):])
-			interpolate(train, true)
-		case f.Interpolate:
-			treatment = "those inside the training part are interpolated, and scoring skips the rest"
-			interpolate(train, false)
-		case !isInput:
-			treatment += ", and scoring skips them"
-		case inTest > 0:
-			treatment += ", and a forecast cannot pass one; to fill them, set interpolate: true"
 		}
-		warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, treatment))
+		l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, l.treatment(pairs, c)))
 	}
 	return nil
+}
+
+// longest is the longest gap to fill.
+func (l *loading) longest(p pair) int {
+	switch {
+	case l.Interpolate:
+		return math.MaxInt
+	case p.from.cells != nil:
+		return int(longestPause * max(p.from.cells.spacing, 1))
+	}
+	return 0
+}
+
+// treatment says what has become of a channel's gaps.
+func (l *loading) treatment(pairs []pair, channel int) string {
+	const (
+		leftOut = "training leaves out the windows that touch one"
+		inside  = "those inside the training part are interpolated, and scoring skips the rest"
+	)
+	inTrain, inTest, _ := countAll(pairs, channel)
+	filling, text := l.Interpolate || l.Resample != "", leftOut
+	if channel < len(l.first.outputs) {
+		switch {
+		case l.Interpolate:
+			return inside
+		case filling:
+			return "the short ones inside the training part are interpolated, and scoring skips them all"
+		}
+		return leftOut + ", and scoring skips them"
+	}
+	switch {
+	case filling && inTrain+inTest == 0:
+		return "they are interpolated"
+	case filling:
+		text = fmt.Sprintf("all but %d in long pauses are interpolated, and %s of those", inTrain+inTest, leftOut)
+	}
+	if inTest > 0 {
+		text += ", and a forecast cannot pass one; to fill them, set interpolate: true"
+	}
+	return text
+}
+
+// countAll counts a channel's gaps in each part, and the training samples. A future's outputs are no gaps.
+func countAll(pairs []pair, channel int) (inTrain, inTest, trained int) {
+	for _, p := range pairs {
+		if r := p.train; r != nil {
+			inTrain, trained = inTrain+countGaps(slices.Concat(r.Outputs, r.Inputs)[channel]), trained+r.Len()
+		}
+		if r := p.test; r != nil {
+			inTest += countGaps(slices.Concat(r.Outputs, r.Inputs)[channel])
+			if channel < len(r.Outputs) {
+				inTest -= r.Future
+			}
+		}
+	}
+	return inTrain, inTest, trained
 }
 
 func countGaps(values []float64) (n int) {
@@ -58,15 +101,55 @@ func countGaps(values []float64) (n int) {
 	return n
 }
 
-// interpolate fills gaps on the line between their neighbours. With hold, a gap at either
-// end takes the nearest value.
-func interpolate(values []float64, hold bool) {
+// fillOutput marks what it fills in the training record. Of a test record it fills only the
+// warm-up of a resampled one, from the warm-up alone.
+func (p pair) fillOutput(c, longest int) {
+	if p.test != nil && p.from.cells != nil {
+		interpolate(p.test.Outputs[c][:p.test.Warmup], longest, false)
+	}
+	if p.train == nil || longest == 0 {
+		return
+	}
+	y, marks := p.train.Outputs[c], marksOf(p.train)[c]
+	for k, x := range y {
+		marks[k] = math.IsNaN(x)
+	}
+	interpolate(y, longest, false)
+	for k, x := range y {
+		marks[k] = marks[k] && !math.IsNaN(x)
+	}
+}
+
+func marksOf(r *series.Record) [][]bool {
+	for len(r.Filled) < len(r.Outputs) {
+		r.Filled = append(r.Filled, make([]bool, r.Len()))
+	}
+	return r.Filled
+}
+
+// fillInput lets a test record look back to the training record that it follows.
+func (p pair) fillInput(c, longest int) {
+	var train []float64
+	if p.train != nil {
+		train = p.train.Inputs[c]
+	}
+	if p.test != nil {
+		joined := slices.Concat(train, p.test.Inputs[c])
+		interpolate(joined, longest, true)
+		copy(p.test.Inputs[c], joined[len(train):])
+	}
+	interpolate(train, longest, true)
+}
+
+// interpolate fills gaps of up to longest samples on the line between their neighbours. With
+// hold, such a gap at either end takes the nearest value.
+func interpolate(values []float64, longest int, hold bool) {
 	last := -1
 	for k, x := range values {
 		if math.IsNaN(x) {
 			continue
 		}
-		for gap := last + 1; gap < k; gap++ {
+		for gap := last + 1; gap < k && k-last-1 <= longest; gap++ {
 			if last >= 0 {
 				values[gap] = values[last] + (x-values[last])*float64(gap-last)/float64(k-last)
 			} else if hold {
@@ -75,7 +158,10 @@ func interpolate(values []float64, hold bool) {
 		}
 		last = k
 	}
-	for gap := last + 1; hold && last >= 0 && gap < len(values); gap++ {
+	if !hold || last < 0 || len(values)-last-1 > longest {
+		return
+	}
+	for gap := last + 1; gap < len(values); gap++ {
 		values[gap] = values[last]
 	}
 }

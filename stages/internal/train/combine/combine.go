@@ -56,11 +56,7 @@ func (c *Combine) Run(_ context.Context, t *stage.Task) error {
 		if err != nil {
 			return err
 		}
-		for _, note := range own.Notes {
-			if !slices.Contains(remarks.Notes, note) {
-				remarks.Notes = append(remarks.Notes, note)
-			}
-		}
+		remarks.Merge(own)
 		models, kept = append(models, in), append(kept, m)
 	}
 	if len(kept) == 0 {

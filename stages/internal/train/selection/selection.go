@@ -119,8 +119,7 @@ func (s *Select) Run(_ context.Context, t *stage.Task) error {
 	if validated {
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on validation data.", picked, s.By))
 	} else {
-		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on scores that may have seen the test part.", picked, s.By))
-		remarks.Validation = false
+		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on scores that %s.", picked, s.By, taint(candidates, &remarks)))
 	}
 	if s.Pick == "" && metric.Best(s.By) == metric.Unknown {
 		t.Warn(fmt.Sprintf("the direction of %s is not known, and the least was picked; add pick: min if that is right, or pick: max", s.By))
@@ -151,14 +150,37 @@ func (s *Select) read(t *stage.Task) (candidates []*candidate, validated bool, e
 		}
 		validated = validated && e.Validation
 		if !validated && !s.Unvalidated {
-			return nil, false, fmt.Errorf("the scores of %s are not of validation data: fit and forecast on the result of a holdout stage, "+
-				"or set unvalidated: true", in.At)
+			return nil, false, refusal(in, e.Notes)
 		}
 	}
 	for _, c := range candidates {
 		c.mean = scores.Mean(c.entries, s.By)
 	}
 	return candidates, validated, nil
+}
+
+// taint marks a result as resting on scores that are not of validation data, and says what they are.
+func taint(candidates []*candidate, remarks *notes.Notes) string {
+	remarks.Validation = false
+	inSample := true
+	for _, c := range candidates {
+		for _, e := range c.entries {
+			remarks.Test = remarks.Test || e.Test
+			inSample = inSample && (e.Failed() || e.Validation || e.InSample != "" && !e.Test)
+		}
+	}
+	if inSample {
+		return "may be in-sample"
+	}
+	return "may have seen the test part"
+}
+
+func refusal(in stage.Input, remarks notes.Notes) error {
+	const remedy = "fit and forecast on the result of one holdout stage, or set unvalidated: true"
+	if err := remarks.Tainted(); err != nil {
+		return fmt.Errorf("the scores of %s are not of validation data: %w; %s", in.At, err, remedy)
+	}
+	return fmt.Errorf("the scores of %s are not of validation data: %s", in.At, remedy)
 }
 
 // passOn copies the winner's result in From, or else its scores, and returns its notes and

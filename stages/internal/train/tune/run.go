@@ -6,12 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/artifact/forecasts"
-	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/trials"
@@ -23,10 +21,10 @@ import (
 // A running search keeps what its trials gave.
 type running struct {
 	*Tune
-	task           *stage.Task
-	folds          []stage.Input
-	blocked, runIn bool
-	log            trials.Log
+	task  *stage.Task
+	folds []stage.Input
+	division
+	log trials.Log
 	// forecasts is [trial][fold].
 	forecasts [][]stage.Input
 }
@@ -38,11 +36,10 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	r := &running{Tune: s, task: t, log: trials.Log{Metric: string(s.Metric), Options: s.options()}}
-	r.runIn = s.RunIn && len(d.Inputs) > 0 && s.Horizon == nil
-	r.blocked = s.Split == "blocked" || s.Split == "adaptive" && !slices.ContainsFunc(d.Train.Outputs, trends)
+	r.division = s.divide(d)
 	var cuts []*stage.Request
-	for k := range s.folds(d.Train.Len()) {
-		cuts = append(cuts, s.fold(k, r.blocked, r.runIn))
+	for k := range r.count {
+		cuts = append(cuts, s.fold(k, r.division))
 	}
 	if r.folds, err = t.Request(ctx, cuts...); err != nil {
 		return err
@@ -69,23 +66,6 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 		return fmt.Errorf("fitting trial %d to the whole training part: %s", picked+1, last[0].Cause)
 	}
 	return r.write(last[0], picked, d)
-}
-
-// trends reports whether most of the last third of y lies outside the range of what came
-// before. A forecast must then extrapolate, which a blocked fold does not test.
-func trends(y []float64) bool {
-	y = slices.DeleteFunc(slices.Clone(y), math.IsNaN)
-	earlier, last := y[:len(y)-len(y)/3], y[len(y)-len(y)/3:]
-	if len(last) == 0 {
-		return false
-	}
-	low, high, outside := slices.Min(earlier), slices.Max(earlier), 0
-	for _, v := range last {
-		if v < low || v > high {
-			outside++
-		}
-	}
-	return 2*outside > len(last)
 }
 
 // try runs a batch of trials.
@@ -167,62 +147,15 @@ func (r *running) pick(tried []strategy.Trial) (int, error) {
 	return picked, nil
 }
 
-func (r *running) write(model stage.Input, picked int, d *series.Data) error {
-	for _, name := range []string{"model.json", "fitted.json", "traces.json"} {
-		content, err := model.Read(name)
-		if err == nil {
-			err = r.task.Write(name, content)
-		}
-		if err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
-		}
-	}
+func (r *running) write(fitted stage.Input, picked int, d *series.Data) error {
 	values, trial := map[string]any{}, r.log.Trials[picked]
-	remarks, err := notes.Read(model)
-	if err := cmp.Or(err, model.ReadJSON("values.json", &values)); err != nil {
+	if err := cmp.Or(model.Copy(r.task, fitted), fitted.ReadJSON("values.json", &values)); err != nil {
 		return err
 	}
 	values["trial"], values["loss"], values["best"] = picked+1, trial.Loss, trial.Values
-	joined, err := r.join(r.forecasts[picked], d.Train.Len())
+	joined, err := r.join(r.forecasts[picked], d)
 	if err != nil {
 		return err
 	}
-	return errors.Join(remarks.Write(r.task), r.task.WriteJSON("values.json", values), r.log.Write(r.task), validation.Write(r.task, joined))
-}
-
-// join puts the forecasts of the folds in one set, with origins counted in the n training samples.
-func (r *running) join(folds []stage.Input, n int) (*forecasts.Set, error) {
-	var all *forecasts.Set
-	for k, in := range folds {
-		set, err := forecasts.Read(in, nil)
-		if err != nil {
-			return nil, err
-		}
-		cut := n - (k+1)*int(r.length(n))
-		for i := range set.Origins {
-			o := &set.Origins[i]
-			if r.runIn {
-				skip(o, cut-o.At)
-			} else if !r.blocked || k == 0 {
-				o.At += cut // the others count from the start already
-			}
-		}
-		if k == 0 {
-			all = set
-		} else {
-			all.Origins = append(set.Origins, all.Origins...)
-		}
-	}
-	return all, nil
-}
-
-// skip moves an origin on by some steps.
-func skip(o *forecasts.Origin, steps int) {
-	o.Drop(steps)
-	o.At, o.Time = o.At+steps, o.Time[steps:]
-	for _, truth := range o.Truth {
-		for c := range truth {
-			truth[c] = truth[c][steps:]
-		}
-	}
+	return errors.Join(r.task.WriteJSON("values.json", values), r.log.Write(r.task), validation.Write(r.task, joined))
 }

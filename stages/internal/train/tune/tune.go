@@ -2,13 +2,12 @@
 package tune
 
 import (
-	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/metric"
 	"runexp/stages/internal/train/internal/strategy"
 )
@@ -21,7 +20,7 @@ const (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "tune", Summary: "search a model's options on validation data, and fit the winner to the whole training part", Makes: model.Makes,
-	Defaults: &Tune{Strategy: strategy.Bayes, Batch: 2, Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Rank: 1, Seed: 1},
+	Defaults: &Tune{Strategy: strategy.Bayes, Batch: 2, Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Seed: 1},
 }
 
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
@@ -37,10 +36,11 @@ type Tune struct {
 	Batch    int    `json:"batch" min:"1" help:"trials that bayes proposes at a time, to run in parallel"`
 
 	Metric     metric.Name `json:"metric" help:"the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
-	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of the training part"`
+	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
 	Folds      int         `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
 	Enough     int         `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
-	Split      string      `json:"split" choices:"rolling,blocked,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; adaptive is blocked unless an output trends"`
+	Split      string      `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends"`
+	Warmup     int         `json:"warmup" min:"0" help:"samples of a record that is left out whole that start the simulation, and are not scored"`
 	RunIn      bool        `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
 	Method     string      `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
 	Horizon    *int        `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each segment"`
@@ -91,7 +91,7 @@ func (s *Tune) Check() error {
 		return stage.Blame("steps", "after a run-in the early steps are not in the segment; give a horizon, or leave out run_in")
 	case s.Rank > *s.Budget:
 		return stage.Blame("rank", "there is no trial of rank %d among %d", s.Rank, *s.Budget)
-	case s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
+	case s.Split != byRecords && s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
 		return stage.Blame("folds", "%d segments of %g leave nothing before the first; lower folds or validation", s.Folds, s.Validation)
 	}
 	return nil
@@ -126,7 +126,7 @@ func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 	for _, d := range s.space() {
 		middle = append(middle, slices.Max(d.Corners()))
 	}
-	fold := s.fold(0, false, false)
+	fold := s.fold(0, division{})
 	for i, d := range s.space() {
 		for _, x := range d.Corners() {
 			p := slices.Clone(middle)
@@ -136,28 +136,6 @@ func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 		}
 	}
 	return s.Folds*(1+3**s.Budget) + 1, append(examples, s.fit(fold, s.values(middle), s.Final, ""))
-}
-
-// length returns the length of a segment that is cut from n samples.
-func (s *Tune) length(n int) float64 {
-	if s.Validation < 1 {
-		return max(math.Round(s.Validation*float64(n)), 1)
-	}
-	return s.Validation
-}
-
-// folds returns the number of such segments.
-func (s *Tune) folds(n int) int {
-	if s.Enough == 0 {
-		return s.Folds
-	}
-	return min(s.Folds, int(math.Ceil(float64(s.Enough)/s.length(n))))
-}
-
-func (s *Tune) fold(k int, blocked, runIn bool) *stage.Request {
-	return &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
-		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": blocked && k > 0, "run_in": runIn,
-	}}
 }
 
 // fit asks for a fit to data. The values override the model's record, and final overrides them.
