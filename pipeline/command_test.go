@@ -79,7 +79,7 @@ func TestFilesAreKeyedByContent(t *testing.T) {
 func TestBadResultsOfCommandsFail(t *testing.T) {
 	for script, want := range map[string]string{
 		`exit 3`: "exit status 3",
-		`echo "{\"a\": NaN}" > $out/metrics.json`:   "metrics.json:1: invalid character 'N'",
+		`echo "{\"a\": Nope}" > $out/metrics.json`:  `metrics.json:1: not valid JSON at or after the key "a"`,
 		`echo "{\"a\": \"x\"}" > $out/metrics.json`: "must be an object of numbers",
 		`ln -s /etc $out/link`:                      "a result holds only plain files",
 		`rm -r $out`:                                "removed the folder",

@@ -16,7 +16,7 @@ import (
 	"runexp/pipeline/stage"
 )
 
-//go:embed stage internal/command internal/options internal/value
+//go:embed stage internal/command internal/options internal/scorefile internal/value
 var source embed.FS
 
 // A Runner knows the kinds of stage and the shipped experiments.

@@ -218,7 +218,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	j := &job.Job{
 		Key: n.key, Label: h.task.Label(), Kind: n.kind, Stage: bound.Stage, Code: bound.Code,
 		With: bound.With, Inputs: bound.Inputs, Files: bound.Files, Values: bound.Values,
-		Contents: bound.Contents, Forced: r.forced(n), Inherited: n.planned().Stage.Settings.Resources,
+		Contents: bound.Contents, Hashes: r.context.Files, Forced: r.forced(n), Inherited: n.planned().Stage.Settings.Resources,
 	}
 	if n.task != nil {
 		j.Settings = n.task.Stage.Settings
@@ -228,15 +228,16 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	}
 	r.emit(Event{Type: Started, Task: h.task})
 	result, err := r.executor.Execute(ctx, j, h)
+	if err == nil && result.Doubt != "" {
+		h.rest(basis{provisional: result.Doubt})
+	}
 	rested := h.rested()
 	n.basis = n.basis.with(rested)
 	if err != nil {
 		return err
 	}
-	for _, file := range bound.Files {
-		if err := r.context.Files.Unchanged(file); err != nil {
-			return err
-		}
+	if err := r.sameFiles(bound, result); err != nil {
+		return err
 	}
 	record.Result, record.Bytes, record.Seconds = result.Files.Hash(), result.Files.Size(), result.Seconds
 	record.Warnings, record.Children = store.JSON(append([]string{}, result.Warnings...)), store.JSON(rested)
@@ -256,6 +257,19 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 		h.Notice("its result is not cached, and the next run will try again, because " + cause)
 	}
 	return nil
+}
+
+// sameFiles adds to the executor's watch on a task's files. A node may learn of an edit only a minute later.
+func (r *running) sameFiles(bound *bind.Task, result *job.Outcome) error {
+	for _, file := range bound.Files {
+		if result.Machine == "" {
+			break
+		}
+		if err := r.context.Files.Unchanged(file); err != nil {
+			return err
+		}
+	}
+	return bound.SameMatches()
 }
 
 func needsOf(s stage.Stage) (needs stage.Needs, err error) {

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -10,23 +11,57 @@ import (
 )
 
 // publish writes reports, and the results of stages with `export`, as named files in the store.
+// It removes those of earlier runs, but for the stages that --only has left out.
 func (r *running) publish(all []*node) error {
-	for _, n := range all {
-		folder := n.task.Stage.Settings.Export
-		exported := folder != ""
-		if n.kind.Report == "" && !exported {
-			continue
-		}
-		t := n.public()
-		dir := filepath.Join(r.options.Dir, folderOf(t.Experiment))
-		if len(n.files) > 0 && !slices.Contains(r.run.Folders, dir) {
+	for _, e := range r.experiments {
+		dir, results := filepath.Join(r.options.Dir, folderOf(e.name)), publications(e, all)
+		if len(results) > 0 {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
-		if err := r.store.CopyOut(n.hash, store.Names(cmp.Or(folder, t.Stage), t.At, n.files, n.kind.Report, exported), dir); err != nil {
+		left, err := r.store.Publish(store.Outlet{
+			Dir: dir, Ledger: folderOf(e.name),
+			Spare: func(name, _ string) bool {
+				s := e.Stage(name)
+				return s != nil && !slices.Contains(e.stages, s)
+			},
+			Earlier: func() ([]store.Publication, error) { return r.store.Earlier(e.name, dir, r.reportOf) },
+		}, results)
+		if err != nil {
 			return err
+		}
+		if len(left.Spared) > 0 {
+			r.notice(e, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(left.Spared, ", "), dir))
+		}
+		for _, file := range left.Edited {
+			r.notice(e, file+" is from an earlier run, and was left because it has been edited since")
 		}
 	}
 	return nil
+}
+
+func publications(e *experiment, all []*node) (results []store.Publication) {
+	for _, n := range all {
+		folder := n.task.Stage.Settings.Export
+		if n.experiment != e || len(n.files) == 0 || n.kind.Report == "" && folder == "" {
+			continue
+		}
+		name, at := n.place()
+		names := store.Names(cmp.Or(folder, name), at, n.files, n.kind.Report, folder != "")
+		results = append(results, store.Publication{Stage: name, Result: n.hash, Files: n.files, Names: names})
+	}
+	return results
+}
+
+func (r *running) reportOf(kind string) string {
+	if k := r.runner.kind(kind); k != nil {
+		return k.Report
+	}
+	return ""
+}
+
+// notice warns of something that concerns no one task.
+func (r *running) notice(e *experiment, message string) {
+	r.emit(Event{Type: Warned, Task: &Task{Experiment: e.name, Stage: "store"}, Message: message})
 }
 
 // folderOf keeps an experiment's files out of the folders that the store uses itself.

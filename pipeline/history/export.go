@@ -1,6 +1,8 @@
 package history
 
 import (
+	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -9,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline"
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/content"
 	"runexp/pipeline/internal/store"
@@ -36,58 +39,87 @@ func (s *Store) Export(run int64, e Export) (missing []string, err error) {
 	if err != nil {
 		return nil, err
 	}
+	tasks, err := s.Tasks(run)
+	if err != nil {
+		return nil, err
+	}
 	for _, x := range experiments {
-		gaps, err := e.writeExperiment(x)
-		missing = append(missing, gaps...)
+		files, err := e.writeExperiment(x)
 		if err != nil {
 			return nil, err
 		}
+		results, err := s.writeResults(e, x.Name, tasks)
+		if err != nil {
+			return nil, err
+		}
+		missing = slices.Concat(missing, files, results)
 	}
-	tasks, err := s.Tasks(run)
+	return missing, nil
+}
+
+// writeResults also removes what an export of another run has left in the folder.
+func (s *Store) writeResults(e Export, experiment string, tasks []pipeline.Task) (missing []string, err error) {
+	var results []store.Publication
+	current := map[[2]string]bool{}
 	for _, t := range tasks {
 		kind := command.Kind
 		if i := slices.IndexFunc(e.Kinds, func(k *stage.Kind) bool { return k.Name == t.Kind }); i >= 0 {
 			kind = e.Kinds[i]
 		}
-		if t.Result == "" || t.Requested() || kind.Report == "" && !e.Whole(kind.Makes) {
+		if t.Experiment != experiment || t.Result == "" || t.Requested() {
+			continue
+		}
+		if kind.Report == "" && !e.Whole(kind.Makes) {
+			current[[2]string{t.Stage, t.Result}] = true
 			continue
 		}
 		if err := s.store.Pin(t.Result); err != nil {
 			return nil, err
 		}
-		files, damage := s.store.Verify(t.Result)
+		files, damage := s.store.VerifyPast(t.Result)
 		if damage != nil {
 			missing = append(missing, fmt.Sprintf("%s: %v", t.Label(), damage))
-		} else if err := s.store.CopyOut(t.Result, store.Names(t.Stage, t.At, files, kind.Report, true), filepath.Join(e.Dir, t.Experiment)); err != nil {
-			return nil, err
+			continue
 		}
+		results = append(results, store.Publication{Stage: t.Stage, Result: t.Result, Files: files, Names: store.Names(t.Stage, t.At, files, kind.Report, true)})
+	}
+	dir, err := filepath.Abs(filepath.Join(e.Dir, experiment))
+	if err != nil {
+		return nil, err
+	}
+	left, err := s.store.Publish(store.Outlet{
+		Dir: dir, Ledger: fmt.Sprintf("export %x", sha256.Sum256([]byte(dir))),
+		Spare: func(stage, result string) bool { return current[[2]string{stage, result}] },
+	}, results)
+	for _, file := range left.Edited {
+		missing = append(missing, file+" is from an earlier export, and was left because it has been edited since")
 	}
 	return missing, err
 }
 
 // writeExperiment puts the files that an experiment names beside it, so that it runs anywhere.
 func (e Export) writeExperiment(x store.Experiment) (missing []string, err error) {
+	root, err := value.Parse([]byte(x.YAML), &value.Source{Name: x.Name + ".yaml"})
+	if err != nil {
+		return nil, err
+	}
 	dir, files, moved := filepath.Join(e.Dir, x.Name), x.NamedFiles(), map[string]string{}
-	for i, name := range slices.Sorted(maps.Keys(files)) {
-		named, local := files[name], name
+	names := slices.Sorted(maps.Keys(files))
+	movePatterns(root, names, moved)
+	for i, name := range names {
+		named := files[name]
 		file := stage.File{Path: named.Path}
 		if named.Shipped {
 			file.FS = e.Shipped
 		}
-		if !filepath.IsLocal(name) {
-			local = fmt.Sprintf("files/%d-%s", i+1, filepath.Base(named.Path))
-			moved[name] = local
+		if !filepath.IsLocal(name) && moved[name] == "" {
+			moved[name] = fmt.Sprintf("files/%d-%s", i+1, filepath.Base(named.Path))
 		}
-		target := filepath.Join(dir, local)
-		if now, err := new(content.Hashes).Of(file); err != nil || now != named.Hash {
+		if !content.Has(file, named.Hash) {
 			missing = append(missing, named.Path+" has changed or gone since the run, and is left out")
-		} else if err := copyNamed(file, target); err != nil {
+		} else if err := copyNamed(file, filepath.Join(dir, cmp.Or(moved[name], name))); err != nil {
 			return nil, err
 		}
-	}
-	root, err := value.Parse([]byte(x.YAML), &value.Source{Name: x.Name + ".yaml"})
-	if err != nil {
-		return nil, err
 	}
 	rename(root, moved)
 	text, err := root.YAML()
@@ -95,6 +127,22 @@ func (e Export) writeExperiment(x store.Experiment) (missing []string, err error
 		return nil, err
 	}
 	return missing, store.WriteFile(filepath.Join(dir, x.Name+".yaml"), append([]byte(e.Remark(x.Name)), text...))
+}
+
+// movePatterns finds a place for each pattern that leads out of the experiment's folder, and for its matches.
+func movePatterns(v *value.Value, names []string, moved map[string]string) {
+	pattern, wild := content.ParsePattern(v.Text)
+	if wild && v.Kind == value.Text && !filepath.IsLocal(v.Text) {
+		dir := fmt.Sprintf("files/%.4x/", sha256.Sum256([]byte(pattern.Dir)))
+		for _, name := range names {
+			if pattern.Matches(name) {
+				moved[name], moved[v.Text] = dir+name[len(pattern.Dir):], dir+pattern.Rest
+			}
+		}
+	}
+	for _, item := range v.Items {
+		movePatterns(item, names, moved)
+	}
 }
 
 func copyNamed(file stage.File, target string) error {
@@ -116,7 +164,7 @@ func copyNamed(file stage.File, target string) error {
 	if absolute, _ := filepath.Abs(target); strings.HasPrefix(absolute, file.Path+string(filepath.Separator)) {
 		return fmt.Errorf("the experiment names the folder %s, so it cannot be exported into it", file.Path)
 	}
-	return command.Copy(from, target, 0o666)
+	return content.Copy(from, target)
 }
 
 func rename(v *value.Value, moved map[string]string) {

@@ -29,7 +29,7 @@ func (s *Store) Verify(ctx context.Context) (results int, damage []Damage, err e
 		if err := s.store.Pin(t.Result); err != nil {
 			return 0, nil, err
 		}
-		if _, problem := s.store.Verify(t.Result); problem != nil {
+		if _, problem := s.store.VerifyPast(t.Result); problem != nil {
 			// A gc may have removed it, record and all, before it was pinned.
 			if still, err := s.store.Task(t.Key); still != nil || err != nil {
 				damage = append(damage, Damage{t.Kind, t.Key, s.store.ResultDir(t.Result), problem.Error()})

@@ -55,8 +55,9 @@ type Task struct {
 	// Unread is set if a file could not be read.
 	Unread bool
 
-	context Context
-	locate  Locator
+	context    Context
+	locate     Locator
+	expansions []expansion
 }
 
 // ErrFailedInput is the cause when a task cannot do without a result that failed.
@@ -108,7 +109,10 @@ func (c Context) Bind(kind *stage.Kind, with *value.Value, at value.Pos, locate 
 	if t.Code[kind.Name], err = c.Code.Of(kind.Defaults, kind.Source); err != nil {
 		return nil, err
 	}
-	t.Decoded, err = options.Decode(kind, with, at, binder{t})
+	if err := t.expandPatterns(); err != nil {
+		return t, err
+	}
+	t.Decoded, err = options.Decode(kind, t.With, at, binder{t})
 	return t, err
 }
 

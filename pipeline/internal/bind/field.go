@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/scorefile"
+	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
@@ -26,7 +28,9 @@ func (s Source) narrow(field []string) (path, hash string, ok bool) {
 	}
 	for _, name := range []string{name, strings.Join(field[:last], "/") + "." + field[last]} {
 		if file := s.Files.File(name); file != nil {
-			return filepath.Join(s.Dir, name), file.Hash, true
+			// A stage can see the file's own name and its mode, too.
+			alone := store.Manifest{{Name: filepath.Base(name), Hash: file.Hash, Executable: file.Executable}}
+			return filepath.Join(s.Dir, name), alone.Hash(), true
 		}
 	}
 	return "", "", false
@@ -43,7 +47,7 @@ func (s Source) values(at value.Pos) (*value.Value, error) {
 		if err != nil {
 			return nil, err
 		}
-		v, err := value.FromJSON(data, at)
+		v, err := value.FromJSON(scorefile.Standard(data), at)
 		if err != nil {
 			return nil, at.Errorf("%s: %v", name, err)
 		}

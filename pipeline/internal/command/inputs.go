@@ -23,7 +23,7 @@ func (c *Command) copyInputs(dir string, variables map[string]string) error {
 		if info, err := os.Stat(in.Dir); err == nil && !info.IsDir() {
 			variables[name] = filepath.Join(dir, name, filepath.Base(in.Dir))
 		}
-		if err := Copy(in.Dir, variables[name], 0o444); err != nil {
+		if err := copyResult(in.Dir, variables[name]); err != nil {
 			return err
 		}
 	}
@@ -35,7 +35,7 @@ func (c *Command) copyInputs(dir string, variables map[string]string) error {
 			// Equal widths make a shell's * give them in order.
 			number := strconv.Itoa(i + 1)
 			index[i] = indexEntry{Path: "0000000"[:width-len(number)] + number, At: in.At.Map()}
-			if err := Copy(in.Dir, filepath.Join(variables[name], index[i].Path), 0o444); err != nil {
+			if err := copyResult(in.Dir, filepath.Join(variables[name], index[i].Path)); err != nil {
 				return err
 			}
 		}
@@ -50,8 +50,8 @@ func (c *Command) copyInputs(dir string, variables map[string]string) error {
 	return nil
 }
 
-// Copy copies a file or a folder. Its files get a mode, and stay executable if they were.
-func Copy(from, to string, mode fs.FileMode) error {
+// copyResult copies a file or a folder. Its files are read-only, and stay executable if they were.
+func copyResult(from, to string) error {
 	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func Copy(from, to string, mode fs.FileMode) error {
 		if err != nil {
 			return err
 		}
-		copied, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode|info.Mode()&0o111)
+		copied, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o444|info.Mode()&0o111)
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ package job
 import (
 	"context"
 
+	"runexp/pipeline/internal/content"
 	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
@@ -32,6 +33,8 @@ type Job struct {
 	Inputs map[string]stage.Input
 	Files  map[string]stage.File
 	Values map[string]*value.Value
+	// Hashes knows the Files as they are in the key.
+	Hashes *content.Hashes
 }
 
 // An Outcome describes a result that is now in the store's folders.
@@ -39,6 +42,8 @@ type Outcome struct {
 	Files    store.Manifest
 	Seconds  float64
 	Warnings []string
+	// Doubt, if set, is why the result may not be that of its key.
+	Doubt string
 	// Machine is where it was computed, if that is not here.
 	Machine string
 }

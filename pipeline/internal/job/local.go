@@ -1,9 +1,11 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -14,6 +16,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/semaphore"
 
+	"runexp/pipeline/internal/scorefile"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/stage"
 )
@@ -100,6 +103,10 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 		return nil, err
 	}
 	defer func() { _, _ = store.RemoveAll(out), store.RemoveAll(out+".in") }() // or a later run sweeps them
+	undisturbed, err := watch(j)
+	if err != nil {
+		return nil, err
+	}
 	log, err := openLog(l.files, j.Key)
 	if err != nil {
 		return nil, err
@@ -111,16 +118,58 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 		outcome.Files, err = store.Scan(out)
 	}
 	if err == nil && outcome.Files.File(stage.MetricsFile) != nil {
-		_, err = stage.ReadMetrics(out)
+		err = checkMetrics(out, said)
 	}
-	if err = closeLog(log, out, err); err != nil {
+	err = closeLog(log, out, err)
+	doubt, disturbed := undisturbed()
+	switch {
+	case err != nil && (disturbed != nil || doubt != ""):
+		return nil, errors.Join(err, disturbed)
+	case err != nil:
 		return nil, judge(err)
+	case disturbed != nil:
+		return nil, disturbed
 	}
-	outcome.Warnings = said.list
+	outcome.Warnings, outcome.Doubt = said.list, doubt
 	if err := host.Pin(outcome.Files.Hash()); err != nil {
 		return nil, err
 	}
 	return outcome, l.files.Keep(out, outcome.Files)
+}
+
+// watch is content.Hashes.Watch for all the files of a job.
+func watch(j *Job) (check func() (doubt string, err error), err error) {
+	checks := make([]func() (string, error), len(j.Files))
+	for i, path := range slices.Sorted(maps.Keys(j.Files)) {
+		if checks[i], err = j.Hashes.Watch(j.Files[path]); err != nil {
+			return nil, err
+		}
+	}
+	return func() (first string, err error) {
+		for _, check := range checks {
+			doubt, err := check()
+			if err != nil {
+				return "", err
+			}
+			first = cmp.Or(first, doubt)
+		}
+		return first, nil
+	}, nil
+}
+
+func checkMetrics(dir string, host stage.Host) error {
+	data, err := os.ReadFile(filepath.Join(dir, scorefile.Name))
+	if err != nil {
+		return err
+	}
+	file, err := scorefile.Parse(data)
+	if err != nil {
+		return err
+	}
+	for _, key := range file.Quoted {
+		host.Warn(fmt.Sprintf("%s: %q is in quotes, so it is text and no metric", scorefile.Name, key))
+	}
+	return nil
 }
 
 type timeoutError struct{ limit time.Duration }

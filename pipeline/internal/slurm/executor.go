@@ -203,7 +203,7 @@ func (e *Executor) receive(t *task, path string) (answer, error) {
 		if err != nil {
 			return a, err
 		}
-		a.outcome = &job.Outcome{Files: files, Seconds: r.Seconds, Warnings: r.Warnings, Machine: r.Machine}
+		a.outcome = &job.Outcome{Files: files, Seconds: r.Seconds, Warnings: r.Warnings, Machine: r.Machine, Doubt: r.Doubt}
 	}
 	if r.Fault {
 		a.err = &job.Fault{Err: a.err}

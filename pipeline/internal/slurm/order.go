@@ -40,7 +40,7 @@ type orderFile struct {
 type receipt struct {
 	Result            string
 	Seconds           float64
-	Machine           string
+	Machine, Doubt    string
 	Warnings, Notices []string
 	// Restored names the choices whose code the task ran.
 	Restored []string
@@ -117,7 +117,7 @@ func (p Program) job(o *order, files *content.Hashes) (*job.Job, error) {
 	if c, ok := decoded.Stage.(*command.Command); ok {
 		c.Dir = o.Dir
 	}
-	return &job.Job{Key: o.Key, Label: o.Label, Kind: kind, Stage: decoded.Stage, Settings: o.Settings, Files: b.files}, nil
+	return &job.Job{Key: o.Key, Label: o.Label, Kind: kind, Stage: decoded.Stage, Settings: o.Settings, Files: b.files, Hashes: files}, nil
 }
 
 // binder answers the decoder as the submitter's did.

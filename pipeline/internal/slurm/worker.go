@@ -158,12 +158,7 @@ func (w Worker) compute(ctx context.Context, f folder, c charter, o *order) (rec
 	if err != nil {
 		return r, err
 	}
-	for _, file := range j.Files {
-		if err := hashes.Unchanged(file); err != nil {
-			return r, err
-		}
-	}
-	r.Result, r.Seconds, r.Warnings = outcome.Files.Hash(), outcome.Seconds, outcome.Warnings
+	r.Result, r.Seconds, r.Warnings, r.Doubt = outcome.Files.Hash(), outcome.Seconds, outcome.Warnings, outcome.Doubt
 	return r, nil
 }
 

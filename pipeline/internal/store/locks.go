@@ -13,10 +13,11 @@ import (
 // Processes lock single bytes of one file. The system releases them when a process
 // dies, so a crash leaves nothing to unlock.
 const (
-	openingByte = 0
-	bucketBytes = 1 << 12 // one for the results whose hashes start with the same three digits
-	runBytes    = 1 << 16 // one for each run, held while it is going
-	keyBytes    = 1 << 48 // one for each task, held while it is computed
+	openingByte    = 0
+	publishingByte = 1
+	bucketBytes    = 1 << 12 // one for the results whose hashes start with the same three digits
+	runBytes       = 1 << 16 // one for each run, held while it is going
+	keyBytes       = 1 << 48 // one for each task, held while it is computed
 )
 
 // The system keeps locks in a list, so past manyPins it is quicker to lock all buckets as one.

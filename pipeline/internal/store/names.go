@@ -1,10 +1,8 @@
 package store
 
 import (
-	"bytes"
 	"maps"
 	"net/url"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -33,22 +31,4 @@ func Names(stageName string, at map[string]any, files Manifest, report string, w
 		}
 	}
 	return names
-}
-
-// CopyOut writes files of a result under dir, as Names names them. It leaves a file that
-// is already right untouched, so that its time says when it last changed.
-func (f Files) CopyOut(hash string, names map[string]string, dir string) error {
-	for name, from := range names {
-		data, err := os.ReadFile(filepath.Join(f.ResultDir(hash), from))
-		if err != nil {
-			return err
-		}
-		if old, err := os.ReadFile(filepath.Join(dir, name)); err == nil && bytes.Equal(old, data) {
-			continue
-		}
-		if err := WriteFile(filepath.Join(dir, name), data); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -16,22 +16,49 @@ import (
 	"syscall"
 )
 
-// A Manifest lists the files of a result, sorted by name. Empty folders do not count.
+// A Manifest lists all that a later stage can see of a result: its files and its empty folders, sorted by name.
 type Manifest []Entry
 
-// An Entry is one file. Its name has slashes.
+// An Entry is a file, or an empty folder, whose name ends in a slash and which has no hash.
 type Entry struct {
 	Name, Hash string
 	Size       int64
+	Executable bool
 }
 
-// Hash names the result: the SHA-256 of one line for each file, with its hash and name.
+// IsFolder reports whether the entry is an empty folder.
+func (e Entry) IsFolder() bool { return strings.HasSuffix(e.Name, "/") }
+
+func (e Entry) executeBits() fs.FileMode {
+	if e.Executable {
+		return 0o111
+	}
+	return 0
+}
+
+func executable(info fs.FileInfo) bool { return info.Mode()&0o111 != 0 }
+
+// Hash names the result: the SHA-256 of one line for each entry, with its hash and name, and x if it is executable.
 func (m Manifest) Hash() string {
 	sum := sha256.New()
 	for _, e := range m {
-		fmt.Fprintf(sum, "%s %q\n", e.Hash, e.Name)
+		mark := ""
+		if e.Executable {
+			mark = " x"
+		}
+		fmt.Fprintf(sum, "%s %q%s\n", e.Hash, e.Name, mark)
 	}
 	return hex.EncodeToString(sum.Sum(nil))
+}
+
+// bare leaves out what the first release did not count in a result's name.
+func (m Manifest) bare() (files Manifest) {
+	for _, e := range m {
+		if !e.IsFolder() {
+			files = append(files, Entry{Name: e.Name, Hash: e.Hash})
+		}
+	}
+	return files
 }
 
 // Size is the total of the files' sizes.
@@ -53,8 +80,13 @@ func (m Manifest) File(name string) *Entry {
 // Folder returns the manifest of a folder inside the result, or nil.
 func (m Manifest) Folder(name string) (inner Manifest) {
 	for _, e := range m {
-		if rest, ok := strings.CutPrefix(e.Name, name+"/"); ok {
-			inner = append(inner, Entry{rest, e.Hash, e.Size})
+		rest, inside := strings.CutPrefix(e.Name, name+"/")
+		if inside && rest == "" {
+			return Manifest{}
+		}
+		if inside {
+			e.Name = rest
+			inner = append(inner, e)
 		}
 	}
 	return inner
@@ -80,6 +112,9 @@ func Scan(dir string) (Manifest, error) {
 
 func scan(m Manifest, root, prefix string) (Manifest, error) {
 	entries, err := os.ReadDir(root + prefix)
+	if len(entries) == 0 && prefix != "" {
+		m = append(m, Entry{Name: prefix})
+	}
 	for i := 0; i < len(entries) && err == nil; i++ {
 		e := (Entry{Name: prefix + entries[i].Name()})
 		switch {
@@ -88,29 +123,46 @@ func scan(m Manifest, root, prefix string) (Manifest, error) {
 		case !entries[i].Type().IsRegular():
 			err = fmt.Errorf("%s is a link or a special file, and a result holds only plain files and folders", e.Name)
 		default:
-			// With this flag, which means nothing to a plain file, opening takes four system calls fewer.
-			var file *os.File
-			if file, err = os.OpenFile(root+e.Name, os.O_RDONLY|syscall.O_NONBLOCK, 0); err == nil {
-				e.Hash, e.Size, err = HashFile(file)
-				m = append(m, e)
-			}
+			err = e.read(root)
+			m = append(m, e)
 		}
 	}
 	return m, err
+}
+
+func (e *Entry) read(root string) error {
+	// With this flag, which means nothing to a plain file, opening takes four system calls fewer.
+	file, err := os.OpenFile(root+e.Name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return errors.Join(err, file.Close())
+	}
+	e.Executable = executable(info)
+	e.Hash, e.Size, err = HashFile(file)
+	return err
 }
 
 // ResultDir is the folder of a result.
 func (f Files) ResultDir(hash string) string { return f.Path("results", hash) }
 
 // Verify reads a result, and fails if it is missing or does not match its name.
-func (f Files) Verify(hash string) (Manifest, error) {
+func (f Files) Verify(hash string) (Manifest, error) { return f.verify(hash, false) }
+
+// VerifyPast is Verify for a result that may be from the first release, which named it without
+// regard to modes and empty folders. Such a result serves the history, and never a task.
+func (f Files) VerifyPast(hash string) (Manifest, error) { return f.verify(hash, true) }
+
+func (f Files) verify(hash string, past bool) (Manifest, error) {
 	m, err := Scan(f.ResultDir(hash))
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("its result is missing")
 	case err != nil:
 		return nil, fmt.Errorf("its result is damaged: %w", err)
-	case m.Hash() != hash:
+	case m.Hash() != hash && (!past || m.bare().Hash() != hash):
 		return nil, errors.New("its result is damaged")
 	}
 	return m, nil
@@ -119,7 +171,7 @@ func (f Files) Verify(hash string) (Manifest, error) {
 // Keep moves a complete folder, whose manifest is m, into the store.
 func (f Files) Keep(dir string, m Manifest) error {
 	for _, e := range m {
-		if err := seal(filepath.Join(dir, e.Name)); err != nil {
+		if err := seal(filepath.Join(dir, e.Name), e); err != nil {
 			return err
 		}
 	}
@@ -138,9 +190,12 @@ func (f Files) Keep(dir string, m Manifest) error {
 	}
 }
 
-// seal makes a file read-only. A hard link is replaced by a copy first, since the file
+// seal makes a file read-only, and gives it no other mode than its entry says. A hard link is replaced by a copy first, since the file
 // at its other end is not ours.
-func seal(path string) error {
+func seal(path string, e Entry) error {
+	if e.IsFolder() {
+		return nil
+	}
 	info, err := os.Stat(path)
 	if err != nil {
 		return err
@@ -154,7 +209,7 @@ func seal(path string) error {
 			return err
 		}
 	}
-	return os.Chmod(path, info.Mode()&0o111|0o444)
+	return os.Chmod(path, 0o444|e.executeBits())
 }
 
 // discard takes a result's name away in one step, and then deletes it.

@@ -3,9 +3,11 @@
 package store
 
 import (
+	"bytes"
 	"database/sql"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -159,13 +161,33 @@ func DiskFull(err error) bool {
 }
 
 // WriteFile replaces a file by rename, so that no reader sees a part of it.
-func WriteFile(path string, data []byte) error {
+func WriteFile(path string, data []byte) error { return replace(path, bytes.NewReader(data), 0o666) }
+
+// CopyFile replaces a file by a copy of another, which stays executable if it was.
+func CopyFile(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	info, err := source.Stat()
+	if err != nil {
+		return err
+	}
+	return replace(to, source, 0o666|Entry{Executable: executable(info)}.executeBits())
+}
+
+func replace(path string, content io.Reader, mode fs.FileMode) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
 	temporary := filepath.Join(filepath.Dir(path), "."+Token()+".tmp")
-	err := os.WriteFile(temporary, data, 0o666)
-	if err == nil {
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(file, content)
+	if err = errors.Join(err, file.Close()); err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {

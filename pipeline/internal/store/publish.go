@@ -1,0 +1,226 @@
+package store
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// A Publication is a result that goes into a folder as named files.
+type Publication struct {
+	Stage, Result string
+	Files         Manifest
+	// Names is what the function Names gives.
+	Names map[string]string
+}
+
+// An Outlet is a folder that results are published to. The user may keep files there too, so a
+// ledger in the store lists those that we wrote, and no other is ever deleted.
+type Outlet struct {
+	// Ledger names the ledger, and is the same whenever Dir is the same folder.
+	Dir, Ledger string
+	// Spare says whether what a stage's result left there may stay, although it is not published now.
+	Spare func(stage, result string) bool
+	// Earlier, if set, lists what may have been published before there was a ledger.
+	Earlier func() ([]Publication, error)
+}
+
+// Leftovers are what Publish left in place although it is not current.
+type Leftovers struct {
+	// Spared names stages, and Edited the files that someone has changed since we wrote them.
+	Spared, Edited []string
+}
+
+// A ledger says where each file came from, by its name in the folder.
+type ledger map[string]origin
+
+// An origin has no hash for an empty folder.
+type origin struct{ stage, result, hash string }
+
+// Publish makes a folder hold some results, and no files of ours from before.
+func (s *Store) Publish(o Outlet, all []Publication) (left Leftovers, err error) {
+	release, err := s.locks.wait(publishingByte)
+	if err != nil {
+		return left, err
+	}
+	defer release()
+	path := s.Path("published", o.Ledger)
+	saved, err := readLedger(path)
+	before := saved
+	if errors.Is(err, fs.ErrNotExist) {
+		before, err = o.recover()
+	}
+	if err != nil {
+		return left, err
+	}
+	now := ledger{}
+	for _, p := range all {
+		maps.Copy(now, p.ledger())
+	}
+	for _, name := range slices.Sorted(maps.Keys(before)) {
+		was, file := before[name], filepath.Join(o.Dir, name)
+		if _, current := now[name]; current && (was.hash == "") == (now[name].hash == "") {
+			continue
+		}
+		info, err := os.Lstat(file)
+		switch {
+		case err != nil: // it has gone
+		case o.Spare(was.stage, was.result):
+			now[name], left.Spared = was, append(left.Spared, was.stage)
+		case was.hash == "" && info.IsDir():
+			prune(o.Dir, name)
+		case !holds(file, was.hash):
+			left.Edited = append(left.Edited, file)
+		default:
+			if err := os.Remove(file); err != nil {
+				return left, err
+			}
+			prune(o.Dir, filepath.Dir(name))
+		}
+	}
+	left.Spared = slices.Compact(slices.Sorted(slices.Values(left.Spared)))
+	// The ledger comes first, so that a crash leaves no new file unlisted.
+	if !maps.Equal(now, saved) {
+		if err := now.write(path); err != nil {
+			return left, err
+		}
+	}
+	for _, p := range all {
+		if err := s.copyOut(p, o.Dir); err != nil {
+			return left, err
+		}
+	}
+	return left, nil
+}
+
+func (p Publication) ledger() ledger {
+	hashes := make(map[string]string, len(p.Files))
+	for _, e := range p.Files {
+		hashes[e.Name] = e.Hash
+	}
+	l := ledger{}
+	for name, from := range p.Names {
+		l[name] = origin{p.Stage, p.Result, hashes[from]}
+	}
+	return l
+}
+
+// recover takes a file for ours if it has both the name and the bytes of an earlier publication.
+func (o Outlet) recover() (ledger, error) {
+	if o.Earlier == nil {
+		return nil, nil
+	}
+	earlier, err := o.Earlier()
+	l := ledger{}
+	for _, p := range earlier {
+		for name, from := range p.ledger() {
+			if holds(filepath.Join(o.Dir, name), from.hash) {
+				l[name] = from
+			}
+		}
+	}
+	return l, err
+}
+
+// Earlier lists the results of an experiment's past runs that may have files in dir. The
+// function report gives a kind's stage.Kind.Report.
+func (s *Store) Earlier(experiment, dir string, report func(kind string) string) (all []Publication, err error) {
+	entries, _ := os.ReadDir(dir)
+	if len(entries) == 0 {
+		return nil, nil
+	}
+	tasks, err := list(s, func(t *RunTask) []any { return []any{&t.Stage, &t.At, &t.Kind, &t.Result} },
+		"SELECT DISTINCT stage, at, kind, result FROM run_tasks WHERE experiment = ? AND result != ''", experiment)
+	for _, t := range tasks {
+		if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return strings.HasPrefix(e.Name()+".", t.Stage+".") }) {
+			continue
+		}
+		var at map[string]any
+		_ = json.Unmarshal([]byte(t.At), &at)   // we wrote it
+		files, _ := Scan(s.ResultDir(t.Result)) // as much as can be read
+		all = append(all, Publication{t.Stage, t.Result, files, Names(t.Stage, at, files, report(t.Kind), true)})
+	}
+	return all, err
+}
+
+// holds reports whether path is a plain file with some content.
+func holds(path, hash string) bool {
+	info, err := os.Lstat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	now, _, err := HashFile(file)
+	return err == nil && now == hash
+}
+
+// prune removes a folder under root, and those above it, as long as they are empty.
+func prune(root, dir string) {
+	for dir != "." && unix.Rmdir(filepath.Join(root, dir)) == nil {
+		dir = filepath.Dir(dir)
+	}
+}
+
+const ledgerLine = "%q %q %q %q\n"
+
+func readLedger(path string) (ledger, error) {
+	text, err := os.ReadFile(path)
+	l := ledger{}
+	for line := range strings.Lines(string(text)) {
+		var (
+			name string
+			from origin
+		)
+		// A damaged line leaves a file in place, which is the safe side.
+		_, damage := fmt.Sscanf(line, ledgerLine, &name, &from.stage, &from.result, &from.hash)
+		if damage == nil && filepath.IsLocal(name) {
+			l[name] = from
+		}
+	}
+	return l, err
+}
+
+func (l ledger) write(path string) error {
+	var text bytes.Buffer
+	for _, name := range slices.Sorted(maps.Keys(l)) {
+		fmt.Fprintf(&text, ledgerLine, name, l[name].stage, l[name].result, l[name].hash)
+	}
+	return WriteFile(path, text.Bytes())
+}
+
+// copyOut leaves a file that is already right untouched, so that its time says when it last changed.
+func (f Files) copyOut(p Publication, dir string) error {
+	entries := make(map[string]Entry, len(p.Files))
+	for _, e := range p.Files {
+		entries[e.Name] = e
+	}
+	for name, from := range p.Names {
+		e, target := entries[from], filepath.Join(dir, name)
+		if e.IsFolder() {
+			if err := os.MkdirAll(target, 0o777); err != nil {
+				return err
+			}
+			continue
+		}
+		info, err := os.Stat(target)
+		if err == nil && executable(info) == e.Executable && holds(target, e.Hash) {
+			continue
+		}
+		if err := CopyFile(filepath.Join(f.ResultDir(p.Result), from), target); err != nil {
+			return err
+		}
+	}
+	return nil
+}
