@@ -45,12 +45,13 @@ func fileListsOf(kind *stage.Kind) (names []string) {
 func (t *Task) expandPatterns() error {
 	for _, option := range fileListsOf(t.Kind) {
 		given := t.With.Get(option)
-		if given.IsNull() {
+		// A value in a result may be a list too, which the decoder looks up.
+		if given.IsNull() || given.Kind == value.Result {
 			continue
 		}
 		list := &value.Value{Kind: value.List, Pos: given.Pos}
 		var found store.Manifest
-		for _, item := range given.AsList() {
+		for _, item := range leaves(given) {
 			pattern, wild := content.ParsePattern(item.Text)
 			if item.Kind != value.Text || !wild || content.Exists(item.Pos.Source.File(item.Text)) {
 				list.Items = append(list.Items, item)
@@ -69,12 +70,29 @@ func (t *Task) expandPatterns() error {
 				found = append(found, store.Entry{Name: name})
 			}
 		}
+		if len(list.Items) == 0 && given.Kind == value.List && len(given.Items) > 0 {
+			list = &value.Value{Pos: given.Pos}
+		}
+		t.With = t.With.With(t.With.Keys[t.With.Index(option)], list)
 		if found != nil {
-			t.With = t.With.With(t.With.Keys[t.With.Index(option)], list)
 			t.Contents[option+"[names]"] = found.Hash()
 		}
 	}
 	return nil
+}
+
+// leaves lets a list of files hold lists, and nulls for files that are not given.
+func leaves(v *value.Value) (all []*value.Value) {
+	switch {
+	case v.IsNull():
+		return nil
+	case v.Kind != value.List:
+		return []*value.Value{v}
+	}
+	for _, item := range v.Items {
+		all = append(all, leaves(item)...)
+	}
+	return all
 }
 
 func (t *Task) expand(pattern content.Pattern, source *value.Source) (names []string, err error) {
