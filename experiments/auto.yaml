@@ -1,14 +1,38 @@
 # yaml-language-server: $schema=../docs/schema.json
 #
 #   runexp run auto --set path=rig.csv --set output=level --set inputs=pump --set train=1000
-title: One recipe for any data; search five families of model, mix their best, and calibrate
+#   runexp run auto --set path=sales.csv --set future=12
+title: One recipe for any data; search several families of model, mix their best, and calibrate
 
 params:
+  # These are options of the stage file: runexp help file.
   path: null
   output: null
   inputs: null
   train: null
+  test_path: null
+  warmup: null
+  record: null
+  where: null
+  future: null        # with this or future_path, it also refits on everything and forecasts past the end
+  future_path: null
   interpolate: true
+  resample: null
+  time: null
+  missing: null
+  sheet: null
+  separator: null
+  decimal: null
+  encoding: null
+  skip: null
+  header: null
+  dates: null
+  channels: null
+
+  # These are options of the stage fit.
+  transform: null
+  nonnegative: null
+
   input_delay: 0   # 0 lets an input act on its own sample
   horizon: null    # by default, a free simulation of the whole test part
   budget: 14       # trials for each family
@@ -63,7 +87,31 @@ sweep:
 stages:
   data:
     uses: file
-    with: {path: $path, output: $output, inputs: $inputs, train: $train, interpolate: $interpolate}
+    with:
+      <<: &reading
+        output: $output
+        inputs: $inputs
+        record: $record
+        where: $where
+        interpolate: $interpolate
+        resample: $resample
+        time: $time
+        missing: $missing
+        sheet: $sheet
+        separator: $separator
+        decimal: $decimal
+        encoding: $encoding
+        skip: $skip
+        header: $header
+        dates: $dates
+        channels: $channels
+      path: $path
+      train: $train
+      test_path: $test_path
+      warmup: $warmup
+  data_summary:
+    uses: describe
+    with: {data: $data}
 
   # Every choice is made here, on the training part.
   search:
@@ -73,7 +121,9 @@ stages:
       model: $family.model
       space: $family.space
       final: $family.final
-      fixed: {input_delay: $input_delay}
+      fixed: {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
+      past: $data_summary.past
+      hold_inputs: true
       budget: $budget
       split: adaptive
       folds: 4
@@ -84,28 +134,53 @@ stages:
       seed: $seed
   members:
     uses: forecast
-    with: {model: $search, data: $data, horizon: $horizon, stride: $horizon}
+    with: {model: $search, data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true}
   mixture:
     uses: ensemble
     over: [family, rank]
     with: {forecasts: $members, validation: $search, trim: 2}
   simulation:
     uses: calibrate
+    export: true
     with: {forecast: $mixture}
   errors:
     uses: score
     labels: {model: auto}
-    with: {forecast: $simulation}
+    with: {forecast: $simulation, by_output: true}
+  saved_model:
+    uses: combine
+    over: [family, rank]
+    unless: [$future, $future_path]
+    export: model
+    with: {models: $search, like: $simulation}
+
+  # With a future, the same members learn from all the data, and keep their weights and calibration.
+  all_data:
+    uses: file
+    when: [$future, $future_path]
+    with: {<<: *reading, path: [$path, $test_path], train: 1, future: $future, future_path: $future_path}
+  refits:
+    uses: fit
+    with: {data: $all_data, model: $search.model}
+  refitted_model:
+    uses: combine
+    over: [family, rank]
+    export: model
+    with: {models: $refits, like: $simulation}
+  future_forecast:
+    uses: forecast
+    export: future
+    with: {model: $refitted_model, data: $all_data, hold_inputs: true}
 
   baseline:
     uses: fit
-    with: {data: $data, model: $model}
+    with: {data: $data, model: $model, lags: $data_summary.lags}
   baseline_simulation:
     uses: forecast
-    with: {model: $baseline, data: $data, horizon: $horizon, stride: $horizon}
+    with: {model: $baseline, data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true}
   baseline_errors:
     uses: score
-    with: {forecast: $baseline_simulation}
+    with: {forecast: $baseline_simulation, by_output: true}
 
   chosen:
     uses: trials
@@ -127,3 +202,12 @@ stages:
       layers:
         - {data: $data, history: 200}
         - {forecast: $simulation, label: auto}
+  residuals:
+    uses: residuals
+    with: {forecast: $simulation, data: $data}
+  future_figure:
+    uses: plot
+    with:
+      layers:
+        - {data: $all_data, history: 200}
+        - {forecast: $future_forecast, label: auto}

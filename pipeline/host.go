@@ -59,6 +59,11 @@ func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error
 	return h.runner.restore(kind, name, canonical)
 }
 
+// Restore rebuilds a choice of a kind from its name and canonical options, outside any run.
+func (r *Runner) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	return r.restore(kind, name, canonical)
+}
+
 func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, error) {
 	k := r.kind(kind)
 	if k == nil {

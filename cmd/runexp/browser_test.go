@@ -57,7 +57,7 @@ stages:
 		args = append(args, "--no-sandbox") // it does not start as root otherwise
 	}
 	out, err := exec.CommandContext(t.Context(), "chromium", append(args, "--dump-dom", "file://"+d.path("frames.html"))...).Output()
-	if want := "overflow false, scripts 0, images 1, trends 14, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
+	if want := "overflow false, scripts 0, images 1, trends 22, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
 		t.Errorf("%v: the browser saw\n%s", err, out)
 	}
 }

@@ -101,3 +101,18 @@ func TestExampleInGo(t *testing.T) {
 		t.Errorf("editing the model reran %d tasks, and not its fit, forecast and two scores, and the table", ran)
 	}
 }
+
+func TestExampleOfPredictFromPython(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("python3 is not installed")
+	}
+	d := examplesDesk(t)
+	d.run("run", "tomorrow.yaml", "--only", "ahead")
+	python := exec.CommandContext(t.Context(), "python3", "python/predict.py", "artifacts/tomorrow/gp", "tank.csv", "tank-future.csv")
+	python.Dir = d.dir
+	out, err := python.Output()
+	first := d.column(d.read("artifacts/tomorrow/ahead/forecast.csv"), "mean")[0]
+	if want := fmt.Sprintf("2024-03-13T12:00:00  level %.3f (", first); err != nil || !strings.HasPrefix(string(out), want) {
+		t.Errorf("%v: it printed %q, want %q", err, out, want)
+	}
+}

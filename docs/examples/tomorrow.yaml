@@ -7,6 +7,7 @@ stages:
     with: {path: tank.csv, output: level, inputs: [pump], future_path: tank-future.csv}
   gp:
     uses: fit
+    export: true  # saves the model as artifacts/tomorrow/gp, for runexp predict
     with: {data: $tank, model: gp-full, lags: 2}
   ahead:
     uses: forecast

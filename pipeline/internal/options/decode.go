@@ -162,6 +162,9 @@ func (d *decoder) setSlice(dst reflect.Value, v *value.Value, path string, f Fie
 	switch element := dst.Type().Elem(); {
 	case element == inputType:
 		items = Flatten(v)
+	case element == fileType:
+		// So that one list can join parameters, each of which may be a list or unset.
+		items = slices.DeleteFunc(Flatten(v), (*value.Value).IsNull)
 	case element.Kind() == reflect.Int || element.Kind() == reflect.Float64:
 		var err error
 		items, err = v.Expand()

@@ -11,9 +11,10 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channels of some data", Makes: "scores", Defaults: &Describe{}}
 
-// Describe writes the counts as scores.
+// Describe writes the counts as scores. For a recipe it also offers values that owe nothing to
+// the test outputs: $stage.past, $stage.lags and $stage.season.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers past, the samples that a model may look back; lags, up to 10 of them; and season, the calendar's or 0"`
 }
 
 // Cheap keeps it off a cluster.
@@ -35,7 +36,30 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 	if d.Separate {
 		records += len(d.Test.Breaks) + 1
 	}
+	values := map[string]any{"past": past(d), "lags": min(past(d), usualLags), "season": 0}
+	if len(d.Train.Seasons) > 0 {
+		values["season"] = d.Train.Seasons[0]
+	}
+	if err := t.WriteJSON("values.json", values); err != nil {
+		return err
+	}
 	return t.WriteJSON(stage.MetricsFile, map[string]int{
 		"samples": train + test, "train": train, "test": test, "inputs": len(d.Inputs), "outputs": len(d.Outputs), "records": records,
 	})
+}
+
+// usualLags is the default of the models.
+const usualLags = 10
+
+// past is the most samples that a model may need before an origin: no more than any test record
+// has there, and an eighth of the longest training record, which leaves each fold enough rows.
+func past(d *series.Data) int {
+	most := 2
+	for _, r := range d.TrainRecords() {
+		most = max(most, r.Len()/8)
+	}
+	for _, r := range d.TestRecords() {
+		most = min(most, r.Before.Len()+r.Warmup)
+	}
+	return most
 }

@@ -40,6 +40,8 @@ type Forecast struct {
 	Paths   int         `json:"paths" min:"0" help:"how many of the trajectories to keep in paths.csv"`
 	Seed    int         `json:"seed" help:"source of all randomness"`
 
+	HoldInputs bool `json:"hold_inputs" help:"simulate through a gap in an input by holding its last value; the fit is not affected"`
+
 	StartVariance   *float64    `json:"start_variance" min:"0" help:"variance of the newest measurement of each output"`
 	StartCovariance [][]float64 `json:"start_covariance" help:"in place of start_variance, their covariance matrix, by rows"`
 }
@@ -80,13 +82,14 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	d, match = match.Narrow(d)
+	trainedOn := fitted.TrainedOn(match.Data(d))
 	origins, err := f.origins(d, t.Warn)
 	if err != nil {
 		return err
 	}
 	var (
 		set      = forecasts.Set{Origins: make([]forecasts.Origin, len(origins))}
-		queries  = f.queries(d, origins, fitted.TrainedOn(match.Data(d)))
+		queries  = f.queries(d, origins, trainedOn, t.Warn)
 		failures = make([]error, len(origins))
 		done     atomic.Int64
 	)
@@ -119,8 +122,8 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 
 // queries returns a function that gives the query of an origin. Its past is that origin's test
 // record, after the training record that this follows.
-func (f *Forecast) queries(d *series.Data, origins []origin, trainedOn bool) func(origin) forecast.Query {
-	whole := map[*series.Record]forecast.Series{}
+func (f *Forecast) queries(d *series.Data, origins []origin, trainedOn bool, warn func(string)) func(origin) forecast.Query {
+	whole, held := map[*series.Record]forecast.Series{}, 0
 	for _, o := range origins {
 		if _, known := whole[o.record]; known {
 			continue
@@ -129,6 +132,13 @@ func (f *Forecast) queries(d *series.Data, origins []origin, trainedOn bool) fun
 		if !d.Separate {
 			whole[o.record] = o.record.Before.Append(o.record.Series)
 		}
+		if f.HoldInputs {
+			s, filled := holdInputs(whole[o.record])
+			whole[o.record], held = s, held+filled
+		}
+	}
+	if held > 0 {
+		warn(fmt.Sprintf("%d missing inputs are taken to keep the value before them, so that the simulation can pass", held))
 	}
 	train := d.TrainRecords()
 	last := train[len(train)-1].Name

@@ -48,6 +48,9 @@ type File struct {
 	Interpolate bool   `json:"interpolate" help:"fill gaps linearly, but for those in the test part's outputs; a filled value is never scored"`
 	Resample    string `json:"resample" help:"an even step to put the rows on, such as 0.5, 15min, 1 day or auto; each sample is the mean of its rows. Without times, the rows in a sample"`
 	datafile.Options
+
+	// AsPast says that the rows start a forecast and train nothing, as for runexp predict.
+	AsPast bool `json:"-"`
 }
 
 func (f *File) separate() bool { return f.TestPath != nil || f.TestOutput != nil || f.TestSheet != "" }

@@ -31,6 +31,10 @@ func (l *loading) treatGaps(pairs []pair) error {
 				p.fillInput(c-outputs, l.longest(p))
 			}
 		}
+		if l.AsPast {
+			l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the past and %d in the future", name, inTrain, inTest))
+			continue
+		}
 		l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, l.treatment(pairs, c)))
 	}
 	return nil

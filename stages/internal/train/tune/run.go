@@ -35,8 +35,9 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	r := &running{Tune: s, task: t, log: trials.Log{Metric: string(s.Metric), Options: s.options()}}
-	r.division = s.divide(d)
+	folds := s.divide(d)
+	s = s.withinPast(folds)
+	r := &running{Tune: s, task: t, division: folds, log: trials.Log{Metric: string(s.Metric), Options: s.options()}}
 	var cuts []*stage.Request
 	for k := range r.count {
 		cuts = append(cuts, s.fold(k, r.division))

@@ -42,6 +42,8 @@ type Tune struct {
 	Split      string      `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends"`
 	Warmup     int         `json:"warmup" min:"0" help:"samples of a record that is left out whole that start the simulation, and are not scored"`
 	RunIn      bool        `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
+	HoldInputs bool        `json:"hold_inputs" help:"as for forecast"`
+	Past       *int        `json:"past" min:"0" help:"the most samples that a model may need before an origin; lags and input_lags are searched only that far"`
 	Method     string      `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
 	Horizon    *int        `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each segment"`
 	Origins    *int        `json:"origins" min:"1" help:"origins in each segment; by default, one every horizon steps"`
@@ -89,8 +91,6 @@ func (s *Tune) Check() error {
 	switch {
 	case s.RunIn && s.Horizon == nil && len(s.Steps) > 0:
 		return stage.Blame("steps", "after a run-in the early steps are not in the segment; give a horizon, or leave out run_in")
-	case s.Rank > *s.Budget:
-		return stage.Blame("rank", "there is no trial of rank %d among %d", s.Rank, *s.Budget)
 	case s.Split != byRecords && s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
 		return stage.Blame("folds", "%d segments of %g leave nothing before the first; lower folds or validation", s.Folds, s.Validation)
 	}
@@ -118,8 +118,8 @@ func (s *Tune) values(p strategy.Point) map[string]any {
 
 // Requests has every choice and both ends of every range checked while planning.
 func (s *Tune) Requests() (budget int, examples []*stage.Request) {
-	if s.Budget == nil {
-		// An option is still to be computed, so Check has not run.
+	// Check has not run if an option is still to be computed, and may fail for want of it.
+	if s.Budget == nil || s.Check() != nil {
 		return 0, nil
 	}
 	var middle strategy.Point
@@ -163,6 +163,9 @@ func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, s
 	fit.Quiet = true
 	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
 	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}
+	if s.HoldInputs {
+		forecast.With["hold_inputs"] = true
+	}
 	if s.Method != "" {
 		forecast.With["method"] = s.Method
 	}
