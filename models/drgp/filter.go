@@ -19,7 +19,6 @@ type guess struct {
 }
 
 func fitGuess(y, mean, variance []float64) (g guess) {
-	y = bridged(y)
 	if stat.Variance(y, nil) > 0 {
 		g.Intercept, g.Slope = stat.LinearRegression(y, mean, nil, false)
 	} else {
@@ -34,7 +33,7 @@ func fitGuess(y, mean, variance []float64) (g guess) {
 
 // infer returns the states of the span samples before the origin, given q.Past alone.
 func (m *Model) infer(ctx context.Context, q forecast.Query) (states, error) {
-	origin, span, trained := q.Past.Len(), m.span(), m.samples()
+	origin, span, trained := q.Past.Len(), m.span(), m.samples()-m.LastRecord
 	// The filter forgets its start, so it looks back over a fixed number of measured
 	// samples, and no further than to a gap in the inputs.
 	first := origin
@@ -47,9 +46,9 @@ func (m *Model) infer(ctx context.Context, q forecast.Query) (states, error) {
 		}
 	}
 	var s states
-	if q.Trained >= trained && first <= trained && trained <= origin {
+	if q.Trained >= trained && trained >= span && first <= trained && trained <= origin {
 		first = trained
-		s = m.window(m.Latent, first-span, origin)
+		s = m.window(m.Latent, m.LastRecord+first-span, m.LastRecord+origin)
 	} else {
 		s = m.guessStates(q.Past.Slice(first-span, origin))
 	}

@@ -26,6 +26,8 @@ type saved struct {
 	// Initial and Latent are the states of the training part, before and after training.
 	Initial states `json:"initial"`
 	Latent  states `json:"latent"`
+	// LastRecord is the sample at which the last training record starts.
+	LastRecord int `json:"last_record,omitempty"`
 	// Guesses is [hidden layer×channel].
 	Guesses []guess `json:"guesses"`
 }
@@ -41,7 +43,7 @@ func (s Structure) Load(data []byte) (forecast.Model, error) {
 		return nil, fmt.Errorf("it does not have %d hidden layers and an output layer", s.Layers)
 	}
 	for _, values := range [][][]float64{m.Latent.Mean, m.Latent.Variance, m.Initial.Mean, m.Initial.Variance} {
-		if len(values) != s.Layers || m.samples() < m.span() ||
+		if len(values) != s.Layers || m.samples() < m.span() || m.LastRecord < 0 || m.LastRecord > m.samples() ||
 			slices.ContainsFunc(values, func(v []float64) bool { return len(v) != m.samples()*m.Outputs }) {
 			return nil, errors.New("its latent states do not cover a training part in every hidden layer")
 		}

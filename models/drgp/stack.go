@@ -35,7 +35,7 @@ type level struct {
 }
 
 // newStack lays out the rows. A row that would need a missing input or output is left
-// out, and the latent states run on through the gap.
+// out, and the latent states run on through the gap. Each record starts from the prior.
 func newStack(ctx context.Context, w wiring, train forecast.Series) (*stack, error) {
 	if err := w.check(); err != nil {
 		return nil, err
@@ -46,28 +46,34 @@ func newStack(ctx context.Context, w wiring, train forecast.Series) (*stack, err
 	}
 	s := &stack{wiring: w, train: train, levels: make([]level, w.Layers+1), latent: w.newStates(n), byLatent: w.newStates(n)}
 	known, lost := make([]float64, w.inputs*w.inputLags()), 0
-	for t := range n {
+	total := 0
+	for t, age := range ages(train) {
 		noInput, noOutput := false, gapAt(train.Outputs, t)
-		if t >= span {
+		if age >= span {
+			total++
 			w.readInputs(known, train.Inputs, t)
-			if noInput = slices.ContainsFunc(known, math.IsNaN); noInput || noOutput {
+			noInput = slices.ContainsFunc(known, math.IsNaN)
+			if noInput || noOutput {
 				lost++
 			}
 		}
 		for l := range s.levels {
 			v := &s.levels[l]
-			if t < span || l == 0 && noInput || l == w.Layers && noOutput {
+			if age < span || l == 0 && noInput || l == w.Layers && noOutput {
 				v.unexplained = append(v.unexplained, t)
 			} else {
 				v.samples = append(v.samples, t)
 			}
 		}
 	}
-	if n-span-lost < 2 {
-		return nil, fmt.Errorf("with %d lags, %d of the %d training windows touch a gap", span, lost, n-span)
+	switch {
+	case total < 2:
+		return nil, fmt.Errorf("the training records are too short for %d lags, which need %d rows in one", span, span+2)
+	case total-lost < 2:
+		return nil, fmt.Errorf("with %d lags, %d of the %d training windows touch a gap", span, lost, total)
 	}
 	if lost > 0 {
-		forecast.Warn(ctx, "%d of %d training windows touch a gap, and are left out; the latent states run on through them", lost, n-span)
+		forecast.Warn(ctx, "%d of %d training windows touch a gap, and are left out; the latent states run on through them", lost, total)
 	}
 	for l := range s.levels {
 		v := &s.levels[l]
@@ -87,8 +93,8 @@ func newStack(ctx context.Context, w wiring, train forecast.Series) (*stack, err
 func (s *stack) start(ctx context.Context, r recipe) {
 	rng := forecast.Stream(r.seed, "latent variances")
 	for l := range s.Layers {
-		for c, y := range s.train.Outputs {
-			for t, value := range bridged(y) {
+		for c := range s.outputs {
+			for t, value := range s.bridged(c) {
 				s.latent.Mean[l][t*s.outputs+c] = value
 				s.latent.Variance[l][t*s.outputs+c] = leastStartVariance + (mostStartVariance-leastStartVariance)*rng.Float64()
 			}
@@ -206,6 +212,9 @@ func (s *stack) stateTerms(l int) (sum float64) {
 
 func (s *stack) model(ctx context.Context) (forecast.Model, error) {
 	m := &Model{wiring: s.wiring, saved: saved{Outputs: s.outputs, Inputs: s.inputs, Initial: s.initial, Latent: s.window(s.latent, 0, s.train.Len())}}
+	if n := len(s.train.Breaks); n > 0 {
+		m.LastRecord = s.train.Breaks[n-1] + 1
+	}
 	for l, v := range s.levels {
 		s.fill(l)
 		posterior, err := v.Condition(ctx, v.rows, v.targets)
@@ -214,8 +223,9 @@ func (s *stack) model(ctx context.Context) (forecast.Model, error) {
 		}
 		m.Posteriors = append(m.Posteriors, posterior)
 		if l < s.Layers {
-			for c, y := range s.train.Outputs {
-				m.Guesses = append(m.Guesses, fitGuess(y, s.channel(s.latent.Mean[l], c), s.channel(s.latent.Variance[l], c)))
+			for c := range s.outputs {
+				mean, variance := s.channel(s.latent.Mean[l], c), s.channel(s.latent.Variance[l], c)
+				m.Guesses = append(m.Guesses, fitGuess(s.unbroken(s.bridged(c)), s.unbroken(mean), s.unbroken(variance)))
 			}
 		}
 	}

@@ -16,6 +16,9 @@ type Series struct {
 	// Seasons are the periods that the calendar suggests, in samples, the main one first: 12 for
 	// months. It is nil where there are no dates.
 	Seasons []float64
+	// Filled marks the samples in which an output was interpolated. A model may learn from them,
+	// but must not validate on them. It is nil if there are none, and only Slice passes it on.
+	Filled []bool
 }
 
 // Len returns the number of samples.
@@ -36,6 +39,9 @@ func (s Series) Slice(from, to int) Series {
 		return out
 	}
 	part := Series{Outputs: cut(s.Outputs), Inputs: cut(s.Inputs), Seasons: s.Seasons}
+	if s.Filled != nil {
+		part.Filled = s.Filled[from:to:to]
+	}
 	for _, at := range s.Breaks {
 		if from <= at && at < to {
 			part.Breaks = append(part.Breaks, at-from)
@@ -56,7 +62,7 @@ func (s Series) Append(next Series) Series {
 // Records returns each record as a Series of its own, sharing its memory.
 func (s Series) Records() []Series {
 	records, from := make([]Series, 0, len(s.Breaks)+1), 0
-	whole := Series{Outputs: s.Outputs, Inputs: s.Inputs, Seasons: s.Seasons}
+	whole := Series{Outputs: s.Outputs, Inputs: s.Inputs, Seasons: s.Seasons, Filled: s.Filled}
 	for _, at := range s.Breaks {
 		records, from = append(records, whole.Slice(from, at)), at+1
 	}

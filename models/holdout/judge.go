@@ -16,7 +16,8 @@ const fewestRows = 10
 type piece struct{ origin, steps int }
 
 // pieces covers the samples from cut on. Each piece follows history samples without a
-// gap, starts at a whole sample, and ends at the horizon or before a gap in an input.
+// gap, starts at a whole sample, and ends at the horizon, with its record, or before a gap in an
+// input. It does not follow an interpolated sample, which would tell of the next measurement.
 func pieces(s forecast.Series, cut, history, horizon int) []piece {
 	gap := func(channels [][]float64, t int) bool {
 		return slices.ContainsFunc(channels, func(v []float64) bool { return math.IsNaN(v[t]) })
@@ -25,17 +26,30 @@ func pieces(s forecast.Series, cut, history, horizon int) []piece {
 	whole, open := 0, false
 	for t := range s.Len() {
 		complete := !gap(s.Inputs, t) && !gap(s.Outputs, t)
-		open = open && !gap(s.Inputs, t) && all[len(all)-1].steps != horizon
+		_, broken := slices.BinarySearch(s.Breaks, t)
+		open = open && !broken && !gap(s.Inputs, t) && all[len(all)-1].steps != horizon
 		if open {
 			all[len(all)-1].steps++
-		} else if open = t >= cut && whole >= history && complete; open {
-			all = append(all, piece{t, 1})
+		} else if t >= cut && whole >= history && complete && !filled(s, t-1) {
+			all, open = append(all, piece{t, 1}), true
 		}
 		if whole++; !complete {
 			whole = 0
 		}
 	}
 	return all
+}
+
+func filled(s forecast.Series, t int) bool { return s.Filled != nil && t >= 0 && s.Filled[t] }
+
+// cutAt returns the number of samples to train on, if a fraction is held out. They end neither
+// with a break nor with values that were interpolated from a later one.
+func cutAt(s forecast.Series, fraction float64) int {
+	cut := s.Len() - int(math.Round(fraction*float64(s.Len())))
+	for cut < s.Len() && (filled(s, cut-1) || slices.Contains(s.Breaks, cut-1)) {
+		cut--
+	}
+	return cut
 }
 
 // A judge keeps the model with the least squared simulation error.
@@ -84,7 +98,9 @@ func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
 	var sum float64
 	for _, p := range j.pieces {
 		q := j.train.Query(p.origin, p.steps)
-		q.Trained, q.Method, q.Samples, q.Seed = j.cut, j.plan.Method, max(j.plan.Samples, 2), j.plan.Seed
+		// Only the record that was cut has a trained part.
+		trained := max(j.cut-(p.origin-q.Past.Len()), 0)
+		q.Trained, q.Method, q.Samples, q.Seed = trained, j.plan.Method, max(j.plan.Samples, 2), j.plan.Seed
 		f, err := m.Forecast(ctx, q)
 		if err != nil {
 			j.err = err
@@ -96,7 +112,7 @@ func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
 					return
 				}
 				e := y - f.Mean[c][t]
-				if !math.IsNaN(y) {
+				if !math.IsNaN(y) && !filled(j.train, p.origin+t) {
 					sum += e * e
 				}
 			}

@@ -85,31 +85,30 @@ type Rows struct {
 	X, Y *mat.Dense
 }
 
-// Rows returns every window of s that touches no gap.
+// Rows returns every window of s that lies within one record and touches no gap.
 func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
 	outputs, width := len(s.Outputs), w.Width(len(s.Outputs), len(s.Inputs))
 	if width == 0 {
 		return Rows{}, errors.New("the regressor is empty: it has no past outputs (see lags and recurrent) and no input that varies")
 	}
-	own, span := w.outputLags()*outputs, max(w.outputLags(), w.inputSpan(len(s.Inputs)))
-	if s.Len() < span+2 {
+	span := max(w.outputLags(), w.inputSpan(len(s.Inputs)))
+	records, total, longest := s.Records(), 0, 0
+	for _, r := range records {
+		total, longest = total+max(r.Len()-span, 0), max(longest, r.Len())
+	}
+	switch {
+	case total < 2 && len(records) > 1:
+		return Rows{}, fmt.Errorf("the longest of the %d training records has %d rows, and %d lags need at least %d", len(records), longest, span, span+2)
+	case total < 2:
 		return Rows{}, fmt.Errorf("the training part has %d rows, and %d lags need at least %d", s.Len(), span, span+2)
 	}
-	total := s.Len() - span
 	xs, ys := make([]float64, total*width), make([]float64, total*outputs)
 	n := 0
-	for t := span; t < s.Len(); t++ {
-		x, y := xs[n*width:(n+1)*width], ys[n*outputs:(n+1)*outputs]
-		lagged(x[:own], s.Outputs, t-1)
-		lagged(x[own:], s.Inputs, t-w.InputDelay)
-		lagged(y, s.Outputs, t)
-		if w.Difference {
-			for c := range y {
-				y[c] -= x[c]
+	for _, r := range records {
+		for t := span; t < r.Len(); t++ {
+			if w.fill(xs[n*width:(n+1)*width], ys[n*outputs:(n+1)*outputs], r, t) {
+				n++
 			}
-		}
-		if !slices.ContainsFunc(x, math.IsNaN) && !slices.ContainsFunc(y, math.IsNaN) {
-			n++
 		}
 	}
 	if n < 2 {
@@ -119,6 +118,20 @@ func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
 		forecast.Warn(ctx, "%d of %d training windows touch a gap, and are left out", total-n, total)
 	}
 	return Rows{mat.NewDense(n, width, xs[:n*width]), mat.NewDense(n, outputs, ys[:n*outputs])}, nil
+}
+
+// fill writes the regressor vector and the targets of sample t, and reports whether they have no gap.
+func (w Window) fill(x, y []float64, s forecast.Series, t int) bool {
+	own := w.outputLags() * len(y)
+	lagged(x[:own], s.Outputs, t-1)
+	lagged(x[own:], s.Inputs, t-w.InputDelay)
+	lagged(y, s.Outputs, t)
+	if w.Difference {
+		for c := range y {
+			y[c] -= x[c]
+		}
+	}
+	return !slices.ContainsFunc(x, math.IsNaN) && !slices.ContainsFunc(y, math.IsNaN)
 }
 
 // Sampling says which rows to train on. Model options embed it.

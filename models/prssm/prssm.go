@@ -84,28 +84,14 @@ func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, er
 		return nil, err
 	}
 	p := &problem{options: o, train: train}
-	n, whole := train.Len(), 0
-	driven := make([]int, n+1) // the number of steps from each sample on that have their input
-	for t := n - 1; t >= 0; t-- {
-		if statespace.Whole(train.Inputs, t-s.InputDelay) {
-			driven[t] = driven[t+1] + 1
-		}
+	start, total := 0, 0
+	for _, r := range train.Records() {
+		p.addWindows(s, r, start)
+		start, total = start+r.Len()+1, total+max(r.Len()-statespace.History(s), 0)
 	}
-	for t := range n {
-		measured := statespace.Whole(train.Outputs, t)
-		if whole >= statespace.History(s) && measured && driven[t] > 0 {
-			p.windows = append(p.windows, window{t, min(driven[t], o.Window)})
-		}
-		if whole++; !measured || !statespace.Whole(train.Inputs, t) {
-			whole = 0
-		}
-		for _, y := range train.Outputs {
-			if t >= statespace.History(s) && !math.IsNaN(y[t]) {
-				p.observed++
-			}
-		}
-	}
-	switch total := n - statespace.History(s); {
+	switch {
+	case total < 2:
+		return nil, fmt.Errorf("the training records are too short for %d lags", statespace.History(s))
 	case len(p.windows) < 2:
 		return nil, fmt.Errorf("with %d lags, %d of the %d training windows start at a gap", statespace.History(s), total-len(p.windows), total)
 	case len(p.windows) < total:
@@ -113,6 +99,31 @@ func (o *Options) pose(ctx context.Context, train forecast.Series) (*problem, er
 	}
 	p.model = newModel(s, o.Features, len(train.Outputs), len(train.Inputs), forecast.Stream(o.Seed, "start"))
 	return p, nil
+}
+
+// addWindows adds those of one record, which begins at the sample start of the training part.
+func (p *problem) addWindows(s statespace.Structure, record forecast.Series, start int) {
+	n, whole := record.Len(), 0
+	driven := make([]int, n+1) // the number of steps from each sample on that have their input
+	for t := n - 1; t >= 0; t-- {
+		if statespace.Whole(record.Inputs, t-s.InputDelay) {
+			driven[t] = driven[t+1] + 1
+		}
+	}
+	for t := range n {
+		measured := statespace.Whole(record.Outputs, t)
+		if whole >= statespace.History(s) && measured && driven[t] > 0 {
+			p.windows = append(p.windows, window{start + t, min(driven[t], p.options.Window)})
+		}
+		if whole++; !measured || !statespace.Whole(record.Inputs, t) {
+			whole = 0
+		}
+		for _, y := range record.Outputs {
+			if t >= statespace.History(s) && !math.IsNaN(y[t]) {
+				p.observed++
+			}
+		}
+	}
 }
 
 // Loss is the negative evidence lower bound, estimated on random windows:

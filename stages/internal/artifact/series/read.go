@@ -78,7 +78,7 @@ func ReadTrain(in stage.Input) (*Data, error) {
 	}
 	d := &Data{Outputs: p.Outputs, Inputs: p.Inputs, Train: p.series, Time: p.Time, Step: p.Step, TrainTime: p.labels, TrainNames: p.names}
 	if len(p.Interpolated) > 0 {
-		d.Filled = unmarked(d.Train)
+		d.Filled, d.Train.Filled = unmarked(d.Train), make([]bool, d.Train.Len())
 	}
 	for name, runs := range p.Interpolated {
 		c := slices.Index(d.Outputs, name)
@@ -87,7 +87,7 @@ func ReadTrain(in stage.Input) (*Data, error) {
 				return nil, errors.New("series.json lists interpolated values that the outputs do not have")
 			}
 			for k := run[0]; k < run[1]; k++ {
-				d.Filled[c][k] = true
+				d.Filled[c][k], d.Train.Filled[k] = true, true
 			}
 		}
 	}
