@@ -165,9 +165,9 @@ func (a *axis) write(t calendar.Time) string {
 }
 
 // writeComputed returns the label of a time that is not in the file.
-func (a *axis) writeComputed(t calendar.Time) string {
+func (a *axis) writeComputed(t calendar.Time, step float64) string {
 	if a.Kind == Numbers {
-		t.Unix = tidy(t.Unix)
+		t.Unix = cell.Tidy(t.Unix, step)
 	}
 	return a.write(t)
 }
@@ -177,12 +177,4 @@ func writeNumber(x float64) string {
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
-}
-
-// tidy keeps twelve digits, which hides the rounding in a sum of steps.
-func tidy(x float64) float64 {
-	if x != math.Trunc(x) && math.Abs(x) < 1e9 {
-		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
-	}
-	return x
 }

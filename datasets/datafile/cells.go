@@ -12,7 +12,7 @@ import (
 
 // A builder reads one column in every way that could turn out to be right.
 type builder struct {
-	name, unit string
+	name, alias, unit string
 	// numbers are by decimal mark, point then comma.
 	numbers [2]reading
 	// texts are the cells, if no decimal mark reads them all.
@@ -34,10 +34,6 @@ type reading struct {
 	values []float64
 	read   int
 	failed sample // the first cell that it could not read
-}
-
-func newBuilder(name, unit string, capacity int) builder {
-	return builder{name: name, unit: unit, capacity: capacity}
 }
 
 func (b *builder) add(text string, row int) {
@@ -113,7 +109,7 @@ func (r *reader) settle(builders []builder) error {
 
 // column reads the cells as times or as numbers, whichever takes more of them.
 func (r *reader) column(b *builder, evidence [2]bool) (Column, error) {
-	c := Column{Name: b.name, Unit: b.unit, Kind: Numbers}
+	c := Column{Name: b.name, Unit: b.unit, Kind: Numbers, alias: b.alias}
 	numbers := max(b.numbers[0].read, b.numbers[1].read)
 	used, what := reading{}, "a time like the others"
 	if times, warnings := r.readTimes(b.texts); times.read > numbers {

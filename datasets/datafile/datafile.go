@@ -19,6 +19,7 @@ import (
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/delimited"
+	"runexp/datasets/internal/instrument"
 	"runexp/datasets/internal/layout"
 	"runexp/datasets/internal/limit"
 	"runexp/datasets/internal/matfile"
@@ -232,6 +233,7 @@ func (r *reader) readText(data []byte) error {
 	if hint, _, _ := strings.Cut(text, "\n"); len(hint) == 5 && strings.HasPrefix(hint, "sep=") { // Excel's
 		r.Separator, r.Skip = cmp.Or(r.Separator, hint[4:]), max(r.Skip, 1)
 	}
+	r.Separator = cmp.Or(r.Separator, instrument.Separator(text))
 	if r.Separator == "" {
 		separator, doubtful := delimited.Separator(text, r.Skip)
 		if doubtful && r.Decimal == "," {

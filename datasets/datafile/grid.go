@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"runexp/datasets/internal/calendar"
+	"runexp/datasets/internal/cell"
 	"runexp/datasets/internal/option"
 )
 
@@ -62,10 +63,6 @@ func (t *Table) Grid(column, rows int, step string) (*Timeline, []float64, error
 	}
 	a.layOut(size, grid.Origin)
 	line.label = func(sample int) string {
-		time := grid.After(grid.Origin, sample)
-		if a.Kind == Numbers && math.Abs(time.Unix) < 1e-9*grid.Step {
-			time.Unix = 0
-		}
 		// The clock is that of the last row up to the sample.
 		k, _ := slices.BinarySearchFunc(sorted, float64(sample), func(t calendar.Time, sample float64) int {
 			if grid.Place(t) <= sample {
@@ -73,7 +70,7 @@ func (t *Table) Grid(column, rows int, step string) (*Timeline, []float64, error
 			}
 			return 1
 		})
-		return a.writeComputed(grid.Rezone(time, sorted[max(k-1, 0)].Offset))
+		return a.writeComputed(grid.Rezone(grid.After(grid.Origin, sample), sorted[max(k-1, 0)].Offset), grid.Step)
 	}
 	return line, at, nil
 }
@@ -110,7 +107,7 @@ func (a *axis) gridStep(text string, sorted []calendar.Time) (calendar.Step, []s
 		warning := fmt.Sprintf("its numbers are taken as seconds; if they are not, give resample as a plain number, and not as %s", text)
 		return calendar.Step{Count: step.Length()}, []string{warning}, nil
 	case a.Kind == Numbers:
-		return calendar.Step{Count: tidy(step.Length() / a.unitLength())}, nil, nil
+		return calendar.Step{Count: cell.Tidy(step.Length()/a.unitLength(), 0)}, nil, nil
 	case step.Length() > 1e11 || step.Length() < 1e-6:
 		return step, nil, option.Errorf("resample", "the step of dates must be between a microsecond and 3,000 years")
 	case a.Kind == Clock || !whole:

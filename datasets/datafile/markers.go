@@ -29,8 +29,8 @@ func (r *reader) applyMarkers(c *Column) {
 var usualMarker = regexp.MustCompile(`^-?(99+(\.9+)?|32767|32768|65535|2147483600|[\d.]+e\+[2-9]\d|.*Inf)$|^-9\.9+$`)
 
 // suspectMarker warns of a least or greatest value that stands far from all the others, and
-// either is spelt like a marker or recurs.
-func (r *reader) suspectMarker(c *Column) {
+// either is spelt like a marker or recurs. It reports whether there is one.
+func (r *reader) suspectMarker(c *Column) (found bool) {
 	_, _, least, most := c.Summary()
 	for _, suspect := range []float64{least, most} {
 		count, first, others := 0, 0, map[float64]bool{}
@@ -59,6 +59,8 @@ func (r *reader) suspectMarker(c *Column) {
 		if spelt || recurs {
 			c.Warnings = append(c.Warnings, fmt.Sprintf("%s looks like a marker for a gap (first at %s, %d in all), and is read as a number; if it is one, set missing: %[1]s",
 				text, r.place(first), count))
+			found = true
 		}
 	}
+	return found
 }

@@ -3,22 +3,59 @@ package datafile
 import (
 	"fmt"
 	"iter"
-	"math"
 	"slices"
 	"strings"
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/cell"
+	"runexp/datasets/internal/instrument"
 	"runexp/datasets/internal/layout"
 )
 
 // fromRows reads a text table or a worksheet.
 func (r *reader) fromRows(source layout.Source) error {
+	export, err := instrument.Recognise(source.Rows)
+	if err != nil {
+		return err
+	}
+	if export != nil {
+		return r.fromExport(export, source)
+	}
 	source.Rows = withGaps(source.Rows, r.Missing)
 	l, err := layout.Find(source)
 	if err != nil {
 		return err
 	}
+	if err := r.fromLayout(source, l); err != nil {
+		return err
+	}
+	if l.Header == 0 && (r.Channels == "rows" || r.Channels == "" && len(r.Columns) > max(50, 5*len(r.lines))) {
+		return r.transpose()
+	}
+	return nil
+}
+
+// fromExport reads the file of an instrument.
+func (r *reader) fromExport(export *instrument.Export, source layout.Source) error {
+	source.Rows, source.Header = withGaps(export.Rows, r.Missing), new(false)
+	l, err := layout.Find(source)
+	if err != nil {
+		return err
+	}
+	copy(l.Names, export.Names)
+	copy(l.Units, export.Units)
+	l.Header, l.Warnings = export.Header, append(l.Warnings, export.Warnings...)
+	if err := r.fromLayout(source, l); err != nil {
+		return err
+	}
+	r.Detected.Instrument = export.Format
+	if times := &r.Columns[0]; times.Kind == Numbers && times.Problem == "" {
+		r.starts, times.isTime = export.SetTimes(times.Values, r.lines), true
+	}
+	return nil
+}
+
+func (r *reader) fromLayout(source layout.Source, l *layout.Layout) error {
 	r.Warnings = append(r.Warnings, l.Warnings...)
 	r.Detected.Header, r.Detected.First, r.Detected.Last, r.Detected.Footer = l.Header, l.First, l.Last, l.Footer
 	if _, err := r.budget.Hold(max(l.Last-l.First+1, 0), len(l.Names)); err != nil {
@@ -26,7 +63,7 @@ func (r *reader) fromRows(source layout.Source) error {
 	}
 	builders := make([]builder, len(l.Names))
 	for c := range builders {
-		builders[c] = newBuilder(l.Names[c], strings.Trim(l.Units[c], "()[]"), max(l.Last-l.First+1, 0))
+		builders[c] = builder{name: l.Names[c], alias: l.Aliases[c], unit: strings.Trim(l.Units[c], "()[]"), capacity: max(l.Last-l.First+1, 0)}
 	}
 	blanks, err := r.fill(builders, source, l)
 	if err != nil {
@@ -42,9 +79,6 @@ func (r *reader) fromRows(source layout.Source) error {
 	r.dropUnusedColumns()
 	r.settleBlanks(blanks)
 	r.joinDateAndClock()
-	if l.Header == 0 && (r.Channels == "rows" || r.Channels == "" && len(r.Columns) > max(50, 5*len(r.lines))) {
-		return r.transpose()
-	}
 	return nil
 }
 
@@ -173,27 +207,6 @@ func without[T any](items []T, indices []int) []T {
 		}
 	}
 	return kept
-}
-
-// joinDateAndClock adds a column of times of day to the dates just before it.
-func (r *reader) joinDateAndClock() {
-	for i := 1; i < len(r.Columns); i++ {
-		date, clock := &r.Columns[i-1], &r.Columns[i]
-		if date.Kind == Dates && clock.Kind == Clock && !slices.ContainsFunc(date.Values, func(x float64) bool { return math.Mod(x, day) > 0 }) {
-			for row, x := range clock.Values {
-				date.Values[row] += x
-			}
-		}
-	}
-	for _, c := range r.Columns {
-		passed := 0.0 // the midnights so far
-		for row := 1; row < len(c.Values) && c.Kind == Clock; row++ {
-			if c.Values[row]+passed < c.Values[row-1]-day/2 {
-				passed += day
-			}
-			c.Values[row] += passed
-		}
-	}
 }
 
 // transpose takes each row for a series.

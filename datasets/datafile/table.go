@@ -34,6 +34,8 @@ type Detected struct {
 	Separator string `json:"separator,omitempty"`
 	Decimal   string `json:"decimal,omitempty"`
 	Sheet     string `json:"sheet,omitempty"`
+	// Instrument is what wrote a text table, if it is more than a plain one.
+	Instrument string `json:"instrument,omitempty"`
 	// Header, First and Last are lines, from 1.
 	Header int `json:"header_line,omitempty"`
 	First  int `json:"first_line,omitempty"`
@@ -69,6 +71,7 @@ type Column struct {
 	Warnings []string
 
 	variable string   // the matrix or struct that it is part of
+	alias    string   // its name in one row of a header of several
 	offsets  []int32  // of its dates, in seconds east of UTC, if they were given
 	texts    []string // its cells, if some are neither numbers nor times
 	duration float64  // the seconds in its unit, if it was written as durations
@@ -140,6 +143,7 @@ func (t *Table) Find(name string) ([]int, error) {
 		{true, func(_ int, c Column) bool { return c.variable == name }},
 		{false, func(_ int, c Column) bool { return fold(c.Name) == folded }},
 		{true, func(_ int, c Column) bool { return fold(c.variable) == folded }},
+		{false, func(_ int, c Column) bool { return fold(c.alias) == folded }},
 		{false, func(i int, _ Column) bool { return strconv.Itoa(i+1) == folded }},
 		{false, func(_ int, c Column) bool { return fold(trailingUnit.ReplaceAllString(c.Name, "")) == folded }},
 	} {
@@ -167,10 +171,15 @@ func (r *reader) finish() error {
 		c := &r.Columns[i]
 		if c.Name == "" {
 			c.Name = strconv.Itoa(i + 1)
+			if i == 0 && slices.ContainsFunc(r.Columns[1:], func(other Column) bool { return other.Name == c.Name }) {
+				c.Name = "index" // over which pandas numbers its columns
+			}
 		}
 		if c.Kind == Numbers {
 			r.applyMarkers(c)
-			r.suspectMarker(c)
+			if !r.suspectMarker(c) {
+				r.suspectWild(c)
+			}
 		}
 		if row := slices.IndexFunc(c.Values, func(x float64) bool { return math.IsInf(x, 0) }); row >= 0 && c.Problem == "" {
 			c.Problem = fmt.Sprintf("%s: the value is infinite; if it marks a gap, set missing: [inf, -inf]", r.place(row))

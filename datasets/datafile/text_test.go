@@ -110,7 +110,12 @@ var textCases = []struct{ name, text, want, remark string }{
 	{"Excel's hint", "sep=;\nu;y\n1.5;4\n-2;5.25\n3;6\n", named, ""},
 	{"line ends", "u,y\r1.5,4\r\n-2,5.25\r\r\n3,6\n\x1a", named, ""},
 	{"R's row names", "\"u\" \"y\"\n\"1\" 1.5 4\n\"2\" -2 5.25\n\"3\" 3 6\n", "1=[1 2 3] " + named, ""},
-	{"pandas with no names", ",0,1\n0,1.5,4\n1,-2,5\n", "1=[0 1] 0=[1.5 -2] 1=[4 5]", ""},
+	{"pandas with no names", ",0,1\n0,1.5,4\n1,-2,5\n", "index=[0 1] 0=[1.5 -2] 1=[4 5]", ""},
+	{"pandas with no names and no index", "0,1\n1.5,4.0\n-2.0,5.0\n3.0,6.0\n", "0=[1.5 -2 3] 1=[4 5 6]", "set header: false"},
+	{"a decay that starts like that header", "0,1\n0.1,0.9\n0.2,0.8\n0.3,0.7\n", "1=[0 0.1 0.2 0.3] 2=[1 0.9 0.8 0.7]", ""},
+	{"counts that start like it", "0;1\n3;0\n1;2\n0;0\n", "1=[0 3 1 0] 2=[1 0 2 0]", ""},
+	{"either that header or data", "0,1\n0.5,2\n-1,0.5\n1,0\n", "1=[0 0.5 -1 1] 2=[1 2 0.5 0]", "set header: true"},
+	{"pandas with levels of names", ",u,u,y\n,min,max,min\nk,,,\n0,1,2,3\n1,4,5,6\n", "k=[0 1] u.min=[1 4] u.max=[2 5] y.min=[3 6]", ""},
 	{"numbers as names", "time,400,500\n0,1.5,4\n1,-2,5\n", "time=[0 1] 400=[1.5 -2] 500=[4 5]", ""},
 	{"names with spaces", "flow (l/s) level (m)\n1 4\n2 5\n", "flow (l/s)=[1 2] level (m)=[4 5]", ""},
 	{"text with separators", "y,note\n4,\"a, \"\"b\"\"\nc\"\n5,5\" pipe\n6,x\n", "y=[4 5 6] note=text", ""},
@@ -144,7 +149,7 @@ var textCases = []struct{ name, text, want, remark string }{
 	{"details between tabs", "Unit\tN\t\nSamples\t3\t\n***End***\nu\ty\tComment\n1,5\t4\n-2\t5,25\n3\t6\n", named + " Comment=[NaN NaN NaN]", "fewer cells"},
 	{"labelled header", "Data:  u  y\n1.5 4\n-2 5.25\n3 6\n", named, ""},
 	{"commented names and units", "#u y\n#yr m/s\n1.5 4\n-2 5.25\n3 6\n", named, ""},
-	{"pandas with two rows of names", "Price,u,y\nTicker,A,A\nDate,,\n2020-01-02,1,4\n2020-01-03,2,5\n", "Price=date u=[1 2] y=[4 5]", ""},
+	{"pandas with two rows of names", "Price,u,y\nTicker,A,A\nDate,,\n2020-01-02,1,4\n2020-01-03,2,5\n", "Date=date u=[1 2] y=[4 5]", ""},
 	{"date and time of day", "when y\n2024-01-31 23:00 4\n2024-02-01 00:00 5\n", "when=date 2=clock y=[4 5]", ""},
 }
 
@@ -289,6 +294,10 @@ func FuzzRead(f *testing.F) {
 	for _, c := range timeCases {
 		f.Add([]byte(timed(c.times)))
 	}
+	for text := range scopeCases {
+		f.Add([]byte(text))
+	}
+	f.Add([]byte(lvm("No", true, 0, 1)))
 	f.Add(npy("[('t', '<M8[D]'), ('y', '<f4')]", "(1,)", make([]byte, 12)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		table, err := datafile.Read(data, datafile.Options{})
@@ -301,6 +310,9 @@ func FuzzRead(f *testing.F) {
 			}
 			if line, err := table.Timeline(i, len(c.Values)); err == nil && len(line.Labels(2)) < len(c.Values)+2 {
 				t.Errorf("the timeline of column %d loses rows", i+1)
+			}
+			if line, at, err := table.Grid(i, len(c.Values), "auto"); err == nil && len(line.Labels(0)) <= int(slices.Max(at)) {
+				t.Errorf("the grid of column %d loses rows", i+1)
 			}
 		}
 	})

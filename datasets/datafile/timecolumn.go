@@ -10,12 +10,13 @@ import (
 	"time"
 
 	"runexp/datasets/internal/calendar"
+	"runexp/datasets/internal/cell"
 )
 
 const day = calendar.Day
 
 var (
-	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|zeit|datum|temps|tiempo|fecha|x_value|x-axis|elapsed([ _]?time)?)` +
+	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|zeit|datum|temps|tiempo|fecha|x_value|x-axis|in s|elapsed([ _]?time)?)` +
 		`([ _/]?(s|ms|us|sec|secs|seconds|min|h|utc))?$`)
 	indexName = regexp.MustCompile(`^(t|t_s|k|n|i|idx|index|step|sample|year|month|week|day|hour|seconds?|period|decimal[ _]?date)$`)
 	// pandas gives an index with no name one of these, when it is read back or stored.
@@ -50,7 +51,7 @@ func (t *Table) findTime() {
 func (t *Table) clue(column int) clue {
 	c := t.Columns[column]
 	name := fold(trailingUnit.ReplaceAllString(c.Name, ""))
-	named := timeName.MatchString(name) || c.duration != 0 || c.isTime
+	named := timeName.MatchString(name) || c.duration != 0 || c.isTime || column == 0 && cell.UnitLength(c.Unit) > 0
 	unnamed := noName.MatchString(name) && (column == 0 || len(name) > 1)
 	switch {
 	case c.Kind == Dates:
@@ -68,11 +69,11 @@ func (t *Table) clue(column int) clue {
 	rising := len(slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return step <= 0 }))
 	least, most := slices.Min(steps), slices.Max(steps)
 	switch {
-	case named && (rising == len(steps) || most < 0), timeName.MatchString(name) && 5*rising >= 3*len(steps):
+	case c.isTime && rising > 0, named && (rising == len(steps) || most < 0), timeName.MatchString(name) && 5*rising >= 3*len(steps):
 		return namesTime
 	case least <= 0:
 		return noClue
-	case !unnamed && c.Name != "T", most < 1.001*least:
+	case indexName.MatchString(name) && c.Name != "T", most < 1.001*least:
 		return counts
 	case unnamed && isIndex(values, steps, t.Detected.Header > 0 || len(name) > 1):
 		return counts
@@ -144,4 +145,36 @@ func differences(x []float64) []float64 {
 		steps[i] = x[i+1] - x[i]
 	}
 	return steps
+}
+
+var hourName = regexp.MustCompile(`^(hour|hr|stunde|heure|hora)([ _]?(ending|beginning))?$`)
+
+// joinDateAndClock adds a column of times of day to the dates just before it. So it does with
+// one of hours, if the dates repeat.
+func (t *Table) joinDateAndClock() {
+	for i := 1; i < len(t.Columns); i++ {
+		date, clock := &t.Columns[i-1], t.Columns[i]
+		if date.Kind != Dates || slices.ContainsFunc(date.Values, func(x float64) bool { return math.Abs(math.Mod(x, day)) > 0 }) {
+			continue
+		}
+		unit := 1.0
+		if _, _, least, most := clock.Summary(); clock.Kind == Numbers && hourName.MatchString(fold(clock.Name)) && least >= 0 && most <= 24 &&
+			slices.Contains(differences(date.Values), 0) {
+			unit = calendar.Hour
+		} else if clock.Kind != Clock {
+			continue
+		}
+		for row, x := range clock.Values {
+			date.Values[row] += x * unit
+		}
+	}
+	for _, c := range t.Columns {
+		passed := 0.0 // the midnights so far
+		for row := 1; row < len(c.Values) && c.Kind == Clock; row++ {
+			if c.Values[row]+passed < c.Values[row-1]-day/2 {
+				passed += day
+			}
+			c.Values[row] += passed
+		}
+	}
 }

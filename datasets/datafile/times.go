@@ -85,7 +85,7 @@ func readDurations(texts []string) *timeReading {
 	})
 	for row, unit := range units {
 		if unit != t.unit {
-			t.values[row] = tidy(t.values[row] * unit)
+			t.values[row] = cell.Tidy(t.values[row]*unit, 0)
 		}
 	}
 	return t

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,7 +30,7 @@ func (r *readingFlags) add(c *cobra.Command) {
 	flags.StringVar(&r.Encoding, "encoding", "", "a `name` such as utf-8, windows-1252 or gbk")
 	flags.IntVar(&r.Skip, "skip", 0, "`lines` to pass over at the top")
 	flags.BoolVar(&r.header, "header", false, "the first row names the columns; --header=false says that it does not")
-	flags.StringVar(&r.Dates, "dates", "", "the `order` of 01/02/2024: day-first or month-first")
+	flags.StringVar(&r.Dates, "dates", "", "the `order` of 01/02/24: day-first, month-first or year-first")
 	flags.StringVar(&r.Channels, "channels", "", "`where` a matrix has its series: columns or rows")
 	flags.StringVar(&r.time, "time", "", "the `column` of times, or none")
 }
@@ -61,6 +63,8 @@ type reading struct {
 	Rows    int           `json:"rows"`
 	Columns []shownColumn `json:"columns"`
 	datafile.Detected
+	// Records has the rows of each, if the file holds several.
+	Records  []int      `json:"records,omitempty"`
 	Time     *shownTime `json:"time,omitempty"`
 	Warnings []string   `json:"warnings"`
 }
@@ -78,11 +82,12 @@ type shownColumn struct {
 }
 
 type shownTime struct {
-	Column  string `json:"column"`
-	First   string `json:"first,omitempty"`
-	Last    string `json:"last,omitempty"`
-	Step    string `json:"step,omitempty"`
-	Skipped int    `json:"skipped"`
+	Column  string    `json:"column"`
+	First   string    `json:"first,omitempty"`
+	Last    string    `json:"last,omitempty"`
+	Step    string    `json:"step,omitempty"`
+	Skipped int       `json:"skipped"`
+	Seasons []float64 `json:"seasons,omitempty"`
 }
 
 func (a *app) dataShowCommand() *cobra.Command {
@@ -137,19 +142,34 @@ func describeTable(t *datafile.Table) reading {
 		}
 		r.Columns = append(r.Columns, shown)
 	}
+	records := []*datafile.Table{t}
+	for k, rows := range t.Segments() {
+		records, r.Records = append(records[:k], t.Select(rows)), append(r.Records, len(rows))
+	}
 	if t.Time < 0 {
 		return r
 	}
-	c := t.Columns[t.Time]
-	r.Time = &shownTime{Column: c.Name}
-	if line, err := t.Timeline(t.Time, len(c.Values)); err != nil {
-		r.Warnings = append(r.Warnings, err.Error())
-	} else {
+	r.Time = &shownTime{Column: t.Columns[t.Time].Name}
+	for _, record := range records {
+		c := record.Columns[t.Time]
+		line, err := record.Timeline(t.Time, len(c.Values))
+		if err != nil {
+			r.Warnings = append(r.Warnings, err.Error())
+			continue
+		}
 		labels := line.Labels(0)
-		r.Time.First, r.Time.Last, r.Time.Step, r.Time.Skipped = labels[0], labels[len(labels)-1], line.Step, len(labels)-len(c.Values)
+		r.Time.First, r.Time.Last, r.Time.Step, r.Time.Seasons = cmp.Or(r.Time.First, labels[0]), labels[len(labels)-1], line.Step, line.Seasons
+		r.Time.Skipped += len(labels) - len(c.Values)
 		warn(c, line.Warnings)
 	}
 	return r
+}
+
+func span(least, most int) string {
+	if least == most {
+		return strconv.Itoa(least)
+	}
+	return fmt.Sprintf("%d to %d", least, most)
 }
 
 func (r reading) text(width int) string {
@@ -161,6 +181,7 @@ func (r reading) text(width int) string {
 		}
 	}
 	fact("format", r.Format)
+	fact("written by", r.Instrument)
 	fact("packed", r.Packed)
 	fact("sheet", r.Sheet)
 	fact("encoding", r.Encoding)
@@ -178,8 +199,12 @@ func (r reading) text(width int) string {
 	if fact("rows", rows); r.Footer > 0 {
 		fact("footer", fmt.Sprint("rows left out: ", r.Footer))
 	}
+	if len(r.Records) > 0 {
+		fact("records", fmt.Sprintf("%d, of %s rows", len(r.Records), span(slices.Min(r.Records), slices.Max(r.Records))))
+	}
 	if r.Time != nil && r.Time.Step != "" {
 		fact("time", fmt.Sprintf("column %s, from %s to %s in steps of %s", r.Time.Column, r.Time.First, r.Time.Last, r.Time.Step))
+		fact("seasons", strings.Trim(fmt.Sprintf("%.5g", r.Time.Seasons), "[]"))
 	}
 	for _, variable := range r.Skipped {
 		fact("skipped", variable)

@@ -88,3 +88,15 @@ func digitRun(text string) (digits, rest string) {
 	}
 	return text[:n], text[n:]
 }
+
+// Tidy keeps twelve digits, which hides the rounding in a sum of steps. Beside the step, so small
+// a sum is 0.
+func Tidy(x, step float64) float64 {
+	switch {
+	case math.Abs(x) < 1e-9*step:
+		return 0
+	case x != math.Trunc(x) && math.Abs(x) < 1e9:
+		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
+	}
+	return x
+}

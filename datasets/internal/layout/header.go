@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"runexp/datasets/internal/cell"
@@ -47,12 +46,18 @@ func (l *Layout) findHeader(head []cell.Row, start int) int {
 		return min(start+1, len(head)-1)
 	case len(block) > 0:
 		l.choose(block)
+		l.joinLevels(block)
+		if top > 0 && (len(block) > 1 || len(head[top-1].Cells) >= l.filled && l.Names[0] == "") {
+			l.nameIndex(head[top-1])
+		}
 		if between >= 0 {
 			start = top + between
 		}
 		for start > top && len(head[start-1].Cells) >= len(l.valued) && !head[start-1].Comment {
 			start-- // bare separators, which are gaps
 		}
+	case last < 0 && !slices.ContainsFunc(head[:start], isComment) && l.numberedHeader(head[start:]):
+		return start + 1
 	default:
 		for start > top && l.resemblesData(head[start-1]) {
 			start--
@@ -65,6 +70,8 @@ func (l *Layout) findHeader(head []cell.Row, start int) int {
 	}
 	return start
 }
+
+func isComment(row cell.Row) bool { return row.Comment }
 
 // resemblesData reports whether a row above the sure data of a table with no header is part of them.
 func (l *Layout) resemblesData(row cell.Row) bool {
@@ -83,16 +90,6 @@ func (l *Layout) hasNumberNames(row cell.Row) bool {
 func (l *Layout) isOddUnits(row cell.Row) bool {
 	t := l.tally(row)
 	return t.words > t.values && isUnits(row) || !slices.ContainsFunc(row.Cells, func(text string) bool { return strings.Trim(text, "-") != "" })
-}
-
-// isPandasHeader recognises ",0,1,2", which heads a frame with no names.
-func isPandasHeader(row cell.Row) bool {
-	for c, text := range row.Cells[1:] {
-		if text != strconv.Itoa(c) {
-			return false
-		}
-	}
-	return len(row.Cells) > 1 && row.Cells[0] == ""
 }
 
 // headerBlock returns the rows at the end of above that are as wide as the data.
@@ -209,7 +206,8 @@ func isUnits(row cell.Row) bool {
 			others++
 		}
 	}
-	return units > 0 && units >= others
+	summaries := slices.Contains(row.Cells, "max") || slices.Contains(row.Cells, "mean") // beside which min is no minute
+	return units > 0 && units >= others && !summaries
 }
 
 func distinct(cells []string) int {

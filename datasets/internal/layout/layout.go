@@ -39,6 +39,8 @@ type Source struct {
 type Layout struct {
 	// Names and Units have an item for each column, which may be empty.
 	Names, Units []string
+	// Aliases are the names in one row of the header, where Names draw on several.
+	Aliases []string
 	// Header is 0 if there is none.
 	Header, First, Last int
 	// Footer counts the rows after Last that are not blank.
@@ -97,7 +99,7 @@ func Find(s Source) (*Layout, error) {
 	}
 	l.First = head[start].Line
 	width := max(len(l.valued), len(l.Names))
-	l.Names, l.Units = padded(l.Names, width), padded(l.Units, width)
+	l.Names, l.Units, l.Aliases = padded(l.Names, width), padded(l.Units, width), padded(l.Aliases, width)
 	l.findEnd(s.Rows)
 	return l, nil
 }

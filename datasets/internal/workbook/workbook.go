@@ -5,8 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,9 +19,6 @@ import (
 // shownRows is how many rows are also read as a spreadsheet shows them, which is slow.
 // Below them, a number is a date if the last one above it was.
 const shownRows = 500
-
-// A date is a number whose format makes it look like one.
-var shownAsDate = regexp.MustCompile(`(?i)\d[-/:年]\d|^\d+\.\d+\.(\d\d|\d{4})\b|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
 
 // A Book is an open workbook.
 type Book struct {
@@ -92,7 +87,7 @@ func (b *Book) Rows(sheet string, skip int, budget *limit.Budget) (rows []cell.R
 		return nil, err
 	}
 	defer shown.Close()
-	dated, width, filled := map[int]bool{}, 0, 0
+	dates, width, filled := converter{b.epoch, map[int]look{}, map[int][]*string{}}, 0, 0
 	for line := 1; raw.Next(); line++ {
 		cells, err := raw.Columns(excelize.Options{RawCellValue: true})
 		if err == nil {
@@ -108,7 +103,7 @@ func (b *Book) Rows(sheet string, skip int, budget *limit.Budget) (rows []cell.R
 		if line <= skip {
 			continue
 		}
-		row := cell.Row{Line: line, Cells: b.convert(cells, looks, dated)}
+		row := cell.Row{Line: line, Cells: dates.convert(cells, looks)}
 		if row.Cells = row.Cells[:row.Width()]; len(row.Cells) > 0 {
 			filled++
 		}
@@ -122,30 +117,5 @@ func (b *Book) Rows(sheet string, skip int, budget *limit.Budget) (rows []cell.R
 			rows[i].Cells = slices.Grow(row.Cells, width-len(row.Cells))[:width]
 		}
 	}
-	return rows, raw.Error()
-}
-
-func (b *Book) convert(cells, looks []string, dated map[int]bool) []string {
-	for c, text := range cells {
-		cells[c] = strings.TrimSpace(text)
-		if c >= len(looks) && !dated[c] {
-			continue
-		}
-		days, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			continue
-		}
-		if c < len(looks) {
-			dated[c] = shownAsDate.MatchString(looks[c])
-		}
-		if !dated[c] || !(days >= 0 && days < 3e6) {
-			continue
-		}
-		layout := "2006-01-02T15:04:05.999"
-		if days < 366 { // a time of day, or a duration
-			layout = "15:04:05.999"
-		}
-		cells[c] = time.UnixMilli(b.epoch.UnixMilli() + int64(math.Round(days*86400e3))).UTC().Format(layout)
-	}
-	return cells
+	return rows, errors.Join(raw.Error(), b.fillMerged(sheet, rows))
 }
