@@ -45,7 +45,7 @@ func Slurm(o SlurmOptions) (*Cluster, error) {
 	for _, option := range o.Sbatch {
 		err = errors.Join(err, slurm.CheckOption(option))
 	}
-	if err := cmp.Or(err, slurm.CheckCommands()); err != nil {
+	if err := cmp.Or(err, slurm.CheckCommands(), slurm.CheckCluster()); err != nil {
 		return nil, err
 	}
 	site.Partition, site.Account = cmp.Or(o.Partition, site.Partition), cmp.Or(o.Account, site.Account)
@@ -68,6 +68,10 @@ func (c *Cluster) join(r *running) (leave func(), err error) {
 			c.options.Warn(err)
 		}
 	}, nil
+}
+
+func (h *host) Waiting(message string) {
+	h.emit(Event{Type: Progressed, Task: h.task, Message: message})
 }
 
 // divided keeps on the submitting machine what is not worth a job, or cannot be one.

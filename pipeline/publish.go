@@ -30,10 +30,10 @@ func (r *running) publish(all []*node) error {
 			return err
 		}
 		if len(left.Spared) > 0 {
-			r.notice(e, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(left.Spared, ", "), dir))
+			r.notice(e.name, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(left.Spared, ", "), dir))
 		}
 		for _, file := range left.Edited {
-			r.notice(e, file+" is from an earlier run, and was left because it has been edited since")
+			r.notice(e.name, file+" is from an earlier run, and was left because it has been edited since")
 		}
 	}
 	return nil
@@ -60,8 +60,8 @@ func (r *running) reportOf(kind string) string {
 }
 
 // notice warns of something that concerns no one task.
-func (r *running) notice(e *experiment, message string) {
-	r.emit(Event{Type: Warned, Task: &Task{Experiment: e.name, Stage: "store"}, Message: message})
+func (r *running) notice(experiment, message string) {
+	r.emit(Event{Type: Warned, Task: &Task{Experiment: experiment, Stage: "store"}, Message: message})
 }
 
 // folderOf keeps an experiment's files out of the folders that the store uses itself.

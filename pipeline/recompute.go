@@ -125,6 +125,7 @@ type loneHost struct{ runner *Runner }
 
 func (loneHost) Warn(string)             {}
 func (loneHost) Notice(string)           {}
+func (loneHost) Waiting(string)          {}
 func (loneHost) Restored(string)         {}
 func (loneHost) Progress(int, int)       {}
 func (loneHost) Pin(string) error        { return nil }

@@ -35,7 +35,7 @@ type Options struct {
 type Event struct {
 	Type EventType
 	Task *Task
-	// Message is a warning, or the end of the log of a task that failed. Log is its path.
+	// Message is a warning, why a task that has not Progressed waits, or the end of the log of a task that failed. Log is its path.
 	Message, Log string
 	// Done and Total measure progress. For Queued, Total counts the tasks added to Task's stage.
 	Done, Total int
@@ -89,6 +89,9 @@ func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
 	record, err := r.begin(start)
 	if err != nil {
 		return nil, err
+	}
+	for _, message := range s.Warnings {
+		r.notice("", message)
 	}
 	r.executor = job.NewLocal(s.Files, s.Scratch(record.ID), memory)
 	r.queue = newQueue(cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)))

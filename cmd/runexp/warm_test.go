@@ -37,7 +37,7 @@ stages:
     export: EXPORT
   sizes: {uses: table, with: {scores: $NAME}}
   data: {uses: file, with: {path: data.csv, output: y}}
-  search: {uses: tune, with: {data: $data, strategy: grid, folds: 1, fixed: {lags: 1}, space: {model: [mean, gp-full]}}}
+  search: {uses: tune, with: {data: $data, strategy: grid, folds: 1, fixed: {lags: 1, iterations: 3}, space: {model: [mean, gp-full]}}}
   trials: {uses: trials, with: {search: $search}}
 `
 

@@ -48,6 +48,8 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 			break
 		}
 	}
+	// That run's pins do not show here, so any result may be one that it uses.
+	blind := s.store.Afar() != ""
 	c := &Collected{}
 	kept, err := s.choose(c, runs, folders, p)
 	for i := 0; i < len(c.Runs) && err == nil && !p.DryRun; i++ {
@@ -56,7 +58,8 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	for _, f := range folders {
 		gone := !kept[f.Hash] && !f.Protected
 		if gone && !p.DryRun && err == nil {
-			if err = ctx.Err(); err == nil {
+			gone, err = false, ctx.Err()
+			if err == nil && !blind {
 				gone, err = s.store.Drop(f.Hash, since)
 			}
 			if !gone {

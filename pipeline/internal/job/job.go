@@ -63,6 +63,8 @@ type Host interface {
 	Pin(hash string) error
 	// Notice shows a message that is not about the result, so is not cached with it.
 	Notice(message string)
+	// Waiting says why the task has not begun.
+	Waiting(message string)
 	// Restored says that the task ran the code of a choice, named as "kind choice", in another process.
 	Restored(name string)
 }

@@ -37,8 +37,7 @@ func call(ctx context.Context, input, name string, args ...string) (string, erro
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = strings.NewReader(input), &stdout, &stderr, time.Second
 	// Ctrl-C must not cut a submission short, or its jobs could arrive after we cancel.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	// A user's defaults for these commands would hide jobs, or wait for an answer.
-	cmd.Env = slices.DeleteFunc(os.Environ(), regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SINFO_|SBATCH_WAIT=)`).MatchString)
+	cmd.Env = environment()
 	err := cmd.Run()
 	said := strings.ReplaceAll(strings.TrimSpace(stderr.String()), name+": ", "")
 	said = strings.NewReplacer("error: ", "", "\n", "; ").Replace(said)
@@ -58,9 +57,6 @@ var (
 	queueFull = regexp.MustCompile(`(?i)MaxSubmit|GrpSubmit|temporarily unable to accept|MaxJobCount`)
 	// tooMany may also be about something that a smaller array does not mend.
 	tooMany = regexp.MustCompile(`(?i)job submit limit|invalid job array`)
-	// hopeless matches the reasons for which a job waits for ever.
-	hopeless = regexp.MustCompile(`^(Partition(TimeLimit|Config)|BadConstraints|Invalid(Account|QOS)|(Account|QOS)NotAllowed|` +
-		`DependencyNeverSatisfied|(QOS|Assoc)Max\w+PerJob(Limit)?|MaxMemPerLimit)$`)
 )
 
 // A slurmJob is one element of a job array, as squeue shows it. The zero state is that of a
@@ -141,6 +137,19 @@ type limits struct {
 	partitions map[string]request
 	// countsMemory is false if nodes declare no memory, and sbatch would refuse any --mem.
 	countsMemory bool
+}
+
+// most returns the most that a job can have in any of a list of partitions, or zero if there is no limit.
+func (l *limits) most(list string) (most request) {
+	unlimited := false
+	for name := range strings.SplitSeq(list, ",") {
+		p := l.partitions[name]
+		most.Time, most.Memory, unlimited = max(most.Time, p.Time), max(most.Memory, p.Memory), unlimited || p.Time == 0
+	}
+	if unlimited {
+		most.Time = 0
+	}
+	return most
 }
 
 // askLimits fails only while the controller is away. What a site hides from its users gets Slurm's default.

@@ -243,7 +243,7 @@ func (e *Executor) Close() error {
 	var problems []error
 	for _, p := range e.pools {
 		if err := p.close(ctx); err != nil {
-			problems = append(problems, fmt.Errorf("jobs may still be going (%w); end them with: scancel --name=%s", err, p.name()))
+			problems = append(problems, fmt.Errorf("jobs may still be going (%w); end them with: %s", err, cancelCommand(p.name())))
 		}
 	}
 	e.sweep(ctx)

@@ -48,7 +48,10 @@ func (e *Executor) poll(ctx context.Context) {
 		if p.adopted && len(liveIDs(own)) == 0 {
 			e.rehome(p)
 		}
-		p.checkWaiting(ctx, c, own)
+		if len(c.todo) > 0 {
+			p.showReasons(own)
+		}
+		p.checkWaiting(ctx, c, own, e.stuck(p, own))
 		wishes = append(wishes, p.wish(c, own, elapsed))
 		p.live, p.finished = liveIDs(own), 0
 	}
@@ -109,14 +112,12 @@ func (e *Executor) checkTaken(p *pool, c census, jobs map[string]slurmJob) {
 }
 
 // checkWaiting fails the tasks that no job will ever take, and cancels jobs for which no task is left.
-func (p *pool) checkWaiting(ctx context.Context, c census, jobs map[string]slurmJob) {
-	var stuck, fruitless slurmJob
+func (p *pool) checkWaiting(ctx context.Context, c census, jobs map[string]slurmJob, stuck slurmJob) {
+	var fruitless slurmJob
 	pending := 0
 	for _, j := range jobs {
 		if j.queued() {
-			if pending++; hopeless.MatchString(j.reason) {
-				stuck = j
-			}
+			pending++
 		}
 	}
 	for id := range p.live {

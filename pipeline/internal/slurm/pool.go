@@ -29,6 +29,10 @@ type pool struct {
 	// finished counts the receipts since the last poll, and barren the polls in a row at
 	// which jobs had ended without taking a task.
 	finished, barren int
+	// reasons counts the polls at which jobs were pending for each reason.
+	reasons map[string]int
+	// hopelessSince is when its jobs were first found unable to start, or zero.
+	hopelessSince time.Time
 }
 
 func (p *pool) add(t *task) {
@@ -39,6 +43,14 @@ func (p *pool) add(t *task) {
 func (p *pool) notice(message string) {
 	for _, t := range p.tasks {
 		t.host.Notice(message)
+		return
+	}
+}
+
+// status is notice for what is no cause for concern.
+func (p *pool) status(message string) {
+	for _, t := range p.tasks {
+		t.host.Waiting(message)
 		return
 	}
 }

@@ -1,6 +1,7 @@
 package slurm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -122,6 +123,19 @@ func CheckOption(option string) error {
 		}
 	}
 	return nil
+}
+
+// partitions returns the list that jobs are sent to, or "" for Slurm's default.
+func (s Site) partitions() string {
+	list := os.Getenv("SBATCH_PARTITION")
+	for _, option := range s.Options {
+		for _, flag := range []string{"--partition=", "-p"} {
+			if named, ok := strings.CutPrefix(option, flag); ok {
+				list = named
+			}
+		}
+	}
+	return cmp.Or(s.Partition, list)
 }
 
 // tick is the time between two looks at the shared folder, which cost the controller nothing.

@@ -178,6 +178,7 @@ type workerHost struct {
 }
 
 func (h *workerHost) Warn(string)             {}
+func (h *workerHost) Waiting(string)          {}
 func (h *workerHost) Pin(string) error        { return nil }
 func (h *workerHost) Progress(int, int)       {}
 func (h *workerHost) Idle(_ int, wait func()) { wait() }

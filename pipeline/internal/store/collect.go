@@ -83,7 +83,7 @@ func (s *Store) Drop(hash string, since int64) (dropped bool, err error) {
 
 // Tidy deletes what dead runs left, and the logs that nothing refers to.
 func (s *Store) Tidy(before time.Time) error {
-	s.sweep(-1)
+	s.sweep()
 	keys, err := list(s, one[string], "SELECT key FROM tasks UNION SELECT key FROM run_tasks")
 	if err != nil {
 		return err

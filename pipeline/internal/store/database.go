@@ -35,54 +35,34 @@ func stamp(path string) string {
 	return fmt.Sprintln(info.Size(), info.ModTime().UnixNano())
 }
 
-// JournalVariable names the environment variable that overrides the journal mode.
-const JournalVariable = "RUNEXP_JOURNAL"
-
 func damagedError(path, cause string) error {
 	return explained{fmt.Errorf("%s is damaged (%s), and was left as it is; restore it from a copy, or move it away to start an empty store", path, cause)}
 }
 
-// checkHeader refuses a file that is not ours before SQLite can touch it.
-func checkHeader(path string) error {
+// readHeader refuses a file that is not ours before SQLite can touch it. A new one has no header.
+func readHeader(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil
+		return nil, nil
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	defer file.Close()
 	header := make([]byte, 100)
 	n, _ := io.ReadFull(file, header)
 	switch format, id := int(binary.BigEndian.Uint32(header[60:])), binary.BigEndian.Uint32(header[68:]); {
 	case n == 0:
-		return nil
+		return nil, nil
 	case n < len(header) || !strings.HasPrefix(string(header), "SQLite format 3\x00"):
-		return damagedError(path, "it does not start as a SQLite database does")
+		return nil, damagedError(path, "it does not start as a SQLite database does")
 	case format > Format && (id == applicationID || id == 0):
-		return newerError(path, format)
+		return nil, newerError(path, format)
 	}
-	return nil
+	return header, nil
 }
 
-// journalMode is write-ahead logging, except on a network, where its shared memory is unsafe.
-func journalMode(dir string) (string, error) {
-	switch mode := strings.ToLower(os.Getenv(JournalVariable)); {
-	case mode == "wal" || mode == "delete":
-		return mode, nil
-	case mode != "":
-		return "", fmt.Errorf("%s must be wal or delete, not %q", JournalVariable, mode)
-	case onNetwork(dir):
-		return "delete", nil
-	}
-	return "wal", nil
-}
-
-// openDatabase looks for damage, unless the database is trusted.
-func openDatabase(path string, trusted bool) (*sql.DB, error) {
-	mode, err := journalMode(filepath.Dir(path))
-	if err != nil {
-		return nil, err
-	}
+// openDatabase looks for damage, unless the database is trusted. It sets the journal mode, unless that is "".
+func openDatabase(path, mode string, trusted bool) (*sql.DB, error) {
 	source := url.URL{Scheme: "file", Path: path, RawQuery: "_busy_timeout=120000&_txlock=immediate&_foreign_keys=on&_synchronous=NORMAL"}
 	db, err := sql.Open("sqlite3", source.String())
 	if err != nil {
@@ -119,8 +99,13 @@ func prepare(db *sql.DB, path, mode string, trusted bool) error {
 			return err
 		}
 	}
-	if _, err := db.Exec("PRAGMA journal_mode = " + mode); err != nil || tables > 0 {
-		return err
+	if mode != "" {
+		if _, err := db.Exec("PRAGMA journal_mode = " + mode); err != nil {
+			return err
+		}
+	}
+	if tables > 0 {
+		return nil
 	}
 	return transact(db, func(tx *sql.Tx) error {
 		_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, Format))

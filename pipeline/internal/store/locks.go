@@ -15,6 +15,7 @@ import (
 const (
 	openingByte    = 0
 	publishingByte = 1
+	usersByte      = 2       // shared by all who have the store open
 	bucketBytes    = 1 << 12 // one for the results whose hashes start with the same three digits
 	runBytes       = 1 << 16 // one for each run, held while it is going
 	keyBytes       = 1 << 48 // one for each task, held while it is computed
@@ -98,8 +99,8 @@ func (s *Store) Pin(hash string) error {
 	return s.Explain(err)
 }
 
-// Alive reports whether another process is carrying out a run.
-func (s *Store) Alive(run int64) bool {
-	lock := unix.Flock_t{Type: unix.F_WRLCK, Start: runBytes + run, Len: 1}
-	return unix.FcntlFlock(s.locks.file.Fd(), getLock, &lock) != nil || lock.Type != unix.F_UNLCK
+// held reports whether another process has a lock on any of some bytes, or may have.
+func (l *locks) held(offset, length int64) bool {
+	lock := unix.Flock_t{Type: unix.F_WRLCK, Start: offset, Len: length}
+	return unix.FcntlFlock(l.file.Fd(), getLock, &lock) != nil || lock.Type != unix.F_UNLCK
 }

@@ -3,9 +3,7 @@ package store
 import (
 	"database/sql"
 	"encoding/json"
-	"os"
 	"strconv"
-	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -61,27 +59,25 @@ func (s *Store) Begin(run *Run, experiments []Experiment) error {
 		if err == nil {
 			_, err = s.locks.try(unix.F_WRLCK, runBytes+run.ID)
 		}
+		if err == nil {
+			err = s.light(run.ID)
+		}
 		return err
 	})
-	if err == nil {
-		s.sweep(run.ID)
+	if err != nil {
+		return s.Explain(err)
 	}
-	return s.Explain(err)
+	s.own = run.ID
+	s.sweep()
+	if other := s.Afar(); other != "" {
+		s.Warnings = append(s.Warnings, other+" seems to be going, and its lock does not show here. Unless it has just been killed, "+
+			"locks on this file system are local to each machine, and writing from two at once can damage the database: keep to one machine")
+	}
+	return nil
 }
 
 // Scratch is the folder in which a run's tasks work.
 func (f Files) Scratch(run int64) string { return f.Path("tmp", strconv.FormatInt(run, 10)) }
-
-// sweep deletes what dead runs left in tmp. Whatever resists is tried again next time.
-func (s *Store) sweep(own int64) {
-	entries, _ := os.ReadDir(s.Path("tmp"))
-	for _, entry := range entries {
-		owner, _, _ := strings.Cut(entry.Name(), "-")
-		if run, _ := strconv.ParseInt(owner, 10, 64); run != own && !s.Alive(run) {
-			_ = RemoveAll(s.Path("tmp", entry.Name()))
-		}
-	}
-}
 
 // Add records what became of some of a run's tasks.
 func (s *Store) Add(run int64, tasks []RunTask) error {
@@ -106,7 +102,9 @@ func (s *Store) Add(run int64, tasks []RunTask) error {
 // End records how a run ended.
 func (s *Store) End(run *Run) error {
 	_ = RemoveAll(s.Scratch(run.ID)) // or the next run sweeps it
-	return s.exec("UPDATE runs SET status = ?, seconds = ? WHERE id = ?", run.Status, run.Seconds, run.ID)
+	err := s.exec("UPDATE runs SET status = ?, seconds = ? WHERE id = ?", run.Status, run.Seconds, run.ID)
+	s.ended = err == nil
+	return err
 }
 
 // Runs returns every run, oldest first. One that died has the status "killed".

@@ -2,7 +2,7 @@ CREATE TABLE runs (
   id       INTEGER PRIMARY KEY AUTOINCREMENT,
   started  TEXT NOT NULL,            -- UTC, as 2026-01-31T02:00:00Z
   seconds  REAL,                     -- null until the run ends
-  status   TEXT NOT NULL,            -- running, done, failed or interrupted
+  status   TEXT NOT NULL,            -- running, done, failed, interrupted or killed
   command  TEXT NOT NULL,
   version  TEXT NOT NULL,
   machine  TEXT NOT NULL,

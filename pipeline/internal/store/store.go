@@ -16,6 +16,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // Format is the version of the database's schema and of the folders' layout.
@@ -30,10 +32,18 @@ var ErrNoStore = errors.New("there is no store")
 // A Store is safe for concurrent use.
 type Store struct {
 	Files
+	// Warnings are what Open and Begin have to tell the user.
+	Warnings []string
+
 	db    *sql.DB
 	locks *locks
 	// sound is true while no error has been met.
 	sound atomic.Bool
+	// own is the run that this process carries out, whose beacon beats until closing.
+	own     int64
+	ended   bool
+	closing chan struct{}
+	beating sync.WaitGroup
 
 	mu         sync.Mutex
 	statements map[string]*sql.Stmt
@@ -50,13 +60,13 @@ func (f Files) Path(parts ...string) string {
 	return filepath.Join(append([]string{f.Dir, "store"}, parts...)...)
 }
 
-// Open opens the store in dir. If there is none, it makes one only if create is set.
+// Open opens the store in dir. If there is none, it makes one only if create is set, as it is for a run.
 func Open(dir string, create bool) (*Store, error) {
 	absolute, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{Files: Files{absolute}, statements: map[string]*sql.Stmt{}}
+	s := &Store{Files: Files{absolute}, statements: map[string]*sql.Stmt{}, closing: make(chan struct{})}
 	database := filepath.Join(absolute, DatabaseName)
 	if _, err := os.Stat(database); errors.Is(err, fs.ErrNotExist) && !create {
 		return nil, fmt.Errorf("%w in %s; run an experiment first, or name the store with --dir", ErrNoStore, dir)
@@ -64,17 +74,17 @@ func Open(dir string, create bool) (*Store, error) {
 	if err := s.checkFormat(); err != nil {
 		return nil, err
 	}
-	if err := checkHeader(database); err != nil {
+	if _, err := readHeader(database); err != nil {
 		return nil, err
 	}
-	if err := s.open(database); err != nil {
+	if err := s.open(database, create); err != nil {
 		s.Close()
 		return nil, s.Explain(err)
 	}
 	return s, nil
 }
 
-func (s *Store) open(database string) (err error) {
+func (s *Store) open(database string, running bool) (err error) {
 	for _, folder := range []string{"results", "logs", "tmp"} {
 		if err := os.MkdirAll(s.Path(folder), 0o777); err != nil {
 			return err
@@ -89,8 +99,19 @@ func (s *Store) open(database string) (err error) {
 		return err
 	}
 	defer release()
+	header, err := readHeader(database) // again, as another process may just have made it
+	if err != nil {
+		return err
+	}
+	mode, err := s.chooseJournal(journalOf(header), running)
+	if err != nil {
+		return err
+	}
+	if err := s.locks.waitFor(unix.F_RDLCK, usersByte); err != nil {
+		return err
+	}
 	left, _ := os.ReadFile(s.Path("stamp"))
-	if s.db, err = openDatabase(database, len(left) > 0 && string(left) == stamp(database)); err != nil {
+	if s.db, err = openDatabase(database, mode, len(left) > 0 && string(left) == stamp(database)); err != nil {
 		return err
 	}
 	s.sound.Store(true)
@@ -115,6 +136,13 @@ func newerError(path string, format int) error {
 
 // Close releases the store's locks.
 func (s *Store) Close() {
+	select {
+	case <-s.closing:
+		return
+	default:
+		close(s.closing)
+	}
+	s.beating.Wait()
 	if s.db != nil {
 		_ = s.db.Close() // every write is already committed
 	}
@@ -123,6 +151,9 @@ func (s *Store) Close() {
 		_ = os.WriteFile(s.Path("stamp"), []byte(stamp(filepath.Join(s.Dir, DatabaseName))), 0o666)
 	} else if s.db != nil {
 		_ = os.Remove(s.Path("stamp"))
+	}
+	if s.ended {
+		_ = os.Remove(s.beacon(s.own)) // or the next run sweeps it
 	}
 	if s.locks != nil {
 		_ = s.locks.file.Close()

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -18,28 +20,66 @@ func TestNetworkFileSystemsAreKnownByTheirNumbers(t *testing.T) {
 	}
 }
 
-func TestANetworkStoreHasNoWriteAheadLog(t *testing.T) {
-	dir := t.TempDir()
-	mode := func() (mode string) {
-		s, err := Open(dir, true)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer s.Close()
-		if err := s.db.QueryRow("PRAGMA journal_mode").Scan(&mode); err != nil {
-			t.Fatal(err)
-		}
-		return mode
-	}
+// overNetwork makes dir look as it does to a client of a file server, or else to the server.
+func overNetwork(t *testing.T, dir string, client bool) {
 	var here unix.Statfs_t
-	if err := unix.Statfs(dir, &here); err != nil {
-		t.Fatal(err)
+	must(t, unix.Statfs(dir, &here))
+	known := networkSystems
+	t.Cleanup(func() { networkSystems = known })
+	if networkSystems = nil; client {
+		networkSystems = []uint32{uint32(here.Type)}
 	}
-	defer func(known []uint32) { networkSystems = known }(networkSystems)
-	for want, systems := range map[string][]uint32{"wal": nil, "delete": {uint32(here.Type)}} {
-		networkSystems = systems
-		if mode() != want {
-			t.Errorf("the journal mode is %s, and should be %s", mode(), want)
+}
+
+func TestTheJournalModeBelongsToTheStore(t *testing.T) {
+	dir := t.TempDir()
+	for i, step := range []struct {
+		client, running, busy bool
+		variable, want        string
+	}{
+		{running: true, want: "wal"},
+		{client: true, want: "wal"},
+		{variable: "delete", want: "wal"},
+		{client: true, running: true, busy: true, want: "wal"},
+		{client: true, running: true, want: "delete"},
+		{want: "delete"},
+		{running: true, want: "delete"},
+		{variable: "wal", want: "delete"},
+		{variable: "wal", running: true, busy: true, want: "delete"},
+		{variable: "wal", running: true, want: "wal"},
+	} {
+		overNetwork(t, dir, step.client)
+		t.Setenv(JournalVariable, step.variable)
+		other := &Store{closing: make(chan struct{})}
+		if step.busy {
+			other = open(t, dir, false)
 		}
+		s := open(t, dir, step.running)
+		var mode string
+		must(t, s.db.QueryRow("PRAGMA journal_mode").Scan(&mode))
+		if mode != step.want || (len(s.Warnings) > 0) != step.busy {
+			t.Errorf("step %d, %+v: the mode is %s, with the warnings %q", i, step, mode, s.Warnings)
+		}
+		s.Close()
+		other.Close()
+	}
+}
+
+func TestANewNetworkStoreHasNoWriteAheadLog(t *testing.T) {
+	dir := t.TempDir()
+	overNetwork(t, dir, true)
+	open(t, dir, true).Close()
+	if header, err := readHeader(filepath.Join(dir, DatabaseName)); err != nil || journalOf(header) != rollback {
+		t.Errorf("the mode is %q, %v", journalOf(header), err)
+	}
+}
+
+func TestAClientKeepsOffTheLogOfARunOnTheServer(t *testing.T) {
+	dir := t.TempDir()
+	begin(t, dir, "server")
+	overNetwork(t, dir, true)
+	onHost(t, "client")
+	if _, err := Open(dir, false); err == nil || !strings.Contains(err.Error(), "in use on server") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -149,13 +149,14 @@ func TestWhatCannotRunFailsWithTheCause(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ resources, site, said string }{
 		{"{time: 2h}", "", "can never start in the partition main: PartitionTimeLimit"},
+		{"{time: 2h}", "partition: main,brief", "can never start in the partition"},
 		{"{cpus: 100}", "", "can never start in the partition main: PartitionConfig"},
 		{"{memory: 1TiB}", "", "Memory specification can not be satisfied"},
 		{"{}", "partition: nowhere", "invalid partition specified: nowhere"},
 		{"{}", "program: /no/such/runexp", "/no/such/runexp: not found"},
 	} {
 		p := newProject(t, gated(2, c.resources))
-		p.write("site.yaml", "poll: 1s\n"+c.site)
+		p.write("site.yaml", "poll: 500ms\n"+c.site)
 		p.submit().expect(1, c.said, "2 failed")
 	}
 }

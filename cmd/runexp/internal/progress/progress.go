@@ -53,7 +53,7 @@ func (d *Display) printf(format string, args ...any) {
 // Observe shows one event.
 func (d *Display) Observe(e pipeline.Event) {
 	t, prefix := e.Task, ""
-	if d.prefixed {
+	if d.prefixed && t.Experiment != "" {
 		prefix = t.Experiment + "/"
 	}
 	stage := prefix + t.Stage
@@ -65,7 +65,9 @@ func (d *Display) Observe(e pipeline.Event) {
 	case pipeline.Started:
 		d.reported[t.ID] = time.Now()
 	case pipeline.Progressed:
-		if lines && time.Since(d.reported[t.ID]) > 30*time.Second {
+		if e.Message != "" && !d.quiet {
+			d.printf("waiting: %s: %s\n", label(), Plain(e.Message))
+		} else if lines && time.Since(d.reported[t.ID]) > 30*time.Second {
 			d.reported[t.ID] = time.Now()
 			d.printf("[%d/%d] running %s: %d of %d\n", d.done, d.total, label(), e.Done, e.Total)
 		}
