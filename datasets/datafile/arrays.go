@@ -2,14 +2,16 @@ package datafile
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/limit"
 )
 
-// fromArrays makes columns of the vectors and matrices in a MATLAB or NumPy file.
+// fromArrays makes columns of the vectors and matrices in a binary file.
 func (r *reader) fromArrays(arrays []array.Array, format string, err error) error {
 	r.Detected.Format = format
 	if err != nil {
@@ -24,6 +26,12 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 			r.Detected.Skipped = append(r.Detected.Skipped, a.Name+" is "+why)
 			continue
 		}
+		if a.Texts != nil {
+			if err := r.fromTexts(a); err != nil {
+				return err
+			}
+			continue
+		}
 		samples := r.samples(a)
 		if len(r.Columns)+len(a.Values)/samples > limit.Columns {
 			return fmt.Errorf("with the variable %q it has more than %d series, which is the limit", a.Name, limit.Columns)
@@ -34,10 +42,7 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 			channels = a.Channels(samples)
 		}
 		for i, values := range channels {
-			c := Column{Name: a.Name, Kind: Numbers, Values: values}
-			if a.Times {
-				c.Kind = Dates
-			}
+			c := columnOf(a, values)
 			if len(channels) > 1 && a.Name != "" {
 				c.Name, c.variable = fmt.Sprintf("%s(%d)", a.Name, i+1), a.Name
 			}
@@ -47,11 +52,50 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 	return nil
 }
 
+// columnOf returns one channel of an array.
+func columnOf(a array.Array, values []float64) Column {
+	c := Column{Name: a.Name, Kind: Numbers, Values: values}
+	switch {
+	case a.Times:
+		c.Kind = Dates
+	case a.Clock:
+		c.Kind = Clock
+	case a.Durations:
+		c.Unit, c.duration = "s", 1
+	}
+	if a.Zone != nil {
+		c.offsets = make([]int32, len(values))
+		for row, x := range values {
+			if math.Abs(x) < 1e12 {
+				_, offset := time.Unix(int64(math.Floor(x)), 0).In(a.Zone).Zone()
+				c.offsets[row] = int32(offset)
+			}
+		}
+	}
+	return c
+}
+
+// fromTexts reads a vector of strings as it would a column of a text table.
+func (r *reader) fromTexts(a array.Array) error {
+	b := builder{name: a.Name, capacity: len(a.Texts), texts: a.Texts}
+	for row, text := range a.Texts {
+		if slices.Contains(r.Missing, text) {
+			a.Texts[row] = "NA"
+		}
+		a.Texts[row] = strings.ToValidUTF8(a.Texts[row], "?")
+		b.add(a.Texts[row], row)
+	}
+	c, err := r.column(&b, [2]bool{})
+	c.texts = a.Texts
+	r.Columns = append(r.Columns, c)
+	return err
+}
+
 func whyNoSeries(a array.Array) string {
 	switch dimensions := len(a.Lengths()); {
 	case a.Unread != "":
 		return a.Unread
-	case len(a.Values) == 0:
+	case len(a.Values)+len(a.Texts) == 0:
 		return "empty"
 	case dimensions == 0:
 		return "a single number"

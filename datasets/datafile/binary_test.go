@@ -163,6 +163,7 @@ func TestFilesAsTheirOwnersSavedThem(t *testing.T) {
 		{"ballbeam.dat", "1", 1000, 2, 0, -0.000327}, {"ballbeam.dat", "2", 1000, 2, 0, -0.020158},
 		{"actuator.mat", "x", 1024, 3, 0, 1.033286}, {"actuator.mat", "u", 1024, 3, 0, -0.191069}, {"actuator.mat", "p", 1024, 3, 0, 0.005789},
 		{"pHdata.dat", "4", 2001, 4, 0, 9.935353}, {"co2_mm_mlo.txt", "4", 664, 7, 7, 349.220244},
+		{"posemat7.mat", "in", 16782, 7, 0, 79.886715}, {"posemat7.mat", "zn", 16782, 7, 0, 2683.143308}, // as h5py reads them
 	} {
 		table, err := datafile.ReadFile(filepath.Join(wild, c.file), datafile.Options{Missing: []string{"-99.99"}})
 		if err != nil {
@@ -176,8 +177,5 @@ func TestFilesAsTheirOwnersSavedThem(t *testing.T) {
 		if table.Rows() != c.rows || len(table.Columns) != c.columns || gaps != c.gaps || approx.Off(mean-c.mean, 5e-7) {
 			t.Errorf("%+v: got %d rows, %d columns, %d gaps and the mean %v", c, table.Rows(), len(table.Columns), gaps, mean)
 		}
-	}
-	if _, err := datafile.ReadFile(filepath.Join(wild, "posemat7.mat"), datafile.Options{}); err == nil || !strings.Contains(err.Error(), "-v7") {
-		t.Errorf("a v7.3 file gives %v, and not how to save it again", err)
 	}
 }

@@ -18,9 +18,10 @@ type builder struct {
 	// texts are the cells, if no decimal mark reads them all.
 	texts []string
 	// either is the first cell that is a different number under each mark, such as 1,234.
-	either   sample
-	filled   int
-	capacity int
+	either sample
+	filled int
+	// rows counts the cells so far, of at most capacity.
+	rows, capacity int
 }
 
 type sample struct {
@@ -37,6 +38,7 @@ type reading struct {
 }
 
 func (b *builder) add(text string, row int) {
+	b.rows = row + 1
 	if cell.IsGap(text) {
 		return
 	}
@@ -80,13 +82,13 @@ func (b *builder) record(x [2]float64, ok [2]bool, s sample) {
 
 func (b *builder) gaps() []float64 { return slices.Repeat([]float64{math.NaN()}, b.capacity) }
 
-func (b *builder) values(mark, rows int) []float64 {
+func (b *builder) values(mark int) []float64 {
 	for _, values := range [][]float64{b.numbers[mark].values, b.numbers[0].values} {
 		if values != nil {
-			return values[:rows]
+			return values[:b.rows]
 		}
 	}
-	return b.gaps()[:rows]
+	return b.gaps()[:b.rows]
 }
 
 // settle decides how each column is read.
@@ -123,7 +125,7 @@ func (r *reader) column(b *builder, evidence [2]bool) (Column, error) {
 		if err != nil {
 			return c, err
 		}
-		used, what, c.Values = b.numbers[mark], "a number; correct it, or declare it with missing", b.values(mark, len(r.lines))
+		used, what, c.Values = b.numbers[mark], "a number; correct it, or declare it with missing", b.values(mark)
 		if mark == 1 {
 			r.Detected.Decimal = ","
 		}
@@ -162,6 +164,6 @@ func (r *reader) decimalMark(b *builder, c *Column, evidence [2]bool) (int, erro
 		mark = 1
 	}
 	c.Warnings = append(c.Warnings, fmt.Sprintf("%s: %q is read as %v; if that is wrong, set decimal: %s",
-		r.place(b.either.row), b.either.text, b.values(mark, len(r.lines))[b.either.row], []string{"comma", "point"}[mark]))
+		r.place(b.either.row), b.either.text, b.values(mark)[b.either.row], []string{"comma", "point"}[mark]))
 	return mark, nil
 }

@@ -1,5 +1,5 @@
-// Package datafile reads a researcher's own data: text tables, MATLAB and NumPy files, and
-// workbooks. It goes by a file's content, and never by its name.
+// Package datafile reads a researcher's own data: text tables, workbooks, and MATLAB, NumPy, HDF5
+// and Parquet files. It goes by a file's content, and never by its name.
 package datafile
 
 import (
@@ -19,6 +19,7 @@ import (
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/delimited"
+	"runexp/datasets/internal/hdf5"
 	"runexp/datasets/internal/instrument"
 	"runexp/datasets/internal/layout"
 	"runexp/datasets/internal/limit"
@@ -134,6 +135,7 @@ func (r *reader) warn(format string, args ...any) {
 var unreadable = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password; save it as .xlsx with none"},
 	{"PAR1", "it is a Parquet file; save it as CSV"},
+	{"\x0e\x03\x13\x01", "it is an HDF4 file; convert it with h4toh5"},
 	{"BZh9", "it is packed with bzip2; unpack it, or use gzip"},
 	{"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip"},
 	{"version https://git-lfs", "it is a Git LFS pointer, and not the data; run git lfs pull"},
@@ -166,6 +168,9 @@ func (r *reader) read(data []byte, depth int) error {
 		return r.fromArrays(arrays, "NumPy .npy", err)
 	case matfile.Detect(data):
 		return r.fromArrays(matfile.Read(data, r.budget))
+	case hdf5.Detect(data):
+		arrays, err := hdf5.Read(data, r.budget)
+		return r.fromArrays(arrays, "HDF5", err)
 	}
 	return r.readText(data)
 }

@@ -1,9 +1,10 @@
-// Package array holds the named arrays of a MATLAB or NumPy file.
+// Package array holds the named arrays of a binary file.
 package array
 
 import (
 	"encoding/binary"
 	"math"
+	"time"
 )
 
 // An Array is one variable of a file.
@@ -11,10 +12,16 @@ type Array struct {
 	Name   string
 	Shape  []int
 	Values []float64
+	// Texts are set in place of Values, for a vector of strings.
+	Texts []string
 	// RowMajor is set if the last index varies fastest, and not the first.
 	RowMajor bool
 	// Times is set if Values are seconds since 1970 UTC.
 	Times bool
+	// Zone, if not nil, is where such times were read.
+	Zone *time.Location
+	// Durations is set if Values are lengths of time, in seconds, and Clock if they are times of day.
+	Durations, Clock bool
 	// Unread says what the variable is, if it is not an array of real numbers.
 	Unread string
 }

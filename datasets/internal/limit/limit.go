@@ -8,11 +8,12 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// The limits, which docs/guide/data.md states.
+// The limits, which docs/guide/files.md states.
 const (
 	Bytes   = 1 << 30     // of a file, packed or unpacked
 	Values  = 100_000_000 // in a file
 	Columns = 10_000
+	Depth   = 16 // of structs, cells and groups
 
 	// A file may unpack to smallBytes, or to ratio times its size if that is more.
 	smallBytes = 64 << 20

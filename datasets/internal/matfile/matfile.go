@@ -1,10 +1,10 @@
-// Package matfile reads the numeric variables of MATLAB files, versions 4 to 7.
+// Package matfile reads the numeric variables of MATLAB files, versions 4 to 7.3.
 package matfile
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/limit"
@@ -12,20 +12,26 @@ import (
 
 const (
 	headerSize = 128
-	hdf5Magic  = "\x89HDF\r\n\x1a\n"
+	// mostItems is the limit on the items of one cell array or struct.
+	mostItems = limit.Columns / 10
 )
 
 var (
 	errShort = errors.New("the file is cut short or damaged")
-	errHDF5  = errors.New("it is an HDF5 file, such as MATLAB's v7.3, which cannot be read. Save it again as v7: " +
-		"in MATLAB or Octave, s = load('old.mat'); save('-v7', 'new.mat', '-struct', 's')")
+	errMany  = fmt.Errorf("it has more than %d variables, fields and cells", limit.Columns)
 )
+
+// What a variable is, if it is not read.
+const anObject = "an object, such as a table; save its numbers as a plain matrix"
+
+func sparse(name string) string  { return "sparse; save full(" + name + ")" }
+func container(items int) string { return fmt.Sprintf("a cell or struct array of %d items", items) }
 
 // Detect reports whether data starts like a MATLAB file.
 func Detect(data []byte) bool {
 	_, _, v5 := header5(data)
 	_, v4 := header4(data)
-	return v5 || v4 || bytes.HasPrefix(data, []byte(hdf5Magic))
+	return v5 || v4
 }
 
 // Read returns the variables of a file, and the name of its format. The fields of a
@@ -33,8 +39,9 @@ func Detect(data []byte) bool {
 func Read(data []byte, budget *limit.Budget) (arrays []array.Array, format string, err error) {
 	order, version, v5 := header5(data)
 	switch {
-	case v5 && version == 2, bytes.HasPrefix(data, []byte(hdf5Magic)):
-		return nil, "", errHDF5
+	case v5 && version == 2:
+		arrays, err = read73(data, budget)
+		return arrays, "MATLAB v7.3", err
 	case v5:
 		r := reader5{order: order, budget: budget}
 		err = r.file(data[headerSize:])

@@ -2,9 +2,12 @@ package matfile
 
 import (
 	"bytes"
+	"compress/gzip"
 	"compress/zlib"
 	"encoding/binary"
 	"fmt"
+	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -130,10 +133,32 @@ func TestStructsCellsAndOtherClasses(t *testing.T) {
 	}
 }
 
+// mixed73 has a variable of each class. ../hdf5/testdata/write.py makes it.
+func mixed73(t testing.TB) []byte {
+	t.Helper()
+	packed, err := os.ReadFile("testdata/mixed.mat.gz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := limit.For(0).Inflate(func() (io.Reader, error) { return gzip.NewReader(bytes.NewReader(packed)) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestVersion73(t *testing.T) {
+	want := "a[[1 2 3] [4 5 6]], b[[1 3] [2 4]], rig.u[[1 2]], rig.y is text, runs{1}[[1 2]], runs{2} is empty, s is sparse; save full(s), t is " + anObject +
+		", trials(1).y[[3 4]], trials(2).y[[5 6]], z is complex, zz" + strings.Repeat("{1}", limit.Depth) + " is nested too deeply"
+	if got := read(mixed73(t)); got != want || !Detect(mixed73(t)) {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
 func TestAFileCutAnywhereIsRefused(t *testing.T) {
 	w := writers[0]
 	variable := w.matrix("y", classDouble, []int32{2, 1}, w.element(9, []float64{1, 2}))
-	for _, file := range [][]byte{w.file(variable), w.file(w.compressed(variable)), w.file4(0, "y", 2, 1, []float64{1, 2})} {
+	for _, file := range [][]byte{w.file(variable), w.file(w.compressed(variable)), w.file4(0, "y", 2, 1, []float64{1, 2}), mixed73(t)} {
 		for n := range len(file) {
 			if arrays, _, err := Read(file[:n], limit.For(n)); err == nil && len(arrays) > 0 {
 				t.Errorf("%d of %d bytes are read as %v", n, len(file), arrays)
@@ -162,6 +187,7 @@ func TestLimits(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	f.Add(mixed73(f))
 	for _, w := range writers {
 		f.Add(w.mixed())
 		f.Add(w.file4(30, "y", 2, 1, []int16{1, 2}))
@@ -173,7 +199,7 @@ func FuzzRead(f *testing.F) {
 			for _, n := range a.Shape {
 				size *= n
 			}
-			if a.Unread == "" && size != len(a.Values) {
+			if a.Unread == "" && size != len(a.Values)+len(a.Texts) {
 				t.Errorf("%q has the shape %v and %d values", a.Name, a.Shape, len(a.Values))
 			}
 		}

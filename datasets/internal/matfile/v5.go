@@ -31,12 +31,9 @@ const (
 )
 
 const (
-	mostDepth      = 16
 	mostDimensions = 32
 	mostNameSize   = 256
 )
-
-var errMany = fmt.Errorf("it has more than %d variables, fields and cells", limit.Columns)
 
 // numbers5 is by type of element. MATLAB stores an array in the smallest type that
 // holds its values, whatever its class.
@@ -175,16 +172,16 @@ func (r *reader5) matrix(data []byte, name string, depth int) error {
 	case e.err != nil:
 		err = e.err
 	case name == "": // MATLAB's own store for the objects in the file
-	case depth == mostDepth:
+	case depth == limit.Depth:
 		return r.skip(name, "nested too deeply")
 	case class == classCell, class == classStruct, class == classObject:
 		return r.container(e, class, name, shape, depth)
 	case class == classText:
 		return r.skip(name, "text")
 	case class == classSparse:
-		return r.skip(name, "sparse; save full("+name+")")
+		return r.skip(name, sparse(name))
 	case class < classDouble || class > classUint64:
-		return r.skip(name, "an object, such as a table; save its numbers as a plain matrix")
+		return r.skip(name, anObject)
 	case flags&flagComplex != 0:
 		return r.skip(name, "complex")
 	default:
@@ -225,8 +222,8 @@ func (r *reader5) container(e *elements, class int, name string, shape []int, de
 	if class != classCell {
 		fields = e.fieldNames(class)
 	}
-	if e.err == nil && (n*len(fields) == 0 || n*len(fields) > limit.Columns/10) {
-		return r.skip(name, fmt.Sprintf("a cell or struct array of %d items", n*len(fields)))
+	if e.err == nil && (n*len(fields) == 0 || n*len(fields) > mostItems) {
+		return r.skip(name, container(n*len(fields)))
 	}
 	for i := 0; i < n && e.err == nil; i++ {
 		item := name
