@@ -24,6 +24,9 @@ func settingOf(t *graph.Task, bound *bind.Task) setting {
 	for path := range bound.Files {
 		files[path] = bound.Contents[path]
 	}
+	if t.Search != nil {
+		files = bound.Contents // they stand for the stages that it repeats
+	}
 	var wiring []string
 	var walk func(option string, v *value.Value)
 	walk = func(option string, v *value.Value) {

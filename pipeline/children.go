@@ -21,8 +21,10 @@ type child struct {
 	ctx    context.Context
 	label  string
 	quiet  bool
-	with   *value.Value
-	ended  func()
+	// A child has either options, or a task of the graph and the trial that it is part of.
+	with  *value.Value
+	trial trial
+	ended func()
 }
 
 // A family turns requests into nodes, each after those that it needs.
@@ -33,6 +35,11 @@ type family struct {
 	input func(stage.Input) (bind.Source, error)
 	nodes []*node
 	of    map[*stage.Request]*node
+
+	// These are set once the task that asks is running. The trials are held by label.
+	parent *node
+	cache  cache
+	trials map[string]trial
 }
 
 func (f *family) add(request *stage.Request) (*node, error) {
@@ -40,6 +47,11 @@ func (f *family) add(request *stage.Request) (*node, error) {
 		return nil, errors.New("a requested task needs its own result")
 	} else if seen {
 		return n, nil
+	}
+	if request.Params != nil && f.parent != nil {
+		n, err := f.repeat(request)
+		f.of[request] = n
+		return n, err
 	}
 	f.of[request] = nil
 	n := &node{kind: f.runner.kind(request.Uses), child: &child{label: request.Label, quiet: request.Quiet}}
@@ -111,7 +123,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 			return nil, fmt.Errorf("requests are nested more deeply than the limit of %d", maxNesting)
 		}
 	}
-	f := family{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}}
+	f := family{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
 	for _, request := range requests {
 		if _, err := f.add(request); err != nil {
 			return nil, err
@@ -155,6 +167,9 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 	results := make([]stage.Input, len(requests))
 	for i, request := range requests {
 		results[i] = f.of[request].source(h.store.Files).Input
+		if f.of[request].status == omitted {
+			results[i].Failure, results[i].Cause = errOmitted.Error(), errOmitted.Error()
+		}
 		results[i].Seconds, h.offered[results[i].Dir] = 0, true
 	}
 	return results, nil

@@ -120,7 +120,7 @@ func needed(g *graph.Graph, only []string) []*graph.Stage {
 	for _, s := range slices.Backward(g.Stages) {
 		wanted[s] = wanted[s] || len(only) == 0 || slices.Contains(only, s.Name)
 		if wanted[s] {
-			for _, need := range s.Needs {
+			for _, need := range s.Prerequisites() {
 				wanted[need] = true
 			}
 		}
@@ -152,6 +152,9 @@ func (p *Plan) check(e *experiment) error {
 		}
 		if requester, ok := bound.Stage.(stage.Requester); ok {
 			budget, examples := requester.Requests()
+			if t.Search != nil {
+				budget, examples = budget*len(t.Search.Repeated), nil // binding has checked them
+			}
 			e.budgets[t.Stage] += budget
 			mistakes.Add(p.checkRequests(examples, t.Stage.Pos))
 		}
@@ -176,11 +179,7 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 	}
 	locate := func(v *value.Value) bind.Source {
 		ref := v.Bound.(*graph.Ref)
-		source := bind.Source{Input: stage.Input{At: ref.At, Maker: makers[ref.Task]}, Field: ref.Field}
-		if kind := ref.Task.Stage.Kind; kind != nil {
-			source.Makes = kind.Makes
-		}
-		return source
+		return bind.Unmade(ref, makers[ref.Task])
 	}
 	for _, s := range stages {
 		for _, t := range s.Tasks {

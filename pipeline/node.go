@@ -19,7 +19,8 @@ type node struct {
 	id         int
 	experiment *experiment
 	kind       *stage.Kind
-	// Either task or child is set.
+	// A task of the plan has no child, and one that a stage has asked for by its kind has no task.
+	// That of a trial has both.
 	task  *graph.Task
 	child *child
 
@@ -64,10 +65,19 @@ func (n *node) after(need *node) {
 
 // planned returns the task of the graph that n is, or that asked for it.
 func (n *node) planned() *graph.Task {
-	if n.child != nil {
+	if n.task == nil {
 		return n.child.parent.planned()
 	}
 	return n.task
+}
+
+// resources returns those that n's stage states, or else those of the task that asked for it.
+func (n *node) resources() *graph.Resources {
+	stated := n.planned().Stage.Settings.Resources
+	if stated == nil && n.child != nil {
+		return n.child.parent.resources()
+	}
+	return stated
 }
 
 // place returns the name of the node's stage, and its values on the axes.
@@ -83,7 +93,13 @@ func (n *node) place() (string, map[string]any) {
 			at["child"] = n.child.label
 		}
 	}
-	return name + "/" + n.kind.Name, at
+	if n.task == nil {
+		return name + "/" + n.kind.Name, at
+	}
+	for _, axis := range n.task.Stage.Axes() {
+		at[axis] = n.task.At().Get(axis)
+	}
+	return name + "/" + n.task.Stage.Name, at
 }
 
 func (n *node) public() *Task {
@@ -118,7 +134,10 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 		case *node:
 			return bound.source(c.store.Files)
 		case *graph.Ref:
-			source := c.of[bound.Task].source(c.store.Files)
+			if bound.Repeated {
+				return bind.Unmade(bound, nil)
+			}
+			source := c.nodeOf(n, bound.Task).source(c.store.Files)
 			source.At, source.Field = bound.At, bound.Field
 			if changed := n.experiment.changed[n.task.Stage]; changed != nil {
 				source.Changed = changed(bound.Task)
@@ -127,11 +146,11 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 		}
 		return v.Bound.(bind.Source)
 	}
-	if n.child != nil {
+	if n.task == nil {
 		return c.context.Bind(n.kind, n.child.with, value.Pos{}, locate)
 	}
 	context := c.context
-	context.Omitted = func(t *graph.Task) bool { return c.of[t].status == omitted }
+	context.Omitted = func(t *graph.Task) bool { return c.nodeOf(n, t).status == omitted }
 	wanted, err := context.Wanted(n.task, locate)
 	if err != nil {
 		return nil, err
@@ -148,7 +167,19 @@ const omitted = "omitted"
 
 var errOmitted = errors.New("the task is left out")
 
-func (c cache) forced(n *node) bool { return slices.Contains(c.force, n.planned().Stage.Name) }
+// forced reports whether --force names n's stage, one that it repeats, or one that asked for it.
+func (c cache) forced(n *node) bool {
+	if len(c.force) == 0 {
+		return false
+	}
+	for asker := n; asker.child != nil; {
+		asker = asker.child.parent
+		if slices.Contains(c.force, asker.planned().Stage.Name) {
+			return true
+		}
+	}
+	return involves(n.planned(), c.force)
+}
 
 // lookup returns the stored task of a key with its verified files. If there is none that
 // will do, the reason says why, unless the key is new.
@@ -173,6 +204,9 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 func (r *Runner) fingerprint(name string) (code string) {
 	kindName, choice, _ := strings.Cut(name, " ")
 	kind := r.kind(kindName)
+	if kindName == command.Kind.Name {
+		kind = command.Kind
+	}
 	if kind == nil {
 		return ""
 	}

@@ -15,6 +15,7 @@ import (
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/store"
+	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
 
@@ -41,7 +42,7 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 	bound, err := r.bind(n)
 	if errors.Is(err, errOmitted) {
 		n.status = omitted
-		r.emit(Event{Type: Queued, Task: &Task{Experiment: n.experiment.name, Stage: n.task.Stage.Name}, Total: -1})
+		r.emit(Event{Type: Queued, Task: n.public(), Total: -1})
 		return
 	}
 	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.hash == "" && need.status != omitted }); i >= 0 && (errors.Is(err, bind.ErrFailedInput) || !n.survives(bound)) {
@@ -79,6 +80,10 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		fallthrough
 	default:
 		n.fail(err.Error())
+		// A search keeps the cause in its result, and no key covers a place in a file.
+		if mistake, ok := errors.AsType[*value.Mistake](err); ok && n.child != nil {
+			n.cause = mistake.Message
+		}
 		if !job.IsFault(err) {
 			n.basis = basis{provisional: n.failure}
 		}
@@ -218,7 +223,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	j := &job.Job{
 		Key: n.key, Label: h.task.Label(), Kind: n.kind, Stage: bound.Stage, Code: bound.Code,
 		With: bound.With, Inputs: bound.Inputs, Files: bound.Files, Values: bound.Values,
-		Contents: bound.Contents, Hashes: r.context.Files, Forced: r.forced(n), Inherited: n.planned().Stage.Settings.Resources,
+		Contents: bound.Contents, Hashes: r.context.Files, Forced: r.forced(n), Inherited: n.resources(),
 	}
 	if n.task != nil {
 		j.Settings = n.task.Stage.Settings

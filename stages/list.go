@@ -40,6 +40,7 @@ import (
 	"runexp/stages/internal/train/combine"
 	"runexp/stages/internal/train/fit"
 	"runexp/stages/internal/train/load"
+	"runexp/stages/internal/train/search"
 	"runexp/stages/internal/train/selection"
 	"runexp/stages/internal/train/tune"
 )
@@ -67,7 +68,7 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fit.Kind(append(choices, extra...)), tune.Kind, selection.Kind, combine.Kind, load.Kind,
+		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, selection.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,

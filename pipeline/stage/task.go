@@ -37,6 +37,11 @@ type Request struct {
 	// With holds options as encoding/json would decode them. An option of type Input
 	// takes one of the task's own Inputs, a result of Request, or another *Request.
 	With map[string]any
+	// Params, in place of Uses and With, asks for a Searcher's repeated input with these values
+	// of the experiment's parameters. Input is its place in the option. The requests of one trial
+	// have one Label.
+	Params map[string]any
+	Input  int
 	// Label tells the child from its siblings in messages, such as "trial=3".
 	Label string
 	// Quiet keeps the child's warnings in its record, and off the screen.

@@ -20,8 +20,8 @@ import (
 
 // selecting adds the flags that run and plan share.
 func (a *app) selecting(c *cobra.Command, s *pipeline.Selection) {
-	c.Flags().StringArrayVar(&s.Set, "set", nil, "replace a parameter, or the values of an axis: `name=value`, name=a,b or name=1..5")
-	c.Flags().StringArrayVar(&s.Sweep, "sweep", nil, "turn a parameter into an axis: `name=a,b`")
+	c.Flags().StringArrayVar(&s.Set, "set", nil, "replace a parameter, the values of an axis or a stage's option: `name=value`, name=a,b, name=1..5 or stage.option=value")
+	c.Flags().StringArrayVar(&s.Sweep, "sweep", nil, "turn a parameter or a stage's option into an axis: `name=a,b` or stage.option=a,b")
 	c.Flags().StringSliceVar(&s.Only, "only", nil, "run this `stage` alone, with all that it needs")
 	c.Flags().StringSliceVar(&s.Force, "force", nil, "run this `stage` even where it is cached")
 	c.Args = func(c *cobra.Command, args []string) error {
@@ -59,7 +59,7 @@ func (a *app) runCommand() *cobra.Command {
 			if options.Cluster, err = executing.cluster(c, func(err error) { tell(a.stderr, "warning: "+err.Error()) }); err != nil {
 				return err
 			}
-			plan, err := unlessStopped(c.Context(), func() (*pipeline.Plan, error) { return a.runner.Load(selection) })
+			plan, err := a.load(c.Context(), selection)
 			if err != nil {
 				return err
 			}

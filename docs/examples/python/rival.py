@@ -1,6 +1,8 @@
-"""Forecast with a first-order lag of the input, y = offset + gain * lag(u).
+"""Forecast with a first-order lag of the input.
 
-Usage: rival.py TRAIN_FOLDER TEST_INPUTS_FOLDER RATES > forecast.csv
+The model is y = offset + gain * lag(u ** power), with a power of 1 by default.
+
+Usage: rival.py TRAIN_FOLDER TEST_INPUTS_FOLDER RATES [POWER] > forecast.csv
 """
 
 import csv
@@ -38,15 +40,18 @@ def line(x: list[float], y: list[float]) -> tuple[float, float, float]:
     return squares / (len(pairs) - 2), offset, gain
 
 
-def main(train: Path, future: Path, rates: int) -> None:
-    y, u = channel(train, "outputs"), channel(train, "inputs")
+def main(train: Path, future: Path, rates: int, power: float) -> None:
+    y = channel(train, "outputs")
+    u = [value**power for value in channel(train, "inputs")]
+    later = [value**power for value in channel(future, "inputs")]
     candidates = [k / rates for k in range(1, rates + 1)]
     rate = min(candidates, key=lambda r: line(lag(u, r), y)[0])
     variance, offset, gain = line(lag(u, rate), y)
     print("mean,variance")
-    for x in lag(u + channel(future, "inputs"), rate)[len(u):]:
+    for x in lag(u + later, rate)[len(u):]:
         print(f"{offset + gain * x},{variance}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
+    exponent = float(sys.argv[4]) if len(sys.argv) > 4 else 1.0
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]), exponent)

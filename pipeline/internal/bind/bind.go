@@ -67,7 +67,11 @@ var ErrFailedInput = errors.New("an input failed")
 func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
 	s, with := t.Stage, t.ResolveWithout("with", c.Omitted)
 	if s.Kind != nil {
-		return c.Bind(s.Kind, with, s.Pos, locate)
+		task, err := c.Bind(s.Kind, with, s.Pos, locate)
+		if err == nil && t.Search != nil {
+			err = c.addTrials(task, t, locate)
+		}
+		return task, err
 	}
 	run := s.Body.Get("run")
 	with, err := command.Options(run, t.Resolve("files"), with, func(v *value.Value) *value.Value {

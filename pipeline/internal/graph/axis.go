@@ -15,6 +15,8 @@ type axis struct {
 	name         string
 	key, written *value.Value
 	parents      []*axis
+	// params are those that its list of values comes from.
+	params []string
 	// points has one entry for each label. A label may stand for another record or list under each
 	// combination of the parents, and variants has all of those.
 	points   []*point
@@ -119,7 +121,7 @@ func (l *linker) axis(a *axis) error {
 			}
 		}
 	}
-	a.linked = true
+	a.linked, a.params = true, r.params
 	if err != nil {
 		return err
 	}

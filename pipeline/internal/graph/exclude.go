@@ -67,7 +67,10 @@ func (g *Graph) condition(key, written *value.Value) (condition, error) {
 	if c.axis == nil && g.params[c.name] == nil && !g.isLabel(c.name) {
 		return c, key.Errorf("there is no axis %q%s", c.name, stage.Suggest(c.name, slices.Sorted(maps.Keys(g.axes))))
 	}
-	written, err := (&linker{Graph: g}).constant(written, "an exclusion")
+	l, r := &linker{Graph: g}, &reach{params: []string{c.name}}
+	_ = l.deep(written, r) // constant reports its mistakes
+	g.excludedBy = union(g.excludedBy, r.params)
+	written, err := l.constant(written, "an exclusion")
 	if err != nil {
 		return c, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
@@ -81,20 +82,32 @@ func (s *Stage) expand() error {
 
 func (r *resolver) task() (*Task, error) {
 	s := r.stage
-	r.needs = nil
+	r.refs = nil
 	if err := r.conditions(nil); err != nil {
 		return nil, err
 	}
-	for _, key := range []string{"with", "files"} {
-		if _, err := r.key(key); err != nil {
+	with, err := r.key("with")
+	if err != nil {
+		return nil, err
+	}
+	if _, err := r.key("files"); err != nil {
+		return nil, err
+	}
+	t := &Task{Stage: s, points: make([]*point, len(s.axes))}
+	for _, ref := range r.refs {
+		if !ref.Repeated {
+			t.Needs = append(t.Needs, ref.Task)
+		}
+	}
+	t.Needs = distinct(t.Needs)
+	if scores, _ := options.Repeated(s.Kind); scores != "" {
+		if err := t.planSearch(with); err != nil {
 			return nil, err
 		}
 	}
-	t := &Task{Stage: s, Needs: distinct(r.needs), points: make([]*point, len(s.axes))}
 	for i, a := range s.axes {
 		t.points[i] = r.at[a]
 	}
-	var err error
 	t.labels, err = r.labels(t.Needs)
 	return t, err
 }

@@ -23,6 +23,8 @@ type Graph struct {
 	axes   map[string]*axis
 	stages map[string]*Stage
 	rules  []rule
+	// excludedBy names the parameters that the rules depend on.
+	excludedBy []string
 	// reaches holds what each reference depends on, by its text.
 	reaches map[string]*reach
 	// ranks orders the values of labels, by axis and then by text.
@@ -49,15 +51,21 @@ type Stage struct {
 	labels   []string // its own, and those that it may inherit
 	byPoints map[string]*Task
 	linked   bool
+	// params are those that reach its options directly, and conditionParams its when or unless.
+	params, conditionParams []string
 }
 
 // A Task is a Stage at one point of each of its axes.
 type Task struct {
 	Stage *Stage
 	Needs []*Task
+	// Search is nil unless the task has others repeated.
+	Search *Search
 
 	points []*point
 	labels stage.Coordinates
+	// varied, for a task of a trial, is a copy of Stage whose graph has the trial's parameters.
+	varied *Stage
 }
 
 // A Ref is what a value.Result is bound to.
@@ -66,6 +74,8 @@ type Ref struct {
 	Field []string
 	// At tells apart the results that one option receives.
 	At stage.Coordinates
+	// Repeated marks a result that a search asks for in each trial, and is not given.
+	Repeated bool
 }
 
 // Build finds the stages of a document and their tasks.

@@ -28,17 +28,18 @@ func child(v *value.Value, field string) *value.Value {
 	return value.Scalar(v.Text, v.Pos)
 }
 
-// A reach lists the axes and stages that a value can depend on, at any point of the sweep.
+// A reach lists the axes, stages and parameters that a value can depend on, at any point of the sweep.
 type reach struct {
 	axes   []*axis
 	stages []*Stage
+	params []string
 	// size counts the values with every reference written out.
 	size int
 	err  error
 }
 
 func (r *reach) add(other *reach) {
-	r.axes, r.stages = union(r.axes, other.axes), union(r.stages, other.stages)
+	r.axes, r.stages, r.params = union(r.axes, other.axes), union(r.stages, other.stages), union(r.params, other.params)
 }
 
 func union[T comparable](into, more []T) []T {
@@ -95,12 +96,13 @@ func (l *linker) targets(v *value.Value, r *reach) ([]*value.Value, error) {
 	var found []*value.Value
 	switch a, s := l.axes[name], l.stages[name]; {
 	case l.params[name] != nil:
-		found = []*value.Value{l.params[name]}
+		r.params, found = union(r.params, []string{name}), []*value.Value{l.params[name]}
 	case a != nil:
 		if err := l.axis(a); err != nil {
 			return nil, err
 		}
 		r.axes, found = union(union(r.axes, a.parents), []*axis{a}), a.variants
+		r.params = union(r.params, a.params)
 	case s != nil:
 		err := l.stage(s)
 		r.add(&reach{axes: s.axes, stages: []*Stage{s}})
@@ -178,6 +180,8 @@ func (l *linker) reference(v *value.Value) (*reach, error) {
 	targets := []*value.Value{l.params[v.Text[1:]]}
 	if targets[0] == nil {
 		targets, err = l.targets(v, r)
+	} else {
+		r.params = []string{v.Text[1:]}
 	}
 	for i := 0; i < len(targets) && err == nil; i++ {
 		var one reach
@@ -202,9 +206,16 @@ func (l *linker) stage(s *Stage) error {
 		r        reach
 		mistakes value.Mistakes
 	)
-	for _, key := range []string{"with", "set", "files", "labels", "when", "unless"} {
-		mistakes.Add(l.deep(s.Body.Get(key), &r))
+	follow := func(keys ...string) (params []string) {
+		r.params = nil
+		for _, key := range keys {
+			mistakes.Add(l.deep(s.Body.Get(key), &r))
+		}
+		return r.params
 	}
+	s.params = follow("with", "set", "files")
+	follow("labels")
+	s.conditionParams = follow("when", "unless")
 	s.linked, s.Needs, s.labels = true, r.stages, s.Body.Get("labels").Names()
 	if mistakes.Err() != nil {
 		return mistakes.Err()

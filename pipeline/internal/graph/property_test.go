@@ -105,13 +105,9 @@ func eachSketch(visit func(k sketch, rng *rand.Rand)) {
 	}
 }
 
-// refs returns the results in a value, in order.
 func refs(v *value.Value) (all []*Ref) {
-	if v.Kind == value.Result {
-		return []*Ref{v.Bound.(*Ref)}
-	}
-	for _, item := range v.Items {
-		all = append(all, refs(item)...)
+	for _, result := range results(v) {
+		all = append(all, result.Bound.(*Ref))
 	}
 	return all
 }

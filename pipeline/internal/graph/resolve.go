@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -61,13 +62,19 @@ type resolver struct {
 	gathering []*axis
 	// listed counts the lists around the current value.
 	listed int
-	needs  []*Task
+	// refs are the results that it has met.
+	refs []*Ref
 	// omitted, if set, tells the tasks that a run has left out.
 	omitted func(*Task) bool
+	// search is the task's, whose repeated tasks each trial leaves out for itself.
+	search *Search
 }
 
+// scope returns the stage in whose graph the task's references are looked up.
+func (t *Task) scope() *Stage { return cmp.Or(t.varied, t.Stage) }
+
 func (t *Task) resolver() *resolver {
-	r := &resolver{stage: t.Stage, at: make(place, len(t.points))}
+	r := &resolver{stage: t.scope(), search: t.Search, at: make(place, len(t.points))}
 	for i, p := range t.points {
 		r.at[t.Stage.axes[i]] = p
 	}
@@ -144,7 +151,7 @@ func (r *resolver) reference(v *value.Value) (*value.Value, error) {
 	name, _ = split(target)
 	key, _ := r.at.key(g.stages[name].axes)
 	ref := &Ref{Task: g.stages[name].byPoints[key], Field: fields}
-	if ref.Task == nil || r.omitted != nil && r.omitted(ref.Task) {
+	if ref.Task == nil || r.omitted != nil && !r.search.repeats(ref.Task) && r.omitted(ref.Task) {
 		return nil, errDropped
 	}
 	if r.listed > 0 || len(r.gathering) > 0 || r.stage.IsReport() {
@@ -158,7 +165,7 @@ func (r *resolver) reference(v *value.Value) (*value.Value, error) {
 		}
 		sorted(ref.At)
 	}
-	r.needs = append(r.needs, ref.Task)
+	r.refs = append(r.refs, ref)
 	return &value.Value{Kind: value.Result, Text: strings.Join(append([]string{"$" + name}, fields...), "."), Pos: v.Pos, Bound: ref}, nil
 }
 

@@ -20,6 +20,18 @@ func (r *resolver) key(name string) (*value.Value, error) {
 	if !v.IsNull() && v.Kind != value.Map {
 		return nil, s.Body.Get("with").Errorf("with must be a map of options, and is %s", v.Describe())
 	}
+	v, err = r.override(v)
+	if scores, _ := options.Repeated(s.Kind); scores != "" {
+		for _, result := range results(v.Get(scores)) {
+			result.Bound.(*Ref).Repeated = true
+		}
+	}
+	return v, err
+}
+
+// override lays the stage's set over its options.
+func (r *resolver) override(v *value.Value) (*value.Value, error) {
+	s := r.stage
 	overrides, err := r.resolve(s.Body.Get("set"))
 	if err != nil || overrides.IsNull() {
 		return v, err

@@ -90,6 +90,22 @@ func ChoiceOption(kind *stage.Kind) string {
 	return ""
 }
 
+// Repeated names the option of a kind that is tagged repeats, and the option that the tag names.
+// Both are empty unless the kind is a stage.Searcher.
+func Repeated(kind *stage.Kind) (scores, space string) {
+	if kind == nil {
+		return "", ""
+	}
+	if _, ok := kind.Defaults.(stage.Searcher); ok {
+		for _, f := range fieldsBehind(kind.Defaults) {
+			if space := f.Tag.Get("repeats"); space != "" {
+				return f.Name, space
+			}
+		}
+	}
+	return "", ""
+}
+
 // choose sets dst from v, which is a name or a record. The options in given, which the stage
 // itself does not have, go to the choice too.
 func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, given *value.Value, at value.Pos) {

@@ -6,16 +6,25 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"slices"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/csvfile"
 )
+
+// Makes is the type of a result that holds trials and no model.
+const Makes = "trials"
 
 // A Log is trials.json.
 type Log struct {
 	Metric  string   `json:"metric"`
 	Options []string `json:"options"`
 	Trials  []Trial  `json:"trials"`
+	// Maximised says that a loss is minus the metric.
+	Maximised bool `json:"maximised,omitempty"`
+	// Validated is false unless every score is known to be of validation data. It is nil for
+	// tune, which cuts its own.
+	Validated *bool `json:"validated,omitempty"`
 }
 
 // A Trial is one setting of the options.
@@ -38,13 +47,26 @@ func (t Trial) Text(option string) string {
 	}
 }
 
+// Heading returns the name of an option's column. A parameter named loss gets space.loss.
+func Heading(option string) string {
+	if slices.Contains([]string{"trial", "loss", "best", "status"}, option) {
+		return "space." + option
+	}
+	return option
+}
+
 // Write writes trials.json, and trials.csv with the best loss so far.
 func (l *Log) Write(t *stage.Task) error {
-	w, best := csvfile.New(append([]string{"trial", "loss", "best", "status"}, l.Options...)...), math.NaN()
+	header := []string{"trial", "loss", "best", "status"}
+	for _, option := range l.Options {
+		header = append(header, Heading(option))
+	}
+	w, best := csvfile.New(header...), math.NaN()
 	for i, trial := range l.Trials {
 		loss, status := math.NaN(), trial.Status
 		if trial.Loss != nil {
-			if loss, status = *trial.Loss, "done"; !(best < loss) {
+			loss, status = *trial.Loss, "done"
+			if !(best < loss) {
 				best = loss
 			}
 		}
@@ -60,7 +82,7 @@ func (l *Log) Write(t *stage.Task) error {
 // Read reads trials.json.
 func Read(in stage.Input) (l Log, err error) {
 	if err = in.ReadJSON("trials.json", &l); errors.Is(err, fs.ErrNotExist) {
-		err = errors.New("the input is not the result of tune: it has no trials.json")
+		err = errors.New("the input is not the result of tune or search: it has no trials.json")
 	}
 	return l, err
 }

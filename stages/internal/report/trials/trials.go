@@ -20,7 +20,7 @@ var Kind = &stage.Kind{Name: "trials", Summary: "print the trials of a search, w
 
 // Trials has a row for each trial, and a group of rows for each search.
 type Trials struct {
-	Search []stage.Input `json:"search" takes:"model" required:"true" help:"stages that use tune"`
+	Search []stage.Input `json:"search" takes:"model,trials" required:"true" help:"stages that use tune or search"`
 	Title  string        `json:"title" help:"shown above the table"`
 	Top    int           `json:"top" min:"0" help:"show only this many of each search, the best first; 0 shows all, in the order in which they ran"`
 	Where  scores.Filter `json:"where" help:"show only the searches with these axis values"`
@@ -62,12 +62,24 @@ func (s *Trials) Run(_ context.Context, t *stage.Task) error {
 	axes, options = slices.Compact(axes), slices.Compact(options)
 	out.Layout.Heads, out.Layout.Columns = append(slices.Clone(axes), "trial"), [][]string{{"loss"}}
 	for _, option := range options {
-		out.Layout.Columns = append(out.Layout.Columns, []string{option})
+		out.Layout.Columns = append(out.Layout.Columns, []string{trials.Heading(option)})
 	}
 	for _, one := range searches {
 		s.add(out, one, axes, options)
 	}
 	return tablefile.Write(t, out)
+}
+
+// explain says what the loss is, and claims validation data only where that is known.
+func explain(l trials.Log) string {
+	loss := "The loss comes from " + l.Metric
+	if l.Maximised {
+		loss = "The loss is minus " + l.Metric
+	}
+	if l.Validated != nil && !*l.Validated {
+		return loss + " in metrics.json. Which data the scoring stage used is not known."
+	}
+	return loss + " on held-out segments of the training part."
 }
 
 // add appends the rows of one search. A cell's place holds the trial's options too.
@@ -77,7 +89,7 @@ func (s *Trials) add(out *tables.Table, one search, axes, options []string) {
 			out.Notes = append(out.Notes, text)
 		}
 	}
-	note(fmt.Sprintf("The loss comes from %s on held-out segments of the training part.", one.Metric))
+	note(explain(one.Log))
 	order := make([]int, len(one.Trials))
 	for i := range order {
 		order[i] = i
@@ -104,8 +116,8 @@ func (s *Trials) add(out *tables.Table, one search, axes, options []string) {
 			if _, scalar := value.(float64); !scalar {
 				value = trial.Text(option)
 			}
-			if _, taken := cell.At[option]; !taken {
-				cell.At[option] = value
+			if _, taken := cell.At[trials.Heading(option)]; !taken {
+				cell.At[trials.Heading(option)] = value
 			}
 		}
 		if trial.Cause != "" {

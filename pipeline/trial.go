@@ -1,0 +1,59 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"runexp/pipeline/internal/command"
+	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/stage"
+)
+
+// A trial holds the nodes that stand in for a search's repeated tasks, at one setting of its parameters.
+type trial map[*graph.Task]*node
+
+// repeat returns the node of a request that has Params. Requests with one Label share a trial.
+func (f *family) repeat(request *stage.Request) (*node, error) {
+	searcher := f.parent.task
+	if searcher == nil || searcher.Search == nil || request.Input < 0 || request.Input >= len(searcher.Search.Scores) {
+		return nil, errors.New("a request with Params must name an input of an option that is tagged repeats")
+	}
+	if f.trials[request.Label] == nil {
+		copies, err := searcher.Trial(request.Params)
+		if err != nil {
+			return nil, err
+		}
+		nodes := trial{}
+		for i, t := range copies {
+			n := &node{kind: cmp.Or(t.Stage.Kind, command.Kind), task: t, child: &child{label: request.Label, quiet: request.Quiet, trial: nodes}}
+			for _, need := range t.Needs {
+				if nodes[need] != nil {
+					n.after(nodes[need])
+				} else {
+					n.needs = append(n.needs, f.cache.nodeOf(f.parent, need)) // it ended before the search began
+				}
+			}
+			nodes[searcher.Search.Repeated[i]], f.nodes = n, append(f.nodes, n)
+		}
+		f.trials[request.Label] = nodes
+	}
+	return f.trials[request.Label][searcher.Search.Scores[request.Input]], nil
+}
+
+// nodeOf returns the node that a task of the graph means to n: that of n's own trial, of a trial
+// around it, or of the plan.
+func (c cache) nodeOf(n *node, t *graph.Task) *node {
+	for ; n.child != nil; n = n.child.parent {
+		if found := n.child.trial[t]; found != nil {
+			return found
+		}
+	}
+	return c.of[t]
+}
+
+// involves reports whether a task is of one of the named stages, or repeats one that is.
+func involves(t *graph.Task, stages []string) bool {
+	return slices.Contains(stages, t.Stage.Name) ||
+		t.Search != nil && slices.ContainsFunc(t.Search.Repeated, func(inner *graph.Task) bool { return involves(inner, stages) })
+}

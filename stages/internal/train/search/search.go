@@ -1,0 +1,127 @@
+// Package search is the stage that tunes parameters of the experiment, through any stages.
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/scores"
+	"runexp/stages/internal/artifact/trials"
+	"runexp/stages/internal/metric"
+	"runexp/stages/internal/train/internal/strategy"
+)
+
+// Kind is the stage.
+var Kind = &stage.Kind{
+	Name: "search", Summary: "search the experiment's parameters for the best validation score of any stage or command", Makes: trials.Makes,
+	Defaults: &Search{Options: strategy.DefaultOptions(), Seed: 1},
+}
+
+// Search offers the winning values as $stage.best.PARAMETER, and their score as $stage.score.
+type Search struct {
+	Scores   []stage.Input  `json:"scores" takes:"scores" repeats:"space" required:"true" help:"the stage whose metrics judge a trial; a list, or axes gathered with over, are averaged"`
+	Minimise string         `json:"minimise" help:"the metric to make least"`
+	Maximise string         `json:"maximise" help:"in place of minimise, the metric to make greatest; the loss is then minus that"`
+	Space    strategy.Named `json:"space" required:"true" help:"the values to try for each parameter"`
+	strategy.Options
+	Seed int `json:"seed" help:"source of the search's randomness; the stages keep their own seeds"`
+
+	// doubt is a warning that CheckLinks leaves for Run.
+	doubt string
+}
+
+// Cheap keeps it off a cluster, to which its trials go.
+func (s *Search) Cheap() {}
+
+// Check wants one metric with its direction, and fills in the budget.
+func (s *Search) Check() error {
+	if (s.Minimise == "") == (s.Maximise == "") {
+		return stage.Blame("maximise", "name one metric, under either minimise or maximise")
+	}
+	offer := scores.Expect(s.Scores)
+	return cmp.Or(offer.CheckMetrics("minimise", s.Minimise), offer.CheckMetrics("maximise", s.Maximise), s.Complete(s.Space))
+}
+
+// Requests has every choice and both ends of every range checked while planning.
+func (s *Search) Requests() (budget int, examples []*stage.Request) {
+	// Check has not run if an option is still to be computed.
+	if s.Space.Check() != nil {
+		return 0, nil
+	}
+	for _, values := range s.Space.Examples() {
+		examples = append(examples, &stage.Request{Params: values})
+	}
+	if s.Budget == nil {
+		return 0, examples
+	}
+	return *s.Budget, examples
+}
+
+// Run searches, and writes the trials and the winner's values.
+func (s *Search) Run(ctx context.Context, t *stage.Task) error {
+	if s.doubt != "" {
+		t.Warn(s.doubt)
+	}
+	log := &trials.Log{Metric: cmp.Or(s.Minimise, s.Maximise), Options: s.Space.Names(), Maximised: s.Maximise != "", Validated: new(true)}
+	_, err := strategy.Run(ctx, s.Settings(s.Space, s.Seed), func(points []strategy.Point) ([]float64, error) {
+		return s.try(ctx, t, log, points)
+	})
+	if err != nil {
+		return err
+	}
+	picked, err := log.Pick(t, 1)
+	if err != nil {
+		return err
+	}
+	loss := log.Trials[picked].Loss
+	if loss == nil {
+		return fmt.Errorf("no trial has a finite %s, so there is no best one", log.Metric)
+	}
+	values := map[string]any{"score": s.direction().Loss(*loss) + 0}
+	log.Offer(values, picked)
+	return errors.Join(t.WriteJSON("values.json", values), log.Write(t))
+}
+
+func (s *Search) direction() metric.Direction {
+	if s.Maximise != "" {
+		return metric.Higher
+	}
+	return metric.Lower
+}
+
+// try runs a batch of trials, and returns their losses.
+func (s *Search) try(ctx context.Context, t *stage.Task, log *trials.Log, points []strategy.Point) (losses []float64, err error) {
+	var requests []*stage.Request
+	for i, p := range points {
+		for k := range s.Scores {
+			requests = append(requests, &stage.Request{Params: s.Space.Values(p), Input: k, Label: fmt.Sprint("trial=", len(log.Trials)+i+1), Quiet: true})
+		}
+	}
+	results, err := t.Request(ctx, requests...)
+	if err != nil {
+		return nil, err
+	}
+	for _, in := range results {
+		if in.Failure != "" {
+			continue
+		}
+		remarks, err := notes.Read(in)
+		if err != nil {
+			return nil, err
+		}
+		if err := remarks.Tainted(); err != nil {
+			return nil, fmt.Errorf("these scores cannot be used to tune: %w; %s", err, useHoldout)
+		}
+		*log.Validated = *log.Validated && remarks.Validation
+	}
+	for own := range slices.Chunk(results, len(s.Scores)) {
+		losses = append(losses, log.Add(s.Space.Values(points[len(losses)]), own, s.direction()))
+	}
+	t.Progress(len(log.Trials), *s.Budget)
+	return losses, nil
+}
