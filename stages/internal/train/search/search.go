@@ -122,6 +122,11 @@ func (s *Search) try(ctx context.Context, t *stage.Task, log *trials.Log, points
 	for own := range slices.Chunk(results, len(s.Scores)) {
 		losses = append(losses, log.Add(s.Space.Values(points[len(losses)]), own, s.direction()))
 	}
+	// If every task ran and none has the metric, more trials will not find it.
+	ran := !slices.ContainsFunc(results, func(in stage.Input) bool { return in.Failure != "" })
+	if ran && !slices.ContainsFunc(log.Trials, func(trial trials.Trial) bool { return trial.Status != "failed" }) {
+		return nil, fmt.Errorf("the scores cannot be used: %s", log.Trials[len(log.Trials)-1].Cause)
+	}
 	t.Progress(len(log.Trials), *s.Budget)
 	return losses, nil
 }

@@ -3,7 +3,6 @@ package tune
 
 import (
 	"maps"
-	"slices"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
@@ -12,28 +11,20 @@ import (
 	"runexp/stages/internal/train/internal/strategy"
 )
 
-const (
-	maxTrials     = 10_000
-	defaultBudget = 20
-)
-
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "tune", Summary: "search a model's options on validation data, and fit the winner to the whole training part", Makes: model.Makes,
-	Defaults: &Tune{Strategy: strategy.Bayes, Batch: 2, Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Seed: 1},
+	Defaults: &Tune{Options: strategy.DefaultOptions(), Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Seed: 1},
 }
 
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
 type Tune struct {
-	Data  stage.Input                   `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
-	Model any                           `json:"model" named:"true" help:"a model's name, or a record of its name and the options that are not searched"`
-	Space map[string]strategy.Dimension `json:"space" required:"true" help:"the values to try for each option of fit or of the model; model itself may be one"`
-	Fixed map[string]any                `json:"fixed" help:"more options for every fit; a model's record overrides them"`
+	Data  stage.Input    `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
+	Model any            `json:"model" named:"true" help:"a model's name, or a record of its name and the options that are not searched"`
+	Space strategy.Named `json:"space" required:"true" help:"the values to try for each option of fit or of the model; model itself may be one"`
+	Fixed map[string]any `json:"fixed" help:"more options for every fit; a model's record overrides them"`
 
-	Strategy string `json:"strategy" choices:"grid,random,bayes" help:"bayes maximises the expected improvement under a GP of the loss"`
-	Budget   *int   `json:"budget" min:"1" max:"10000" help:"most trials; by default 20, or the whole grid"`
-	Initial  *int   `json:"initial" min:"1" help:"random trials with which bayes starts; by default, 2 more than the space has options, and at least 6"`
-	Batch    int    `json:"batch" min:"1" help:"trials that bayes proposes at a time, to run in parallel"`
+	strategy.Options
 
 	Metric     metric.Name `json:"metric" help:"the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
 	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
@@ -59,15 +50,8 @@ func (s *Tune) Cheap() {}
 
 // Check fills in the budget, and refuses a space that is empty or too large for a grid.
 func (s *Tune) Check() error {
-	if len(s.Space) == 0 {
-		return stage.Blame("space", "name at least one option to search, as in {lags: 2..20}")
-	}
-	for _, name := range s.options() {
-		d := s.Space[name]
-		if err := d.Check(); err != nil {
-			return stage.Blame("space", "%s: %v", name, err)
-		}
-		s.Space[name] = d
+	if err := s.Complete(s.Space); err != nil {
+		return err
 	}
 	for option, given := range map[string]bool{"space": len(s.Space["data"].Choices) > 0, "fixed": s.Fixed["data"] != nil, "final": s.Final["data"] != nil} {
 		if given {
@@ -78,17 +62,6 @@ func (s *Tune) Check() error {
 		return stage.Blame("model", "give the model either here or as a list in the space")
 	}
 	switch {
-	case s.Strategy == strategy.Grid && s.Budget == nil:
-		if s.Budget = new(len(s.space().Grid(maxTrials + 1))); *s.Budget > maxTrials {
-			return stage.Blame("space", "the grid has more than the limit of %d points; give a budget, or fewer points", maxTrials)
-		}
-	case s.Budget == nil:
-		s.Budget = new(defaultBudget)
-	}
-	if s.Initial == nil {
-		s.Initial = new(max(len(s.Space)+2, 6))
-	}
-	switch {
 	case s.RunIn && s.Horizon == nil && len(s.Steps) > 0:
 		return stage.Blame("steps", "after a run-in the early steps are not in the segment; give a horizon, or leave out run_in")
 	case s.Split != byRecords && s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
@@ -97,45 +70,18 @@ func (s *Tune) Check() error {
 	return nil
 }
 
-func (s *Tune) options() []string { return slices.Sorted(maps.Keys(s.Space)) }
-
-func (s *Tune) space() (space strategy.Space) {
-	for _, name := range s.options() {
-		space = append(space, s.Space[name])
-	}
-	return space
-}
-
-// values returns the options that a point stands for.
-func (s *Tune) values(p strategy.Point) map[string]any {
-	values := map[string]any{}
-	for i, name := range s.options() {
-		d := s.Space[name]
-		values[name] = d.Value(p[i])
-	}
-	return values
-}
-
 // Requests has every choice and both ends of every range checked while planning.
 func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 	// Check has not run if an option is still to be computed, and may fail for want of it.
 	if s.Budget == nil || s.Check() != nil {
 		return 0, nil
 	}
-	var middle strategy.Point
-	for _, d := range s.space() {
-		middle = append(middle, slices.Max(d.Corners()))
+	fold, settings := s.fold(0, division{}), s.Space.Examples()
+	for _, values := range settings {
+		_, scores := s.trial(values, fold, "")
+		examples = append(examples, scores)
 	}
-	fold := s.fold(0, division{})
-	for i, d := range s.space() {
-		for _, x := range d.Corners() {
-			p := slices.Clone(middle)
-			p[i] = x
-			_, scores := s.trial(s.values(p), fold, "")
-			examples = append(examples, scores)
-		}
-	}
-	return s.Folds*(1+3**s.Budget) + 1, append(examples, s.fit(fold, s.values(middle), s.Final, ""))
+	return s.Folds*(1+3**s.Budget) + 1, append(examples, s.fit(fold, settings[0], s.Final, ""))
 }
 
 // fit asks for a fit to data. The values override the model's record, and final overrides them.
