@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
+	"slices"
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
@@ -89,26 +89,31 @@ func (f *fitting) objective(ctx context.Context, l learner, attempt int, rng *ra
 
 // apart trains each output in turn, and keeps the best of its starts.
 func (f *fitting) apart(ctx context.Context) (forecast.Model, error) {
-	learnt, starts := make([]*hyperparameters, f.y.Rows), f.Restarts+1
-	for a := range learnt {
+	checkpoints, starts := holdout.CheckpointsOf(ctx), f.Restarts+1
+	best := newPodium(len(checkpoints.At()), f.y.Rows)
+	for a := range f.y.Rows {
 		l, rng := f.learner(a)
-		least := math.Inf(1)
 		for attempt := range starts {
-			end, err := f.objective(ctx, l, attempt, rng).descend(ctx, f.Iterations, func(iteration int) {
-				forecast.Progress(ctx, (a*starts+attempt)*f.Iterations+iteration, len(learnt)*starts*f.Iterations)
+			var passed []trial
+			end, err := f.objective(ctx, l, attempt, rng).descend(ctx, f.Iterations, func(iteration int, sofar func() trial) {
+				forecast.Progress(ctx, (a*starts+attempt)*f.Iterations+iteration, f.y.Rows*starts*f.Iterations)
+				if slices.Contains(checkpoints.At(), iteration) {
+					passed = append(passed, sofar())
+				}
 			})
 			if err != nil {
 				return nil, err
 			}
-			if end.value < least {
-				learnt[a], least = end.hyperparameters, end.value
-			}
-		}
-		if learnt[a] == nil {
-			return nil, errSingular
+			best.enter(a, passed, end)
 		}
 	}
-	return f.model(learnt)
+	snapshots := best.snapshots(f)
+	last := len(snapshots) - 1
+	final, err := snapshots[last]()
+	if err == nil {
+		checkpoints.Keep(snapshots[:last], final)
+	}
+	return final, err
 }
 
 // together descends the sum of the outputs' objectives from one start, with frequencies

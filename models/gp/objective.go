@@ -205,13 +205,13 @@ func (o *objective) atStart() trial {
 	return trial{o.point, value}
 }
 
-// descend runs L-BFGS, and calls stepped, if it is not nil, after each step.
-func (o *objective) descend(ctx context.Context, iterations int, stepped func(iteration int)) (trial, error) {
+// descend runs L-BFGS, and calls stepped, if it is not nil, after each step, which may ask where that led.
+func (o *objective) descend(ctx context.Context, iterations int, stepped func(iteration int, sofar func() trial)) (trial, error) {
 	best, value, err := minimize.LBFGS(ctx, o.evaluate, o.coordinates(), minimize.Settings{
 		Iterations: iterations,
-		After: func(iteration int, _ []float64, _ float64) bool {
+		After: func(iteration int, theta []float64, value float64) bool {
 			if stepped != nil {
-				stepped(iteration)
+				stepped(iteration, func() trial { return trial{o.at(theta), value} })
 			}
 			return true
 		},

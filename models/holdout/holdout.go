@@ -44,6 +44,9 @@ type Plan struct {
 // the model that it returns has not been trained on the validation segment. If that
 // segment cannot judge the fit, Fit warns and runs every iteration on all of train.
 func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, training Training) (forecast.Model, error) {
+	if s.Validation == 0 {
+		training = CheckpointsOf(ctx).record(training)
+	}
 	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
 	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
 	if unfit := j.unfit(); s.Validation == 0 || unfit != "" {

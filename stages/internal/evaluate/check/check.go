@@ -22,12 +22,13 @@ var Kind = &stage.Kind{
 
 // Check summarises scores as a table does, and tests each claim on the cells.
 type Check struct {
-	Scores  []stage.Input  `json:"scores" takes:"scores" required:"true" help:"stages that write metrics.json"`
-	Claims  []Claim        `json:"claims" required:"true" help:"what should hold"`
-	Summary scores.Summary `json:"summary" baseline:"setting" help:"how runs become one figure"`
-	Title   string         `json:"title" help:"shown above the claims"`
-	Runs    int            `json:"runs" min:"0" help:"skip the claims if the axis run has fewer values than this"`
-	Paper   bool           `json:"paper" baseline:"file" help:"the claims are about this file's settings, and are skipped where --set, --sweep or extends changes one"`
+	Scores  []stage.Input   `json:"scores" takes:"scores" required:"true" help:"stages that write metrics.json"`
+	Claims  []Claim         `json:"claims" required:"true" help:"what should hold"`
+	Exclude []scores.Filter `json:"exclude" help:"leave out the scores at these combinations of axis values"`
+	Summary scores.Summary  `json:"summary" baseline:"setting" help:"how runs become one figure"`
+	Title   string          `json:"title" help:"shown above the claims"`
+	Runs    int             `json:"runs" min:"0" help:"skip the claims if the axis run has fewer values than this"`
+	Paper   bool            `json:"paper" baseline:"file" help:"the claims are about this file's settings, and are skipped where --set, --sweep or extends changes one"`
 }
 
 // A Claim must hold in every cell that it selects.
@@ -67,7 +68,7 @@ func (c *Check) cells() (cells []tables.Cell, err error) {
 	if err != nil {
 		return nil, err
 	}
-	groups, err := c.Summary.Groups(entries)
+	groups, err := c.Summary.Groups(slices.DeleteFunc(slices.Clone(entries), func(e scores.Entry) bool { return !scores.Passes(nil, c.Exclude, e.At) }))
 	names := c.metrics()
 	for _, g := range groups {
 		for _, name := range names {

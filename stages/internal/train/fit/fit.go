@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"runexp/models/forecast"
+	"runexp/models/holdout"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/notes"
@@ -26,6 +27,7 @@ type Fit struct {
 	Standardise bool         `json:"standardise" help:"z-score every channel on the training part"`
 	Transform   string       `json:"transform" handed:"true" choices:"none,log,log1p" help:"fit the logarithm of the outputs, or of 1 more than them; forecasts are in the data's units"`
 	NonNegative bool         `json:"nonnegative" handed:"true" help:"keep forecasts and their intervals at or above zero, as for a count"`
+	Checkpoints []int        `json:"checkpoints" handed:"true" min:"1" help:"numbers of iterations after which the model is also kept, for the stage checkpoint"`
 }
 
 type shared struct {
@@ -39,12 +41,12 @@ type shared struct {
 	Seed       *int  `json:"seed" help:"source of all randomness"`
 }
 
-// Check gives no transform one spelling.
+// Check gives no transform one spelling, and puts the checkpoints in order.
 func (f *Fit) Check() error {
 	if f.Transform == "none" {
 		f.Transform = ""
 	}
-	return nil
+	return f.checkCheckpoints()
 }
 
 // Trainer returns the chosen model.
@@ -78,15 +80,32 @@ func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	name, trainer := f.Trainer()
-	m := model.Model{About: model.About{
-		Name: name, Code: f.Model.Code, Options: f.Model.Canonical,
-		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
-	}}
-	marginal := forecast.Marginal{Transform: f.Transform, NonNegative: f.NonNegative}
-	if m.Fitted, err = forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal); err != nil {
+	m := f.describe(d)
+	recording, checkpoints := holdout.WithCheckpoints(ctx, f.Checkpoints)
+	if m.Fitted, err = f.fit(recording, t, d); err != nil {
 		return err
 	}
+	if err := f.write(t, m); err != nil || len(f.Checkpoints) == 0 {
+		return err
+	}
+	return f.writeCheckpoints(ctx, t, d, m, checkpoints.Snapshots(m.Model))
+}
+
+func (f *Fit) describe(d *series.Data) *model.Model {
+	return &model.Model{About: model.About{
+		Name: f.Model.Name, Code: f.Model.Code, Options: f.Model.Canonical,
+		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
+	}}
+}
+
+func (f *Fit) fit(ctx context.Context, t *stage.Task, d *series.Data) (*forecast.Fitted, error) {
+	_, trainer := f.Trainer()
+	marginal := forecast.Marginal{Transform: f.Transform, NonNegative: f.NonNegative}
+	return forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal)
+}
+
+func (f *Fit) write(t *stage.Task, m *model.Model) error {
+	name, trainer := f.Trainer()
 	var remarks notes.Notes
 	if noter, ok := trainer.(forecast.Noter); ok {
 		for _, note := range noter.Notes() {
