@@ -37,6 +37,7 @@ import (
 	"runexp/stages/internal/source/periodicsignal"
 	"runexp/stages/internal/source/ph"
 	"runexp/stages/internal/source/tanh"
+	"runexp/stages/internal/train/checkpoint"
 	"runexp/stages/internal/train/combine"
 	"runexp/stages/internal/train/fit"
 	"runexp/stages/internal/train/load"
@@ -68,7 +69,7 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, selection.Kind, combine.Kind, load.Kind,
+		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
