@@ -19,7 +19,7 @@ func AvailableKernels() []string {
 	// GCC for Windows does not align the stack for vectors wider than 16 bytes.
 	avx2 := withCgo && runtime.GOARCH == "amd64" && runtime.GOOS != "windows" && cpu.X86.HasAVX2 && cpu.X86.HasFMA
 	switch {
-	case avx2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
+	case avx2 && (emulated || cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ):
 		return []string{"avx512", "avx2", "go"}
 	case avx2:
 		return []string{"avx2", "go"}

@@ -31,6 +31,18 @@ func version() string {
 	return cmp.Or(release, commit+modified, "development")
 }
 
+// architecture is GOARCH, with the level of amd64 if Go then fuses products with sums.
+func architecture() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "GOAMD64" && s.Value >= "v3" {
+				return runtime.GOARCH + "/" + s.Value
+			}
+		}
+	}
+	return runtime.GOARCH
+}
+
 // machine describes what a run's numbers and times depend on.
 func machine() string {
 	host, _ := os.Hostname()
@@ -45,7 +57,7 @@ func machine() string {
 			}
 		}
 	}
-	return fmt.Sprintf("%s%d cores, %s/%s, %s kernels, on %s", processor, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, compute.Kernels(), host)
+	return fmt.Sprintf("%s%d cores, %s/%s, %s kernels, on %s", processor, runtime.NumCPU(), runtime.GOOS, architecture(), compute.Kernels(), host)
 }
 
 func (a *app) versionCommand() *cobra.Command {
@@ -59,7 +71,7 @@ func (a *app) versionCommand() *cobra.Command {
 				return a.printJSON(map[string]string{"version": version(), "go": runtime.Version(), "kernels": compute.Kernels()})
 			}
 			return a.print(fmt.Sprintf("runexp %s, %s, %s/%s\nkernels: %s (available: %s)\n",
-				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, compute.Kernels(), strings.Join(compute.AvailableKernels(), ", ")))
+				version(), runtime.Version(), runtime.GOOS, architecture(), compute.Kernels(), strings.Join(compute.AvailableKernels(), ", ")))
 		},
 	}
 }

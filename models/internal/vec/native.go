@@ -4,6 +4,7 @@ package vec
 
 /*
 #cgo CFLAGS: -O2
+#cgo emulate512 CFLAGS: -DEMULATE_AVX512 -Wno-psabi
 #include <stddef.h>
 #include "sizes.h"
 

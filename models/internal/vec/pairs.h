@@ -2,6 +2,8 @@
 // come from a small matrix product in registers, and are never stored.
 
 #define PAIR_ROWS 4
+// A tile is two vectors wide, or one octet if that is more.
+#define PAIR_VECTORS (OCTET > 2 ? OCTET : 2)
 
 typedef struct {
 	const double *q, *log_q, *r, *a;
@@ -10,60 +12,132 @@ typedef struct {
 
 typedef struct {
 	side left, right;
-	const double *w;
+	const double *u, *w;
 	idx ldw, dims, cols;
 	double c;
-	int symmetric;
 } pairs;
 
-// add_terms finishes add_pairs from the exponents x. If all are small, it gets the same
-// bits with less work.
-INLINE void add_terms(vd *sum, const pairs *p, const idx *row, idx j, vd x[][2], int width, int edge, int small) {
+// What is known of all the exponents. It chooses how expm1 is found.
+enum { PAIRS_TINY, PAIRS_MODERATE, PAIRS_ANY };
+
+// extent gives the largest |r_i| and |a_i|² of the points from first to last − 1.
+static void extent(double *r, double *square, const side *s, idx dims, idx first, idx last) {
+	vd most_r = splat(0), most_square = splat(0);
+	for (idx j = first; j < last; j += LANES) {
+		vd size = magnitude(load_first(s->r + j, last - j)), sum = splat(0);
+		for (idx d = 0; d < dims; d++) {
+			vd a = load_first(s->a + d * s->lda + j, last - j);
+			sum = madd(a, a, sum);
+		}
+		most_r = choose(size > most_r, size, most_r);
+		most_square = choose(sum > most_square, sum, most_square);
+	}
+	*r = *square = 0;
+	UNROLL for (int i = 0; i < LANES; i++) {
+		if (most_r[i] > *r) *r = most_r[i];
+		if (most_square[i] > *square) *square = most_square[i];
+	}
+}
+
+// pair_range bounds the exponents by |c| + |r_i| + |r′_j| + |a_i| |a′_j|. It overlooks NaN,
+// which every formula passes on.
+static int pair_range(const pairs *p, idx top, idx bottom) {
+	double r, square, r2, square2;
+	extent(&r, &square, &p->left, p->dims, top, bottom);
+	extent(&r2, &square2, &p->right, p->dims, p->u ? 0 : top, p->cols);
+	double bound = __builtin_fabs(p->c) + r + r2 + root(splat(square * square2))[0];
+	return bound <= TINY_EXPONENT ? PAIRS_TINY : bound <= LARGE_EXPONENT ? PAIRS_MODERATE : PAIRS_ANY;
+}
+
+// pair_expm1 takes log 2 to one double, which errs by less than the rounding of x.
+INLINE vd pair_expm1(vd x, int range) {
+	if (range == PAIRS_TINY) return vexpm1_tiny(x);
+	if (range == PAIRS_ANY) x = at_least(x, -LARGE_EXPONENT);
+	vd rounded = madd(x, splat(0x1.71547652b82fep0), splat(ROUNDER)), scale = power_of_two(rounded);
+	vd reduced = madd(rounded - ROUNDER, splat(-0x1.62e42fefa39efp-1), x);
+	return madd(vexpm1_small(reduced), scale, scale - 1);
+}
+
+// A band is PAIR_ROWS rows. One past the end repeats the last, with no weight.
+typedef struct {
+	idx row[PAIR_ROWS];
+	double u[PAIR_ROWS], uq[PAIR_ROWS];
+} band;
+
+// pair_weights returns W from column j of a row. On the edge, it is zero outside the sum,
+// and the diagonal counts half, since the triangle is doubled.
+INLINE vd pair_weights(const pairs *p, idx row, idx j, int edge) {
+	const double *w = p->w + row * p->ldw + j;
+	if (!edge) return load(w);
+	idx diagonal = p->u ? -1 : row - j;
+	return load_lanes(w, diagonal, p->cols - j) * choose(LANE_NUMBERS == diagonal, splat(0.5), splat(1));
+}
+
+// large_terms adds to sum the terms that are formed from logarithms, in a vector of columns from j.
+static __attribute__((noinline)) void large_terms(vd *sum, const pairs *p, const band *b, idx j, const vd *x) {
+	vd log_q = load_first(p->right.log_q + j, p->cols - j);
+	for (int i = 0; i < PAIR_ROWS; i++) {
+		vd w = pair_weights(p, b->row[i], j, 1) * b->u[i], term = vexp(x[i] + p->left.log_q[b->row[i]] + log_q);
+		*sum = choose((x[i] > LARGE_EXPONENT) & (w != 0), madd(w, term, *sum), *sum);
+	}
+}
+
+// add_pairs adds to the octet sum the terms of a band and of `width` vectors of columns
+// from j. A tile on the edge may cross the diagonal or the last column.
+INLINE void add_pairs(vd *sum, const pairs *p, const band *b, idx j, int width, int edge, int range) {
 	const side *left = &p->left, *right = &p->right;
+	idx count = edge ? p->cols - j : width * LANES;
+	vd x[PAIR_VECTORS][PAIR_ROWS];
+	UNROLL for (int v = 0; v < width; v++) {
+		vd r = load_first(right->r + j + v * LANES, count - v * LANES) + p->c;
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[v][i] = r + left->r[b->row[i]];
+	}
+	const double *a = left->a, *a2 = right->a + j;
+	for (idx d = p->dims; d > 0; d--, a += left->lda, a2 += right->lda) {
+		vd column[PAIR_VECTORS];
+		UNROLL for (int v = 0; v < width; v++)
+			column[v] = edge ? load_lanes(a2 + v * LANES, 0, count - v * LANES) : load(a2 + v * LANES);
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++)
+			UNROLL for (int v = 0; v < width; v++) x[v][i] = madd(splat(a[b->row[i]]), column[v], x[v][i]);
+	}
 	UNROLL for (int v = 0; v < width; v++, j += LANES) {
-		idx count = edge ? p->cols - j : LANES;
-		vd q = load_first(right->q + j, count);
+		vd terms = splat(0);
+		vi large = {0};
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
-			vd term = q * left->q[row[i]] * (small ? vexpm1_small(x[i][v]) : vexpm1_moderate(x[i][v]));
-			vi large = x[i][v] > LARGE_EXPONENT;
-			if (!small && __builtin_expect(any(large), 0))
-				term = choose(large, vexp(x[i][v] + left->log_q[row[i]] + load_first(right->log_q + j, count)), term);
-			const double *w = p->w + row[i] * p->ldw + j;
-			if (!edge) {
-				sum[i] = madd(load(w), term, sum[i]);
-				continue;
+			vd e = pair_expm1(x[v][i], range);
+			if (range == PAIRS_ANY) {
+				e = choose(x[v][i] > LARGE_EXPONENT, splat(0), e);
+				large |= x[v][i] > LARGE_EXPONENT;
 			}
-			// The diagonal counts half, since the caller doubles the triangle.
-			idx diagonal = p->symmetric ? row[i] - j : -1;
-			term *= load_lanes(w, diagonal, count) * choose(LANE_NUMBERS == diagonal, splat(0.5), splat(1));
-			sum[i] += choose((LANE_NUMBERS >= diagonal) & (LANE_NUMBERS < count), term, splat(0));
+			terms = madd(pair_weights(p, b->row[i], j, edge) * b->uq[i], e, terms);
+		}
+		sum[v % OCTET] = madd(terms, load_first(right->q + j, count - v * LANES), sum[v % OCTET]);
+		if (range == PAIRS_ANY && __builtin_expect(any(large), 0)) {
+			vd copy[PAIR_ROWS], part = sum[v % OCTET];
+			UNROLL for (int i = 0; i < PAIR_ROWS; i++) copy[i] = x[v][i];
+			large_terms(&part, p, b, j, copy);
+			sum[v % OCTET] = part;
 		}
 	}
 }
 
-// add_pairs adds to sum the terms of the given rows and of `width` vectors of columns
-// from j. A tile on the edge may cross the diagonal or the last column.
-INLINE void add_pairs(vd *sum, const pairs *p, const idx *row, idx j, int width, int edge) {
-	const side *left = &p->left, *right = &p->right;
-	idx count = edge ? p->cols - j : width * LANES;
-	vd x[PAIR_ROWS][2];
-	UNROLL for (int v = 0; v < width; v++) {
-		vd r = load_first(right->r + j + v * LANES, count - v * LANES) + p->c;
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[i][v] = r + left->r[row[i]];
-	}
-	const double *a = left->a, *b = right->a + j;
-	for (idx d = p->dims; d > 0; d--, a += left->lda, b += right->lda)
-		UNROLL for (int v = 0; v < width; v++) {
-			vd column = load_first(b + v * LANES, count - v * LANES);
-			UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[i][v] = madd(splat(a[row[i]]), column, x[i][v]);
+INLINE double sum_bands(const pairs *p, idx top, idx bottom, int range) {
+	vd sum[OCTET] = {0};
+	for (; top < bottom; top += PAIR_ROWS) {
+		band b;
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
+			b.row[i] = least(top + i, bottom - 1);
+			b.u[i] = top + i >= bottom ? 0 : p->u ? p->u[top + i] : 2;
+			b.uq[i] = b.u[i] * p->left.q[b.row[i]];
 		}
-	// While the input's variance is small against the length scales, so are the exponents.
-	// Bit 62 of a double is clear just if its magnitude is below 2, so this tests |x| < ¼.
-	vu bits = {0};
-	UNROLL for (int v = 0; v < width; v++)
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++) bits |= (vu)(x[i][v] * 8);
-	if (any(-(vi)(bits >> 62 & 1))) add_terms(sum, p, row, j, x, width, edge, 0);
-	else add_terms(sum, p, row, j, x, width, edge, 1);
+		for (idx j = p->u ? 0 : top; j < p->cols; j += PAIR_VECTORS * LANES) {
+			if ((p->u || j > top) && j + PAIR_VECTORS * LANES <= p->cols) add_pairs(sum, p, &b, j, PAIR_VECTORS, 0, range);
+			else if (j + LANES < p->cols) add_pairs(sum, p, &b, j, PAIR_VECTORS, 1, range);
+			else add_pairs(sum, p, &b, j, 1, 1, range);
+		}
+	}
+	// Adding 0 drops the sign of a zero, which lanes past the last column can change.
+	return total(sum, OCTET) + 0.0;
 }
 
 // pair_sum covers the rows from top to bottom − 1. Without u, W is symmetric: u_i is 2,
@@ -73,19 +147,10 @@ KERNEL(double, pair_sum,
         const double *q, const double *log_q, const double *r, const double *a, idx lda,
         const double *q2, const double *log_q2, const double *r2, const double *a2, idx lda2),
        (top, bottom, cols, dims, u, w, ldw, c, q, log_q, r, a, lda, q2, log_q2, r2, a2, lda2)) {
-	const pairs p = {{q, log_q, r, a, lda}, {q2, log_q2, r2, a2, lda2}, w, ldw, dims, cols, c, !u};
-	vd all = splat(0);
-	for (; top < bottom; top += PAIR_ROWS) {
-		idx row[PAIR_ROWS], j = u ? 0 : top;
-		vd sum[PAIR_ROWS] = {0};
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++) row[i] = least(top + i, bottom - 1);
-		for (; j < cols; j += 2 * LANES) {
-			if ((u || j >= top + PAIR_ROWS) && j + 2 * LANES <= cols) add_pairs(sum, &p, row, j, 2, 0);
-			else if (j + LANES < cols) add_pairs(sum, &p, row, j, 2, 1);
-			else add_pairs(sum, &p, row, j, 1, 1);
-		}
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++)
-			if (top + i < bottom) all = madd(splat(u ? u[top + i] : 2), sum[i], all);
+	const pairs p = {{q, log_q, r, a, lda}, {q2, log_q2, r2, a2, lda2}, u, w, ldw, dims, cols, c};
+	switch (pair_range(&p, top, bottom)) {
+	case PAIRS_TINY: return sum_bands(&p, top, bottom, PAIRS_TINY);
+	case PAIRS_MODERATE: return sum_bands(&p, top, bottom, PAIRS_MODERATE);
+	default: return sum_bands(&p, top, bottom, PAIRS_ANY);
 	}
-	return total(all);
 }

@@ -1,8 +1,19 @@
 // The vector type that the kernels are written on. A target_*.c file picks the
 // instruction set by defining LANES, and this is the only file with intrinsics.
+//
+// A kernel must give the same bits at any LANES and with any compiler. So a product is
+// fused with a sum only by madd or fused, a sum across lanes goes through eight partial
+// sums, and no choice of formula depends on which elements share a vector.
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
+
+// cgo does not accept the flag -ffp-contract=off.
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#else
+#pragma GCC optimize("fp-contract=off")
+#endif
 
 typedef ptrdiff_t idx;
 typedef double vd __attribute__((vector_size(8 * LANES)));
@@ -13,11 +24,14 @@ typedef uint64_t vu __attribute__((vector_size(8 * LANES)));
 #define INLINE static inline __attribute__((always_inline))
 // UNROLL is for a loop whose count is a constant once its function is inlined, so that
 // arrays indexed by it live in registers. Given a count, Clang would unroll too early.
+// ROLLED is for a short loop whose count varies.
 #ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
+#define ROLLED _Pragma("clang loop unroll(disable)")
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
 #define UNROLL _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vi){__VA_ARGS__})
 #endif
 
@@ -41,8 +55,11 @@ extern int vec_avx512;
 INLINE idx least(idx a, idx b) { return a < b ? a : b; }
 INLINE idx most(idx a, idx b) { return a > b ? a : b; }
 
+INLINE double fused(double a, double b, double c) { return __builtin_fma(a, b, c); }
+
 INLINE vd splat(double x) { return x - (vd){0}; }
 INLINE vd load(const double *p) { vd v; memcpy(&v, p, sizeof v); return v; }
+INLINE float load_single(const void *p) { float x; memcpy(&x, p, sizeof x); return x; }
 INLINE void store(double *p, vd v) { memcpy(p, &v, sizeof v); }
 
 // Each instruction set provides:
@@ -55,11 +72,17 @@ INLINE void store(double *p, vd v) { memcpy(p, &v, sizeof v); }
 //	load_lanes(p, from, to)      p[from] … p[to−1] in their lanes, and zeros
 //	store_lanes(p, v, from, to)  the reverse. Neither touches other memory, and
 //	                             from and to may lie outside 0 … LANES
+//	madd_singles(a, b, c)        madd of a float, and two vectors that hold 2·LANES floats
+//	load_singles(p)              LANES floats, as doubles
+//	store_singles(p, v)          the reverse
 //	zip_low(a, b), zip_high      a₀ b₀ a₁ b₁ …, and the same for the upper halves
 #if LANES == 8
 
 #define REGISTERS 32
 #define LANE_NUMBERS ((vi){0, 1, 2, 3, 4, 5, 6, 7})
+#ifdef EMULATE_AVX512
+#include "emulated.h"
+#else
 INLINE unsigned first_lanes(idx n) { return (1u << least(most(n, 0), LANES)) - 1; }
 INLINE __mmask8 lane_bits(idx from, idx to) { return first_lanes(to) & ~first_lanes(from); }
 INLINE vd madd(vd a, vd b, vd c) { return _mm512_fmadd_pd(a, b, c); }
@@ -67,9 +90,13 @@ INLINE vd at_most(vd x, double limit) { return _mm512_min_pd(splat(limit), x); }
 INLINE vd at_least(vd x, double limit) { return _mm512_max_pd(splat(limit), x); }
 INLINE vd root(vd x) { return _mm512_sqrt_pd(x); }
 INLINE int any(vi mask) { return _mm512_movepi64_mask((__m512i)mask) != 0; }
-INLINE vd choose(vi mask, vd a, vd b) { return (vd)((mask & (vi)a) | (~mask & (vi)b)); }
 INLINE vd load_lanes(const double *p, idx from, idx to) { return _mm512_maskz_loadu_pd(lane_bits(from, to), p); }
 INLINE void store_lanes(double *p, vd v, idx from, idx to) { _mm512_mask_storeu_pd(p, lane_bits(from, to), v); }
+INLINE vd madd_singles(float a, vd b, vd c) { return (vd)_mm512_fmadd_ps(_mm512_set1_ps(a), (__m512)b, (__m512)c); }
+INLINE vd load_singles(const void *p) { return _mm512_cvtps_pd(_mm256_loadu_ps(p)); }
+INLINE void store_singles(void *p, vd v) { _mm256_storeu_ps(p, _mm512_cvtpd_ps(v)); }
+#endif
+INLINE vd choose(vi mask, vd a, vd b) { return (vd)((mask & (vi)a) | (~mask & (vi)b)); }
 INLINE vd zip_low(vd a, vd b) { return SHUFFLE(a, b, 0, 8, 1, 9, 2, 10, 3, 11); }
 INLINE vd zip_high(vd a, vd b) { return SHUFFLE(a, b, 4, 12, 5, 13, 6, 14, 7, 15); }
 
@@ -86,6 +113,9 @@ INLINE int any(vi mask) { return _mm256_movemask_pd((vd)mask) != 0; }
 INLINE vd choose(vi mask, vd a, vd b) { return _mm256_blendv_pd(b, a, (vd)mask); }
 INLINE vd load_lanes(const double *p, idx from, idx to) { return _mm256_maskload_pd(p, lane_bits(from, to)); }
 INLINE void store_lanes(double *p, vd v, idx from, idx to) { _mm256_maskstore_pd(p, lane_bits(from, to), v); }
+INLINE vd madd_singles(float a, vd b, vd c) { return (vd)_mm256_fmadd_ps(_mm256_set1_ps(a), (__m256)b, (__m256)c); }
+INLINE vd load_singles(const void *p) { return _mm256_cvtps_pd(_mm_loadu_ps(p)); }
+INLINE void store_singles(void *p, vd v) { _mm_storeu_ps(p, _mm256_cvtpd_ps(v)); }
 INLINE vd zip_low(vd a, vd b) { return SHUFFLE(a, b, 0, 4, 1, 5); }
 INLINE vd zip_high(vd a, vd b) { return SHUFFLE(a, b, 2, 6, 3, 7); }
 
@@ -106,6 +136,9 @@ INLINE void store_lanes(double *p, vd v, idx from, idx to) {
 	if (from <= 0 && 0 < to) p[0] = v[0];
 	if (from <= 1 && 1 < to) p[1] = v[1];
 }
+INLINE vd madd_singles(float a, vd b, vd c) { return (vd)vfmaq_n_f32((float32x4_t)c, (float32x4_t)b, a); }
+INLINE vd load_singles(const void *p) { float32x2_t v; memcpy(&v, p, sizeof v); return vcvt_f64_f32(v); }
+INLINE void store_singles(void *p, vd v) { float32x2_t narrow = vcvt_f32_f64(v); memcpy(p, &narrow, sizeof narrow); }
 INLINE vd zip_low(vd a, vd b) { return SHUFFLE(a, b, 0, 2); }
 INLINE vd zip_high(vd a, vd b) { return SHUFFLE(a, b, 1, 3); }
 
@@ -121,10 +154,16 @@ INLINE void store_first(double *p, vd v, idx n) {
 INLINE vi sign_of(vd x) { return (vi)x & INT64_MIN; }
 INLINE vd magnitude(vd x) { return (vd)((vi)x & INT64_MAX); }
 
-// total adds the lanes.
-INLINE double total(vd v) {
-	UNROLL for (int n = LANES; n > 1; n /= 2) v = zip_low(v, v) + zip_high(v, v);
-	return v[0];
+// OCTET vectors hold eight doubles.
+#define OCTET (8 / LANES)
+
+// total adds the lanes of count vectors, a power of two, by adding the upper half of all
+// the lanes to the lower until one is left. It overwrites the vectors.
+INLINE double total(vd *v, int count) {
+	UNROLL for (int half = count / 2; half > 0; half /= 2)
+		UNROLL for (int i = 0; i < half; i++) v[i] += v[i + half];
+	UNROLL for (int n = LANES; n > 1; n /= 2) *v = zip_low(*v, *v) + zip_high(*v, *v);
+	return (*v)[0];
 }
 
 // transpose sets dst[j][i] = src[i][j] for a source of the given size.

@@ -8,7 +8,9 @@ import "math/cmplx"
 //	T_nmm′ = ½ Re [F_nm F_nm′ exp(Σ_q d_nq B_mq B_m′q) + F_nm F_nm′* exp(Σ_q d_nq B_mq B_m′q*)]
 //
 // Either Real, or Imag together with Angle, may be left empty to stand for zeros. Both
-// cases are several times faster than the general one.
+// cases are several times faster than the general one. Where p is so small that its share of
+// the exponent is below about 0.001, that share is found in single precision, and a term may
+// then err by up to 2e-10 of |F F′|.
 type SpectralFeatures struct {
 	Weight          Matrix // d, N × Q
 	LogScale, Angle Matrix // e and θ, N × M

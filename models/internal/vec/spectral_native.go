@@ -8,8 +8,8 @@ package vec
 
 #cgo noescape vec_spectral_pairs
 #cgo nocallback vec_spectral_pairs
-void vec_spectral_pairs(double *pairs, ptrdiff_t ld, double *factors, double *coefficients, double *weights, double *work,
-	ptrdiff_t m, ptrdiff_t rows, ptrdiff_t latent, int kind, int terms, int back);
+void vec_spectral_pairs(double *pairs, ptrdiff_t ld, double *factors, double *coefficients, double *work,
+	ptrdiff_t m, ptrdiff_t rows, ptrdiff_t latent, int kind, const double *series, int terms, int turn_terms, int back);
 */
 import "C"
 
@@ -20,30 +20,38 @@ import (
 )
 
 const (
-	waveRows = 64 // rows in one call of the kernel
+	spectralRows = 64 // rows in one call of the kernel
 	// largestSpectralReach is the largest angle that the kernel's sine and cosine take.
 	largestSpectralReach = 1e9
+	// Beyond longestSeriesReach, the terms of a series would cancel and lose digits.
+	longestSeriesReach = 2
+	// faintTolerance bounds the error of a term, relative to |F F′|, from taking B as faint.
+	// That is for the largest exponent that a block could have, and most are far smaller.
+	faintTolerance = 0x1p-32
 )
 
-// A waveBlock is a few rows of SpectralFeatures in the layout of spectral_layout.h.
-type waveBlock struct {
+// A spectralBlock is a few rows of SpectralFeatures in the layout of spectral_layout.h.
+type spectralBlock struct {
 	memory                []float64
 	factors, coefficients Matrix
 	// weights is dᵀ, the gradient by dᵀ, and then d.
-	weights, work     []float64
-	rows, latent      int
-	width, depth      int
-	kind, seriesTerms C.int
+	weights, work []float64
+	rows, latent  int
+	width, depth  int
+	kind          C.int
+	// The series of exp G and of its rotation have these many terms, or none.
+	seriesTerms, turnTerms int
+	series                 [C.SPECTRAL_LONGEST_SERIES]float64
 }
 
-var waveBlocks = sync.Pool{New: func() any { return new(waveBlock) }}
+var spectralBlocks = sync.Pool{New: func() any { return new(spectralBlock) }}
 
 // nativeSpectral is SpectralSum if grad is nil, and otherwise SpectralGradient.
 func nativeSpectral(grad *SpectralFeatures, pairs Matrix, w SpectralFeatures) {
-	b := waveBlocks.Get().(*waveBlock)
-	defer waveBlocks.Put(b)
-	for from := 0; from < w.Weight.Rows && pairs.Rows > 0; from += waveRows {
-		to := min(from+waveRows, w.Weight.Rows)
+	b := spectralBlocks.Get().(*spectralBlock)
+	defer spectralBlocks.Put(b)
+	for from := 0; from < w.Weight.Rows && pairs.Rows > 0; from += spectralRows {
+		to := min(from+spectralRows, w.Weight.Rows)
 		part := w.slice(from, to)
 		switch packed := b.pack(part); {
 		case packed && grad == nil:
@@ -59,24 +67,26 @@ func nativeSpectral(grad *SpectralFeatures, pairs Matrix, w SpectralFeatures) {
 	}
 }
 
-func (b *waveBlock) run(pairs Matrix, back C.int) {
-	C.vec_spectral_pairs(ptr(pairs.Data), C.ptrdiff_t(pairs.Stride), ptr(b.factors.Data), ptr(b.coefficients.Data), ptr(b.weights), ptr(b.work),
-		C.ptrdiff_t(pairs.Rows), C.ptrdiff_t(b.rows), C.ptrdiff_t(b.latent), b.kind, b.seriesTerms, back)
+func (b *spectralBlock) run(pairs Matrix, back C.int) {
+	C.vec_spectral_pairs(ptr(pairs.Data), C.ptrdiff_t(pairs.Stride), ptr(b.factors.Data), ptr(b.coefficients.Data), ptr(b.weights),
+		C.ptrdiff_t(pairs.Rows), C.ptrdiff_t(b.rows), C.ptrdiff_t(b.latent), b.kind, ptr(b.series[:]), C.int(b.seriesTerms), C.int(b.turnTerms), back)
 }
 
-func (b *waveBlock) plane(k int) Matrix {
+func (b *spectralBlock) plane(k int) Matrix {
 	return b.factors.Slice(0, b.factors.Rows, k*b.width, k*b.width+b.rows)
 }
 
-func (b *waveBlock) part(k int) Matrix {
+func (b *spectralBlock) part(k int) Matrix {
 	return b.coefficients.Slice(0, b.coefficients.Rows, k*b.depth, k*b.depth+b.latent)
 }
 
 // resize lays out zeros, each array at the start of a cache line.
-func (b *waveBlock) resize(features, rows, latent int) {
+func (b *spectralBlock) resize(features, rows, latent int) {
 	padded := func(n int) int { return (n + C.SPECTRAL_PAD - 1) / C.SPECTRAL_PAD * C.SPECTRAL_PAD }
 	b.rows, b.latent, b.width, b.depth = rows, latent, padded(rows), padded(latent)
-	size := features*(C.SPECTRAL_PLANES*b.width+C.SPECTRAL_PARTS*b.depth) + 3*b.width*b.depth + C.SPECTRAL_COLUMNS*(b.width+2*b.depth)
+	// The kernel's matrices come twice, the second time in single precision.
+	const columns = C.SPECTRAL_COLUMNS + 3*C.SPECTRAL_FAINT_PAIRS
+	size := features*(C.SPECTRAL_PLANES*b.width+C.SPECTRAL_PARTS*b.depth) + 6*b.width*b.depth + columns*(b.width+2*b.depth)
 	if len(b.memory) < size+8 {
 		b.memory = make([]float64, size+8)
 	}
@@ -90,7 +100,7 @@ func (b *waveBlock) resize(features, rows, latent int) {
 }
 
 // pack reports false if w is beyond the kernel.
-func (b *waveBlock) pack(w SpectralFeatures) bool {
+func (b *spectralBlock) pack(w SpectralFeatures) bool {
 	b.resize(w.LogScale.Cols, w.Weight.Rows, w.Weight.Cols)
 	Transpose(View(b.depth, b.width, b.weights).Slice(0, b.latent, 0, b.rows), w.Weight)
 	Copy(View(b.width, b.depth, b.weights[2*b.width*b.depth:]).Slice(0, b.rows, 0, b.latent), w.Weight)
@@ -105,42 +115,54 @@ func (b *waveBlock) pack(w SpectralFeatures) bool {
 	} else {
 		b.kind = C.SPECTRAL_REAL
 	}
-	switch reach := b.reach(); {
-	case reach <= 0.125:
-		b.seriesTerms = C.SPECTRAL_SHORT_SERIES
-	case reach <= 1:
-		b.seriesTerms = C.SPECTRAL_LONG_SERIES
-	case reach <= largestSpectralReach || b.kind != C.SPECTRAL_COMPLEX:
-		b.seriesTerms = 0
-	default:
+	reach, turn, damping := b.reach()
+	if b.kind == C.SPECTRAL_COMPLEX && !(turn <= largestSpectralReach) {
 		return false
+	}
+	b.seriesTerms, b.turnTerms = 0, 0
+	if reach <= longestSeriesReach {
+		b.seriesTerms, b.turnTerms = seriesTerms(reach, true), seriesTerms(turn, false)
+		economise(b.series[:b.seriesTerms], reach)
+	}
+	// Single precision errs by about the first term, and the kernel leaves out the others.
+	faintError := turn*0x1p-24 + turn*turn*turn/6 + damping*(turn+damping)
+	if b.kind == C.SPECTRAL_COMPLEX && b.seriesTerms > 0 && faintError <= faintTolerance {
+		b.kind = C.SPECTRAL_FAINT
 	}
 	b.expand()
 	return true
 }
 
-// reach bounds every exponent: |Σ_q d_nq B_mq B_m′q| ≤ max_m Σ_q |B_mq|² max_n |d_nq|.
-func (b *waveBlock) reach() (reach float64) {
+// reach bounds the size of every exponent, of its imaginary part, and of its term in p_m p_m′.
+// With the norm |x|² = Σ_q x_q² max_n |d_nq|, they are at most max |B_m|², 2 max |p_m| max |a_m|
+// and max |p_m|².
+func (b *spectralBlock) reach() (reach, turn, damping float64) {
 	largest := b.work[:b.latent]
 	for q := range largest {
+		var size uint64 // the bits of positive numbers are in their order, with NaN last
 		for _, d := range b.weights[q*b.width:][:b.rows] {
-			largest[q] = max(largest[q], math.Abs(d))
+			size = max(size, math.Float64bits(math.Abs(d)))
 		}
+		// The floor keeps a faint B within the range of single precision.
+		largest[q] = max(math.Float64frombits(size), 1e-20)
 	}
 	p, a := b.part(C.SPECTRAL_P), b.part(C.SPECTRAL_A)
+	var mostP, mostA float64
 	for m := range p.Rows {
-		var sum float64
+		var sumP, sumA float64
+		re, im := p.Row(m), a.Row(m)
 		for q, d := range largest {
-			sum += d * (p.At(m, q)*p.At(m, q) + a.At(m, q)*a.At(m, q))
+			sumP += d * re[q] * re[q]
+			sumA += d * im[q] * im[q]
 		}
-		reach = max(reach, sum)
+		reach, mostP, mostA = max(reach, sumP+sumA), max(mostP, sumP), max(mostA, sumA)
 	}
-	return reach
+	return reach, min(reach, 2*math.Sqrt(mostP*mostA)), mostP
 }
 
 // expand turns e and θ into F. Without a series it leaves out exp e, which the kernel
 // then takes inside the pair's exponential, so that neither overflows.
-func (b *waveBlock) expand() {
+func (b *spectralBlock) expand() {
 	logs, res, ims, size := b.plane(C.SPECTRAL_LOG), b.plane(C.SPECTRAL_RE), b.plane(C.SPECTRAL_IM), b.work[2*C.SPECTRAL_COLUMNS*b.depth:][:b.rows]
 	for m := range logs.Rows {
 		re, im := res.Row(m), ims.Row(m)
@@ -161,7 +183,7 @@ func (b *waveBlock) expand() {
 	}
 }
 
-func (b *waveBlock) addGradient(grad SpectralFeatures) {
+func (b *spectralBlock) addGradient(grad SpectralFeatures) {
 	add := func(to, from Matrix) {
 		for i := range to.Rows {
 			AddScaled(to.Row(i), 1, from.Row(i))
@@ -170,11 +192,15 @@ func (b *waveBlock) addGradient(grad SpectralFeatures) {
 	add(grad.Real, b.part(C.SPECTRAL_BY_P))
 	add(grad.Imag, b.part(C.SPECTRAL_BY_A))
 	addTransposed := func(to, from Matrix) {
-		for i := range to.Rows {
-			row := to.Row(i)
-			for j := range row {
-				row[j] += from.At(j, i)
-			}
+		if to.Rows == 0 {
+			return
+		}
+		// The sums are done, so their work space is free.
+		for left := 0; left < to.Cols; left += C.SPECTRAL_COLUMNS {
+			right := min(left+C.SPECTRAL_COLUMNS, to.Cols)
+			part := View(to.Rows, right-left, b.work)
+			Transpose(part, from.Slice(left, right, 0, to.Rows))
+			add(to.Slice(0, to.Rows, left, right), part)
 		}
 	}
 	addTransposed(grad.Weight, View(b.depth, b.width, b.weights[b.width*b.depth:]))

@@ -7,10 +7,15 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"runexp/models/testdata/approx"
 )
 
-// randomSpectralFeatures returns waves whose exponents reach about the given size, and whose terms
+// faintShare is about p/a in a DRGP-VSS layer with the default spectral variance.
+const faintShare = 3e-4
+
+// randomSpectralFeatures returns features whose exponents reach about the given size, and whose terms
 // stay below 1 however large that is, as those of a Gaussian expectation do.
 func randomSpectralFeatures(r *rand.Rand, kind string, rows, features, latent int, reach float64) SpectralFeatures {
 	draw := func(rows, cols int) Matrix { return View(rows, cols, normals(r, rows*cols)) }
@@ -20,6 +25,9 @@ func randomSpectralFeatures(r *rand.Rand, kind string, rows, features, latent in
 	}
 	if kind != "imaginary" {
 		w.Real = draw(features, latent)
+	}
+	if kind == "faint" {
+		floats.Scale(faintShare, w.Real.Data)
 	}
 	for n := range rows {
 		for q := range latent {
@@ -42,12 +50,12 @@ func (w SpectralFeatures) arrays() [][]float64 {
 	return [][]float64{w.Weight.Data, w.LogScale.Data, w.Angle.Data, w.Real.Data, w.Imag.Data}
 }
 
-var waveKinds = []string{"real", "imaginary", "complex"}
+var spectralKinds = []string{"real", "imaginary", "complex", "faint"}
 
 func TestSpectralKernelsMatchThePlainLoops(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
 		r := seeded()
-		for _, kind := range waveKinds {
+		for _, kind := range spectralKinds {
 			for _, reach := range []float64{0.01, 0.1, 0.7, 20, 1e4} {
 				for _, size := range [][3]int{{1, 1, 1}, {3, 2, 9}, {1, 18, 20}, {37, 7, 3}, {70, 9, 13}, {9, 5, 33}} {
 					w := randomSpectralFeatures(r, kind, size[0], size[1], size[2], reach)
@@ -59,9 +67,18 @@ func TestSpectralKernelsMatchThePlainLoops(t *testing.T) {
 					SpectralGradient(grad, weights, w)
 					spectralGradientGo(plainGrad, weights, w)
 					got, want := slices.Concat(append(grad.arrays(), sum.Data)...), slices.Concat(append(plainGrad.arrays(), plainSum.Data)...)
+					tolerance := 1e-13 * (1 + reach*reach)
+					if kind == "faint" && reach <= 20 {
+						// The gradient by p is as large as the others, but has only single precision.
+						if approx.Above(floats.Distance(grad.Real.Data, plainGrad.Real.Data, 2), 1e-6*floats.Norm(plainGrad.Real.Data, 2)) {
+							t.Fatalf("faint features of size %v and reach %g: the gradient by p is %v", size, reach, grad.Real.Data)
+						}
+						copy(grad.Real.Data, plainGrad.Real.Data)
+						got, tolerance = slices.Concat(append(grad.arrays(), sum.Data)...), 1e-9
+					}
 					for i := range got {
-						if approx.Off(got[i]-want[i], 1e-13*(1+reach*reach)*(1+math.Abs(want[i]))) {
-							t.Fatalf("%s waves of size %v and reach %g: entry %d is %g, want %g", kind, size, reach, i, got[i], want[i])
+						if approx.Off(got[i]-want[i], tolerance*(1+math.Abs(want[i]))) {
+							t.Fatalf("%s features of size %v and reach %g: entry %d is %g, want %g", kind, size, reach, i, got[i], want[i])
 						}
 					}
 				}
@@ -71,7 +88,7 @@ func TestSpectralKernelsMatchThePlainLoops(t *testing.T) {
 }
 
 func TestSpectralGradientMatchesDifferences(t *testing.T) {
-	for _, kind := range waveKinds {
+	for _, kind := range spectralKinds {
 		r := seeded()
 		w, weights := randomSpectralFeatures(r, kind, 3, 4, 2, 3), View(4, 4, normals(r, 16))
 		Mirror(weights)
@@ -91,7 +108,7 @@ func TestSpectralGradientMatchesDifferences(t *testing.T) {
 				want := (above - value()) / 2e-6
 				values[i] = x
 				if !(math.Abs(grad.arrays()[k][i]-want) < 1e-7) {
-					t.Errorf("%s waves: entry %d of array %d has the slope %g, want %g", kind, i, k, grad.arrays()[k][i], want)
+					t.Errorf("%s features: entry %d of array %d has the slope %g, want %g", kind, i, k, grad.arrays()[k][i], want)
 				}
 			}
 		}
@@ -99,7 +116,7 @@ func TestSpectralGradientMatchesDifferences(t *testing.T) {
 }
 
 func BenchmarkSpectralFeatures(b *testing.B) {
-	for _, kind := range waveKinds {
+	for _, kind := range spectralKinds {
 		for _, reach := range []float64{0.05, 0.5, 5} {
 			w := randomSpectralFeatures(seeded(), kind, 64, 100, 20, reach)
 			sum, grad := New(100, 100), w.zeros()

@@ -20,9 +20,9 @@ INLINE void substitute(vd x[][4], int width, idx n, const double *l, idx l_row, 
 		}
 		vd link = splat(next > i ? l[next * l_row + i * l_col] : 0);
 		UNROLL for (int v = 0; v < width; v++) {
-			vd first = solve ? (x[i][v] - upper[v]) * scale[i] : x[i][v] * scale[i] + upper[v];
+			vd first = solve ? (x[i][v] - upper[v]) * scale[i] : madd(x[i][v], splat(scale[i]), upper[v]);
 			x[next][v] = solve ? madd(-link, first, x[next][v] - lower[v]) * scale[next]
-			                   : madd(link, x[i][v], x[next][v] * scale[next] + lower[v]);
+			                   : madd(link, x[i][v], madd(x[next][v], splat(scale[next]), lower[v]));
 			x[i][v] = first;
 		}
 	}
@@ -89,7 +89,7 @@ KERNEL(int, cholesky, (idx n, double *a, idx lda), (n, a, lda)) {
 
 // sweep replaces a symmetric matrix, whose rows are `width` vectors long, by minus its
 // inverse, in Gauss-Jordan steps. It returns the determinant, or 0 at a pivot that is not positive.
-INLINE double sweep(vd a[][LEAF / LANES], idx width, idx n) {
+INLINE double sweep(vd a[][LEAF / LANES], int width, idx n) {
 	double determinant = 1;
 	for (idx k = 0; k < n; k++) {
 		double pivot = ((double *)a[k])[k];
@@ -97,15 +97,18 @@ INLINE double sweep(vd a[][LEAF / LANES], idx width, idx n) {
 		determinant *= pivot;
 		vd row[LEAF / LANES], scaled[LEAF / LANES];
 		vi in_column[LEAF / LANES];
-		for (idx v = 0; v < width; v++) {
+		UNROLL for (int v = 0; v < width; v++) {
 			in_column[v] = LANE_NUMBERS == k - v * LANES;
 			row[v] = choose(in_column[v], splat(-1), a[k][v]);
-			scaled[v] = row[v] / -pivot;
+			scaled[v] = row[v] * (-1 / pivot);
 			a[k][v] = splat(0);
 		}
-		for (idx i = 0; i < n; i++)
-			for (idx v = 0; v < width; v++)
-				a[i][v] = madd(splat(((double *)row)[i]), scaled[v], (vd)((vi)a[i][v] & ~in_column[v]));
+		// The next pivot's row goes first, so that its division overlaps the other rows.
+		for (idx left = n, i = k; left > 0; left--) {
+			i = i + 1 < n ? i + 1 : 0;
+			vd factor = splat(((double *)row)[i]);
+			UNROLL for (int v = 0; v < width; v++) a[i][v] = madd(factor, scaled[v], (vd)((vi)a[i][v] & ~in_column[v]));
+		}
 	}
 	return determinant;
 }
@@ -114,11 +117,14 @@ INLINE double sweep(vd a[][LEAF / LANES], idx width, idx n) {
 KERNEL(double, invert_shifted, (idx n, double *dst, idx ldd, double alpha, const double *s, idx lds),
        (n, dst, ldd, alpha, s, lds)) {
 	vd a[LEAF][LEAF / LANES];
-	idx width = (n + LANES - 1) / LANES;
+	idx width = 1;
+	while (width * LANES < n) width *= 2;
 	for (idx i = 0; i < n; i++)
 		for (idx v = 0, j = 0; v < width; v++, j += LANES)
 			a[i][v] = alpha * load_first(s + i * lds + j, n - j) + choose(LANE_NUMBERS == i - j, splat(1), splat(0));
-	double determinant = width == 2 ? sweep(a, 2, n) : width == 4 ? sweep(a, 4, n) : sweep(a, width, n);
+	double determinant = 0;
+	UNROLL for (int w = 1; w <= LEAF / LANES; w *= 2)
+		if (w == width) determinant = sweep(a, w, n);
 	for (idx i = 0; i < n; i++)
 		for (idx v = 0, j = 0; v < width; v++, j += LANES) store_first(dst + i * ldd + j, -a[i][v], n - j);
 	return determinant;

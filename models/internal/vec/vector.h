@@ -1,18 +1,20 @@
 // Operations on vectors, and between a matrix and a vector.
 
-// dots sets out_r = a_rᵀx for a constant number of rows.
+// dots sets out_r = a_rᵀx for a constant number of rows, which is 1 or 4. A row alone has
+// sixteen partial sums, since eight would wait for each other.
 INLINE void dots(double *out, int rows, const double *a, idx lda, const double *x, idx n) {
-	vd even[4] = {0}, odd[4] = {0};
+	const int width = rows == 1 ? 2 * OCTET : OCTET;
+	vd sum[4][2 * OCTET] = {0};
 	idx j = 0;
-	for (; j + 2 * LANES <= n; j += 2 * LANES)
-		UNROLL for (int r = 0; r < rows; r++) {
-			even[r] = madd(load(a + r * lda + j), load(x + j), even[r]);
-			odd[r] = madd(load(a + r * lda + j + LANES), load(x + j + LANES), odd[r]);
-		}
-	for (; j < n; j += LANES)
+	for (; j + width * LANES <= n; j += width * LANES)
 		UNROLL for (int r = 0; r < rows; r++)
-			even[r] = madd(load_first(a + r * lda + j, n - j), load_first(x + j, n - j), even[r]);
-	UNROLL for (int r = 0; r < rows; r++) out[r] = total(even[r] + odd[r]);
+			UNROLL for (int v = 0; v < width; v++)
+				sum[r][v] = madd(load(a + r * lda + j + v * LANES), load(x + j + v * LANES), sum[r][v]);
+	if (j < n)
+		UNROLL for (int v = 0; v < width; v++, j += LANES)
+			UNROLL for (int r = 0; r < rows; r++)
+				sum[r][v] = madd(load_lanes(a + r * lda + j, 0, n - j), load_lanes(x + j, 0, n - j), sum[r][v]);
+	UNROLL for (int r = 0; r < rows; r++) out[r] = total(sum[r], width);
 }
 
 // add_rows sets y = y + α Σ_r x_r a_r for a constant number of rows.
@@ -59,11 +61,11 @@ KERNEL(void, add_product,
 	double sums[4];
 	for (; i + 4 <= m; i += 4) {
 		dots(sums, 4, a + i * lda, lda, x, n);
-		UNROLL for (int r = 0; r < 4; r++) y[i + r] += alpha * sums[r];
+		UNROLL for (int r = 0; r < 4; r++) y[i + r] = fused(alpha, sums[r], y[i + r]);
 	}
 	for (; i < m; i++) {
 		dots(sums, 1, a + i * lda, lda, x, n);
-		y[i] += alpha * sums[0];
+		y[i] = fused(alpha, sums[0], y[i]);
 	}
 }
 
@@ -75,7 +77,7 @@ KERNEL(void, solve_vector, (double *x, const double *u, idx ldu, idx n, int tran
 			idx end = least(i + 4, n);
 			for (idx r = i; r < end; r++) {
 				double rest = x[r];
-				for (idx k = i; k < r; k++) rest -= u[k * ldu + r] * x[k];
+				for (idx k = i; k < r; k++) rest = fused(-u[k * ldu + r], x[k], rest);
 				x[r] = rest * (1 / u[r * ldu + r]);
 			}
 			if (end < n) add_rows(x + end, 4, -1, u + i * ldu + end, ldu, x + i, n - end);
@@ -88,7 +90,7 @@ KERNEL(void, solve_vector, (double *x, const double *u, idx ldu, idx n, int tran
 		if (end < n) dots(known, 4, u + i * ldu + end, ldu, x + end, n - end);
 		for (idx r = end - 1; r >= i; r--) {
 			double rest = x[r] - known[r - i];
-			for (idx k = end - 1; k > r; k--) rest -= u[r * ldu + k] * x[k];
+			for (idx k = end - 1; k > r; k--) rest = fused(-u[r * ldu + k], x[k], rest);
 			x[r] = rest * (1 / u[r * ldu + r]);
 		}
 	}

@@ -36,6 +36,9 @@ func (d *Difference) explain(before, after *result.Origin, name func(string) str
 	if before.Machine != after.Machine {
 		cause("the machine changed from %s to %s", before.Machine, after.Machine)
 	}
+	if rounding := roundingCause(before.Machine, after.Machine); rounding != "" {
+		cause("%s", rounding)
+	}
 	for _, now := range slices.Sorted(maps.Keys(after.Files)) {
 		for was, files := range before.Files {
 			if name(was) != name(now) {

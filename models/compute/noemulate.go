@@ -1,0 +1,5 @@
+//go:build !emulate512
+
+package compute
+
+const emulated = false

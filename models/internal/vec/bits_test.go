@@ -1,0 +1,106 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"runexp/models/testdata/exact"
+)
+
+// One set of stored results serves both vector widths and both compilers. .ci/bits runs all four.
+func TestKernelsGiveTheStoredBits(t *testing.T) {
+	exact.SkipUnlessPromised(t)
+	eachKernels(t, func(t *testing.T) {
+		if !native {
+			t.Skip("plain Go rounds differently from the kernels")
+		}
+		for name, results := range map[string]func(r *rand.Rand, m, n, k int) []float64{
+			"elementary": elementaryResults, "vectors": vectorResults, "products": productResults,
+			"triangles": triangleResults, "pairs": pairResults, "spectral": spectralResults,
+		} {
+			r := seeded()
+			var all []float64
+			for _, s := range append(shapes(r)[:100], [3]int{200, 270, 300}) {
+				all = append(all, results(r, s[0]+1, s[1]+1, s[2]+1)...)
+			}
+			exact.Check(t, name, all)
+		}
+	})
+}
+
+func dense(r *rand.Rand, rows, cols int) Matrix { return View(rows, cols, normals(r, rows*cols)) }
+
+func elementaryResults(r *rand.Rand, m, _, _ int) (all []float64) {
+	x := normals(r, m)
+	floats.Scale(oneOf(r, 1e-9, 0.1, 3, 400, 1e9), x)
+	sine := make([]float64, m)
+	for _, f := range []func(dst, x []float64){Exp, Expm1, Tanh, Sigmoid, func(dst, x []float64) { SinCos(sine, dst, x) }} {
+		y := make([]float64, m)
+		f(y, x)
+		all = append(all, y...)
+	}
+	ExpWithin(View(1, m, x), -5, 5)
+	return slices.Concat(all, sine, x)
+}
+
+func vectorResults(r *rand.Rand, m, n, k int) []float64 {
+	a, b, x, y := dense(r, m, n), dense(r, m, n), normals(r, m), normals(r, n)
+	MulVec(x, 0.3, a, y, 0.7)
+	MulVecT(y, 0.3, a, x, 0.7)
+	ColumnDots(y, 0.3, a, b, 0.7)
+	u, v := normals(r, worthCalling+k), normals(r, worthCalling+k)
+	AddScaled(u, 0.3, v)
+	Times(v, v, u)
+	return append(slices.Concat(x, y, v), Dot(u, v))
+}
+
+func productResults(r *rand.Rand, m, n, k int) []float64 {
+	c, square := dense(r, m, n), dense(r, n, n)
+	Mul(c, 0.3, dense(r, m, k), dense(r, k, n), 0.7)
+	MulTN(c, 0.3, dense(r, k, m), dense(r, k, n), 1)
+	MulNT(c, 0.3, dense(r, m, k), dense(r, n, k), 1)
+	GramTN(square, 0.3, c, 0.7)
+	return slices.Concat(c.Data, square.Data)
+}
+
+func triangleResults(r *rand.Rand, m, n, _ int) []float64 {
+	u, inverse, b, x := New(m, m), New(m, m), dense(r, m, n), normals(r, m)
+	Copy(u, positiveDefinite(r, m))
+	Mirror(u)
+	logDet := InvertShifted(inverse, 0.3, u)
+	Cholesky(u)
+	Solve(b, u)
+	SolveT(b, u)
+	SolveVec(x, u)
+	SolveVecT(x, u)
+	Invert(u)
+	return append(slices.Concat(u.Data, inverse.Data, b.Data, x), logDet)
+}
+
+func pairResults(r *rand.Rand, m, n, k int) (all []float64) {
+	for _, size := range []float64{1e-3, 1, math.Inf(1)} {
+		far := size > 1
+		left, right := randomSide(r, m, k%18, far), randomSide(r, n, k%18, far)
+		for _, values := range [][]float64{left.R, left.A.Data, right.R, right.A.Data} {
+			floats.Scale(min(size, 1), values)
+		}
+		all = append(all, PairSum(positiveDefinite(r, m), 0.01, left, left), CrossSum(normals(r, m), normals(r, n), 0.01, left, right))
+	}
+	return all
+}
+
+func spectralResults(r *rand.Rand, m, n, k int) (all []float64) {
+	n, k = 1+n%13, 1+k%35
+	for _, kind := range spectralKinds {
+		w := randomSpectralFeatures(r, kind, m, n, k, oneOf(r, 1e-4, 0.05, 1, 50))
+		sum, grad := New(n, n), w.zeros()
+		SpectralSum(sum, w)
+		SpectralGradient(grad, dense(r, n, n), w)
+		all = slices.Concat(append(grad.arrays(), all, sum.Data)...)
+	}
+	return all
+}
