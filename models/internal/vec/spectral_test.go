@@ -8,8 +8,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-
-	"runexp/models/testdata/approx"
 )
 
 // faintShare is about p/a in a DRGP-VSS layer with the default spectral variance.
@@ -66,20 +64,14 @@ func TestSpectralKernelsMatchThePlainLoops(t *testing.T) {
 					spectralSumGo(plainSum, w)
 					SpectralGradient(grad, weights, w)
 					spectralGradientGo(plainGrad, weights, w)
-					got, want := slices.Concat(append(grad.arrays(), sum.Data)...), slices.Concat(append(plainGrad.arrays(), plainSum.Data)...)
-					tolerance := 1e-13 * (1 + reach*reach)
+					got, want := append(grad.arrays(), sum.Data), append(plainGrad.arrays(), plainSum.Data)
+					tolerances := slices.Repeat([]float64{1e-13 * (1 + reach*reach)}, len(got))
 					if kind == "faint" && reach <= 20 {
-						// The gradient by p is as large as the others, but has only single precision.
-						if approx.Above(floats.Distance(grad.Real.Data, plainGrad.Real.Data, 2), 1e-6*floats.Norm(plainGrad.Real.Data, 2)) {
-							t.Fatalf("faint features of size %v and reach %g: the gradient by p is %v", size, reach, grad.Real.Data)
-						}
-						copy(grad.Real.Data, plainGrad.Real.Data)
-						got, tolerance = slices.Concat(append(grad.arrays(), sum.Data)...), 1e-9
+						// Single precision errs by 1e-7 of a faint share, and in the gradient by p, of the whole.
+						tolerances = []float64{1e-8, 1e-9, 1e-9, 1e-5, 1e-8, 1e-10}
 					}
-					for i := range got {
-						if approx.Off(got[i]-want[i], tolerance*(1+math.Abs(want[i]))) {
-							t.Fatalf("%s features of size %v and reach %g: entry %d is %g, want %g", kind, size, reach, i, got[i], want[i])
-						}
+					for k, tolerance := range tolerances {
+						agree(t, fmt.Sprintf("array %d of %s features of size %v and reach %g", k, kind, size, reach), got[k], want[k], tolerance)
 					}
 				}
 			}
