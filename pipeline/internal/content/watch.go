@@ -13,8 +13,9 @@ import (
 // after a task does not show that the task read that content, but equal stamps do.
 type stamp struct {
 	place
-	// written changes when a file is written or replaced, unless its time is set back.
-	written [3]int64
+	// written holds a file's size and time, which a program can set back. The number of its inode
+	// would show more, but some network file systems do not keep that fixed.
+	written [2]int64
 	// altered is the time of the inode's last change, which no program can set back. It also moves
 	// with the mode, and in a folder when an entry comes or goes.
 	altered int64
@@ -34,9 +35,9 @@ func stampOf(path string, info fs.FileInfo) stamp {
 	if !ok {
 		return s // shipped files do not change
 	}
-	s.written[0], s.altered = int64(system.Ino), changeTime(system)
+	s.altered = changeTime(system)
 	if !s.folder {
-		s.written[1], s.written[2], s.excuse = info.Size(), info.ModTime().UnixNano(), int(system.Nlink)
+		s.written, s.excuse = [2]int64{info.Size(), info.ModTime().UnixNano()}, int(system.Nlink)
 	}
 	return s
 }
