@@ -11,32 +11,44 @@ import (
 )
 
 // publish writes reports, and the results of stages with `export`, as named files in the store.
-// It removes those of earlier runs, but for the stages that --only has left out.
+// It removes those of earlier runs, but for the stages that a partial run has left out.
 func (r *running) publish(all []*node) error {
 	for _, e := range r.experiments {
 		dir, results := filepath.Join(r.options.Dir, folderOf(e.name)), publications(e, all)
 		if len(results) > 0 {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
-		left, err := r.store.Publish(store.Outlet{
+		left := leftOut(e, all)
+		kept, err := r.store.Publish(store.Outlet{
 			Dir: dir, Ledger: folderOf(e.name),
-			Spare: func(name, _ string) bool {
-				s := e.Stage(name)
-				return s != nil && !slices.Contains(e.stages, s)
-			},
+			Spare: func(name, _ string) bool { return left[name] },
 			Earlier: func() ([]store.Publication, error) { return r.store.Earlier(e.name, dir, r.reportOf) },
 		}, results)
 		if err != nil {
 			return err
 		}
-		if len(left.Spared) > 0 {
-			r.notice(e.name, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(left.Spared, ", "), dir))
+		if len(kept.Spared) > 0 {
+			r.notice(e.name, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(kept.Spared, ", "), dir))
 		}
-		for _, file := range left.Edited {
+		for _, file := range kept.Edited {
 			r.notice(e.name, file+" is from an earlier run, and was left because it has been edited since")
 		}
 	}
 	return nil
+}
+
+// leftOut names the stages that --only did not select, and the figures for which --set has left nothing to draw.
+func leftOut(e *experiment, all []*node) map[string]bool {
+	names := map[string]bool{}
+	for _, s := range e.Stages {
+		names[s.Name] = !slices.Contains(e.stages, s)
+	}
+	for _, n := range all {
+		if n.experiment == e && e.Document.Base != nil && n.kind.Report != "" && n.hash != "" && len(n.files) == 0 {
+			names[n.task.Stage.Name] = true
+		}
+	}
+	return names
 }
 
 func publications(e *experiment, all []*node) (results []store.Publication) {

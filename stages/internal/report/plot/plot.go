@@ -94,10 +94,10 @@ func (l *Layer) sources() (names []string, inputs []stage.Input) {
 	return names, inputs
 }
 
-// Run writes the figure in each format.
+// Run writes the figure in each format, unless it would be blank.
 func (p *Plot) Run(ctx context.Context, t *stage.Task) error {
 	f, err := p.build(t.Warn)
-	if err != nil {
+	if err != nil || f.Panels == nil {
 		return err
 	}
 	for _, format := range p.Formats {
@@ -133,6 +133,9 @@ func (p *Plot) build(warn func(string)) (figure.Figure, error) {
 	}
 	if len(empty) > 0 {
 		warn("nothing is left to draw in layer " + strings.Join(empty, ", "))
+	}
+	if len(d.pieces)+len(d.failed)+len(d.diverged) == 0 {
+		return figure.Figure{}, nil
 	}
 	panels, err := d.panels()
 	return figure.Figure{
