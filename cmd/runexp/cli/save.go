@@ -26,7 +26,7 @@ var formatOfEnding = map[string]string{".json": "json", ".md": "markdown", ".tex
 
 func (s *saving) flags(c *cobra.Command) {
 	c.Flags().StringArrayVar(&s.files, "save", nil, "also write the result to a `file`: .md, .tex, .csv, .txt, or .json with its provenance, for show and diff")
-	c.Flags().StringVar(&s.junit, "junit", "", "write the claims and the failed tasks to a `file` of JUnit XML")
+	c.Flags().StringVar(&s.junit, "junit", "", "write the outcome of each stage and each claim to a `file` of JUnit XML")
 	styleFlag(c, &s.style)
 }
 

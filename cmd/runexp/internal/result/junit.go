@@ -3,6 +3,9 @@ package result
 import (
 	"encoding/xml"
 	"fmt"
+	"math"
+	"slices"
+	"strings"
 
 	"runexp/pipeline"
 )
@@ -19,6 +22,7 @@ type suite struct {
 type testCase struct {
 	Class   string  `xml:"classname,attr"`
 	Name    string  `xml:"name,attr"`
+	Seconds float64 `xml:"time,attr"`
 	Failure *remark `xml:"failure"`
 	Error   *remark `xml:"error"`
 	Skipped *remark `xml:"skipped"`
@@ -27,45 +31,93 @@ type testCase struct {
 
 type remark struct {
 	Message string `xml:"message,attr"`
+	Detail  string `xml:",chardata"`
 }
 
-// JUnit returns a suite for each experiment, with a case for each claim and each task that
-// failed. It needs the result's Origin.
+type suites struct {
+	XMLName xml.Name `xml:"testsuites"`
+	Name    string   `xml:"name,attr"`
+	Suites  []*suite `xml:"testsuite"`
+}
+
+func (all *suites) add(experiment, stage string, c testCase) {
+	i := slices.IndexFunc(all.Suites, func(s *suite) bool { return s.Name == experiment })
+	if i < 0 {
+		i, all.Suites = len(all.Suites), append(all.Suites, &suite{Name: experiment})
+	}
+	s := all.Suites[i]
+	c.Class = experiment + "." + stage
+	s.Tests, s.Cases = s.Tests+1, append(s.Cases, c)
+	switch {
+	case c.Failure != nil:
+		s.Failures++
+	case c.Error != nil:
+		s.Errors++
+	case c.Skipped != nil:
+		s.Skipped++
+	}
+}
+
+// JUnit returns a suite for each experiment, with a case for each stage and each claim. It is
+// never empty, since Jenkins fails on a file without a test. It needs the Origin of a run in the store.
 func (r *Result) JUnit() (string, error) {
-	var suites []*suite
-	add := func(experiment, stage string, c testCase) *suite {
-		i := 0
-		for i < len(suites) && suites[i].Name != experiment {
-			i++
+	all := &suites{Name: fmt.Sprintf("runexp run %d", r.Run)}
+	tasks := map[[2]string][]pipeline.Task{}
+	for _, t := range r.Origin.Tasks {
+		place := [2]string{t.Experiment, t.Stage}
+		tasks[place] = append(tasks[place], t)
+	}
+	for _, s := range r.Stages {
+		// The stage that asked for a task decides what its failure means.
+		if own := tasks[[2]string{s.Experiment, s.Name}]; !own[0].Requested() {
+			all.add(s.Experiment, s.Name, stageCase(own))
 		}
-		if i == len(suites) {
-			suites = append(suites, &suite{Name: experiment})
-		}
-		c.Class = experiment + "." + stage
-		suites[i].Tests, suites[i].Cases = suites[i].Tests+1, append(suites[i].Cases, c)
-		return suites[i]
 	}
 	for _, check := range r.Checks {
-		switch c := (testCase{Name: check.Claim.Claim, Output: check.Detail}); check.Status {
+		c := testCase{Name: check.Claim.Claim, Output: check.Detail}
+		switch check.Status {
 		case "holds":
-			add(check.Experiment, check.Name, c)
 		case "failed":
-			c.Failure = &remark{check.Detail}
-			add(check.Experiment, check.Name, c).Failures++
+			c.Failure = &remark{Message: check.Detail}
 		default:
-			c.Skipped = &remark{check.Status + ": " + check.Detail}
-			add(check.Experiment, check.Name, c).Skipped++
+			c.Skipped = &remark{Message: check.Status + ": " + check.Detail}
 		}
+		all.add(check.Experiment, check.Name, c)
 	}
-	for _, t := range r.Origin.Tasks {
-		if t.Status == pipeline.Failed && !t.Requested() {
-			add(t.Experiment, t.Stage, testCase{Name: t.Label(), Error: &remark{t.Reason}}).Errors++
-		}
+	switch {
+	case r.Status != "done" && r.Status != "failed":
+		all.add("runexp", "run", testCase{Name: "run", Error: &remark{Message: "the run did not finish: its status is " + r.Status}})
+	case len(all.Suites) == 0:
+		all.add("runexp", "run", testCase{Name: "run"})
 	}
-	text, err := xml.MarshalIndent(struct {
-		XMLName xml.Name `xml:"testsuites"`
-		Name    string   `xml:"name,attr"`
-		Suites  []*suite `xml:"testsuite"`
-	}{Name: fmt.Sprintf("runexp run %d", r.Run), Suites: suites}, "", " ")
+	text, err := xml.MarshalIndent(all, "", " ")
 	return xml.Header + string(text) + "\n", err
+}
+
+// stageCase passes if all the tasks of a stage have a result. Its time is that of the ones that ran.
+func stageCase(tasks []pipeline.Task) testCase {
+	c := testCase{Name: tasks[0].Stage}
+	var counts pipeline.Counts
+	troubles := map[string][]string{}
+	for _, t := range tasks {
+		counts.Add(t.Status, 1)
+		switch t.Status {
+		case pipeline.Ran:
+			c.Seconds += t.Seconds
+		case pipeline.Failed, pipeline.Skipped:
+			troubles[t.Status] = append(troubles[t.Status], t.Label()+": "+t.Reason)
+		}
+	}
+	c.Seconds = math.Round(c.Seconds*1000) / 1000
+	c.Output = fmt.Sprintf("%d ran, %d cached, %d failed, %d skipped", counts.Ran, counts.Cached, counts.Failed, counts.Skipped)
+	about := func(status string) *remark {
+		first := slices.IndexFunc(tasks, func(t pipeline.Task) bool { return t.Status == status })
+		return &remark{tasks[first].Reason, strings.Join(troubles[status], "\n")}
+	}
+	if counts.Failed > 0 {
+		c.Error = about(pipeline.Failed)
+	} else if counts.Skipped > 0 {
+		c.Skipped = about(pipeline.Skipped)
+	}
+	return c
 }

@@ -25,8 +25,9 @@ type Origin struct {
 	// Files holds the hash of each file, by experiment and then by path.
 	Files map[string]map[string]string `json:"files"`
 
-	// Tasks are known only for a run in the store.
-	Tasks []pipeline.Task `json:"-"`
+	// Status and Tasks are known only for a run in the store.
+	Status string          `json:"-"`
+	Tasks  []pipeline.Task `json:"-"`
 }
 
 // A Stage sums up the tasks of one stage. Each text lists the values that occur among them.
@@ -75,7 +76,7 @@ func (s sets) texts() map[string]string {
 func OriginOf(s *history.Store, run *pipeline.Run) (*Origin, error) {
 	// A saved result is passed around, so it does not name the host.
 	machine, _, _ := strings.Cut(run.Machine, ", on ")
-	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Seconds: tenths(run.Seconds)}
+	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Status: run.Status, Seconds: tenths(run.Seconds)}
 	var err error
 	if o.Files, err = s.Files(run.ID); err != nil {
 		return nil, err
