@@ -49,6 +49,7 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 			r.Columns = append(r.Columns, c)
 		}
 	}
+	r.joinDateAndClock()
 	return nil
 }
 
@@ -64,15 +65,21 @@ func columnOf(a array.Array, values []float64) Column {
 		c.Unit, c.duration = "s", 1
 	}
 	if a.Zone != nil {
-		c.offsets = make([]int32, len(values))
+		c.zone, c.offsets = a.Zone, make([]int32, len(values))
 		for row, x := range values {
-			if math.Abs(x) < 1e12 {
-				_, offset := time.Unix(int64(math.Floor(x)), 0).In(a.Zone).Zone()
-				c.offsets[row] = int32(offset)
-			}
+			c.offsets[row] = int32(offsetIn(a.Zone, x))
 		}
 	}
 	return c
+}
+
+// offsetIn returns a zone's seconds east of UTC at an instant.
+func offsetIn(zone *time.Location, unix float64) float64 {
+	if !(math.Abs(unix) < 1e12) {
+		return 0
+	}
+	_, offset := time.Unix(int64(math.Floor(unix)), 0).In(zone).Zone()
+	return float64(offset)
 }
 
 // fromTexts reads a vector of strings as it would a column of a text table.

@@ -165,9 +165,12 @@ func (a *axis) write(t calendar.Time) string {
 }
 
 // writeComputed returns the label of a time that is not in the file.
-func (a *axis) writeComputed(t calendar.Time, step float64) string {
+func (a *axis) writeComputed(t calendar.Time, c calendar.Calendar) string {
 	if a.Kind == Numbers {
-		t.Unix = cell.Tidy(t.Unix, step)
+		t.Unix = cell.Tidy(t.Unix, c.Step)
+	}
+	if a.zone != nil {
+		t = c.Rezone(t, offsetIn(a.zone, t.Unix))
 	}
 	return a.write(t)
 }

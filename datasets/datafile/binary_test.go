@@ -70,6 +70,35 @@ func TestNumPy(t *testing.T) {
 	expectError(t, npy("'<f8'", "(7,)", six), datafile.Options{}, "cut short")
 }
 
+func TestTimesInParquetAndHDF5(t *testing.T) {
+	for _, c := range [][3]string{
+		{"parquetfile/testdata/pandas.parquet", "local", "2023-03-23T00:00:00+01:00 2023-03-24T00:00:00+01:00 2023-03-25T00:00:00+01:00 2023-03-26T00:00:00+01:00 2023-03-27T00:00:00+02:00"},
+		{"parquetfile/testdata/pandas.parquet", "month", "2023-11-01 2023-12-01 2024-01-01 2024-02-01 2024-03-01"},
+		{"parquetfile/testdata/pandas.parquet", "week", "2024-01-01 2024-01-08 2024-01-15 2024-01-22 2024-01-29"},
+		{"parquetfile/testdata/pandas.parquet", "elapsed", "0 60 120 180 240"},
+		{"parquetfile/testdata/pandas.parquet", "text", "2024-01-30 2024-01-31 2024-02-01 2024-02-02 2024-02-03"},
+		{"parquetfile/testdata/pandas.parquet", "__index_level_0__", "0 1 2 3 4 5"},
+		{"hdf5/testdata/plain-earliest.h5.gz", "days", `column "days", sample 2: the time is missing. To take the rows as they come, set time: none`},
+	} {
+		table, err := datafile.ReadFile("../internal/"+c[0], datafile.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		found, err := table.Find(c[1])
+		if err != nil {
+			t.Fatal(err)
+		}
+		line, err := table.Timeline(found[0], 3)
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = strings.Join(line.Labels(2), " ")
+		}
+		if got != c[2] {
+			t.Errorf("%s: got %s, want %s", c[1], got, c[2])
+		}
+	}
+}
+
 // book makes a workbook with a sheet of notes, then one of data from cell B2.
 func book(t *testing.T, date1904 bool, rows ...[]any) []byte {
 	t.Helper()

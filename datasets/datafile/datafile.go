@@ -26,6 +26,7 @@ import (
 	"runexp/datasets/internal/matfile"
 	"runexp/datasets/internal/npyfile"
 	"runexp/datasets/internal/option"
+	"runexp/datasets/internal/parquetfile"
 	"runexp/datasets/internal/workbook"
 )
 
@@ -134,7 +135,8 @@ func (r *reader) warn(format string, args ...any) {
 
 var unreadable = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password; save it as .xlsx with none"},
-	{"PAR1", "it is a Parquet file; save it as CSV"},
+	{"PARE\x15", "it is an encrypted Parquet file; save it with no encryption"},
+	{"ARROW1\x00", "it is an Arrow or Feather file; save it as Parquet"},
 	{"\x0e\x03\x13\x01", "it is an HDF4 file; convert it with h4toh5"},
 	{"BZh9", "it is packed with bzip2; unpack it, or use gzip"},
 	{"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip"},
@@ -166,6 +168,9 @@ func (r *reader) read(data []byte, depth int) error {
 	case starts(npyfile.Magic):
 		arrays, err := npyfile.Read("", data, r.budget)
 		return r.fromArrays(arrays, "NumPy .npy", err)
+	case starts(parquetfile.Magic) && bytes.IndexByte(data[:min(len(data), 1<<16)], 0) >= 0: // text may start so too
+		arrays, err := parquetfile.Read(data, r.budget)
+		return r.fromArrays(arrays, "Parquet", err)
 	case matfile.Detect(data):
 		return r.fromArrays(matfile.Read(data, r.budget))
 	case hdf5.Detect(data):

@@ -70,7 +70,7 @@ func (t *Table) Grid(column, rows int, step string) (*Timeline, []float64, error
 			}
 			return 1
 		})
-		return a.writeComputed(grid.Rezone(grid.After(grid.Origin, sample), sorted[max(k-1, 0)].Offset), grid.Step)
+		return a.writeComputed(grid.Rezone(grid.After(grid.Origin, sample), sorted[max(k-1, 0)].Offset), grid.Calendar)
 	}
 	return line, at, nil
 }

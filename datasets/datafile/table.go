@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -70,12 +71,13 @@ type Column struct {
 	Problem  string
 	Warnings []string
 
-	variable string   // the matrix or struct that it is part of
-	alias    string   // its name in one row of a header of several
-	offsets  []int32  // of its dates, in seconds east of UTC, if they were given
-	texts    []string // its cells, if some are neither numbers nor times
-	duration float64  // the seconds in its unit, if it was written as durations
-	isTime   bool     // that the file's format says it is the time
+	variable string         // the matrix or struct that it is part of
+	alias    string         // its name in one row of a header of several
+	offsets  []int32        // of its dates, in seconds east of UTC, if they were given
+	zone     *time.Location // of its dates, if the file names one
+	texts    []string       // its cells, if some are neither numbers nor times
+	duration float64        // the seconds in its unit, if it was written as durations
+	isTime   bool           // that the file's format says it is the time
 }
 
 // Summary returns the number of gaps, and the mean and range of the rest, which are NaN if there is none.

@@ -154,7 +154,7 @@ var hourName = regexp.MustCompile(`^(hour|hr|stunde|heure|hora)([ _]?(ending|beg
 func (t *Table) joinDateAndClock() {
 	for i := 1; i < len(t.Columns); i++ {
 		date, clock := &t.Columns[i-1], t.Columns[i]
-		if date.Kind != Dates || slices.ContainsFunc(date.Values, func(x float64) bool { return math.Abs(math.Mod(x, day)) > 0 }) {
+		if date.Kind != Dates || len(date.Values) != len(clock.Values) || slices.ContainsFunc(date.Values, func(x float64) bool { return math.Abs(math.Mod(x, day)) > 0 }) {
 			continue
 		}
 		unit := 1.0

@@ -63,7 +63,7 @@ func (t *Table) Timeline(column, rows int) (*Timeline, error) {
 		if found {
 			return a.write(a.times[k])
 		}
-		return a.writeComputed(c.After(a.times[k-1], sample-samples[k-1]), c.Step)
+		return a.writeComputed(c.After(a.times[k-1], sample-samples[k-1]), c)
 	}
 	return line, nil
 }

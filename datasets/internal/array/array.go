@@ -76,22 +76,26 @@ func (n Number) Known() bool {
 
 // Decode returns count numbers from data, whose starts are stride bytes apart.
 func (n Number) Decode(data []byte, order binary.ByteOrder, count, stride int) []float64 {
-	values := make([]float64, count)
+	values, read := make([]float64, count), n.Reader(order)
 	for i := range values {
-		var bits uint64
-		switch item := data[i*stride:]; n.Size {
-		case 1:
-			bits = uint64(item[0])
-		case 2:
-			bits = uint64(order.Uint16(item))
-		case 4:
-			bits = uint64(order.Uint32(item))
-		default:
-			bits = order.Uint64(item)
-		}
-		values[i] = n.value(bits)
+		values[i] = read(data[i*stride:])
 	}
 	return values
+}
+
+// Reader returns a function that reads the number at the start of some bytes.
+func (n Number) Reader(order binary.ByteOrder) func(item []byte) float64 {
+	return func(item []byte) float64 {
+		switch n.Size {
+		case 1:
+			return n.value(uint64(item[0]))
+		case 2:
+			return n.value(uint64(order.Uint16(item)))
+		case 4:
+			return n.value(uint64(order.Uint32(item)))
+		}
+		return n.value(order.Uint64(item))
+	}
 }
 
 func (n Number) value(bits uint64) float64 {

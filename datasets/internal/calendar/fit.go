@@ -16,6 +16,7 @@ func Fit(times []Time) Calendar {
 	fixed := Calendar{offset: times[len(times)-1].Offset}
 	elapsed := fixed.fit(times)
 	if !slices.ContainsFunc(times, func(t Time) bool { return t.Offset != fixed.offset }) {
+		elapsed.local = elapsed.at != nil
 		return elapsed.Calendar
 	}
 	local := Calendar{local: true}.fit(times)
