@@ -59,6 +59,9 @@ func (s *source) record(output, input choice, time, step string, ragged bool) (*
 	if err := r.findSamples(clock, step); err != nil {
 		return nil, err
 	}
+	if step != "" && clock < 0 && time != noTime {
+		s.warn("no column of times was found, so resample counts rows; name one with time, or say time: none")
+	}
 	var names []string
 	var values [][]float64
 	for _, i := range channels {
