@@ -16,11 +16,12 @@ func (a About) TrainedOn(d *series.Data) bool { return series.Hash(d.Train) == a
 // model's forecast of those samples of d's test part for which scored is true, and d has its
 // channels in the model's order.
 //
-// A model that was fitted to d's own training part has not seen the test part, as the stage
-// that made d saw to that. Any other is asked for its fingerprints.
+// Validation data vouch for a model that was fitted to their own training part. Any other model is
+// asked for its fingerprints.
 func (a About) Judge(d *series.Data, scored func(sample int) bool, remarks *notes.Notes, warn func(string)) {
 	defer remarks.ScoredOn(d.Validation)
-	if a.TrainedOn(d) {
+	own := a.TrainedOn(d)
+	if own && (d.Validation || !d.Separate) {
 		return
 	}
 	prints := slices.Clone(a.Provenance.Samples)
@@ -36,16 +37,21 @@ func (a About) Judge(d *series.Data, scored func(sample int) bool, remarks *note
 			prints[c] = series.Fingerprint{}
 		}
 	}
-	seen, count := d.Seen(prints), 0
+	seen, count, total := d.Seen(prints), 0, 0
 	for sample := range d.Test.Len() {
-		if scored(sample) && slices.ContainsFunc(seen, func(marks []bool) bool { return marks[sample] }) {
+		if !scored(sample) {
+			continue
+		}
+		total++
+		if slices.ContainsFunc(seen, func(marks []bool) bool { return marks[sample] }) {
 			count++
 		}
 	}
-	if count == 0 {
+	// Clean records that start alike may have a few values in common.
+	if count == 0 || own && 2*count < total {
 		return
 	}
 	remarks.InSample = fmt.Sprintf("the model was trained on at least %d of the samples that it forecasts", count)
 	remarks.Notes = append(remarks.Notes, "A model was trained on samples that it is scored on, so its figures are in-sample.")
-	warn(remarks.InSample + ", so the scores flatter it; fit it on the data that it forecasts")
+	warn(remarks.InSample + ", so the scores flatter it")
 }

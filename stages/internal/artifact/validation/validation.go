@@ -12,6 +12,7 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/series"
 )
 
 const folder = "validation"
@@ -59,4 +60,27 @@ func Errors(set *forecasts.Set, output int, visit func(e, variance float64)) {
 			}
 		}
 	}
+}
+
+// Overlaps reports whether a validation forecast has true outputs in common with another forecast.
+func Overlaps(held, other *forecasts.Set) bool { return series.Overlap(truths(other), truths(held)) }
+
+// truths returns the true outputs that a forecast covers, with a record for each unbroken stretch.
+func truths(set *forecasts.Set) (records []series.Record) {
+	end := -1
+	for _, o := range set.Origins {
+		if len(o.Truth) != 1 {
+			continue
+		}
+		if o.At > end {
+			records, end = append(records, series.Record{}), o.At
+			records[len(records)-1].Outputs = make([][]float64, len(set.Outputs))
+		}
+		last := records[len(records)-1]
+		for c, y := range o.Truth[0] {
+			last.Outputs[c] = append(last.Outputs[c], y[min(max(end-o.At, 0), len(y)):]...)
+		}
+		end = max(end, o.At+o.Steps())
+	}
+	return records
 }

@@ -63,7 +63,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	if truth != nil {
 		remarks.ScoredOn(truth.Validation)
 	}
-	if series.Overlap(truths(set), truths(held)) {
+	if validation.Overlaps(held, set) {
 		remarks.Validation, remarks.InSample = false, "the intervals were calibrated on the samples that they forecast"
 		remarks.Notes = append(remarks.Notes, "Intervals were calibrated on samples that they are scored on.")
 	}
@@ -90,26 +90,6 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	}
 	recipe.Factors = factors
 	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
-}
-
-// truths returns the true outputs that a forecast covers, with a record for each unbroken stretch.
-func truths(set *forecasts.Set) (records []series.Record) {
-	end := -1
-	for _, o := range set.Origins {
-		if len(o.Truth) != 1 {
-			continue
-		}
-		if o.At > end {
-			records, end = append(records, series.Record{}), o.At
-			records[len(records)-1].Outputs = make([][]float64, len(set.Outputs))
-		}
-		last := records[len(records)-1]
-		for c, y := range o.Truth[0] {
-			last.Outputs[c] = append(last.Outputs[c], y[min(max(end-o.At, 0), len(y)):]...)
-		}
-		end = max(end, o.At+o.Steps())
-	}
-	return records
 }
 
 // factor comes from the n standardised errors z = |e|/√v, taken after any transform. For nlpd it is their root mean

@@ -81,6 +81,11 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 	for _, m := range members {
 		sets, validated = append(sets, m.set), append(validated, m.validated)
 	}
+	// To mix validation forecasts by their own errors is what gives an ensemble its validation/.
+	if remarks.Test && given == nil && len(s.Validation) > 0 && validation.Overlaps(validated[0], sets[0]) {
+		remarks.Notes = append(remarks.Notes, "An ensemble was weighted on samples that it is scored on.")
+		t.Warn("the validation forecasts cover samples of the test part, so the weights have seen it")
+	}
 	weights := s.weigh(members, given)
 	recipe := s.recipe(members, weights)
 	mixed, used := mix(sets, recipe)

@@ -270,3 +270,18 @@ func TestACommandForecastsEachRecord(t *testing.T) {
 		}
 	}
 }
+
+func TestATestRecordThatWasTrainedOnIsNoted(t *testing.T) {
+	b, rng := newBench(t), rand.New(rand.NewPCG(7, 5))
+	r := stagetest.Record(rng, "", 1, 1, 100)
+	for want, test := range []series.Record{stagetest.Record(rng, "", 1, 1, 70), r.Cut(30, 100)} {
+		d := stagetest.Data(r)
+		d.Separate, test.Warmup = true, 5
+		d.SetTest(test)
+		data := b.Write(d)
+		remarks, err := notes.Read(b.Run(&Forecast{Model: b.Fit(data), Data: data}))
+		if err != nil || len(remarks.Notes) != want || len(b.Warnings) != want {
+			t.Errorf("got %+v, %v, and the warnings %q; want %d of each", remarks, err, b.Warnings, want)
+		}
+	}
+}

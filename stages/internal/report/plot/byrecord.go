@@ -13,6 +13,8 @@ const (
 	recordAxis = "record"
 	// mostRecords is how many records of a part are drawn, unless where names them.
 	mostRecords = 8
+	// trainingPanel is the title of a training record that the test part does not follow.
+	trainingPanel = "training record"
 )
 
 // inRecord returns at with the record's name, if it has one.
@@ -22,6 +24,15 @@ func (d *drawing) inRecord(at place, name string) place {
 	}
 	d.records = true
 	return d.with(at, recordAxis, name)
+}
+
+// keepApart keeps what has no panel's title out of the panels of separate training records.
+func (d *drawing) keepApart() {
+	for i, p := range d.pieces {
+		if _, titled := p.at[panelAxis]; d.separate && !titled {
+			d.pieces[i].at = d.with(p.at, panelAxis, "")
+		}
+	}
 }
 
 // someRecords returns those that are to be drawn, and says if that is not all.

@@ -66,6 +66,7 @@ func (d *drawing) places(axes []string) ([]place, error) {
 }
 
 func (d *drawing) panels() ([]figure.Panel, error) {
+	d.keepApart()
 	axes := d.panelAxes()
 	places, err := d.places(axes)
 	if len(places) == 0 {

@@ -21,8 +21,9 @@ type drawing struct {
 	pieces []piece
 	// These are listed under the panels.
 	shown, failed, diverged, stateless []string
-	// records says that the data or forecasts have named records.
-	records bool
+	// records says that the data or forecasts have named records, and separate that the
+	// training records have panels of their own.
+	records, separate bool
 	// ranks orders the values of each axis.
 	ranks map[string]map[string]int
 }

@@ -190,7 +190,8 @@ func (d *drawing) series(l *Layer, sources []source) error {
 // addTraining gives separate training records panels of their own.
 func (d *drawing) addTraining(l *Layer, at place, all *series.Data) {
 	if all.Separate && l.Panel == "" && l.Part != "train" {
-		at = d.with(at, panelAxis, "training record")
+		at = d.with(at, panelAxis, trainingPanel)
+		d.separate = true
 	}
 	for _, r := range d.someRecords(l, all.TrainRecords()) {
 		n, from := r.Len(), 0
