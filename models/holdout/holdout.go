@@ -47,7 +47,7 @@ func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, tra
 	if s.Validation == 0 {
 		training = CheckpointsOf(ctx).record(training)
 	}
-	cut := train.Len() - int(math.Round(s.Validation*float64(train.Len())))
+	cut := cutAt(train, s.Validation)
 	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
 	if unfit := j.unfit(); s.Validation == 0 || unfit != "" {
 		m, err := run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"math"
 	"slices"
 
 	"runexp/models/forecast"
@@ -54,6 +55,15 @@ type Data struct {
 func (d *Data) Label(sample int) string {
 	r := RecordAt(d.TestRecords(), sample)
 	return r.Label(sample - r.Start)
+}
+
+// HeldOut returns how many of n samples or records a validation segment has, given as their
+// number or as a fraction.
+func HeldOut(validation float64, n int) int {
+	if validation < 1 {
+		return max(int(math.Round(validation*float64(n))), 1)
+	}
+	return int(min(validation, math.MaxInt32))
 }
 
 // Hash identifies the samples of a series.

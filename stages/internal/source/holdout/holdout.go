@@ -47,14 +47,6 @@ func (h *Holdout) Check() error {
 	return nil
 }
 
-// Length returns how many of n samples or records a segment has.
-func Length(validation float64, n int) int {
-	if validation < 1 {
-		return max(int(math.Round(validation*float64(n))), 1)
-	}
-	return int(min(validation, math.MaxInt32))
-}
-
 // Run divides the training part.
 func (h *Holdout) Run(_ context.Context, t *stage.Task) error {
 	d, err := series.ReadTrain(h.Data)
@@ -86,7 +78,7 @@ func (h *Holdout) blocked() bool { return h.KeepLater && h.Fold > 0 }
 func (h *Holdout) segments(t *stage.Task, records []series.Record) (train, test []series.Record, err error) {
 	longest := 0
 	for _, r := range records {
-		n, length := r.Len(), Length(h.Validation, r.Len())
+		n, length := r.Len(), series.HeldOut(h.Validation, r.Len())
 		longest = max(longest, n)
 		if float64(length)*(float64(h.Fold)+1) > float64(n-2) {
 			train = append(train, r)
@@ -97,7 +89,7 @@ func (h *Holdout) segments(t *stage.Task, records []series.Record) (train, test 
 		train, test = append(train, kept), append(test, held)
 	}
 	if len(test) == 0 {
-		return nil, nil, fmt.Errorf("holding out %d × %d of the %d training samples leaves too few to train on", h.Fold+1, Length(h.Validation, longest), longest)
+		return nil, nil, fmt.Errorf("holding out %d × %d of the %d training samples leaves too few to train on", h.Fold+1, series.HeldOut(h.Validation, longest), longest)
 	}
 	if short := len(train) - len(test); short > 0 {
 		t.Warn(fmt.Sprintf("%d of the %d records are too short for this segment, and are used whole for training", short, len(train)))
@@ -128,7 +120,7 @@ func (h *Holdout) segment(r series.Record, cut, end int) (train, test series.Rec
 
 // wholeRecords holds out a group of records. The first group may be smaller than the rest.
 func (h *Holdout) wholeRecords(_ *stage.Task, records []series.Record) (train, test []series.Record, err error) {
-	n, length := len(records), Length(h.Validation, len(records))
+	n, length := len(records), series.HeldOut(h.Validation, len(records))
 	switch {
 	case n == 1:
 		return nil, nil, stage.Blame("records", "the training part is one record, so none can be left out")

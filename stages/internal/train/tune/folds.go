@@ -9,7 +9,6 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/series"
-	"runexp/stages/internal/source/holdout"
 )
 
 const (
@@ -47,18 +46,18 @@ func (s *Tune) divide(d *series.Data) division {
 func (s *Tune) canLeaveOut(records []series.Record) bool {
 	needed := s.Warmup + max(s.Warmup, *cmp.Or(s.Horizon, new(1)))
 	short := slices.ContainsFunc(records, func(r series.Record) bool { return r.Len() < needed })
-	return s.Validation < 1 && len(records) >= fewestRecords && !short && holdout.Length(s.Validation, len(records)) < len(records)
+	return s.Validation < 1 && len(records) >= fewestRecords && !short && series.HeldOut(s.Validation, len(records)) < len(records)
 }
 
 // validated counts the samples that the next fold holds out.
 func (s *Tune) validated(records []series.Record, v division) (samples int) {
 	if !v.records {
 		for _, r := range records {
-			samples += holdout.Length(s.Validation, r.Len())
+			samples += series.HeldOut(s.Validation, r.Len())
 		}
 		return samples
 	}
-	length := holdout.Length(s.Validation, len(records))
+	length := series.HeldOut(s.Validation, len(records))
 	end := max(len(records)-v.count*length, 0)
 	for _, r := range records[max(end-length, 0):end] {
 		samples += max(r.Len()-s.Warmup, 1)
@@ -114,7 +113,7 @@ func (r *running) join(results []stage.Input, d *series.Data) (*forecasts.Set, e
 			// A test record starts where its record does, or else follows what was trained on.
 			o.At += part.Before.Len() - part.Start
 			if r.runIn {
-				skip(o, part.Len()-holdout.Length(r.Validation, record.Len())-o.At)
+				skip(o, part.Len()-series.HeldOut(r.Validation, record.Len())-o.At)
 			}
 			o.At += record.Start
 		}
