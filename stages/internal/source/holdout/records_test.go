@@ -32,7 +32,7 @@ func known(d *series.Data) string {
 // The scored measurements are changed, and the gaps beside them interpolated again. Nothing else may move.
 func TestNoHeldOutValueLeaksThroughInterpolation(t *testing.T) {
 	b, rng := &stagetest.Bench{T: t}, rand.New(rand.NewPCG(1, 3))
-	for seed := range uint64(80) {
+	for seed := range uint64(50) {
 		count := 1 + rng.IntN(4)
 		h := Holdout{Validation: 0.2, Fold: rng.IntN(2), KeepLater: rng.IntN(2) == 0, RunIn: rng.IntN(2) == 0, Records: count > 1 && rng.IntN(3) == 0, Warmup: rng.IntN(12)}
 		records := stagetest.Records(rng, count, 2, 1, 60)

@@ -111,7 +111,7 @@ func TestRefuses(t *testing.T) {
 		`did you mean "run"`:        {Scores: good, Average: []string{"runs"}},
 		"every gathered axis":       {Scores: good, Average: []string{"run", "units"}},
 		"over: [units]":             {Scores: []stage.Input{{Dir: good[0].Dir}}},
-		"score without each":        {Scores: grid(t, stage.MetricsFile, true, `[{"at": {"step": 1}}, {"at": {"step": 2}}]`)},
+		"score without each":        {Scores: grid(t, stage.MetricsFile, true, `[{"at": {"step": 1}, "metrics": {"rmse": 1}}, {"at": {"step": 2}, "metrics": {"rmse": 2}}]`)},
 	} {
 		if _, _, err := run(t, s); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -19,7 +19,8 @@ const (
 
 // A division says how the training part is cut into folds.
 type division struct {
-	count                   int
+	// numbers lists the folds to use, and empty those that have no measured output.
+	numbers, empty          []int
 	records, blocked, runIn bool
 }
 
@@ -31,12 +32,21 @@ func (s *Tune) divide(d *series.Data) division {
 		v.blocked = s.Split == "blocked" || s.Split == "adaptive" && !trending
 		v.runIn = s.RunIn && len(d.Inputs) > 0 && s.Horizon == nil
 	}
-	for validated := 0; v.count < s.Folds && (s.Enough == 0 || validated < s.Enough); v.count++ {
-		samples := s.validated(records, v)
-		if v.records && v.count > 0 && samples == 0 {
-			break
+	validated := 0
+	for k := 0; len(v.numbers) == 0 || k < s.Folds && (s.Enough == 0 || validated < s.Enough); k++ {
+		samples, measured := count(s.segments(records, v, k))
+		switch {
+		case samples == 0 && (k == 0 || !v.records && k < s.Folds):
+			// The stage holdout says why it does not fit.
+			v.numbers = append(v.numbers, k)
+			return v
+		case samples == 0:
+			return v
+		case measured:
+			v.numbers, validated = append(v.numbers, k), validated+samples
+		default:
+			v.empty = append(v.empty, k)
 		}
-		validated += samples
 	}
 	return v
 }
@@ -49,20 +59,34 @@ func (s *Tune) canLeaveOut(records []series.Record) bool {
 	return s.Validation < 1 && len(records) >= fewestRecords && !short && series.HeldOut(s.Validation, len(records)) < len(records)
 }
 
-// validated counts the samples that the next fold holds out.
-func (s *Tune) validated(records []series.Record, v division) (samples int) {
-	if !v.records {
-		for _, r := range records {
-			samples += series.HeldOut(s.Validation, r.Len())
+// segments returns what fold k scores, which is nothing if the records are too few or too short.
+func (s *Tune) segments(records []series.Record, v division, k int) (held []series.Record) {
+	if v.records {
+		length := series.HeldOut(s.Validation, len(records))
+		end := max(len(records)-k*length, 0)
+		for _, r := range records[max(end-length, 0):end] {
+			held = append(held, r.Cut(min(s.Warmup, max(r.Len()-1, 0)), r.Len()))
 		}
-		return samples
+		return held
 	}
-	length := series.HeldOut(s.Validation, len(records))
-	end := max(len(records)-v.count*length, 0)
-	for _, r := range records[max(end-length, 0):end] {
-		samples += max(r.Len()-s.Warmup, 1)
+	for _, r := range records {
+		length := series.HeldOut(s.Validation, r.Len())
+		if end := r.Len() - k*length; end-length >= 2 {
+			held = append(held, r.Cut(end-length, end))
+		}
 	}
-	return samples
+	return held
+}
+
+// count returns the number of samples, and whether any output is measured.
+func count(records []series.Record) (samples int, measured bool) {
+	for _, r := range records {
+		samples += r.Len()
+		for _, y := range r.Measured(0).Outputs {
+			measured = measured || slices.ContainsFunc(y, func(x float64) bool { return !math.IsNaN(x) })
+		}
+	}
+	return samples, measured
 }
 
 // trends reports whether most of the last third of y lies outside the range of what came

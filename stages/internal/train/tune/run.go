@@ -35,8 +35,14 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	folds := s.divide(d)
 	s = s.withinPast(folds)
 	r := &running{Tune: s, task: t, division: folds, log: trials.Log{Metric: string(s.Metric), Options: s.Space.Names()}}
+	if len(r.numbers) == 0 {
+		return errors.New("no validation segment has a measured output")
+	}
+	if len(r.empty) > 0 {
+		t.Warn(fmt.Sprintf("%d of the validation segments have no measured output, and are passed over", len(r.empty)))
+	}
 	var cuts []*stage.Request
-	for k := range r.count {
+	for _, k := range r.numbers {
 		cuts = append(cuts, s.fold(k, r.division))
 	}
 	if r.folds, err = t.Request(ctx, cuts...); err != nil {
@@ -70,7 +76,7 @@ func (r *running) try(ctx context.Context, points []strategy.Point) ([]float64, 
 	var requests []*stage.Request
 	for i, p := range points {
 		for k, fold := range r.folds {
-			forecast, scores := r.trial(r.Space.Values(p), fold, fmt.Sprintf("trial=%d fold=%d", len(r.log.Trials)+i+1, k))
+			forecast, scores := r.trial(r.Space.Values(p), fold, fmt.Sprintf("trial=%d fold=%d", len(r.log.Trials)+i+1, r.numbers[k]))
 			requests = append(requests, forecast, scores)
 		}
 	}

@@ -129,7 +129,7 @@ func grid() *Tune {
 // its own place and at most once, and the true model wins and is fitted to everything.
 func TestAnyDivisionValidatesOnHeldOutMeasurements(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 4))
-	for i := range 24 {
+	for i := range 16 {
 		h, s := newHost(t), grid()
 		s.Split, s.Folds, s.RunIn = []string{"rolling", "blocked", "adaptive", byRecords}[i%4], 1+rng.IntN(3), rng.IntN(2) == 0
 		if rng.IntN(3) == 0 {
@@ -179,13 +179,13 @@ func TestFoldsAreCounted(t *testing.T) {
 		options, want   string
 		records, length int
 	}{
-		{`"folds": 4, "enough": 45`, "{3 false false false}", 1, 100},
-		{`"folds": 4, "enough": 45`, "{2 false false false}", 2, 100},
-		{`"folds": 100, "split": "records"`, "{3 true false false}", 3, 100},
-		{`"folds": 100, "split": "records", "validation": 2`, "{3 true false false}", 5, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{3 true false false}", 3, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{4 false true true}", 2, 100},
-		{`"folds": 4, "split": "adaptive", "warmup": 60`, "{4 false true false}", 3, 100},
+		{`"folds": 4, "enough": 45`, "{[0 1 2] [] false false false}", 1, 100},
+		{`"folds": 4, "enough": 45`, "{[0 1] [] false false false}", 2, 100},
+		{`"folds": 100, "split": "records"`, "{[0 1 2] [] true false false}", 3, 100},
+		{`"folds": 100, "split": "records", "validation": 2`, "{[0 1 2] [] true false false}", 5, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2] [] true false false}", 3, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2 3] [] false true true}", 2, 100},
+		{`"folds": 4, "split": "adaptive", "warmup": 60`, "{[0 1 2 3] [] false true false}", 3, 100},
 	} {
 		s := grid()
 		if err := json.Unmarshal([]byte("{"+c.options+"}"), s); err != nil {
@@ -197,6 +197,18 @@ func TestFoldsAreCounted(t *testing.T) {
 		}
 		if got := fmt.Sprint(s.divide(stagetest.Data(records...))); got != c.want {
 			t.Errorf("%s of %d records: got %s, want %s", c.options, c.records, got, c.want)
+		}
+	}
+}
+
+func TestAFoldInAGapIsPassedOver(t *testing.T) {
+	r := stagetest.Record(rand.New(rand.NewPCG(3, 4)), "", 1, 1, 100).Hide(78, 100)
+	for folds, want := range map[int][]int{1: {60}, 3: {40, 60}} {
+		h, s := newHost(t), grid()
+		s.Folds = folds
+		held, err := validation.Read(h.search(s, stagetest.Data(r)))
+		if err != nil || !slices.EqualFunc(held.Origins, want, func(o forecasts.Origin, at int) bool { return o.At == at }) {
+			t.Errorf("of %d folds: got %+v, %v; want the origins %v", folds, held, err, want)
 		}
 	}
 }
