@@ -27,8 +27,9 @@ type experiment struct {
 	stages []*graph.Stage
 	// changed tells, for a report with published figures, whether a task departs from their setting.
 	changed map[*graph.Stage]func(*graph.Task) bool
-	budgets map[*graph.Stage]int
-	files   map[string]store.NamedFile
+	// budgets counts the tasks that a stage's may ask for, and trials adds up their option "budget".
+	budgets, trials map[*graph.Stage]int
+	files           map[string]store.NamedFile
 	// keys are those of the tasks that have no inputs, which are known from the start.
 	keys map[*graph.Task]string
 }
@@ -131,7 +132,7 @@ func needed(g *graph.Graph, only []string) []*graph.Stage {
 // check decodes the options of every task.
 func (p *Plan) check(e *experiment) error {
 	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]store.NamedFile{}
-	e.keys = map[*graph.Task]string{}
+	e.keys, e.trials = map[*graph.Task]string{}, map[*graph.Stage]int{}
 	var mistakes value.Mistakes
 	settings := map[*graph.Task]setting{}
 	declared := map[*graph.Stage]*value.Source{}
@@ -156,6 +157,8 @@ func (p *Plan) check(e *experiment) error {
 				budget, examples = budget*len(t.Search.Repeated), nil // binding has checked them
 			}
 			e.budgets[t.Stage] += budget
+			trials, _ := bound.Canonical["budget"].(int)
+			e.trials[t.Stage] += trials
 			mistakes.Add(p.checkRequests(examples, t.Stage.Pos))
 		}
 	}))

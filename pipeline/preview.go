@@ -16,6 +16,12 @@ type StagePreview struct {
 	Budget int
 	// Each task is Cached, Due with a reason, or Waiting for an input that may change.
 	Tasks []*Task
+	// Estimate is the time of those that are not Cached.
+	Estimate Estimate
+	// Shipped names the shipped experiment that this one is or extends, if any. Altered is set if
+	// a file or the command line changes it.
+	Shipped string
+	Altered bool
 }
 
 // Preview looks every task up in the store in dir, and changes nothing there.
@@ -30,6 +36,12 @@ func (p *Plan) Preview(dir string) ([]StagePreview, error) {
 	c := cache{p, s, of}
 	var stages []StagePreview
 	for _, e := range p.experiments {
+		var timings []store.Timing
+		if s != nil {
+			if timings, err = s.Timings(e.name); err != nil {
+				return nil, err
+			}
+		}
 		for _, stage := range e.stages {
 			preview := StagePreview{Experiment: e.name, Name: stage.Name, Kind: "command", Axes: stage.Axes(), Budget: e.budgets[stage]}
 			if stage.Kind != nil {
@@ -46,6 +58,8 @@ func (p *Plan) Preview(dir string) ([]StagePreview, error) {
 					preview.Tasks = append(preview.Tasks, of[t].public())
 				}
 			}
+			preview.Estimate = e.estimate(stage, preview, timings)
+			preview.Shipped, preview.Altered = e.shipped()
 			stages = append(stages, preview)
 		}
 	}

@@ -1,51 +1,82 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"math"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"runexp/artifacts/reference"
+	"runexp/cmd/runexp/internal/estimate"
 	"runexp/cmd/runexp/internal/progress"
+	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
+	"runexp/stages/tables"
 )
 
 func (a *app) planCommand() *cobra.Command {
 	var (
 		selection pipeline.Selection
 		each      bool
+		cores     int
 	)
 	c := &cobra.Command{
-		Use:     "plan EXPERIMENT...",
-		Short:   "Check experiments, and say what would run and why",
-		Long:    "Check experiments, and say what would run and why. --format is text, json, dot or mermaid.",
+		Use:   "plan EXPERIMENT...",
+		Short: "Check experiments, and say what would run, why, and for how long",
+		Long: "Check experiments, and say what would run, why, and about how long it would take. The time comes from earlier runs in the store, " +
+			"or from a shipped experiment's reference result. --format is text, json, dot or mermaid.",
 		Example: "  runexp plan mine.yaml --set lags=20\n  runexp plan girard2003 --format dot | dot -Tsvg > graph.svg",
 		RunE: func(c *cobra.Command, _ []string) error {
 			if err := a.allow("text", "json", "dot", "mermaid"); err != nil {
 				return err
+			}
+			if c.Flags().Changed("jobs") && cores < 1 {
+				return errors.New("-j must be at least 1")
 			}
 			plan, err := a.load(c.Context(), selection)
 			if err != nil {
 				return err
 			}
 			stages, err := unlessStopped(c.Context(), func() ([]pipeline.StagePreview, error) { return plan.Preview(a.dir) })
-			switch {
-			case err != nil:
+			if err != nil {
 				return failed(err)
-			case a.format == "json":
-				return a.printJSON(planJSON(stages))
-			case a.format == "text":
-				return a.print(planText(stages, each, a.width()))
+			}
+			time := estimate.Of(stages, cmp.Or(cores, runtime.GOMAXPROCS(0)), references())
+			switch a.format {
+			case "json":
+				return a.printJSON(planJSON(stages, time))
+			case "text":
+				return a.print(planText(stages, time, each, a.width()))
 			}
 			return a.print(planGraph(stages, a.format))
 		},
 	}
 	a.selecting(c, &selection)
 	c.Flags().BoolVar(&each, "tasks", false, "list every task that would run")
+	c.Flags().IntVarP(&cores, "jobs", "j", 0, "`cores` to give the time for; by default, all")
 	return c
+}
+
+// references returns a reader of the shipped results that reads each once, and gives nil for none.
+func references() func(name string) *result.Origin {
+	read := map[string]*result.Origin{}
+	return func(name string) *result.Origin {
+		if _, done := read[name]; !done {
+			var saved struct{ *result.Origin }
+			data, _ := reference.Files.ReadFile(name + ".json")
+			_ = json.Unmarshal(data, &saved) // without one, the time is not known
+			read[name] = saved.Origin
+		}
+		return read[name]
+	}
 }
 
 // load checks the selected experiments, and shows their warnings.
@@ -94,7 +125,7 @@ func reasons(s pipeline.StagePreview) []string {
 	return all
 }
 
-func planText(stages []pipeline.StagePreview, each bool, width int) string {
+func planText(stages []pipeline.StagePreview, time *estimate.Time, each bool, width int) string {
 	var (
 		total tally
 		list  strings.Builder
@@ -102,7 +133,8 @@ func planText(stages []pipeline.StagePreview, each bool, width int) string {
 	rows := [][]string{{"stage", "kind", "tasks", "cached", "to run", "why"}}
 	for _, s := range stages {
 		n, name, why := new(tally).add(s.Tasks), s.Name, reasons(s)
-		if total.add(s.Tasks); stages[0].Experiment != stages[len(stages)-1].Experiment {
+		total.add(s.Tasks)
+		if stages[0].Experiment != stages[len(stages)-1].Experiment {
 			name = s.Experiment + "/" + name
 		}
 		if n.Total == 0 {
@@ -121,10 +153,17 @@ func planText(stages []pipeline.StagePreview, each bool, width int) string {
 	if total.Waiting > 0 {
 		summary += fmt.Sprintf(", and %d more if their inputs change", total.Waiting)
 	}
-	return list.String() + columns(rows, width) + summary + "\n"
+	summary += "\n"
+	for i, line := range time.Lines() {
+		if i > 0 {
+			summary += "  "
+		}
+		summary += tables.Wrap(progress.Plain(line), "    ", width-2)
+	}
+	return list.String() + columns(rows, width) + summary
 }
 
-func planJSON(stages []pipeline.StagePreview) any {
+func planJSON(stages []pipeline.StagePreview, time *estimate.Time) any {
 	type entry struct {
 		Experiment string   `json:"experiment"`
 		Name       string   `json:"name"`
@@ -134,16 +173,22 @@ func planJSON(stages []pipeline.StagePreview) any {
 		Tasks      *tally   `json:"tasks"`
 		Budget     int      `json:"budget,omitempty"`
 		Reasons    []string `json:"reasons"`
+		// Seconds is null where it is not known.
+		Seconds *float64 `json:"seconds"`
 	}
 	var (
 		total   tally
 		entries []entry
 	)
-	for _, s := range stages {
+	for i, s := range stages {
 		total.add(s.Tasks)
-		entries = append(entries, entry{s.Experiment, s.Name, s.Kind, s.Axes, append([]string{}, s.Needs...), new(tally).add(s.Tasks), s.Budget, reasons(s)})
+		seconds := &time.Stages[i]
+		if math.IsNaN(*seconds) {
+			seconds = nil
+		}
+		entries = append(entries, entry{s.Experiment, s.Name, s.Kind, s.Axes, append([]string{}, s.Needs...), new(tally).add(s.Tasks), s.Budget, reasons(s), seconds})
 	}
-	return map[string]any{"tasks": total, "stages": entries}
+	return map[string]any{"tasks": total, "stages": entries, "time": time}
 }
 
 // planGraph draws the stages. Their names hold only letters, digits, _ and -, so need no escaping.
