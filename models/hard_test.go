@@ -59,6 +59,11 @@ func (*warnings) Progress(int, int) {}
 
 func (s subject) is(names ...string) bool { return slices.Contains(names, s.Name) }
 
+// overTime reports whether the model has no lagged outputs, as it forecasts from trend and season.
+func (s subject) overTime() bool {
+	return s.is("seasonal-naive", "theta", "ets", "gp-time", "combination")
+}
+
 // quick suits the cases that need no good fit. A model ignores the options that it lacks.
 const quick = `{"lags": 2, "features": 8, "units": 4, "iterations": 5, "restarts": 0}`
 
@@ -189,7 +194,7 @@ func shiftedAndScaled(t *testing.T, s subject) {
 
 func tooFewRows(t *testing.T, s subject) {
 	y, u := plant(6)
-	if s.is("mean", "persistence") { // which have no lags
+	if s.is("mean", "persistence") || s.overTime() { // which have no lags
 		s.stable(t, series(y, u), 1)
 		return
 	}
@@ -215,8 +220,12 @@ func impulses(t *testing.T, s subject) {
 		}
 		return 0
 	})
-	mean := s.stable(t, series(append([]float64{0}, u[:n-1]...), u), steps, s.learning()).Mean[0]
-	if !s.is("mean", "persistence") && (floats.MaxIdx(mean) != at+1 || approx.Below(mean[at+1], 0.5)) {
+	options := []string{s.learning()}
+	if s.is("gp-time") { // whose inputs act on their own sample by default
+		options = append(options, `{"input_delay": 1}`)
+	}
+	mean := s.stable(t, series(append([]float64{0}, u[:n-1]...), u), steps, options...).Mean[0]
+	if !s.is("mean", "persistence", "seasonal-naive", "theta", "ets", "combination") && (floats.MaxIdx(mean) != at+1 || approx.Below(mean[at+1], 0.5)) {
 		t.Errorf("an impulse at step %d gives %.2f", at+1, mean)
 	}
 }
@@ -224,7 +233,7 @@ func impulses(t *testing.T, s subject) {
 func wholeNumbers(t *testing.T, s subject) {
 	y := []float64{1024, 512, 256, 128, 64, 32, 16, 8, 4, 2, 1, 0.5, 0.25}
 	mean := s.stable(t, series(y), 2, `{"lags": 1}`).Mean[0]
-	if !s.is("persistence") && mean[0] == math.Trunc(mean[0]) || s.is("arx") && !floats.EqualApprox(mean, y[11:], 1e-3) {
+	if !s.is("persistence", "seasonal-naive") && mean[0] == math.Trunc(mean[0]) || s.is("arx") && !floats.EqualApprox(mean, y[11:], 1e-3) {
 		t.Errorf("… 8, 4, 2, 1 goes on as %v", mean)
 	}
 }

@@ -12,6 +12,11 @@ import (
 	"runexp/models/forecast"
 	"runexp/models/gp"
 	"runexp/models/gpssm"
+	"runexp/models/internal/combination"
+	"runexp/models/internal/ets"
+	"runexp/models/internal/gptime"
+	"runexp/models/internal/snaive"
+	"runexp/models/internal/theta"
 	"runexp/models/neural"
 	"runexp/models/prssm"
 	"runexp/models/rollout"
@@ -29,6 +34,12 @@ func All() []forecast.Entry {
 		{Name: "persistence", Summary: "the last measurement, as a random walk", Defaults: &baseline.Persistence{}},
 		{Name: "arx", Summary: "linear in past outputs and inputs, by least squares", Defaults: baseline.NewARX()},
 		{Name: "fir", Summary: "linear in past inputs alone, by least squares", Defaults: baseline.NewFIR()},
+
+		{Name: "seasonal-naive", Summary: "the last cycle of the season, repeated", Defaults: &snaive.Options{}},
+		{Name: "theta", Summary: "the Theta method: exponential smoothing with half the slope, seasonally adjusted", Defaults: &theta.Options{}},
+		{Name: "ets", Summary: "exponential smoothing of level, trend and season, with its form chosen by AICc", Defaults: ets.Default()},
+		{Name: "gp-time", Summary: "Gaussian process over time, with a trend, seasons, smooth departures and inputs", Defaults: gptime.Default()},
+		{Name: "combination", Summary: "weighted mean of gp-time, ets and theta, for a series with no inputs", Defaults: &combination.Options{}},
 
 		{Name: "gp-full", Summary: "exact Gaussian process on lagged outputs and inputs", Defaults: gp.DefaultFull()},
 		{Name: "gp-fitc", Summary: "sparse Gaussian process (FITC) with learnt pseudo-inputs", Defaults: gp.DefaultFITC()},

@@ -44,8 +44,8 @@ func eachTile(block *kernel.Block, k kernel.Kernel, a, b vec.Matrix, upper bool,
 	}
 }
 
-// between sets dst = k(a, b), or at least its upper triangle.
-func between(dst vec.Matrix, block *kernel.Block, k kernel.Kernel, a, b vec.Matrix, upper bool) {
+// Between sets dst = k(a, b), or at least its upper triangle.
+func Between(dst vec.Matrix, block *kernel.Block, k kernel.Kernel, a, b vec.Matrix, upper bool) {
 	clear(dst.Data)
 	eachTile(block, k, a, b, upper, func(top, bottom, left, right int) { block.AddTo(dst.Slice(top, bottom, left, right)) })
 }
@@ -97,7 +97,7 @@ func NewExact(x vec.Matrix, y []float64) *Exact {
 // Evaluate returns the negative log marginal likelihood, or +Inf where it is not defined. It adds
 // the gradient to grad, unless that is nil.
 func (e *Exact) Evaluate(grad *Parameters, p Parameters) float64 {
-	between(e.square, &e.block, p.Kernel, e.x, e.x, true)
+	Between(e.square, &e.block, p.Kernel, e.x, e.x, true)
 	for i := range e.y {
 		e.square.Row(i)[i] += p.Noise
 	}
@@ -109,10 +109,16 @@ func (e *Exact) Evaluate(grad *Parameters, p Parameters) float64 {
 		return math.Inf(1)
 	}
 	grad.Noise += p.Noise * floats.Sum(diagonalOf(e.square))
-	eachTile(&e.block, p.Kernel, e.x, e.x, true, func(top, bottom, left, right int) {
-		e.block.Pull(grad.Kernel, vec.Matrix{}, vec.Matrix{}, e.square.Slice(top, bottom, left, right))
-	})
+	PullSquare(grad.Kernel, &e.block, p.Kernel, e.x, e.square)
 	return value
+}
+
+// PullSquare takes what GaussianSlope gave for a covariance that has the term k(x, x), and adds the
+// gradient by k to grad.
+func PullSquare(grad kernel.Kernel, block *kernel.Block, k kernel.Kernel, x, slope vec.Matrix) {
+	eachTile(block, k, x, x, true, func(top, bottom, left, right int) {
+		block.Pull(grad, vec.Matrix{}, vec.Matrix{}, slope.Slice(top, bottom, left, right))
+	})
 }
 
 func diagonalOf(square vec.Matrix) []float64 {

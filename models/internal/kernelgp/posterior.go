@@ -41,7 +41,7 @@ func (p *Posterior) explain(c vec.Matrix, add func(sign float64, root vec.Matrix
 // predict returns the mean and the latent variance at the points x.
 func (p *Posterior) predict(block *kernel.Block, x vec.Matrix) (mean, variance []float64) {
 	cross := vec.New(len(p.weights), x.Cols)
-	between(cross, block, p.kernel, p.centres, x, false)
+	Between(cross, block, p.kernel, p.centres, x, false)
 	mean, variance = make([]float64, x.Cols), p.kernel.Diagonal(x)
 	vec.MulVecT(mean, 1, cross, p.weights, 0)
 	p.explain(cross, func(sign float64, root vec.Matrix) { vec.ColumnDots(variance, -sign, root, root, 1) })

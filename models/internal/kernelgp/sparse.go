@@ -58,7 +58,7 @@ func addJitter(square vec.Matrix) {
 }
 
 func factorInducing(factor vec.Matrix, block *kernel.Block, p Parameters) bool {
-	between(factor, block, p.Kernel, p.Inducing, p.Inducing, true)
+	Between(factor, block, p.Kernel, p.Inducing, p.Inducing, true)
 	addJitter(factor)
 	return vec.Cholesky(factor)
 }
@@ -68,7 +68,7 @@ func (s *Sparse) condition(p Parameters) float64 {
 	if !factorInducing(s.factor, &s.block, p) {
 		return math.Inf(1)
 	}
-	between(s.v, &s.block, p.Kernel, p.Inducing, s.x, false)
+	Between(s.v, &s.block, p.Kernel, p.Inducing, s.x, false)
 	vec.SolveT(s.v, s.factor)
 	unexplained := p.Diagonal(s.x)
 	vec.ColumnDots(unexplained, -1, s.v, s.v, 1)
