@@ -1,5 +1,5 @@
-// Package catalog lists, fetches and loads the measured data sets of Föll et al., and five
-// of nonlinearbenchmark.org.
+// Package catalog lists, fetches and loads the measured data sets of Föll et al., five
+// of nonlinearbenchmark.org, and the series of the M3 competition.
 //
 // The files are kept in the folder that RUNEXP_DATA names, or else in the user's cache
 // folder. RUNEXP_DATA_URL names a mirror to fetch them from.
@@ -33,6 +33,8 @@ type Set struct {
 	Warmup int
 	// Unit is that of the output, where it is known.
 	Unit string
+	// Series counts the series of one of the Collections, and Season is their period in samples.
+	Series, Season int
 
 	input, output string    // the variables in File
 	skipped       int       // samples left out after each one that is used
@@ -48,7 +50,7 @@ type Record struct {
 // Find returns the set with the given name.
 func Find(name string) (Set, error) {
 	var names []string
-	for _, s := range slices.Concat(All(), Benchmarks()) {
+	for _, s := range slices.Concat(All(), Benchmarks(), Collections()) {
 		if s.Name == name {
 			return s, nil
 		}
@@ -61,7 +63,7 @@ func Find(name string) (Set, error) {
 // file first if that is absent.
 func (s Set) Load(ctx context.Context) (Record, error) {
 	if s.protocol != nil {
-		return Record{}, fmt.Errorf("%s is several records; read it with Split", s.Name)
+		return Record{}, fmt.Errorf("%s is several records; read it with Split or Member", s.Name)
 	}
 	data, err := s.content(ctx, s.Files()[0])
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 
 // Tests names the set's test parts. A set with only one gives it its own name.
 func (s Set) Tests() []string {
-	if s.protocol == nil {
+	if s.protocol == nil || s.Series > 0 {
 		return []string{s.Name}
 	}
 	var names []string
@@ -26,6 +26,9 @@ func (s Set) Split(ctx context.Context, test string) (train []Record, tested Rec
 	k := slices.Index(s.Tests(), test)
 	if k < 0 {
 		return nil, Record{}, fmt.Errorf("%s has no test %q; it has %s", s.Name, test, strings.Join(s.Tests(), ", "))
+	}
+	if s.Series > 0 {
+		return nil, Record{}, fmt.Errorf("%s is %d series; read one with Member", s.Name, s.Series)
 	}
 	if s.protocol == nil {
 		whole, err := s.Load(ctx)

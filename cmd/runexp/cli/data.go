@@ -20,7 +20,9 @@ func (a *app) dataCommand() *cobra.Command {
 	return command
 }
 
-func measuredSets() []catalog.Set { return slices.Concat(catalog.All(), catalog.Benchmarks()) }
+func measuredSets() []catalog.Set {
+	return slices.Concat(catalog.All(), catalog.Benchmarks(), catalog.Collections())
+}
 
 // A listedSet is a row of data list.
 type listedSet struct {
@@ -40,6 +42,7 @@ type listedSet struct {
 	Tests  []string       `json:"tests"`
 	Warmup int            `json:"warmup,omitempty"`
 	Unit   string         `json:"unit,omitempty"`
+	Series int            `json:"series,omitempty"`
 }
 
 func (a *app) dataListCommand() *cobra.Command {
@@ -64,7 +67,7 @@ func (a *app) dataListCommand() *cobra.Command {
 				}
 				sets = append(sets, listedSet{
 					s.Name, s.Summary, s.Credit, s.Note, s.Inputs, s.Train, s.Test, s.File, s.URL(), s.SHA256, state,
-					s.Files(), s.Tests(), s.Warmup, s.Unit,
+					s.Files(), s.Tests(), s.Warmup, s.Unit, s.Series,
 				})
 				rows = append(rows, []string{s.Name, fmt.Sprint(s.Inputs), fmt.Sprint(s.Train), fmt.Sprint(s.Test), state, s.Summary + " (" + s.Credit + ")"})
 				if s.Note != "" {

@@ -22,8 +22,9 @@ var Kind = &stage.Kind{
 
 // Measured names a set. Its files' checksums are pinned in the code, and so are in the key.
 type Measured struct {
-	Name string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission,ced,cascaded-tanks,emps,silverbox,wiener-hammerstein" help:"the set; runexp data list describes them"`
-	Test string `json:"test" help:"the test record, for a set that has several, such as silverbox-arrow; by default, the first"`
+	Name   string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission,ced,cascaded-tanks,emps,silverbox,wiener-hammerstein,m3-monthly,m3-quarterly,m3-yearly" help:"the set; runexp data list describes them"`
+	Test   string `json:"test" help:"the test record, for a set that has several, such as silverbox-arrow; by default, the first"`
+	Series *int   `json:"series" min:"1" help:"which series of a collection, such as m3-monthly, counted from 1"`
 	// Inputs keeps the set's own channel names, such as u2.
 	Inputs []int `json:"inputs" min:"1" help:"the input channels to keep, counted from 1; by default, all"`
 }
@@ -31,7 +32,7 @@ type Measured struct {
 // Cheap keeps the stage on the submitting machine, as a cluster's nodes may be offline.
 func (*Measured) Cheap() {}
 
-// Check refuses an input or a test that the set does not have.
+// Check refuses an input, a series or a test that the set does not have.
 func (m *Measured) Check() error {
 	set, err := catalog.Find(m.Name)
 	if err != nil {
@@ -40,6 +41,14 @@ func (m *Measured) Check() error {
 	m.Inputs = slices.Compact(slices.Sorted(slices.Values(m.Inputs)))
 	if len(m.Inputs) > 0 && slices.Max(m.Inputs) > set.Inputs {
 		return stage.Blame("inputs", "%s has no input %d: it has %d", m.Name, slices.Max(m.Inputs), set.Inputs)
+	}
+	switch {
+	case m.Series == nil && set.Series > 0:
+		return stage.Blame("name", "%s is %d series: choose one with series", m.Name, set.Series)
+	case m.Series != nil && set.Series == 0:
+		return stage.Blame("series", "%s is no collection of series", m.Name)
+	case m.Series != nil && *m.Series > set.Series:
+		return stage.Blame("series", "%s has no series %d: it has %d", m.Name, *m.Series, set.Series)
 	}
 	m.Test = cmp.Or(m.Test, set.Tests()[0])
 	if !slices.Contains(set.Tests(), m.Test) {
@@ -53,6 +62,9 @@ func (m *Measured) Run(ctx context.Context, t *stage.Task) error {
 	set, err := catalog.Find(m.Name)
 	if err != nil {
 		return err
+	}
+	if m.Series != nil {
+		return m.writeMember(ctx, t, set)
 	}
 	train, test, err := set.Split(ctx, m.Test)
 	if err != nil {
@@ -74,6 +86,18 @@ func (m *Measured) Run(ctx context.Context, t *stage.Task) error {
 	if set.Inputs == 1 {
 		d.Inputs = []string{"u"}
 	}
+	return d.Write(t)
+}
+
+// writeMember writes one series of a collection.
+func (m *Measured) writeMember(ctx context.Context, t *stage.Task, set catalog.Set) error {
+	train, test, err := set.Member(ctx, *m.Series)
+	if err != nil {
+		return err
+	}
+	d := series.Data{Outputs: []string{"y"}, Train: m.keep(train), Test: m.keep(test)}
+	d.Train.Seasons = []float64{float64(set.Season)}
+	d.Test.Seasons = d.Train.Seasons
 	return d.Write(t)
 }
 

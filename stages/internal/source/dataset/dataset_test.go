@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -10,7 +11,7 @@ import (
 
 func TestTheChoicesAreTheCatalogue(t *testing.T) {
 	var names []string
-	for _, s := range append(catalog.All(), catalog.Benchmarks()...) {
+	for _, s := range slices.Concat(catalog.All(), catalog.Benchmarks(), catalog.Collections()) {
 		names = append(names, s.Name)
 	}
 	field, _ := reflect.TypeFor[Measured]().FieldByName("Name")
