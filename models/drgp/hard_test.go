@@ -62,17 +62,25 @@ func TestRepeatedRowsWithoutNoise(t *testing.T) {
 		s := forecast.Series{Outputs: tabulate(70, func(t int) float64 { return []float64{8, 4, 2, 1}[t%4] + blur*math.Sin(float64(t)) })}
 		eachModel(t, `"iterations": 90`, func(t *testing.T, o forecast.Trainer) {
 			f, _ := simulate(t, o, s, 62)
-			if _, ss := o.(*NARXSS); !ss {
-				near(t, "mean", f.Mean[0][:4], s.Outputs[0][62:66], 0.25)
-				return
-			}
-			// Four rows do not settle GP-SS's length scales, so rounding decides how soon it
-			// returns to its prior. Its variance must own up to that.
-			near(t, "first mean", f.Mean[0][:1], s.Outputs[0][62:63], 0.01)
-			for k, want := range s.Outputs[0][62:] {
-				near(t, "mean", f.Mean[0][k:k+1], []float64{want}, 3*math.Sqrt(f.Variance[0][k]))
-			}
+			near(t, "mean", f.Mean[0][:4], s.Outputs[0][62:66], 0.25)
 		})
+	}
+}
+
+func TestGPSSKeepsANoiseFreeCycleUnderAnySeed(t *testing.T) {
+	// A sine needs no noise on its repeats, and would lose its phase by it.
+	sine := tabulate(25, func(t int) float64 { return math.Sin(2 * math.Pi * float64(t) / 25) })[0]
+	for _, cycle := range [][]float64{{8, 4, 2, 1}, {3, 1, 4, 1, 5, 9, 2}, sine} {
+		s := forecast.Series{Outputs: tabulate(140, func(t int) float64 { return cycle[t%len(cycle)] })}
+		for seed := range 4 {
+			o := DefaultNARXSS()
+			o.Features, o.Lags, o.Seed, o.Difference = 20, 2, seed, seed == 3
+			f, heard := simulate(t, o, s, 100)
+			near(t, "mean", f.Mean[0], s.Outputs[0][100:], 0.05)
+			if heard.have("rows are distinct") != (len(cycle) < 25) {
+				t.Errorf("for a cycle of %d, the warnings are %q", len(cycle), heard)
+			}
+		}
 	}
 }
 

@@ -105,24 +105,32 @@ func (s *Shallow) checkWith(r recipe) error {
 	return nil
 }
 
+func (s Shallow) wiring(train forecast.Series) wiring {
+	return wiring{Structure{Lags: s.Lags, InputLags: s.InputLags, InputDelay: s.InputDelay}, len(train.Outputs), len(train.Inputs)}
+}
+
 func (s Shallow) fit(ctx context.Context, r recipe, train forecast.Series) (forecast.Model, error) {
-	w := wiring{Structure{Lags: s.Lags, InputLags: s.InputLags, InputDelay: s.InputDelay}, len(train.Outputs), len(train.Inputs)}
-	plan := holdout.Plan{Iterations: s.Iterations, History: w.span(), Method: forecast.Naive, Seed: s.Seed}
+	plan := holdout.Plan{Iterations: s.Iterations, History: s.wiring(train).span(), Method: forecast.Naive, Seed: s.Seed}
 	return s.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		all, err := s.Rows(ctx, part)
 		if err != nil {
 			return nil, err
 		}
 		drawn := s.Draw(ctx, all)
-		x := vec.Of(drawn.X)
-		p := &regression{
-			blank: shallowModel{window: s.Window, Outputs: w.outputs, Inputs: w.inputs},
-			rows:  layer.Rows{Mean: x, Variance: vec.New(x.Rows, 0)}, targets: vec.Of(drawn.Y),
-		}
-		p.layer = r.start(ctx, "the regressor", p.rows, p.targets)
-		p.grad = p.layer.NewGradient(p.rows, p.targets)
-		return r.train(ctx, p, watch)
+		x, y := s.steadied(ctx, r, part, vec.Of(drawn.X), vec.Of(drawn.Y))
+		return r.train(ctx, s.regression(ctx, r, part, x, y), watch)
 	})
+}
+
+// regression returns the untrained layer at the given rows of a series.
+func (s Shallow) regression(ctx context.Context, r recipe, train forecast.Series, x, y vec.Matrix) *regression {
+	p := &regression{
+		blank: shallowModel{window: s.Window, Outputs: len(train.Outputs), Inputs: len(train.Inputs)},
+		rows:  layer.Rows{Mean: x, Variance: vec.New(x.Rows, 0)}, targets: y,
+	}
+	p.layer = r.start(ctx, "the regressor", p.rows, p.targets)
+	p.grad = p.layer.NewGradient(p.rows, p.targets)
+	return p
 }
 
 // A regression is one layer in training, on rows that are known.

@@ -47,9 +47,17 @@ func TestASmoothSeriesWithoutNoise(t *testing.T) {
 }
 
 func TestUnitsAndConstantInputsDoNotMatter(t *testing.T) {
+	t.Run("on the way", func(t *testing.T) { unitsDoNotMatter(t, 10, 12) })
+	// Twelve pseudo-inputs are more than these data settle, and their descent never ends.
+	t.Run("converged", func(t *testing.T) { unitsDoNotMatter(t, 2000, 3) })
+}
+
+func unitsDoNotMatter(t *testing.T, iterations, features int) {
 	s := plant(70)
-	// A long descent of the pseudo-inputs magnifies the last bit of the data to 0.005.
-	eachVariant(t, func(s *Settings) { s.Lags, s.Iterations = 1, 10 }, func(t *testing.T, trainer forecast.Trainer) {
+	eachVariant(t, func(s *Settings) { s.Lags, s.Iterations = 1, iterations }, func(t *testing.T, trainer forecast.Trainer) {
+		if sparse := sparseOf(trainer); sparse != nil {
+			sparse.Features = features
+		}
 		fitted, _ := fit(t, trainer, s.Slice(0, 60))
 		want := ahead(t, fitted, s.Query(60, 10), "").Mean[0]
 		for _, unit := range []struct{ shift, factor float64 }{{1.5e9, 1}, {0, 1e-9}} {
