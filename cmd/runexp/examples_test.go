@@ -43,12 +43,12 @@ func TestExampleOfAForecastPastTheEnd(t *testing.T) {
 	d := examplesDesk(t)
 	d.run("run", "tomorrow.yaml")
 	lines := strings.Fields(d.read("artifacts/tomorrow/ahead/forecast.csv"))
-	// The file's own recursion, without noise, ends at this level.
+	// The file's own recursion, without noise, is at this level after a day.
 	const truth = 0.726
 	var mean, variance, lower, upper float64
-	_, err := fmt.Sscanf(lines[len(lines)-1], "0,24,level,2024-03-14T11:00:00,%g,%g,%g,%g", &mean, &variance, &lower, &upper)
+	_, err := fmt.Sscanf(lines[24], "0,24,level,2024-03-14T11:00:00,%g,%g,%g,%g", &mean, &variance, &lower, &upper)
 	if err != nil || approx.Above(lower, truth) || approx.Below(upper, truth) || approx.Above(upper-lower, 0.1) {
-		t.Errorf("the last row is %s: %v", lines[len(lines)-1], err)
+		t.Errorf("the 24th row is %s: %v", lines[24], err)
 	}
 }
 

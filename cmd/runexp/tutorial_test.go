@@ -17,9 +17,11 @@ func TestTheTutorialRunsAsWritten(t *testing.T) {
 	d := newDesk(t, "")
 	page, err := os.ReadFile("../../docs/tutorial.md")
 	d.must(err)
-	data, err := os.ReadFile("../../docs/examples/tank.csv")
-	d.must(err)
-	d.write("tank.csv", string(data))
+	for _, name := range []string{"tank.csv", "tank-future.csv"} {
+		data, err := os.ReadFile("../../docs/examples/" + name)
+		d.must(err)
+		d.write(name, string(data))
+	}
 	output := ""
 	for _, m := range block.FindAllStringSubmatch(string(page), -1) {
 		if m[2] == "yaml" {
@@ -31,7 +33,7 @@ func TestTheTutorialRunsAsWritten(t *testing.T) {
 			output += d.finish(p, 0) + p.stderr.String()
 		}
 	}
-	for _, want := range []string{"verdict", `\toprule`, "ran fit2 features=10", "holds    The GP has under half", "0 moved, 0 regressions"} {
+	for _, want := range []string{"verdict", `\toprule`, "ran fit2 features=10", "holds    The GP has under half", "0,168,level,2024-03-20T11:00:00,", "0 moved, 0 regressions"} {
 		if !strings.Contains(output, want) {
 			t.Errorf("the tutorial never printed %q", want)
 		}

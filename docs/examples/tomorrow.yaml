@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schema.json
-title: The tank's level over the next day
+title: The tank's level over the next week
 
 stages:
   tank:

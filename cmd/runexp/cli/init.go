@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"runexp/cmd/runexp/internal/progress"
 	"runexp/cmd/runexp/internal/starter"
 	"runexp/datasets/catalog"
 	"runexp/experiments"
@@ -19,7 +21,9 @@ import (
 type starting struct {
 	readingFlags
 	output, inputs []string
-	to             string
+	to, record     string
+	// guesses are shown once the file is written.
+	guesses []string
 }
 
 func (a *app) initCommand() *cobra.Command {
@@ -40,6 +44,7 @@ func (a *app) initCommand() *cobra.Command {
 				return err
 			}
 			if s.to == "-" {
+				s.tellGuesses(a.stderr)
 				return a.print(text)
 			}
 			f, err := os.OpenFile(s.to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
@@ -52,12 +57,14 @@ func (a *app) initCommand() *cobra.Command {
 			if err := errors.Join(err, f.Close()); err != nil {
 				return failed(errors.Join(err, os.Remove(s.to)))
 			}
+			s.tellGuesses(a.stdout)
 			return a.print(fmt.Sprintf("wrote %s; run it with: runexp run %[1]s\n", s.to))
 		},
 	}
 	s.add(command)
 	command.Flags().StringSliceVar(&s.output, "output", nil, "the `columns` to forecast; by default, guessed")
 	command.Flags().StringSliceVar(&s.inputs, "inputs", nil, "the `columns` of exogenous inputs, which are known ahead, or \"\" for none; by default, guessed")
+	command.Flags().StringVar(&s.record, "record", "", "the `column` that names the records of one system, in a stacked file")
 	command.Flags().StringVar(&s.to, "to", "", "the `file` to write, or - for standard output")
 	return command
 }
@@ -78,13 +85,21 @@ func (a *app) starter(c *cobra.Command, s *starting, name string) (string, error
 	if err != nil {
 		return "", err
 	}
-	a.warnOfFile(name, describeTable(table).Warnings)
-	file := starter.File{Table: table, Path: seenFrom(s.to, name), Options: s.Options, TimeOption: s.time, Output: s.output, Inputs: s.inputs}
-	text, err := file.Experiment(s.to)
+	file := starter.File{Table: table, Path: seenFrom(s.to, name), Options: s.Options, TimeOption: s.time, Record: s.record, Output: s.output, Inputs: s.inputs}
+	written, err := file.Experiment(s.to)
 	if err != nil {
+		a.warnOfFile(name, describeTable(table).Warnings)
 		return "", fmt.Errorf("%s: %w", name, err)
 	}
-	return text, nil
+	a.warnOfFile(name, append(describeTable(written.Table).Warnings, written.Warnings...))
+	s.guesses = written.Guesses
+	return written.Text, nil
+}
+
+func (s *starting) tellGuesses(out io.Writer) {
+	for _, guess := range s.guesses {
+		tell(out, "guessed: "+progress.Plain(guess))
+	}
 }
 
 // seenFrom returns a path as the given experiment file must write it.

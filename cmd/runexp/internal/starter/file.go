@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,57 +17,126 @@ const (
 	trainShare = 0.7
 )
 
-var (
-	outputName = regexp.MustCompile(`^(?:[yYzZ]|[oO]ut(?:puts?)?|[tT]arget)((?:[^a-z].*)?)$`)
-	inputName  = regexp.MustCompile(`^(?:[uUxX]|[iI]n(?:puts?)?)((?:[^a-z].*)?)$`)
-)
-
 // A File is a user's data, with whatever they have said of it.
 type File struct {
 	*datafile.Table
 	// Path is as the experiment file must give it.
 	Path    string
 	Options datafile.Options
-	// TimeOption, Output and Inputs may be empty, to be guessed.
-	TimeOption     string
-	Output, Inputs []string
+	// These may be empty, to be guessed.
+	TimeOption, Record string
+	Output, Inputs     []string
+}
+
+// A Starter is the text of an experiment, with what was guessed for it and what is suspect.
+type Starter struct {
+	Text              string
+	Guesses, Warnings []string
+	// Table is the file, or one of its series if it has several.
+	Table *datafile.Table
 }
 
 // Experiment returns an experiment on the file, to be saved at path.
-func (f File) Experiment(path string) (string, error) {
-	outputs, inputs, err := f.channels()
+func (f File) Experiment(path string) (Starter, error) {
+	c := comparison{Path: path, Uses: "file", With: []option{{Name: "path", Value: text(f.Path)}}}
+	one, key, err := f.unstack(&c)
 	if err != nil {
-		return "", err
+		return Starter{}, err
 	}
-	rows := len(f.Columns[outputs[0]].Values)
+	outputs, inputs, err := one.channels(key)
+	if err != nil {
+		return Starter{}, err
+	}
+	rows := len(one.Columns[outputs[0]].Values)
 	if rows < leastRows {
-		return "", fmt.Errorf("it has %d rows, and a comparison of models needs at least %d", rows, leastRows)
+		return Starter{}, fmt.Errorf("it has %d rows, and a comparison of models needs at least %d", rows, leastRows)
 	}
-	c := comparison{Path: path, Title: "Forecasts of " + strings.Join(f.references(outputs), ", "), Uses: "file"}
+	c.Title = "Forecasts of " + strings.Join(f.references(outputs), ", ")
 	if f.Output == nil {
+		c.guess("the output is %s; --output names another", strings.Join(f.references(outputs), ", "))
 		c.Remarks = append(c.Remarks, "The output and inputs are guessed, so check them. An input must be known ahead of the forecast.")
+	}
+	if f.Inputs == nil && len(inputs) > 0 {
+		c.guess("the inputs are %s, which must be known ahead; --inputs names others", strings.Join(f.references(inputs), ", "))
+	} else if f.Inputs == nil {
+		c.guess("there are no inputs")
 	}
 	all := make([]int, min(len(f.Columns), 30))
 	for i := range all {
 		all[i] = i
 	}
 	c.Remarks = append(c.Remarks, "Columns: "+strings.Join(f.references(all), ", "))
-	c.With = []option{
-		{Name: "path", Value: text(f.Path)},
-		{Name: "output", Value: list(f.references(outputs))},
-		{Name: "inputs", Value: list(f.references(inputs))},
-		{Name: "train", Value: fmt.Sprint(trainShare), Why: "a fraction, or a number of rows; the rest is the test part"},
-	}
-	time, samples := f.timeOption(rows, slices.Concat(outputs, inputs))
-	c.With = slices.Concat(c.With, time, f.readingOptions(), f.gapOptions(outputs, inputs, samples-rows))
+	c.With = append(c.With,
+		option{Name: "output", Value: list(f.references(outputs))},
+		option{Name: "inputs", Value: list(f.references(inputs))},
+		option{Name: "train", Value: fmt.Sprint(trainShare), Why: "a fraction, or a number of rows; the rest is the test part"},
+	)
+	line := one.chooseTime(&c, rows, slices.Concat(outputs, inputs))
+	samples := max(len(line.Rows), rows)
+	c.With = slices.Concat(c.With, f.readingOptions(), f.gapOptions(outputs, inputs, samples-rows))
 	if len(inputs) == 0 {
 		c.With = append(c.With, option{Name: "future", Value: "12", Why: "samples to forecast past the end; see runexp help file", Off: true})
 	} else {
 		c.With = append(c.With, option{Name: "future_path", Value: "future.csv", Why: "inputs to come, to forecast past the end", Off: true})
 	}
+	c.NonNegative = f.areCounts(outputs)
+	if c.NonNegative {
+		c.guess("the output is a count, so forecasts are kept at or above zero")
+	}
 	train := int(math.Round(trainShare * float64(samples)))
 	c.size(train, samples-train, len(outputs), len(inputs))
-	return c.String(), nil
+	c.addTimeSeriesModels(train, len(inputs), line.Seasons)
+	return Starter{Text: c.String(), Table: one.Table, Guesses: c.guesses, Warnings: one.leaks(outputs, inputs)}, nil
+}
+
+// unstack divides a file of several series or records. It returns the shortest that is long
+// enough, which sizes the models, and the column that names them, or −1.
+func (f File) unstack(c *comparison) (one File, key int, err error) {
+	named, _ := f.findAll(slices.Concat(f.Output, f.Inputs))
+	var s *stack
+	switch segments := f.Segments(); {
+	case f.Record != "":
+		found, err := f.Find(f.Record)
+		if err != nil {
+			return f, -1, fmt.Errorf("--record: %w", err)
+		}
+		s = f.stackBy(found[0])
+	case segments != nil:
+		s = &stack{column: -1, rows: segments}
+	case f.TimeOption != "none":
+		s = f.findStack(named)
+	}
+	if s == nil {
+		return f, -1, nil
+	}
+	shortest := s.longest()
+	for _, rows := range s.rows {
+		if len(rows) >= leastRows && len(rows) < len(shortest) {
+			shortest = rows
+		}
+	}
+	if s.column < 0 {
+		return f.part(shortest), -1, nil
+	}
+	column := f.references([]int{s.column})[0]
+	if f.Record != "" || recordName.MatchString(column) {
+		c.With = append(c.With, option{Name: "record", Value: text(column), Why: "one model learns from all the records"})
+		if f.Record == "" {
+			c.guess("the column %s names %d records of one system", column, len(s.names))
+		}
+		return f.part(shortest), s.column, nil
+	}
+	for i, name := range s.names {
+		if len(s.rows[i]) >= leastRows {
+			c.Series = append(c.Series, name)
+		}
+	}
+	c.guess("the column %s names %d unrelated series, each with models of its own; for records of one system, give --record %[1]s", column, len(s.names))
+	if short := len(s.names) - len(c.Series); short > 0 {
+		c.guess("%d of them have under %d rows, and are left out", short, leastRows)
+	}
+	c.With = append(c.With, option{Name: "where", Value: "{" + text(column) + ": $id}", Why: "one series at a time"})
+	return f.part(shortest), s.column, nil
 }
 
 // references names each column so that Find gives just it.
@@ -94,98 +162,36 @@ func (f File) findAll(names []string) (columns []int, err error) {
 	return columns, nil
 }
 
-// channels guesses what the user has not said. The output is the column named like one, or
-// else the last that looks measured. The inputs are those named to match it, or else the rest.
-func (f File) channels() (outputs, inputs []int, err error) {
-	outputs, err = f.findAll(f.Output)
-	inputs, failure := f.findAll(f.Inputs)
-	if err = errors.Join(err, failure); err != nil {
-		return nil, nil, err
-	}
-	var usable []int
-	for i, c := range f.Columns {
-		gaps, _, _, _ := c.Summary()
-		if c.Kind == datafile.Numbers && c.Problem == "" && 2*gaps < len(c.Values) && i != f.Time && !slices.Contains(slices.Concat(outputs, inputs), i) {
-			usable = append(usable, i)
-		}
-	}
-	if len(outputs) == 0 && len(usable) == 0 {
-		return nil, nil, errors.New("no column suggests itself as the output; name one with --output")
-	} else if len(outputs) == 0 {
-		outputs = []int{f.guessOutput(usable)}
-	}
-	if f.Inputs != nil {
-		return outputs, inputs, nil
-	}
-	output := f.Columns[outputs[0]]
-	usable = slices.DeleteFunc(usable, func(i int) bool {
-		c := f.Columns[i]
-		return i == outputs[0] || len(c.Values) != len(output.Values) || isCounter(c.Values) || outputName.MatchString(c.Name)
-	})
-	var named, paired []int
-	for _, i := range usable {
-		if in := inputName.FindStringSubmatch(f.Columns[i].Name); in != nil {
-			named = append(named, i)
-			if outputName.ReplaceAllString(output.Name, "$1") == in[1] {
-				paired = append(paired, i)
-			}
-		}
-	}
-	for _, inputs = range [][]int{paired, named, usable} {
-		if len(inputs) > 0 {
-			break
-		}
-	}
-	return outputs, inputs[:min(len(inputs), mostInputs)], nil
-}
-
-// isCounter reports whether values are constant, or rise as a year or a row number does. A
-// step or two is an input.
-func isCounter(values []float64) bool {
-	if !slices.IsSorted(values) {
-		return false
-	}
-	levels := len(slices.Compact(slices.Clone(values)))
-	return levels == 1 || levels > 3
-}
-
-func (f File) guessOutput(usable []int) int {
-	best, bestRank := usable[0], -1
-	for _, i := range usable {
-		c, rank := f.Columns[i], 0
-		if _, _, least, most := c.Summary(); least < most {
-			rank++
-		}
-		if slices.ContainsFunc(c.Values, func(x float64) bool { return x-math.Trunc(x) > 0 }) && !inputName.MatchString(c.Name) {
-			rank++
-		}
-		if outputName.MatchString(c.Name) {
-			return i
-		}
-		if rank >= bestRank {
-			best, bestRank = i, rank
-		}
-	}
-	return best
-}
-
-// timeOption also returns the number of samples, which counts those that the times skip.
-func (f File) timeOption(rows int, channels []int) ([]option, int) {
+// chooseTime adds the options for the times, and returns the samples. Without times there are none.
+func (f File) chooseTime(c *comparison, rows int, channels []int) datafile.Timeline {
 	if f.TimeOption == "none" {
-		return []option{{Name: "time", Value: "none"}}, rows
+		c.With = append(c.With, option{Name: "time", Value: "none"})
+		return datafile.Timeline{}
 	}
 	if f.Time < 0 || len(f.Columns[f.Time].Values) != rows || slices.Contains(channels, f.Time) {
-		return nil, rows
+		c.guess("there is no column of times, so the rows are evenly spaced")
+		return datafile.Timeline{}
 	}
+	column := f.references([]int{f.Time})[0]
 	line, err := f.Timeline(f.Time, rows)
-	if err != nil {
-		why := err.Error()
-		if unusable, ok := errors.AsType[*datafile.TimeError](err); ok {
-			why = unusable.Cause
-		}
-		return []option{{Name: "time", Value: "none", Why: "the rows are taken as they come, because of " + why}}, rows
+	if err == nil {
+		c.With = append(c.With, option{Name: "time", Value: text(column), Why: "in steps of " + line.Step})
+		c.guess("the time is %s, in steps of %s", column, line.Step)
+		return *line
 	}
-	return []option{{Name: "time", Value: text(f.references([]int{f.Time})[0]), Why: "in steps of " + line.Step}}, len(line.Rows)
+	why := err.Error()
+	if unusable, ok := errors.AsType[*datafile.TimeError](err); ok {
+		why = unusable.Cause
+	}
+	// An even step serves if it gives about as many samples as there are rows.
+	if line, _, err = f.Grid(f.Time, rows, "auto"); err == nil && 2*len(line.Rows) < 3*rows && 3*len(line.Rows) > 2*rows {
+		c.With = append(c.With, option{Name: "time", Value: text(column)}, option{Name: "resample", Value: "auto", Why: "because of " + why})
+		c.guess("the rows are resampled to steps of %s, because of %s", line.Step, why)
+		return datafile.Timeline{Seasons: line.Seasons}
+	}
+	c.With = append(c.With, option{Name: "time", Value: "none", Why: "the rows are taken as they come, because of " + why})
+	c.guess("the rows are taken as they come, because of %s", why)
+	return datafile.Timeline{}
 }
 
 func (f File) readingOptions() (options []option) {

@@ -19,10 +19,13 @@ const (
 	mostSimulated    = 2000
 )
 
+// mostListed is the most series that a table shows apart.
+const mostListed = 10
+
 //go:embed starter.yaml.tmpl
 var source string
 
-var layout = template.Must(template.New("").Funcs(template.FuncMap{"text": text, "comment": comment}).Parse(source))
+var layout = template.Must(template.New("").Funcs(template.FuncMap{"text": text, "comment": comment, "list": list}).Parse(source))
 
 // A comparison is an experiment that sets a few models against the baselines.
 type comparison struct {
@@ -30,6 +33,27 @@ type comparison struct {
 	Remarks                                  []string
 	With                                     []option
 	Lags, Subset, Features, Horizon, Origins int
+	// Series are the values of the axis id. TimeSeries are models of trend and season.
+	Series, TimeSeries          []string
+	NonNegative, SeveralOutputs bool
+	guesses                     []string
+}
+
+func (c *comparison) guess(format string, args ...any) {
+	c.guesses = append(c.guesses, fmt.Sprintf(format, args...))
+}
+
+// ManySeries reports whether there are too many for a row each.
+func (c *comparison) ManySeries() bool { return len(c.Series) > mostListed }
+
+// addTimeSeriesModels adds those that the data may suit.
+func (c *comparison) addTimeSeriesModels(train, inputs int, seasons []float64) {
+	switch {
+	case inputs == 0:
+		c.TimeSeries = []string{"combination", "ets", "theta", "seasonal-naive"}
+	case len(seasons) > 0 && float64(train) >= 2*seasons[0] && train <= mostTrainingRows:
+		c.TimeSeries = []string{"gp-time"}
+	}
 }
 
 // An option of the data stage, whose Value is YAML. One that is Off is commented out.
@@ -40,6 +64,7 @@ type option struct {
 
 // size fits the models and forecasts to the data.
 func (c *comparison) size(train, test, outputs, inputs int) {
+	c.SeveralOutputs = outputs > 1
 	c.Lags = min(max(train/(6*(outputs+inputs)), 1), 10)
 	if train > mostTrainingRows {
 		c.Subset = mostTrainingRows
