@@ -7,6 +7,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/internal/statespace"
+	"runexp/models/internal/subspace"
 	"runexp/models/internal/vec"
 )
 
@@ -49,7 +50,7 @@ type chain struct {
 
 func (o *Options) newChain(s statespace.Structure, train forecast.Series) *chain {
 	n, rng := train.Len(), forecast.Stream(o.Seed, "chain")
-	c := &chain{outputs: train.Outputs, rng: rng, hyper: hyperMean, path: firstPath(s, train, rng)}
+	c := &chain{outputs: train.Outputs, rng: rng, hyper: hyperMean, path: subspace.Path(s, train, rng)}
 	c.basis = basis{PerState: o.perState(s.States), PerInput: o.InputFeatures}
 	for d := range s.States {
 		c.basis.States = append(c.basis.States, newAxis(c.path.Row(d)))
@@ -59,6 +60,12 @@ func (o *Options) newChain(s statespace.Structure, train forecast.Series) *chain
 	}
 	size := c.basis.size() + s.States
 	c.inputs, c.sweeper = c.basis.inputFeatures(train.Inputs, s.InputDelay, n), newSweeper(s.States, n, o.Particles)
+	for _, at := range train.Breaks {
+		// A record starts afresh, and its first samples have no input of their own.
+		for t := at; t <= min(at+max(s.InputDelay*min(len(train.Inputs), 1), 1), n-1); t++ {
+			c.inputs.Set(0, t, math.NaN())
+		}
+	}
 	c.statistics.gram, c.columns, c.expander = vec.New(size, size), vec.New(size, chunk), c.basis.expander(chunk)
 	return c
 }

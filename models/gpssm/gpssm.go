@@ -13,6 +13,7 @@ import (
 	"runexp/models/forecast"
 	"runexp/models/holdout"
 	"runexp/models/internal/statespace"
+	"runexp/models/internal/subspace"
 )
 
 // keptDraws is the most draws in a model. They are spread over the chain's second half.
@@ -54,7 +55,11 @@ func (o *Options) sample(ctx context.Context, train forecast.Series, watch holdo
 	}
 	c := o.newChain(s, train)
 	c.summarise()
-	switch known, total := c.statistics.count, train.Len()-max(1, s.InputDelay*min(len(train.Inputs), 1)); {
+	known, total := c.statistics.count, 0
+	for _, record := range train.Records() {
+		total += max(record.Len()-max(1, s.InputDelay*min(len(train.Inputs), 1)), 0)
+	}
+	switch {
 	case known < 2:
 		return nil, fmt.Errorf("%d of the %d training steps have a gap in an input", total-known, total)
 	case known < total:
@@ -103,7 +108,7 @@ func (*Options) Load(saved []byte) (forecast.Model, error) {
 // Memory implements forecast.Sizer.
 func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 	states, driven := max(o.States, outputs), inputs*(1+o.InputFeatures)
-	size, guess := o.Features+driven, 4*max(longestGuess, states)*(outputs+inputs)
+	size, guess := o.Features+driven, 4*max(subspace.LongestGuess, states)*(outputs+inputs)
 	return 8 * int64(size*(3*size+chunk+4*keptDraws*states)+samples*(o.Particles*(states+1)+driven+guess)), "lower features or particles"
 }
 

@@ -8,26 +8,24 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"runexp/models/internal/marquardt"
 	"runexp/models/internal/vec"
 )
 
-const (
-	// leastVariance keeps the prior in force where the data have no noise.
-	leastVariance = 1e-8
-	// attempts is the most dampings that one step tries.
-	attempts = 8
-)
+// leastVariance keeps the prior in force where the data have no noise.
+const leastVariance = 1e-8
 
 // A descent trains one member. With the noise variance at its best value, and n errors
 // that count as n/ridge independent ones, it minimises
 //
 //	−2 log p(θ | y) = (n/ridge) log(Σe²/n) − 2 log p(θ)
 type descent struct {
-	record         *record
-	prior          prior
-	theta          []float64
-	ridge, damping float64
-	rng            *rand.Rand
+	record  *record
+	prior   prior
+	theta   []float64
+	ridge   float64
+	damping marquardt.Damping
+	rng     *rand.Rand
 	// settled is the stage of the curriculum on which no step gains any more.
 	settled curriculumStage
 }
@@ -48,7 +46,7 @@ func (d *descent) segments(l curriculumStage) (kept []segment) {
 
 func (o *Options) newDescent(r *record, s shape, rng *rand.Rand) *descent {
 	p, theta := o.draw(r, s, rng)
-	return &descent{record: r, prior: p, theta: theta, ridge: o.Ridge, rng: rng, damping: 0.01}
+	return &descent{record: r, prior: p, theta: theta, ridge: o.Ridge, rng: rng, damping: marquardt.Initial}
 }
 
 // objective also returns the variance ridge·Σe²/n, by which the errors are weighted.
@@ -80,31 +78,21 @@ func (d *descent) step(ctx context.Context, l curriculumStage) {
 	floats.Scale(1/variance, gradient)
 	floats.Scale(1/variance, curvature.Data)
 	d.prior.penalty(d.theta, gradient, curvature)
-	var typical float64
-	for i := range p {
-		typical += curvature.At(i, i) / float64(p)
-	}
-	for attempt := 0; attempt < attempts && ctx.Err() == nil; attempt++ {
-		vec.Copy(factor, curvature)
-		for i := range p {
-			factor.Row(i)[i] += d.damping * typical
+	fell := d.damping.Step(ctx, curvature, factor, func(system marquardt.System) bool {
+		copy(trial, gradient)
+		system.Solve(trial)
+		floats.SubTo(trial, d.theta, trial)
+		after, _ := d.objective(trial, segments, ridge)
+		if !(after < before) {
+			return false
 		}
-		if copy(trial, gradient); vec.Cholesky(factor) {
-			vec.SolveVecT(trial, factor)
-			vec.SolveVec(trial, factor)
-			floats.SubTo(trial, d.theta, trial)
-			if after, _ := d.objective(trial, segments, ridge); after < before {
-				d.theta = trial
-				if attempt == 0 {
-					d.damping = max(d.damping/4, 1e-12)
-				}
-				if attempt == 0 && before-after < 1e-3 {
-					d.settled = l
-				}
-				return
-			}
+		d.theta = trial
+		if system.Attempt == 0 && before-after < 1e-3 {
+			d.settled = l
 		}
-		d.damping *= 4
+		return true
+	})
+	if !fell {
+		d.settled = l
 	}
-	d.settled, d.damping = l, 0.01
 }

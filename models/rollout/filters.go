@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"runexp/models/forecast"
 	"runexp/models/internal/vec"
 )
 
@@ -22,7 +23,21 @@ func (f filter) pole() complex128 { return cmplx.Exp(complex(-math.Exp(f[0]), f[
 
 // run writes s to two columns of states. Unless slopes is empty, its row t gets the real
 // parts of ∂s(t)/∂(α, β, v), and then the imaginary parts.
+// A row of inputs that is NaN stands between two records.
 func (f filter) run(states, slopes, inputs vec.Matrix) {
+	for from, to := 0, 0; from < inputs.Rows; from = to + 1 {
+		to = from
+		for to < inputs.Rows && !math.IsNaN(inputs.At(to, 0)) {
+			to++
+		}
+		part := func(m vec.Matrix) vec.Matrix { return m.Slice(min(from, m.Rows), min(to, m.Rows), 0, m.Cols) }
+		if to > from {
+			f.runRecord(part(states), part(slopes), part(inputs))
+		}
+	}
+}
+
+func (f filter) runRecord(states, slopes, inputs vec.Matrix) {
 	p, v := f.pole(), f[2:]
 	s := complex(floats.Dot(v, inputs.Row(0)), 0) / (1 - p)
 	byPole, byGain := s/(1-p), make([]complex128, len(v))
@@ -65,17 +80,22 @@ func (f filter) draw(centre, precision []float64, inputs vec.Matrix, square floa
 	fill(precision[2:], float64(len(f)-2)/floats.Dot(f[2:], f[2:]))
 }
 
-// driving returns a row u(t−delay) for each sample. It holds each input through its gaps.
-func driving(inputs [][]float64, n, delay int) vec.Matrix {
-	held := vec.New(n, len(inputs))
-	for j, u := range inputs {
-		var last float64
-		for t := range n {
-			if v := u[max(t-delay, 0)]; !math.IsNaN(v) {
-				last = v
+// driving returns a row u(t−delay) for each sample. It holds each input through its gaps, and
+// is NaN between records.
+func driving(s forecast.Series, delay int) vec.Matrix {
+	held, from := vec.New(s.Len(), len(s.Inputs)), 0
+	fill(held.Data, math.NaN())
+	for _, record := range s.Records() {
+		for j, u := range record.Inputs {
+			var last float64
+			for t := range record.Len() {
+				if v := u[max(t-delay, 0)]; !math.IsNaN(v) {
+					last = v
+				}
+				held.Set(from+t, j, last)
 			}
-			held.Set(t, j, last)
 		}
+		from += record.Len() + 1
 	}
 	return held
 }

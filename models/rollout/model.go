@@ -3,10 +3,10 @@ package rollout
 import (
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 
 	"runexp/models/forecast"
+	"runexp/models/internal/spread"
 	"runexp/models/narx"
 )
 
@@ -29,9 +29,6 @@ func newModel(r *record, s shape, members []*descent, rollout int) *model {
 	return m
 }
 
-// octave numbers the steps 0, 1, 2–3, 4–7, and so on.
-func octave(step int) int { return bits.Len(uint(step)) }
-
 // measureResidual simulates the training record in ever shorter segments, so that
 // early steps too are seen from many origins. The error is taken never to fall with the step.
 func (m *model) measureResidual(r *record, rollout int) {
@@ -39,7 +36,7 @@ func (m *model) measureResidual(r *record, rollout int) {
 	if r.lags == 0 {
 		longest = 1
 	}
-	sums, counts := forecast.Grid(outputs, octave(longest-1)+1), forecast.Grid(outputs, octave(longest-1)+1)
+	sums, counts := forecast.Grid(outputs, spread.Octave(longest-1)+1), forecast.Grid(outputs, spread.Octave(longest-1)+1)
 	team := m.newTeam(r)
 	for length := longest; length > 0; length /= 8 {
 		for _, at := range r.segments(length, 0) {
@@ -49,35 +46,16 @@ func (m *model) measureResidual(r *record, rollout int) {
 				for c, y := range r.measured.Row(at.origin + step) {
 					mean, _ := team.pool(c)
 					if !math.IsNaN(y) {
-						sums[c][octave(step)] += (mean - y) * (mean - y)
-						counts[c][octave(step)]++
+						sums[c][spread.Octave(step)] += (mean - y) * (mean - y)
+						counts[c][spread.Octave(step)]++
 					}
 				}
 			}
 		}
 	}
 	for c := range sums {
-		m.Residual = append(m.Residual, rising(sums[c], counts[c]))
+		m.Residual = append(m.Residual, spread.Rising(sums[c], counts[c], leastVariance))
 	}
-}
-
-// rising returns the non-decreasing sequence nearest to the means sums/counts: at each
-// place, the greatest over earlier starts of the least mean of a run from there.
-func rising(sums, counts []float64) []float64 {
-	fit, level := make([]float64, len(sums)), leastVariance
-	for i := range fit {
-		sum, count, least := 0.0, 0.0, math.Inf(1)
-		for j := i; j < len(sums); j++ {
-			if sum, count = sum+sums[j], count+counts[j]; count > 0 {
-				least = min(least, sum/count)
-			}
-		}
-		if count > 0 {
-			level = max(level, least)
-		}
-		fit[i] = level
-	}
-	return fit
 }
 
 // A team runs the members side by side.
@@ -106,24 +84,13 @@ func (t team) advance(sample int) {
 	}
 }
 
-// pool returns the mean and the variance of an output over the members. The outer
-// quarters are first drawn in, so that a member that runs away spoils nothing.
+// pool returns the mean and the variance of an output over the members.
 func (t team) pool(output int) (mean, variance float64) {
 	values := t.values
 	for k, s := range t.members {
 		values[k] = s.y[output]
 	}
-	slices.Sort(values)
-	n := len(values)
-	low, high := values[(n+1)/4], values[n-1-(n+1)/4]
-	for i, v := range values {
-		values[i] = min(max(v, low), high)
-		mean += values[i] / float64(n)
-	}
-	for _, v := range values {
-		variance += (v - mean) * (v - mean) / float64(n)
-	}
-	return mean, variance
+	return spread.Pool(values)
 }
 
 // Forecast simulates each member on its own outputs. If the newest outputs have gaps, it
@@ -153,8 +120,8 @@ func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 		}
 		team.advance(origin + step)
 		for c, residual := range m.Residual {
-			mean, spread := team.pool(c)
-			f.Mean[c][step], f.Variance[c][step] = mean, spread+residual[min(octave(max(step-added, 0)), len(residual)-1)]
+			mean, between := team.pool(c)
+			f.Mean[c][step], f.Variance[c][step] = mean, between+residual[min(spread.Octave(max(step-added, 0)), len(residual)-1)]
 			if y := whole.Outputs[c][origin+step]; !math.IsNaN(y) {
 				for _, s := range team.members {
 					s.own[c] = y

@@ -133,7 +133,7 @@ func (p projection) layOut(w narx.Window, s forecast.Series, first int) *record 
 	outputs, inputs, n := len(s.Outputs), len(s.Inputs), s.Len()
 	r := &record{
 		projection: p, window: w, lags: w.Width(1, 0), reach: make([]int, n+1),
-		measured: vec.New(n, outputs), inputs: driving(s.Inputs, n, w.InputDelay),
+		measured: vec.New(n, outputs), inputs: driving(s, w.InputDelay),
 	}
 	for c, y := range s.Outputs {
 		for t, v := range y {
@@ -143,6 +143,10 @@ func (p projection) layOut(w narx.Window, s forecast.Series, first int) *record 
 	r.driven = vec.New(n, r.Inputs.Axes.Rows)
 	lagged := make([]float64, p.Inputs.Axes.Cols)
 	for t := n - 1; t >= first; t-- {
+		// The lags of a sample lie in its own record.
+		if k, _ := slices.BinarySearch(s.Breaks, t-first); k < len(s.Breaks) && s.Breaks[k] <= t {
+			continue
+		}
 		for j := range lagged {
 			lagged[j] = s.Inputs[j%inputs][t-w.InputDelay-j/inputs]
 		}

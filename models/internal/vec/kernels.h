@@ -8,3 +8,4 @@
 #include "vector.h"
 #include "pairs.h"
 #include "spectral.h"
+#include "recurrence.h"

@@ -1,0 +1,47 @@
+// Package spread makes the predictive variance of models that are trained on simulation
+// error, from the disagreement of their members and the error that they left at each step.
+package spread
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// Octave numbers the steps 0, 1, 2–3, 4–7, and so on.
+func Octave(step int) int { return bits.Len(uint(step)) }
+
+// Rising returns the non-decreasing sequence nearest to the means sums/counts: at each
+// place, the greatest over earlier starts of the least mean of a run from there.
+func Rising(sums, counts []float64, floor float64) []float64 {
+	fit, level := make([]float64, len(sums)), floor
+	for i := range fit {
+		sum, count, least := 0.0, 0.0, math.Inf(1)
+		for j := i; j < len(sums); j++ {
+			if sum, count = sum+sums[j], count+counts[j]; count > 0 {
+				least = min(least, sum/count)
+			}
+		}
+		if count > 0 {
+			level = max(level, least)
+		}
+		fit[i] = level
+	}
+	return fit
+}
+
+// Pool returns the mean and the variance of values, which it overwrites. The outer
+// quarters are first drawn in, so that a member that runs away spoils nothing.
+func Pool(values []float64) (mean, variance float64) {
+	slices.Sort(values)
+	n := len(values)
+	low, high := values[(n+1)/4], values[n-1-(n+1)/4]
+	for i, v := range values {
+		values[i] = min(max(v, low), high)
+		mean += values[i] / float64(n)
+	}
+	for _, v := range values {
+		variance += (v - mean) * (v - mean) / float64(n)
+	}
+	return mean, variance
+}
