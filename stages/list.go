@@ -43,6 +43,7 @@ import (
 	"runexp/stages/internal/train/load"
 	"runexp/stages/internal/train/search"
 	"runexp/stages/internal/train/selection"
+	"runexp/stages/internal/train/shortlist"
 	"runexp/stages/internal/train/tune"
 )
 
@@ -69,7 +70,7 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, combine.Kind, load.Kind,
+		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,

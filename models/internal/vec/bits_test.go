@@ -20,7 +20,7 @@ func TestKernelsGiveTheStoredBits(t *testing.T) {
 		}
 		for name, results := range map[string]func(r *rand.Rand, m, n, k int) []float64{
 			"elementary": elementaryResults, "vectors": vectorResults, "products": productResults,
-			"triangles": triangleResults, "pairs": pairResults, "spectral": spectralResults,
+			"triangles": triangleResults, "pairs": pairResults, "spectral": spectralResults, "recurrence": recurrenceResults,
 		} {
 			r := seeded()
 			var all []float64
@@ -79,6 +79,21 @@ func triangleResults(r *rand.Rand, m, n, _ int) []float64 {
 	SolveVecT(x, u)
 	Invert(u)
 	return append(slices.Concat(u.Data, inverse.Data, b.Data, x), logDet)
+}
+
+func recurrenceResults(r *rand.Rand, m, n, k int) []float64 {
+	const steps, inputs, outputs = 5, 2, 2
+	states, features, cols := 1+m%20, n%30, SensitivityColumns*(1+k%3)
+	z := states + inputs + 1
+	model := Recurrence{states, dense(r, z, features), dense(r, z+features, states+outputs), k%2 == 0, slices.Repeat([]float64{9}, states)}
+	x, y, tape := normals(r, states+outputs), New(steps, outputs), New(steps, model.TapeWidth())
+	model.Simulate(x, y, tape, dense(r, steps, inputs))
+	s, jacobian := &Sensitivity{State: dense(r, states+outputs, cols), Weight: dense(r, states+outputs, cols)}, New(steps*outputs, cols)
+	for c := range cols {
+		s.First, s.Second = append(s.First, int32(c%tape.Cols)), append(s.Second, int32(c%z))
+	}
+	model.Propagate(s, jacobian, tape)
+	return slices.Concat(x, y.Data, tape.Data, jacobian.Data)
 }
 
 func pairResults(r *rand.Rand, m, n, k int) (all []float64) {

@@ -28,6 +28,7 @@ type Holdout struct {
 	RunIn      bool        `json:"run_in" help:"start the simulation near the start of the record, and score only the segment"`
 	Records    bool        `json:"records" help:"leave out whole records, counted back from the last, and train on all the others"`
 	Warmup     int         `json:"warmup" min:"0" help:"samples of such a record that start the simulation, and are not scored"`
+	Samples    *int        `json:"samples" min:"10" help:"most samples to train on, as pieces from all over what is not held out; by default, all"`
 }
 
 // Cheap keeps it off a cluster.
@@ -53,7 +54,12 @@ func (h *Holdout) Run(_ context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	records, divide := d.TrainRecords(), h.segments
+	records := d.TrainRecords()
+	if h.Samples != nil && count(records) <= *h.Samples {
+		h = new(*h)
+		h.Samples = nil
+	}
+	divide := h.segments
 	if h.Records {
 		divide = h.wholeRecords
 	}
@@ -61,7 +67,10 @@ func (h *Holdout) Run(_ context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	d.Validation, d.Separate = true, h.Records || h.RunIn || h.blocked()
+	d.Validation, d.Separate = true, h.Records || h.RunIn || h.blocked() || h.Samples != nil
+	if h.Samples != nil && count(train) > *h.Samples {
+		train = thin(train, *h.Samples)
+	}
 	d.SetTrain(train...)
 	d.SetTest(test...)
 	if len(records) > 1 {
@@ -105,7 +114,7 @@ func (h *Holdout) segment(r series.Record, cut, end int) (train, test series.Rec
 	train = r.Cut(0, cut)
 	if h.blocked() {
 		train = r.Hide(cut, end)
-	} else if !h.RunIn {
+	} else if !h.RunIn && h.Samples == nil {
 		return train, r.Cut(cut, end).Measured(0)
 	}
 	// The test part is a separate record, in which what comes before the origin is the warm-up.

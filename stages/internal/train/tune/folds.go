@@ -22,14 +22,17 @@ type division struct {
 	// numbers lists the folds to use, and empty those that have no measured output.
 	numbers, empty          []int
 	records, blocked, runIn bool
+	// thinned says that there are more samples than a trial may train on.
+	thinned bool
 }
 
 func (s *Tune) divide(d *series.Data) division {
 	records := d.TrainRecords()
 	v := division{records: s.Split == byRecords || s.Split == "adaptive" && s.canLeaveOut(records)}
+	v.thinned = s.Samples != nil && d.Train.Len() > *s.Samples
 	if !v.records {
 		trending := slices.ContainsFunc(records, func(r series.Record) bool { return slices.ContainsFunc(r.Outputs, trends) })
-		v.blocked = s.Split == "blocked" || s.Split == "adaptive" && !trending
+		v.blocked = s.Split == "blocked" || s.Split == "adaptive" && !trending && len(d.Inputs) > 0
 		v.runIn = s.RunIn && len(d.Inputs) > 0 && s.Horizon == nil
 	}
 	validated := 0
@@ -107,10 +110,14 @@ func trends(y []float64) bool {
 }
 
 func (s *Tune) fold(k int, v division) *stage.Request {
-	return &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
+	fold := &stage.Request{Uses: "holdout", Label: fmt.Sprint("fold=", k), With: map[string]any{
 		"data": s.Data, "validation": s.Validation, "fold": k, "keep_later": v.blocked && k > 0, "run_in": v.runIn,
 		"records": v.records, "warmup": s.Warmup,
 	}}
+	if v.thinned {
+		fold.With["samples"] = *s.Samples
+	}
+	return fold
 }
 
 // join puts the forecasts of the folds in one set, with origins counted in the training part of d.

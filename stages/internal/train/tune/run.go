@@ -61,7 +61,11 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	last, err := t.Request(ctx, s.fit(s.Data, r.log.Trials[picked].Values, s.Final, "trial=final"))
+	data, final := s.Data, s.Final
+	if !s.Refit {
+		data, final = r.folds[0], nil
+	}
+	last, err := t.Request(ctx, s.fit(data, r.log.Trials[picked].Values, final, "trial=final"))
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "tune", Summary: "search a model's options on validation data, and fit the winner to the whole training part", Makes: model.Makes,
-	Defaults: &Tune{Options: strategy.DefaultOptions(), Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Seed: 1},
+	Defaults: &Tune{Options: strategy.DefaultOptions(), Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Refit: true, Seed: 1},
 }
 
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
@@ -30,7 +30,8 @@ type Tune struct {
 	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
 	Folds      int         `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
 	Enough     int         `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
-	Split      string      `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends"`
+	Samples    *int        `json:"samples" min:"10" help:"most samples that a trial trains on, as pieces from all over its fold; by default, all"`
+	Split      string      `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends or there are no inputs"`
 	Warmup     int         `json:"warmup" min:"0" help:"samples of a record that is left out whole that start the simulation, and are not scored"`
 	RunIn      bool        `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
 	HoldInputs bool        `json:"hold_inputs" help:"as for forecast"`
@@ -41,6 +42,7 @@ type Tune struct {
 	Steps      []int       `json:"steps" min:"1" help:"the steps to score; by default, all"`
 
 	Rank  int            `json:"rank" min:"1" help:"the trial to fit in the end: 1 is the best, and a sweep over it gives an ensemble its members"`
+	Refit bool           `json:"refit" help:"false skips that last fit, and gives the trial as it was fitted to the first fold"`
 	Final map[string]any `json:"final" help:"options that change for that last fit, such as more members"`
 	Seed  int            `json:"seed" help:"source of all randomness, in the search and in the fits"`
 }
