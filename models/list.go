@@ -18,6 +18,7 @@ import (
 	"runexp/models/internal/snaive"
 	"runexp/models/internal/theta"
 	"runexp/models/neural"
+	"runexp/models/nlss"
 	"runexp/models/prssm"
 	"runexp/models/rollout"
 )
@@ -66,5 +67,8 @@ func All() []forecast.Entry {
 
 		{Name: "gp-ss-sim", Summary: "sparse spectrum GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultSpectrum()},
 		{Name: "gp-ip-sim", Summary: "inducing-point GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultInducing()},
+
+		{Name: "n4sid", Summary: "linear state-space model by subspace identification", Defaults: nlss.DefaultLinear()},
+		{Name: "nlss", Summary: "nonlinear state-space model, trained on simulation error from a subspace start", Defaults: nlss.DefaultNonlinear()},
 	}
 }
