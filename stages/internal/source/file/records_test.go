@@ -82,6 +82,7 @@ func TestRecords(t *testing.T) {
 		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "run,u|7,4|7,0"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 7[[NaN NaN] [4 0]]", ""},
 		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "u|8|9"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 9[[NaN NaN] [8 9]]", "the last record"},
 		{`"record": "mode", "train": 1`, []string{"m", "mode,y|on,1|on,2|off,3|off,4|on,5"}, "on[[1 2 5]] off[[3 4]] / off[[]]", "lie among"},
+		{`"where": {"mode": ["on"]}, "train": 1`, []string{"m", "mode,y|on,1|On,2|on,3"}, "[[1 3]] / [[]]", `both "on" and "On"`},
 		// A gap at the end of a record has no neighbour in the next.
 		{
 			yu + `, "train": 1, "interpolate": true`, []string{"a", "u,y|1,1|NA,NA|3,3|NA,NA", "b", "u,y|NA,NA|9,9|8,8"},

@@ -6,6 +6,9 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"runexp/datasets/datafile"
 	"runexp/pipeline/stage"
@@ -65,7 +68,28 @@ func (s *source) key(option, name string, optional bool) (int, error) {
 		return -1, stage.Blame(option, "%s: %q is %d columns, and one is needed", s.path, name, len(found))
 	}
 	s.keys = append(s.keys, found[0])
+	s.warnOfSpellings(s.Columns[found[0]])
 	return found[0], nil
+}
+
+// warnOfSpellings names two values that differ only in case, in their Unicode form or in marks at their ends.
+func (s *source) warnOfSpellings(c datafile.Column) {
+	if c.Kind != datafile.Text {
+		return
+	}
+	seen, byFolded := map[string]bool{}, map[string]string{}
+	for row := range c.Values {
+		text := c.Text(row)
+		if seen[text] {
+			continue
+		}
+		folded := strings.Trim(strings.ToLower(norm.NFKC.String(text)), ".,;:*\x00")
+		if other, clash := byFolded[folded]; clash {
+			s.warn(fmt.Sprintf("column %q has both %+q and %+q, which are taken as different values", c.Name, other, text))
+			return
+		}
+		seen[text], byFolded[folded] = true, text
+	}
 }
 
 // where marks the rows that have one of the wanted values in each column. It gives nil for all.
