@@ -30,7 +30,7 @@ stages:
   NAME:
     run: |
       test $site != $broken || exit 1
-      { "$built/tool"; ls "$built"; ./script; find src | sort; find src -type l | sort; cat src/lib/value; head inputs/*.txt; } > "$out/$site.txt" 2> /dev/null
+      { "$built/tool"; ./script; ls -AF "$built/" src | grep -v :; head src/code src/lib/value inputs/*.txt; } > "$out/$site.txt" 2> /dev/null
       echo "{\"size\": $(($factor * $(cksum < "$out/$site.txt" | cut -c1-4)))}" > "$out/metrics.json"
     files: [script, src, inputs/*.txt]
     with: {site: $site, broken: $broken, factor: $factor, built: $build}
@@ -53,7 +53,7 @@ func (e *editor) pick(choices ...string) string { return choices[e.rng.IntN(len(
 
 // another picks a choice that is not the present one.
 func (e *editor) another(now string, choices ...string) string {
-	return e.pick(slices.DeleteFunc(choices, func(c string) bool { return c == now })...)
+	return e.pick(slices.DeleteFunc(slices.Clone(choices), func(c string) bool { return c == now })...)
 }
 
 func (e *editor) set(name string, choices ...string) func() {
@@ -172,14 +172,14 @@ func newEditor(t *testing.T, seed uint64) *editor {
 	return e
 }
 
-// Each sequence has every kind of edit once, and then some again. Try more with -edit-seeds 50.
+// The first sequence has every kind of edit once, and the others repeat some. Try more with -edit-seeds 50.
 func TestAWarmStoreGivesWhatAnEmptyStoreGives(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(*editSeeds) {
 		e, refusals := newEditor(t, seed), 0
 		edits := e.edits()
 		names := slices.Sorted(maps.Keys(edits))
-		for range 8 {
+		for range min(10*seed, 20) {
 			names = append(names, e.pick(names...))
 		}
 		e.rng.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })

@@ -38,7 +38,7 @@ const notFinite = `[-+]?(?i:nan|infinity|inf|na)\b`
 
 var (
 	textOrNotFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` + notFinite)
-	quotedNotFinite = regexp.MustCompile(`^` + notFinite + `$`)
+	quotedNotFinite = regexp.MustCompile(`^(` + notFinite + `|(?i:n/a))$`)
 	lastKey         = regexp.MustCompile(`(?s)^.*("(?:[^"\\\n]|\\.)*")\s*:`)
 )
 

@@ -14,6 +14,7 @@ func TestMetricsAsProgramsWriteThem(t *testing.T) {
 		`{"loss": -Infinity, "acc": 0.5}`:                             diverged,
 		`{"loss":-nan,"acc":5e-1}`:                                    diverged,
 		`{"loss": "Inf", "acc": 0.5}`:                                 diverged,
+		`{"loss": "n/a", "acc": 0.5}`:                                 diverged,
 		`{"loss": 1e999, "acc": 0.5}`:                                 diverged,
 		"\ufeff{\"loss\": null,\r\n\"acc\": 0.5}\r\n":                 diverged,
 		`{"loss": inf, "acc": 0.5, "ok": true, "say": "\" NaN info"}`: diverged,
