@@ -37,7 +37,25 @@ func (g *Graph) Warnings() (warnings []error) {
 			found.Add(a.key.Errorf("no stage takes the axis %s, so its values make no tasks; add to a stage the line  with: {%s: $%[1]s}", name, variable(name)))
 		}
 	}
+	params := g.Document.Root.Get("params")
+	for i, name := range params.Names() {
+		if key := params.Keys[i]; key.Pos.Line == 0 && !used[name] && !g.refersTo(name) {
+			found.Add(key.Errorf("nothing takes the parameter %s, so setting it changes nothing; add to a stage the line  with: {%s: $%[1]s}", name, variable(name)))
+		}
+	}
 	return append(warnings, found.List()...)
+}
+
+// refersTo reports whether anything in the experiment depends on a parameter.
+func (g *Graph) refersTo(param string) bool {
+	names := slices.Clone(g.excludedBy)
+	for _, r := range g.reaches {
+		names = union(names, r.params)
+	}
+	for _, a := range g.axes {
+		names = union(names, a.params)
+	}
+	return slices.Contains(names, param)
 }
 
 // variable returns the environment variable that is nearest to a name.
