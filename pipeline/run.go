@@ -126,7 +126,7 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 	r.run = &Run{Started: record.Started, Command: o.Command, Version: o.Version, Machine: o.Machine}
 	var experiments []store.Experiment
 	for _, e := range r.experiments {
-		text, err := e.Document.Root.YAML()
+		text, err := e.YAML()
 		if err != nil {
 			return nil, err
 		}

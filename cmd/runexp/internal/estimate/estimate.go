@@ -36,8 +36,8 @@ type Time struct {
 func Of(stages []pipeline.StagePreview, cores int, reference func(name string) *result.Origin) *Time {
 	t := &Time{Cores: cores, Notes: []string{}}
 	var (
-		unknown, machines, altered, searches []string
-		chain                                float64
+		unknown, machines, altered, searches, narrow []string
+		chain                                        float64
 	)
 	// ends holds the length of the longest chain of tasks up to the end of each stage.
 	ends := map[[2]string]float64{}
@@ -65,6 +65,9 @@ func Of(stages []pipeline.StagePreview, cores int, reference func(name string) *
 		if s.Budget > 0 && e.Same+e.Alike > 0 {
 			searches = addNew(searches, s.Name)
 		}
+		if s.Budget > 0 && e.Seconds > 0 && cores > 2*len(s.Tasks) {
+			narrow = addNew(narrow, s.Name)
+		}
 		start := 0.0
 		for _, need := range s.Needs {
 			start = max(start, ends[[2]string{s.Experiment, need}])
@@ -88,6 +91,7 @@ func Of(stages []pipeline.StagePreview, cores int, reference func(name string) *
 	note(t.Unknown > 0, "%s: not known, since the store has no times for %s", count(t.Unknown), listed(unknown))
 	note(altered != nil, "the reference result of %s had other settings or tasks, so its times may be far off", listed(altered))
 	note(searches != nil, "every trial of %s is counted, though some may be cached", listed(searches))
+	note(narrow != nil, "the trials of %s are taken to fill the cores, which a Bayesian search does only with a batch that large", listed(narrow))
 	return t
 }
 
