@@ -97,7 +97,7 @@ func (c clock) place(labels []string, samples []int) ([]float64, figure.Axis) {
 // parseAll reads texts that are all numbers or all dates, and otherwise gives nil. An
 // empty text is a gap.
 func parseAll(texts []string) (x []float64, dates bool) {
-	parsers := []func(string) (float64, error){func(s string) (float64, error) { return strconv.ParseFloat(s, 64) }, parseDate}
+	parsers := []func(string) (float64, error){func(s string) (float64, error) { return strconv.ParseFloat(s, 64) }, dateParser()}
 	for kind, parse := range parsers {
 		x = x[:0]
 		for _, s := range texts {
@@ -116,12 +116,18 @@ func parseAll(texts []string) (x []float64, dates bool) {
 	return nil, false
 }
 
-func parseDate(s string) (seconds float64, err error) {
-	for _, layout := range dateLayouts {
-		var t time.Time
-		if t, err = time.Parse(layout, s); err == nil {
-			return float64(t.Unix()) + float64(t.Nanosecond())/1e9, nil
+// dateParser tries first the layout that read the last date.
+func dateParser() func(string) (float64, error) {
+	last := 0
+	return func(s string) (seconds float64, err error) {
+		for i := range dateLayouts {
+			var t time.Time
+			layout := (last + i) % len(dateLayouts)
+			if t, err = time.Parse(dateLayouts[layout], s); err == nil {
+				last = layout
+				return float64(t.Unix()) + float64(t.Nanosecond())/1e9, nil
+			}
 		}
+		return 0, err
 	}
-	return 0, err
 }

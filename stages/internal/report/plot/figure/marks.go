@@ -22,19 +22,21 @@ type area struct {
 
 // at returns the place of a point. One that is far outside is drawn in, so that
 // clipping stays exact, and one below a log axis falls off its foot.
-func (a area) at(x, y float64) vg.Point {
+func (a *area) at(x, y float64) vg.Point {
+	size := a.Max.Sub(a.Min)
+	return vg.Point{X: a.Min.X + size.X*fraction(&a.plot.X, x), Y: a.Min.Y + size.Y*fraction(&a.plot.Y, y)}
+}
+
+func fraction(axis *plot.Axis, v float64) vg.Length {
 	const far = 1e6
-	fraction := func(axis plot.Axis, v float64) float64 {
-		if _, log := axis.Scale.(plot.LogScale); log && v <= 0 {
-			return -far
-		}
-		return min(max(axis.Norm(v), -far), far)
+	if _, log := axis.Scale.(plot.LogScale); log && v <= 0 {
+		return -far
 	}
-	return vg.Point{X: a.X(fraction(a.plot.X, x)), Y: a.Y(fraction(a.plot.Y, y))}
+	return vg.Length(min(max(axis.Scale.Normalize(axis.Min, axis.Max, v), -far), far))
 }
 
 // segments returns each run of c without a gap, as [from, to).
-func (a area) segments(c Curve, present func(i int) bool) (runs [][2]int) {
+func (a *area) segments(c Curve, present func(i int) bool) (runs [][2]int) {
 	for i := range c.X {
 		switch last := len(runs) - 1; {
 		case !a.x.shows(c.X[i]) || !present(i):
@@ -48,15 +50,19 @@ func (a area) segments(c Curve, present func(i int) bool) (runs [][2]int) {
 }
 
 // trace returns the polyline through one run of a curve, with heights y.
-func (a area) trace(c Curve, y []float64, run [2]int) []vg.Point {
-	var points []vg.Point
+func (a *area) trace(c Curve, y []float64, run [2]int) []vg.Point {
+	const batch = 1 << 14 // points are thinned so many at a time, to save memory
+	var kept, points []vg.Point
 	for i := run[0]; i < run[1]; i++ {
+		if len(points) >= batch {
+			kept, points = append(kept, thin(points)...), points[:0]
+		}
 		if c.Mark == Steps && i > run[0] {
 			points = append(points, a.at(c.X[i], y[i-1]))
 		}
 		points = append(points, a.at(c.X[i], y[i]))
 	}
-	return thin(points)
+	return append(kept, thin(points)...)
 }
 
 // thin keeps the first, lowest, highest and last of each run of points within one grain
@@ -80,26 +86,62 @@ func thin(points []vg.Point) []vg.Point {
 	return kept
 }
 
+// traces returns the polyline through each run.
+func (a *area) traces(c Curve, y []float64, runs [][2]int) [][]vg.Point {
+	lines := make([][]vg.Point, len(runs))
+	for i, run := range runs {
+		lines[i] = a.trace(c, y, run)
+	}
+	return lines
+}
+
 // line draws a point between two gaps as a dot, since it has nothing to join.
-func (a area) line(c Curve, l look) {
+func (a *area) line(c Curve, l look) {
+	lines, style := a.traces(c, c.Y, a.segments(c, func(i int) bool { return a.y.shows(c.Y[i]) })), l.line()
+	crowded := a.crowded(lines)
+	if crowded && oneWay(lines) {
+		e := a.newEnvelope()
+		for _, points := range lines {
+			e.add(points...)
+		}
+		a.fill(e.widen(style.Width), style.Color)
+		return
+	}
 	var lone []vg.Point
-	for _, run := range a.segments(c, func(i int) bool { return a.y.shows(c.Y[i]) }) {
-		if points := a.trace(c, c.Y, run); len(points) > 1 {
-			a.StrokeLines(l.line(), a.ClipLinesXY(points)...)
+	var joined [][]vg.Point
+	for _, points := range lines {
+		if len(points) > 1 {
+			joined = append(joined, points)
 		} else {
 			lone = append(lone, points...)
 		}
 	}
-	a.markers(lone, draw.GlyphStyle{Color: l.line().Color, Radius: 1, Shape: draw.CircleGlyph{}})
+	if crowded {
+		style.Dashes = nil
+		a.StrokeLines(style, a.uncovered(joined, style.Width)...)
+	} else {
+		a.StrokeLines(style, a.ClipLinesXY(joined...)...)
+	}
+	a.markers(lone, draw.GlyphStyle{Color: style.Color, Radius: 1, Shape: draw.CircleGlyph{}})
 }
 
-func (a area) hasInterval(c Curve, i int) bool {
+func (a *area) hasInterval(c Curve, i int) bool {
 	return c.Low != nil && !math.IsNaN(c.Low[i]) && !math.IsNaN(c.High[i])
 }
 
-func (a area) band(c Curve, l look) {
-	for _, run := range a.segments(c, func(i int) bool { return a.hasInterval(c, i) }) {
-		low, high := a.trace(c, c.Low, run), a.trace(c, c.High, run)
+func (a *area) band(c Curve, l look) {
+	runs := a.segments(c, func(i int) bool { return a.hasInterval(c, i) })
+	lows, highs := a.traces(c, c.Low, runs), a.traces(c, c.High, runs)
+	if a.crowded(lows) || a.crowded(highs) {
+		e := a.newEnvelope()
+		for _, points := range slices.Concat(lows, highs) {
+			e.add(points...)
+		}
+		a.fill(e, l.fill())
+		return
+	}
+	for i, low := range lows {
+		high := highs[i]
 		if len(low) == 1 {
 			a.StrokeLines(l.thinLine(), a.ClipLinesXY(append(low, high...))...)
 			continue
@@ -109,25 +151,45 @@ func (a area) band(c Curve, l look) {
 	}
 }
 
-func (a area) points(c Curve, l look) {
+func (a *area) points(c Curve, l look) {
 	var centres []vg.Point
+	var bars [][2]vg.Point
 	for i, x := range c.X {
 		if !a.x.shows(x) || !a.y.shows(c.Y[i]) {
 			continue
 		}
 		centres = append(centres, a.at(x, c.Y[i]))
 		if a.hasInterval(c, i) {
-			a.whisker(a.at(x, c.Low[i]), a.at(x, c.High[i]), 1.5, l)
+			bars = append(bars, [2]vg.Point{a.at(x, c.Low[i]), a.at(x, c.High[i])})
 		}
 	}
+	a.errorBars(bars, l)
 	a.markers(centres, l.marker(len(centres)))
 }
 
+// errorBars draws them by their outline, if there are more than columns to hold them.
+func (a *area) errorBars(bars [][2]vg.Point, l look) {
+	if len(bars) <= a.columns() {
+		for _, bar := range bars {
+			a.whisker(bar[0], bar[1], 1.5, l)
+		}
+		return
+	}
+	e := a.newEnvelope()
+	for _, bar := range bars {
+		e.add(bar[:]...)
+	}
+	a.fill(e.widen(l.thinLine().Width), l.color)
+}
+
 // markers leaves out those that another would hide.
-func (a area) markers(centres []vg.Point, style draw.GlyphStyle) {
-	drawn := map[[2]int]bool{}
+func (a *area) markers(centres []vg.Point, style draw.GlyphStyle) {
+	drawn, side := map[[2]int]bool{}, vg.Length(3*grain)
+	if len(centres) > 20_000 {
+		side = max(side, style.Radius)
+	}
 	for _, p := range centres {
-		if cell := [2]int{int(p.X / (3 * grain)), int(p.Y / (3 * grain))}; !drawn[cell] {
+		if cell := [2]int{int(p.X / side), int(p.Y / side)}; !drawn[cell] && a.Contains(p) {
 			drawn[cell] = true
 			a.DrawGlyph(style, p)
 		}
@@ -135,14 +197,14 @@ func (a area) markers(centres []vg.Point, style draw.GlyphStyle) {
 }
 
 // whisker draws an upright line with a cap of the given half-width at each end.
-func (a area) whisker(from, to vg.Point, half vg.Length, l look) {
+func (a *area) whisker(from, to vg.Point, half vg.Length, l look) {
 	side := vg.Point{X: half}
 	a.StrokeLines(l.thinLine(), a.ClipLinesXY(
 		[]vg.Point{from, to}, []vg.Point{from.Sub(side), from.Add(side)}, []vg.Point{to.Sub(side), to.Add(side)})...)
 }
 
 // boxes draws the slot-th of slots boxes that stand side by side at each x.
-func (a area) boxes(c Curve, l look, slot, slots int) {
+func (a *area) boxes(c Curve, l look, slot, slots int) {
 	groups := map[float64][]float64{}
 	for i, x := range c.X {
 		if a.x.shows(x) && a.y.shows(c.Y[i]) {

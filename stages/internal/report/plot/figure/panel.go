@@ -188,7 +188,7 @@ func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
 	c.Stroke(c.Path())
 }
 
-func (a area) gridLines() {
+func (a *area) gridLines() {
 	style := draw.LineStyle{Color: color.Gray{Y: 232}, Width: 0.4}
 	for _, t := range a.plot.X.Tick.Marker.Ticks(0, 0) {
 		if x := a.at(t.Value, a.plot.Y.Min).X; !t.IsMinor() && len(a.x.Categories) == 0 {
