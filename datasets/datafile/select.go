@@ -14,7 +14,8 @@ func (t *Table) Select(rows []int) *Table {
 		part.samples = pick(t.samples, rows)
 	}
 	for _, c := range t.Columns {
-		c.Values, c.offsets, c.texts, c.Warnings = pick(c.Values, rows), pick(c.offsets, rows), pick(c.texts, rows), slices.Clip(c.Warnings)
+		c.Values, c.offsets, c.texts = pick(c.Values, rows), pick(c.offsets, rows), pick(c.texts, rows)
+		part.suspectWild(&c)
 		part.Columns = append(part.Columns, c)
 	}
 	if part.Time < 0 {

@@ -71,13 +71,15 @@ type Column struct {
 	Problem  string
 	Warnings []string
 
-	variable string         // the matrix or struct that it is part of
-	alias    string         // its name in one row of a header of several
-	offsets  []int32        // of its dates, in seconds east of UTC, if they were given
-	zone     *time.Location // of its dates, if the file names one
-	texts    []string       // its cells, if some are neither numbers nor times
-	duration float64        // the seconds in its unit, if it was written as durations
-	isTime   bool           // that the file's format says it is the time
+	variable  string         // the matrix or struct that it is part of
+	alias     string         // its name in one row of a header of several
+	offsets   []int32        // of its dates, in seconds east of UTC, if they were given
+	zone      *time.Location // of its dates, if the file names one
+	texts     []string       // its cells, if some are neither numbers nor times
+	duration  float64        // the seconds in its unit, if it was written as durations
+	wild      string         // the one of its Warnings that is about wild values
+	hasMarker bool           // that another is about a marker for gaps
+	isTime    bool           // that the file's format says it is the time
 }
 
 // Summary returns the number of gaps, and the mean and range of the rest, which are NaN if there is none.
@@ -179,9 +181,8 @@ func (r *reader) finish() error {
 		}
 		if c.Kind == Numbers {
 			r.applyMarkers(c)
-			if !r.suspectMarker(c) {
-				r.suspectWild(c)
-			}
+			c.hasMarker = r.suspectMarker(c)
+			r.suspectWild(c)
 		}
 		if row := slices.IndexFunc(c.Values, func(x float64) bool { return math.IsInf(x, 0) }); row >= 0 && c.Problem == "" {
 			c.Problem = fmt.Sprintf("%s: the value is infinite; if it marks a gap, set missing: [inf, -inf]", r.place(row))

@@ -7,7 +7,12 @@ import (
 )
 
 // suspectWild warns of a few values that stand far from all the others, or from their neighbours.
-func (r *reader) suspectWild(c *Column) {
+// That replaces any such warning about a larger table.
+func (t *Table) suspectWild(c *Column) {
+	c.Warnings, c.wild = slices.DeleteFunc(slices.Clone(c.Warnings), func(warning string) bool { return warning == c.wild }), ""
+	if c.Kind != Numbers || c.hasMarker {
+		return
+	}
 	values := slices.DeleteFunc(slices.Clone(c.Values), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
 	if len(values) < 12 {
 		return
@@ -24,8 +29,9 @@ func (r *reader) suspectWild(c *Column) {
 		rows, from = spikes(c.Values, high-low), "its neighbours"
 	}
 	if rows != nil {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%s: %s stands far from %s (values like it: %d), and is read as a number; if it is a mistake, correct it or set missing: %[2]s",
-			r.place(rows[0]), writeNumber(c.Values[rows[0]]), from, len(rows)))
+		c.wild = fmt.Sprintf("%s: %s stands far from %s (values like it: %d), and is read as a number; if it is a mistake, correct it or set missing: %[2]s",
+			t.place(rows[0]), writeNumber(c.Values[rows[0]]), from, len(rows))
+		c.Warnings = append(c.Warnings, c.wild)
 	}
 }
 

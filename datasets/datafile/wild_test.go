@@ -49,3 +49,15 @@ func TestWildValues(t *testing.T) {
 		}
 	}
 }
+
+func TestEachSeriesOfAStackedFileHasItsOwnWildValues(t *testing.T) {
+	text, rows := "id,y\n", [2][]int{}
+	for k := range 200 {
+		text += fmt.Sprintf("%d,%g\n", k%2, map[bool]float64{true: 50, false: math.Pow(100, float64(k%2)) * math.Sin(float64(k))}[k == 20])
+		rows[k%2] = append(rows[k%2], k)
+	}
+	table := read(t, text)
+	if whole, small, large := remarks(table), remarks(table.Select(rows[0])), remarks(table.Select(rows[1])); whole+large != "" || !strings.HasPrefix(small, "line 22: 50 ") {
+		t.Errorf("the warnings are %q for the file, and %q and %q for its series", whole, small, large)
+	}
+}

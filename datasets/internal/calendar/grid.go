@@ -13,7 +13,7 @@ type Grid struct {
 }
 
 // Lay returns the grid of a step over sorted times. Its samples fall on round times, such as
-// whole hours, Mondays or the first of a month, unless more of the times keep to the first
+// whole hours, Mondays or the first of a month, unless most of the times keep to the first
 // one's phase. Days and months must be counted in whole numbers.
 func Lay(step Step, times []Time) Grid {
 	first := times[0]
@@ -26,8 +26,7 @@ func Lay(step Step, times []Time) Grid {
 		}
 		return n
 	}
-	samples := min(own.Place(times[len(times)-1])+1, float64(len(times)))
-	if n := hits(own); n > max(hits(round), 1) && 2*float64(n) > samples {
+	if n := hits(own); n > max(hits(round), 1) && 2*n > len(times) {
 		return own
 	}
 	return round
