@@ -5,6 +5,7 @@ package combination
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -72,24 +73,29 @@ func (o *Options) fit(ctx context.Context, s forecast.Series) (mixture, error) {
 	if err != nil {
 		return mixture{}, err
 	}
-	return join(ctx, longest, gps, forms, mixture{[]member{{Weight: 1, Theta: &line}}})
+	next := forecast.Query{Past: forecast.Series{Outputs: [][]float64{longest}}, Steps: 1}
+	if kept := gps.Members[0].GP.Periods(); len(kept) > 1 {
+		// ETS and Theta follow one season, and one step would not show what they miss.
+		next.Steps = int(slices.Max(kept))
+	}
+	return join(ctx, next, gps, forms, mixture{[]member{{Weight: 1, Theta: &line}}})
 }
 
-// join mixes the GPs, the ETS forms and Theta. A family loses weight in proportion as the step that
-// follows a training record is less certain to it than to the GPs.
-func join(ctx context.Context, record []float64, families ...mixture) (mixture, error) {
+// join mixes the GPs, the ETS forms and Theta. A family loses weight in proportion as its answer to
+// a query is less certain than that of the GPs.
+func join(ctx context.Context, q forecast.Query, families ...mixture) (mixture, error) {
 	var all mixture
 	var ofGPs float64
 	for i, weight := range []float64{gpWeight, etsWeight, thetaWeight} {
-		_, variance, err := families[i].moments(ctx, forecast.Query{Past: forecast.Series{Outputs: [][]float64{record}}, Steps: 1})
+		_, variance, err := families[i].moments(ctx, q)
 		if err != nil {
 			return mixture{}, err
 		}
 		if i == 0 {
-			ofGPs = variance[0]
+			ofGPs = floats.Sum(variance)
 		}
 		for _, m := range families[i].Members {
-			m.Weight *= weight * min(ofGPs/variance[0], 1)
+			m.Weight *= weight * min(ofGPs/floats.Sum(variance), 1)
 			if m.Weight > 0 {
 				all.Members = append(all.Members, m)
 			}

@@ -35,6 +35,17 @@ func TestLogarithmsAreTakenWhereTheyHelp(t *testing.T) {
 	}
 }
 
+func TestMembersThatMissASeasonLoseTheirWeight(t *testing.T) {
+	y, rng := make([]float64, 150), forecast.Stream(1, "two seasons")
+	for k := range y {
+		y[k] = float64(k%3) + 4*math.Sin(2*math.Pi*float64(k)/50) + 0.5*rng.NormFloat64()
+	}
+	x, err := new(Options).fit(t.Context(), forecast.Series{Outputs: [][]float64{y}, Seasons: []float64{3, 50}})
+	if err != nil || approx.Below(x.Members[0].Weight, 0.9) {
+		t.Errorf("got %+v and %v", x, err)
+	}
+}
+
 func TestTheMomentsAreThoseOfTheMixture(t *testing.T) {
 	q := forecast.Query{Past: forecast.Series{Outputs: [][]float64{{3, 5, 4, 9}}}, Steps: 2}
 	var x mixture

@@ -143,6 +143,15 @@ func (c *covariance) factor(square vec.Matrix, block *kernel.Block, atLags []flo
 	return weights, kernelgp.Gaussian(weights, square, s.y)
 }
 
+// Periods returns those of the model's seasons, in samples.
+func (m GP) Periods() []float64 {
+	var periods []float64
+	for _, k := range m.Stationary[1:] {
+		periods = append(periods, 2*math.Pi/k.Frequencies[0])
+	}
+	return periods
+}
+
 // Valid reports whether m can forecast.
 func (m GP) Valid() bool {
 	return m.Spread > 0 && m.Noise > 0 && m.Trend >= 0 && m.Window > 0 && m.InputLags >= 0 && m.InputDelay >= 0 &&
