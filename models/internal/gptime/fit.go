@@ -24,9 +24,8 @@ func (o *Options) Learn(ctx context.Context, s forecast.Series, periods []float6
 	m := GP{InputLags: o.InputLags, InputDelay: o.InputDelay}
 	periods, m.Window = o.span(ctx, s, periods)
 	_, m.Spread = univariate.Moments(s.Outputs[0])
-	for c := 0; c < len(s.Inputs) && o.InputLags > 0; c++ {
-		mean, spread := univariate.Moments(s.Inputs[c])
-		m.InputScales = append(m.InputScales, [2]float64{mean, spread})
+	if o.InputLags > 0 && len(s.Inputs) > 0 {
+		m.InputScales = m.inputScales(s)
 	}
 	p := &posterior{point: o.shape(periods, m.width()), grad: o.shape(periods, m.width())}
 	var used int
@@ -60,6 +59,24 @@ func (m GP) training(s forecast.Series) (records []samples, n int) {
 		}
 	}
 	return records, n
+}
+
+// inputScales returns the mean and spread of each input, over the values that act on a training sample.
+func (m GP) inputScales(s forecast.Series) [][2]float64 {
+	m.InputScales = slices.Repeat([][2]float64{{0, 1}}, len(s.Inputs))
+	records, _ := m.training(s)
+	for c := range m.InputScales {
+		var values []float64
+		for _, r := range records {
+			values = append(values, r.inputs.Row(c*m.InputLags)...)
+		}
+		mean, spread := univariate.Moments(values)
+		if !(spread > 1e-9*math.Abs(mean)) { // it varies outside the window alone
+			_, spread = univariate.Moments(s.Inputs[c])
+		}
+		m.InputScales[c] = [2]float64{mean, spread}
+	}
+	return m.InputScales
 }
 
 // Learnt returns the outputs of its training series that m learnt from.

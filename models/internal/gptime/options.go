@@ -58,7 +58,7 @@ func (o *Options) Check() error {
 
 // Notes states how the model differs from the one that it follows.
 func (*Options) Notes() []string {
-	return []string{"after Corani et al. (2021), with Matérn departures in place of their SE and spectral-mixture kernels, seasons that drift, and priors of its own"}
+	return []string{"a sum of kernels with priors, after Corani et al. (2021), but with terms and priors of its own"}
 }
 
 // The bounds of the default window.
