@@ -178,8 +178,9 @@ func TestEveryMethodAgreesWithALinearRecursion(t *testing.T) {
 			for c, shocked := range l.simulate(w, s, origin, source, 1) {
 				sum := 0.0
 				for k := range steps {
+					response := shocked[k] - mean[c][k]
 					if k == 0 || w.NoisyLags {
-						sum += noise * math.Pow(shocked[k]-mean[c][k], 2)
+						sum += noise * response * response
 					}
 					variance[c][k] += sum
 				}

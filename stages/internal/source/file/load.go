@@ -180,7 +180,7 @@ func (l *loading) record(s *source, outputs, inputs choice, ragged bool) (*recor
 		return nil, stage.Blame(inputs.option, "%s has %d inputs, and %s has %d", r.path, len(r.Inputs), first.path, len(first.Inputs))
 	}
 	if r.step() != "" && first.step() != "" && !datafile.SameStep(r.step(), first.step()) {
-		s.warn(fmt.Sprintf("its sampling step is %s, and that of %s is %s; resample puts them on one step", r.step(), first.source.title(forTraining), first.step()))
+		s.warn(fmt.Sprintf("its sampling step is %s, and that of %s is %s; resample puts them on one step", r.step(), first.title(forTraining), first.step()))
 	}
 	named := outputs.option == "test_output" && (l.TestOutput != nil || l.TestInputs != nil)
 	if theirs, ours := slices.Concat(r.outputs, r.inputs), slices.Concat(first.outputs, first.inputs); !named && !alike(theirs, ours) {
