@@ -152,9 +152,10 @@ func (n *node) mayOutdo(other *node) bool {
 
 func (r *running) follow(n, leader *node) {
 	n.outcome = leader.outcome
-	if n.status == Ran {
+	switch n.status {
+	case Ran:
 		n.status, n.reason = Cached, ""
-	} else if n.status == Failed {
+	case Failed:
 		n.fail(n.reason) // under its own name, since which of them led is a matter of timing
 	}
 	r.end(n, nil)

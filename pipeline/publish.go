@@ -21,7 +21,7 @@ func (r *running) publish(all []*node) error {
 		left := leftOut(e, all)
 		kept, err := r.store.Publish(store.Outlet{
 			Dir: dir, Ledger: folderOf(e.name),
-			Spare: func(name, _ string) bool { return left[name] },
+			Spare:   func(name, _ string) bool { return left[name] },
 			Earlier: func() ([]store.Publication, error) { return r.store.Earlier(e.name, dir, r.reportOf) },
 		}, results)
 		if err != nil {
