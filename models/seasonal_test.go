@@ -164,6 +164,11 @@ func TestSeasonalModelsOnShortAndOddSeries(t *testing.T) {
 				t.Errorf("with %d samples the warnings are %q", n, s.text)
 			}
 		}
+		// A model without a season forecasts from a past that is flat, or one sample long.
+		wander := series([]float64{5, 6, 8, 7, 9, 12, 11, 14, 15, 17, 16, 19})
+		for _, past := range [][]float64{{9}, {9, 9, 9, 9}} {
+			approx.Equal(t, "the step after a flat past", after(t, s.fitted(t, wander), series(past), 2).Mean[0][0], 9, 0.05)
+		}
 		for name, f := range odd {
 			all := series(tabulate(46, f))
 			all.Seasons = []float64{6}

@@ -111,6 +111,17 @@ func TestGradientsWhereTheDiagonalVaries(t *testing.T) {
 	}
 }
 
+func TestACertainInputNeedsNoExpansion(t *testing.T) {
+	x, y, p := problem(t, "matern12+periodic")
+	p.Frequencies = []float64{2, 0, 1}
+	outputs, at, m := []*Posterior{ExactPosterior(p, x, y)}, []float64{0.1, -0.4, 1}, narx.NewMoments(1, 1)
+	Taylor(outputs, 1)(m, at, []float64{0})
+	mean, variance := mat.NewDense(1, 1, nil), mat.NewDense(1, 1, nil)
+	Predictor(outputs)(mean, variance, mat.NewDense(1, 3, at))
+	approx.Equal(t, "the mean", m.Mean[0], mean.At(0, 0), 1e-12)
+	approx.Equal(t, "the variance", m.Cov[0], variance.At(0, 0), 1e-12)
+}
+
 // For the linear kernel the expansion is exact: var f = μᵀPμ + tr(PΣ) + ŵᵀΣŵ, with the weights N(ŵ, P).
 func TestTaylorIsExactForTheLinearKernel(t *testing.T) {
 	x, y, p := problem(t, "linear")

@@ -72,6 +72,11 @@ func Predictor(outputs []*Posterior) narx.Predictor {
 //
 //	v + ½ tr(∇²v Σ) = k(x, x) + ½ tr(∇²k(x, x) Σ) − kᵀB (k + h) − tr(JᵀBJ Σ)
 func (p *Posterior) expand(gradient, mean []float64, cov vec.Matrix) (m, v float64) {
+	if !p.kernel.Expands() {
+		clear(gradient)
+		means, variances := p.predict(new(kernel.Block), vec.View(len(mean), 1, mean))
+		return means[0], variances[0]
+	}
 	cross, own := p.kernel.Expand(mean, cov, p.centres)
 	vec.MulVec(gradient, 1, cross.Gradient, p.weights, 0)
 
@@ -90,8 +95,8 @@ func (p *Posterior) expand(gradient, mean []float64, cov vec.Matrix) (m, v float
 	return vec.Dot(cross.Value, p.weights), v
 }
 
-// Taylor returns the step of the Taylor approximation, for kernels that expand. Only the first
-// uncertain inputs have any variance.
+// Taylor returns the step of the Taylor approximation. Only the first uncertain inputs have any
+// variance, and for a kernel that does not expand, none may.
 //
 //	E[f] = m        var f = max(v + ½ tr(∇²v Σ), 0) + ∇mᵀ Σ ∇m
 func Taylor(outputs []*Posterior, uncertain int) narx.Step {

@@ -1,9 +1,9 @@
-"""Print scikit-learn's kernels between the points of kernel_test.go, as the rows of its table."""
+"""Print scikit-learn's values as the rows of the table in kernel_test.go."""
 
 import math
 
 import numpy as np
-from sklearn.gaussian_process import kernels  # type: ignore[import-untyped]
+from sklearn.gaussian_process import kernels  # type: ignore
 
 A = np.array([[0.3, -1.2]])
 B = np.array([[0.3, -1.2], [0.5, -0.7], [-2.0, 1.5]])
@@ -22,7 +22,8 @@ linear = np.array(scaled(kernels.DotProduct(0)))
 matern32 = np.array(scaled(kernels.Matern(nu=1.5)))
 rq = np.array(scaled(kernels.RationalQuadratic(alpha=SHAPE)))
 wave = kernels.ExpSineSquared(LENGTHS[0], 2 * math.pi / FREQUENCY)
-periodic = wave(A[:, :1], B[:, :1]) * kernels.RBF(LENGTHS[1])(A[:, 1:], B[:, 1:])
+plain = kernels.RBF(LENGTHS[1])
+periodic = wave(A[:, :1], B[:, :1]) * plain(A[:, 1:], B[:, 1:])
 rows = {
     "se": se,
     "matern12": scaled(kernels.Matern(nu=0.5)),
@@ -36,4 +37,5 @@ rows = {
     "matern32*periodic+rq": matern32 * periodic[0] + rq,
 }
 for name, values in rows.items():
-    print(f'\t"{name}": {{{", ".join(f"{VARIANCE * v:.15g}" for v in values)}}},')
+    numbers = ", ".join(f"{VARIANCE * v:.15g}" for v in values)
+    print(f'\t"{name}": {{{numbers}}},')
