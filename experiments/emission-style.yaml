@@ -5,7 +5,8 @@ extends: foell2019
 params:
   train: 10000
   test: 2500
-  large: {runs: 1}
+  grid: $ablation
+  large: {runs: 1, widths: 32, depths: 2, noises: {learnt: null}}
 
 sweep:
   dataset:

@@ -2,12 +2,12 @@
 title: "Föll et al. (2019), Figures 2 and 3: the DRGPs over the time horizon H"
 extends: foell2019
 
-params: {recurrent: true, small: {runs: 1..10}, large: {runs: 1..3}}
+params: {grid: $ablation, recurrent: true, small: {runs: 1..10}, large: {runs: 1..3}}
 sweep: {lags: [5, 10, 15]}
 exclude:
   - {dataset: [emission, power-load, actuator, ballbeam, dryer]}
   - {model: $rivals}
-  - {purpose: validation}
+  - {purpose: [validation, stopping]}
 
 stages:
   table1: null

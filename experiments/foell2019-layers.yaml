@@ -2,12 +2,12 @@
 title: "Föll et al. (2019), Figure 4: the DRGPs over the number of hidden layers L"
 extends: foell2019
 
-params: {recurrent: true}
+params: {grid: $ablation, recurrent: true, small: {runs: 1..5}, large: {runs: 1}}
 sweep: {layers: 1..3}
 exclude:
   - {dataset: [emission, power-load, ballbeam, dryer]}
   - {model: $rivals}
-  - {purpose: validation}
+  - {purpose: [validation, stopping]}
 
 stages:
   table1: null

@@ -6,23 +6,75 @@ params:
   layers: $dataset.layers
   features: $dataset.features
 
-  # What is tried on the four small sets, and on the three large ones. The paper's whole
-  # grid is --set 'small=$whole' --set 'large=$whole'.
-  small: {runs: 1..5, widths: [16, 64], depths: [1, 2], gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
-  large: {runs: 1, widths: 32, depths: 2, gibbs: 200, noises: {fixed: $fixed_noise}}
+  # The paper's grid takes about 10 CPU hours. --set 'grid=$quick' runs a small part of it.
+  grid: $paper
+  paper:
+    small: $small
+    large: $large
+    starts: [range, root-range]
+    points:
+      learnt: &learnt {fixed: [], pseudo_inputs: subset}
+      held: &held {fixed: [spectral-points], pseudo_inputs: subset}
+      learnt-zero: {fixed: [], pseudo_inputs: zero}
+      held-zero: {fixed: [spectral-points], pseudo_inputs: zero}
+    inducing_points: {learnt: *learnt, held: *held}
+    pseudo_inputs: {free: {staged: []}, staged: {staged: [pseudo-inputs]}}
+    stops: {spectral: $checkpoints, others: $checkpoints}
+    # The stops that medians chooses among, and the rows that have nothing to choose.
+    validated: $checkpoints
+    unsized: [pr-ssm, gp-ssm, mean, arx, fir]
+    drawn: held
+    notes:
+      - Like the paper's, it is the best over the paper's grid; judge a method by the table medians.
+      - By default the three large sets start only at the range and a subset, with every second width.
+      - &departures "Assumed: the DRGPs keep σ and s fixed, and the NARX rows feed back their mean. Unlike the paper's, the networks and DGPs use batches and stop on validation data."
+      - &copied The paper copied PR-SSM, GP-SSM, and on Drive and Actuator DRGP-Nyström and GP-LSTM, from other papers.
+  quick: &quick
+    small: {runs: 1..3, widths: [16, 32], depths: [1, 2], gibbs: $small.gibbs, noises: $small.noises}
+    large: {runs: 1, widths: 16, depths: 2, gibbs: $large.gibbs, noises: {fixed: $fixed_noise}}
+    starts: range
+    points: {learnt: *learnt, held: *held}
+    inducing_points: $quick.points
+    pseudo_inputs: {free: {staged: []}}
+    stops: {spectral: 100, others: 50}
+    validated: []
+    unsized: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
+    drawn: [learnt, held, only]
+    notes: [The paper's figures are the best over its whole grid. This is a small part of that grid., *departures, *copied]
+  # The same for experiments that extend this one, with their own exclusions and runs.
+  ablation:
+    <<: *quick
+    small: $small
+    large: $large
+    points: {only: {fixed: $dataset.fixed, pseudo_inputs: subset}}
+    inducing_points: $ablation.points
+
+  # What is tried on the four small sets, and on the three large ones. With five runs and
+  # nothing thinned, it is --set 'small=$whole' --set 'large=$whole'.
+  small: {runs: 1..3, widths: [8, 16, 32, 64, 128], depths: 1..3, gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
+  large: {name: thinned, runs: 1..3, widths: [16, 64], depths: 1..3, gibbs: 200, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
   whole: {runs: 1..5, widths: [8, 16, 32, 64, 128], depths: 1..3, gibbs: 600, noises: {fixed: $fixed_noise, learnt: $learnt_noise}}
   fixed_noise: {variance: 0.01, staged: noise}
   learnt_noise: {variance: null, staged: []}
+  # The paper stops at "about 50 to 100" iterations. Only medians may also stop at 25.
+  checkpoints: [25, 50, 75, 100]
 
-  # σ and s stay fixed throughout.
-  spectral: {name: $model.name, lengthscales: range, iterations: 100, first_stage: 1, fixed: $dataset.fixed}
-  spectral_narx: {name: $model.name, lengthscales: range, iterations: 50, first_stage: 1, staged: $setting.staged}
-  narx: {name: $model.name, iterations: 50, prior: false, noise_variance: $setting.variance}
+  # The DRGPs keep σ and s fixed throughout.
+  spectral: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, fixed: $setting.fixed, pseudo_inputs: $setting.pseudo_inputs}
+  nystrom: {name: drgp-nystrom, lengthscales: $start, iterations: 100, fixed: [noise, signal], first_stage: 0.66, staged: $setting.staged}
+  spectral_narx: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, staged: $setting.staged}
+  narx: {name: $model.name, start: $start, positive: softplus, restarts: 0, prior: false, iterations: 100, noise_variance: $setting.variance}
   network: {name: $model.name, units: $setting}
   deep: {name: $model.name, layers: $setting}
 
-  # The rows that have no width or depth to choose.
-  unsized: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
+  # The rows that medians takes as they are, and the scores of the others, for which it takes the chosen ones.
+  unsized: $grid.unsized
+  candidates:
+    - {stop: $grid.validated}
+    - {setting: $grid.small.widths}
+    - {setting: $grid.large.widths}
+    - {setting: $grid.small.depths}
+    - {setting: $grid.large.depths}
   # The rows that the ablations leave out.
   rivals: [gp-lstm, lstm, rnn, dgp-ds, dgp-rff, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
 
@@ -53,43 +105,55 @@ params:
 
 sweep:
   dataset:
-    emission: {layers: 1, features: 125, lags: 10, grid: $large, fixed: []}
-    power-load: {layers: 1, features: 125, lags: 12, grid: $large, fixed: []}
-    damper: {layers: 2, features: 125, lags: 10, grid: $large, fixed: []}
-    actuator: {layers: 2, features: 100, lags: 10, grid: $small, fixed: [spectral-points]}
-    ballbeam: {layers: 1, features: 100, lags: 10, grid: $small, fixed: []}
-    dryer: {layers: 1, features: 100, lags: 10, grid: $small, fixed: []}
-    drive: {layers: 2, features: 100, lags: 10, grid: $small, fixed: []}
+    emission: {layers: 1, features: 125, lags: 10, grid: $grid.large, fixed: []}
+    power-load: {layers: 1, features: 125, lags: 12, grid: $grid.large, fixed: []}
+    damper: {layers: 2, features: 125, lags: 10, grid: $grid.large, fixed: []}
+    actuator: {layers: 2, features: 100, lags: 10, grid: $grid.small, fixed: [spectral-points]}
+    ballbeam: {layers: 1, features: 100, lags: 10, grid: $grid.small, fixed: []}
+    dryer: {layers: 1, features: 100, lags: 10, grid: $grid.small, fixed: []}
+    drive: {layers: 2, features: 100, lags: 10, grid: $grid.small, fixed: []}
   recurrent: [true, false]
-  # A row has the options of its fit, the settings that it tries, and its propagation method.
+  # A row has the options of its fit, the settings, starting length scales and stops that it tries,
+  # its propagation method, and a label for its fits on validation data.
   model:
-    drgp-vss: {fit: $setting, settings: {only: $spectral}, method: exact}
-    drgp-vss-ip: {fit: $setting, settings: {only: $spectral}, method: exact}
-    drgp-ss: {fit: $setting, settings: {only: $spectral}, method: exact}
-    drgp-ss-ip: {fit: $setting, settings: {only: $spectral}, method: exact}
-    drgp-nystrom: {fit: $setting, settings: {only: {name: drgp-nystrom, lengthscales: range, iterations: 50, first_stage: 1}}, method: exact}
-    gp-lstm: {fit: $network, settings: $dataset.grid.widths, method: naive}
-    lstm: {fit: $network, settings: $dataset.grid.widths, method: naive}
-    rnn: {fit: $network, settings: $dataset.grid.widths, method: naive}
-    dgp-ds: {fit: $deep, settings: $dataset.grid.depths, method: naive}
-    dgp-rff: {fit: $deep, settings: $dataset.grid.depths, method: naive}
-    pr-ssm: {fit: $setting, settings: {only: {name: pr-ssm, lags: 16, features: 20}}, method: monte-carlo}
-    gp-ssm: {fit: $setting, settings: {only: {name: gp-ssm, features: 343, iterations: $dataset.grid.gibbs}}, method: monte-carlo}
-    gp-vss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
-    gp-ss: {fit: $spectral_narx, settings: $dataset.grid.noises, method: naive}
-    gp-dtc: {fit: $narx, settings: $dataset.grid.noises, method: naive}
-    gp-fitc: {fit: $narx, settings: $dataset.grid.noises, method: naive}
-    gp-full: {fit: $narx, settings: $dataset.grid.noises, method: naive}
-    mean: {fit: $setting, settings: {only: mean}, method: null}
-    arx: {fit: $setting, settings: {only: arx}, method: null}
-    fir: {fit: $setting, settings: {only: fir}, method: null}
+    drgp-vss: &spectral
+      {fit: $spectral, settings: $grid.points, starts: $grid.starts, stops: $grid.stops.spectral, checkpoints: $checkpoints, method: exact, purpose: stopping}
+    drgp-vss-ip: {<<: *spectral, settings: $grid.inducing_points}
+    drgp-ss: *spectral
+    drgp-ss-ip: {<<: *spectral, settings: $grid.inducing_points}
+    drgp-nystrom: {<<: *spectral, fit: $nystrom, settings: $grid.pseudo_inputs, stops: $grid.stops.others}
+    # These have no start or stop. The one null refers to the other, so that chosen can gather both.
+    gp-lstm: &network
+      {fit: $network, settings: $dataset.grid.widths, starts: [null], stops: [$start], checkpoints: null, method: naive, purpose: validation}
+    lstm: *network
+    rnn: *network
+    dgp-ds: {<<: *network, fit: $deep, settings: $dataset.grid.depths}
+    dgp-rff: {<<: *network, fit: $deep, settings: $dataset.grid.depths}
+    pr-ssm: {<<: *network, fit: $setting, settings: {only: {name: pr-ssm, lags: 16, features: 20}}, method: monte-carlo}
+    gp-ssm: {<<: *network, fit: $setting, settings: {only: {name: gp-ssm, features: 343, iterations: $dataset.grid.gibbs}}, method: monte-carlo}
+    gp-vss: &narx {<<: *spectral, fit: $spectral_narx, settings: $dataset.grid.noises, stops: $grid.stops.others, method: naive}
+    gp-ss: *narx
+    gp-dtc: {<<: *narx, fit: $narx}
+    gp-fitc: {<<: *narx, fit: $narx}
+    gp-full: {<<: *narx, fit: $narx}
+    mean: {<<: *network, fit: $setting, settings: {only: mean}, method: null}
+    arx: {<<: *network, fit: $setting, settings: {only: arx}, method: null}
+    fir: {<<: *network, fit: $setting, settings: {only: fir}, method: null}
   setting: $model.settings
+  start: $model.starts
+  stop: $model.stops
   run: $dataset.grid.runs
 
 exclude:
   - {dataset: [power-load, damper, ballbeam, dryer], recurrent: false}
   - {model: [pr-ssm, gp-ssm, arx], recurrent: false}
-  - {model: $unsized, purpose: validation}
+  - {model: $unsized, purpose: [validation, stopping]}
+  # On the large sets the starting values are not varied. What is fixed or learnt still is.
+  - {large: thinned, dataset: [emission, power-load, damper], start: root-range}
+  - {large: thinned, dataset: [emission, power-load, damper], setting: [learnt-zero, held-zero]}
+  # The quick grid holds the spectral points on Actuator alone, as validation data favoured.
+  - {grid: quick, dataset: actuator, model: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip], setting: learnt}
+  - {grid: quick, dataset: [emission, power-load, damper, ballbeam, dryer, drive], setting: held}
 
 stages:
   data:
@@ -97,76 +161,79 @@ stages:
     with: {name: $dataset.name}
   fitted:
     uses: fit
-    with: {data: $data, model: $model.fit, lags: $lags, layers: $layers, features: $features, recurrent: $recurrent, seed: $run}
+    with: &fit {data: $data, model: $model.fit, lags: $lags, layers: $layers, features: $features, recurrent: $recurrent, checkpoints: $model.checkpoints, seed: $run}
+  stopped:
+    uses: checkpoint
+    with: {model: $fitted, iterations: $stop}
   ahead:
     uses: forecast
-    with: {model: $fitted, data: $data, method: $model.method, seed: $run}
+    with: {model: $stopped, data: $data, method: $model.method, seed: $run}
   errors:
     uses: score
     with: {forecast: $ahead}
 
-  # For the table of medians, one fit of each width or depth is tried on the end of the training part.
+  # For the table of medians, one fit of each setting and start is tried, at each stop, on the end of the training part.
   split:
     uses: holdout
     with: {data: $data}
   trial:
     uses: fit
-    labels: {purpose: validation}
-    with: {data: $split, model: $model.fit, lags: $lags, layers: $layers, features: $features, recurrent: $recurrent}
+    labels: {purpose: $model.purpose}
+    with: {<<: *fit, data: $split, seed: 1}
+  trial_stopped:
+    uses: checkpoint
+    with: {model: $trial, iterations: $stop}
   trial_ahead:
     uses: forecast
-    with: {model: $trial, data: $split, method: $model.method}
+    with: {model: $trial_stopped, data: $split, method: $model.method}
   trial_errors:
     uses: score
     with: {forecast: $trial_ahead}
   chosen:
     uses: select
-    over: [setting, purpose]
+    over: [setting, start, stop, purpose]
     with: {scores: $trial_errors, from: $errors, average: purpose}
 
   table1:
     uses: table
     with:
-      title: RMSE of the free simulation, best run
+      title: RMSE of the free simulation, best on the test data
       scores: $errors
       rows: [model]
       columns: [dataset, recurrent]
       metrics: [{name: rmse, label: RMSE, decimals: 3}]
       instead: [{where: {dataset: power-load}, metric: rmse, use: nrmse}]
-      exclude: [{model: [mean, arx, fir]}]
-      summary: {over: [run, setting], pick: min, by: rmse}
+      exclude: [{model: [mean, arx, fir]}, {stop: 25}]
+      summary: {over: [run, setting, start, stop], pick: min, by: rmse}
       best: true
       counts: true
+      style: paper
       labels: $names
       published: published/foell2019-table1.csv
-      notes:
-        - The paper also prints the best of several runs, picked on the test data. The table of medians is the fairer one.
-        - "The DRGPs keep σ = 0.1 and s = 1 throughout, for 100 iterations (Nyström: 50). On Actuator their spectral points are fixed too. These choices, among those that the paper allows, were made on validation data."
-        - "Assumed: the NARX rows feed back their mean. The GPs among them take 50 iterations."
-        - The paper trains its two DGPs on all rows at once (batch 0), and every network for a fixed number of iterations (validation 0).
-        - The paper copied its PR-SSM and GP-SSM cells, and those of DRGP-Nyström and GP-LSTM on Drive and Actuator, from other papers.
+      notes: $grid.notes
   medians:
     uses: table
     with:
-      title: RMSE of the free simulation, median and range
+      title: RMSE of the free simulation, median over runs
       scores: [$errors, $chosen]
       rows: [model]
       columns: [dataset, recurrent]
       metrics: [{name: rmse, label: RMSE, decimals: 3}]
       instead: [{where: {dataset: power-load}, metric: rmse, use: nrmse}]
-      # Of the widths and depths, only the chosen one counts.
-      exclude: [{setting: $small.widths}, {setting: $large.widths}, {setting: $small.depths}, {setting: $large.depths}]
-      summary: {over: [run, setting]}
+      exclude: $candidates
+      summary: {over: [run, setting, start, stop]}
       best: true
       counts: true
+      style: paper
       labels: $names
 
   claims:
     uses: check
     with:
-      scores: $errors
+      scores: [$errors, $chosen]
+      exclude: $candidates
       paper: true
-      summary: {over: [run, setting]}
+      summary: {over: [run, setting, start, stop]}
       claims:
         - that: On Drive and Actuator, every DRGP beats the exact NARX GP
           metric: rmse
@@ -227,10 +294,10 @@ stages:
     uses: plot
     with:
       title: DRGP-VSS
-      where: {model: drgp-vss, dataset: [drive, actuator], recurrent: true}
+      where: {model: drgp-vss, dataset: [drive, actuator], recurrent: true, setting: $grid.drawn, start: range, stop: 100}
       layers:
-        - {traces: $fitted, panel: initial states, where: {trace: [initial layer 1, initial layer 2, initial layer 3]}}
-        - {traces: $fitted, panel: learnt states, where: {trace: [layer 1, layer 2, layer 3]}}
+        - {traces: $stopped, panel: initial states, where: {trace: [initial layer 1, initial layer 2, initial layer 3]}}
+        - {traces: $stopped, panel: learnt states, where: {trace: [layer 1, layer 2, layer 3]}}
         - {forecast: $ahead, panel: simulation}
         - {traces: $ahead, panel: simulated states}
       panels: [dataset, panel]

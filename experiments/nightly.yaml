@@ -6,4 +6,4 @@ include:
   - kocijan2003
   - groot2011
   - ghassemi2014
-  - {experiment: foell2019, set: {dataset: [dryer, drive], recurrent: true, run: 1..3}}
+  - {experiment: foell2019, set: {grid: $quick, dataset: [dryer, drive], recurrent: true, run: 1..3}}

@@ -60,7 +60,7 @@ func (p *Plan) departures(e *experiment, report *graph.Stage, declared *value.So
 	if runs, sweep := e.Values("run"), root.Get("sweep"); runs != nil && sweep.Get("run") != nil {
 		root = root.With(root.Keys[root.Index("sweep")], sweep.With(sweep.Keys[sweep.Index("run")], runs))
 	}
-	original, err := graph.Build(&spec.Document{Name: doc.Name, Root: root}, p.runner.kinds)
+	original, err := graph.Build(&spec.Document{Name: doc.Name, Root: withoutUnpicked(root, e.Document.Root)}, p.runner.kinds)
 	if err != nil {
 		return func(*graph.Task) bool { return true }
 	}
@@ -99,4 +99,23 @@ func (p *Plan) departures(e *experiment, report *graph.Stage, declared *value.So
 		}
 	}
 	return func(t *graph.Task) bool { return changed[t] }
+}
+
+// withoutUnpicked excludes from the original the records of an axis that ours did not pick. They
+// are no task's counterpart, and picking one cell should not cost the planning of a whole grid.
+func withoutUnpicked(original, ours *value.Value) *value.Value {
+	rules := slices.Clone(original.Get("exclude").AsList())
+	sweep := original.Get("sweep")
+	for _, axis := range sweep.Names() {
+		theirs, picked := sweep.Get(axis), ours.Get("sweep").Get(axis)
+		if picked == nil || theirs.Kind != value.Map || picked.Kind != value.Map {
+			continue
+		}
+		left := slices.DeleteFunc(slices.Clone(theirs.Keys), func(key *value.Value) bool { return picked.Index(key.Text) >= 0 })
+		if len(left) > 0 && len(left) < len(theirs.Keys) {
+			rule := &value.Value{Kind: value.Map, Pos: theirs.Pos}
+			rules = append(rules, rule.With(sweep.Keys[sweep.Index(axis)], &value.Value{Kind: value.List, Pos: theirs.Pos, Items: left}))
+		}
+	}
+	return original.With(&value.Value{Kind: value.Text, Text: "exclude", Pos: original.Pos}, &value.Value{Kind: value.List, Pos: original.Pos, Items: rules})
 }

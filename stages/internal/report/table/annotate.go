@@ -60,10 +60,10 @@ func (b *builder) method() string {
 	if least < most {
 		count = fmt.Sprintf("%d to %d", least, most)
 	}
-	over := slices.DeleteFunc(slices.Clone(b.Summary.Over), func(axis string) bool { return b.ranks[axis] == nil })
+	over := slices.DeleteFunc(slices.Clone(b.Summary.Over), func(axis string) bool { return !b.varied[axis] })
 	what := count + " runs"
-	if !slices.Equal(over, []string{"run"}) {
-		what = fmt.Sprintf("%s scores, over %s", count, strings.Join(over, " and "))
+	if len(over) > 0 && !slices.Equal(over, []string{"run"}) {
+		what = fmt.Sprintf("%s scores, over %s", count, strings.Replace(strings.Join(over, " and "), " and ", ", ", max(len(over)-2, 0)))
 	}
 	if !b.Summary.Picks() {
 		return fmt.Sprintf("Ours is the %s of %s.", b.Summary.Pick, what)

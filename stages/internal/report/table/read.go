@@ -23,6 +23,8 @@ type builder struct {
 	// ranks orders the values of each axis, by their text.
 	ranks   map[string]map[string]int
 	metrics []Metric
+	// varied holds the summarised axes on which the scores of some cell differ.
+	varied map[string]bool
 	// places has one element for each of out.Cells.
 	places []place
 	// remarks come with the scores, and marked are the notes of published figures.

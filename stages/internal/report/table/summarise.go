@@ -17,7 +17,12 @@ type place struct {
 // summarise makes a cell of each metric for each group of entries that differ only on Summary.Over.
 func (b *builder) summarise() error {
 	groups, err := b.Summary.Groups(b.entries)
+	b.varied = map[string]bool{}
 	for _, g := range groups {
+		for _, axis := range b.Summary.Over {
+			differs := func(e scores.Entry) bool { return !scores.Same(e.At[axis], g.Entries[0].At[axis]) }
+			b.varied[axis] = b.varied[axis] || slices.ContainsFunc(g.Entries, differs)
+		}
 		by := b.metricAt(cmp.Or(b.Summary.By, b.metrics[0].Name), g.At)
 		for i, m := range b.metrics {
 			name := b.metricAt(m.Name, g.At)

@@ -116,6 +116,7 @@ func (s *Select) Run(_ context.Context, t *stage.Task) error {
 		return err
 	}
 	picked := strings.Join(slices.Sorted(maps.Keys(best.at.Map())), " and ")
+	picked = strings.Replace(picked, " and ", ", ", max(len(best.at)-2, 0))
 	if validated {
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on validation data.", picked, s.By))
 	} else {
