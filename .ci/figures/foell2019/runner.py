@@ -1,0 +1,116 @@
+"""Build runexp at a commit, and call it."""
+
+import hashlib
+import json
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parents[3]
+NAME = "foell2019"
+GRID = f"experiments/{NAME}.yaml"
+
+
+class Refusal(Exception):
+    """Something that the user must put right."""
+
+
+@dataclass
+class Runner:
+    """A binary, with the experiment and overrides that make up the grid."""
+
+    binary: str
+    source: Path
+    store: Path
+    experiment: str
+    sets: list[str]
+
+    def call(self, *args: str, allowed: tuple[int, ...] = (0,)) -> str:
+        command = [self.binary, *args, "--dir", str(self.store)]
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+        if (
+            done.returncode not in allowed
+            or done.returncode
+            and not done.stdout
+        ):
+            raise Refusal(
+                f"runexp {args[0]} ended with the code {done.returncode}"
+            )
+        return done.stdout
+
+    def json(self, *args: str, allowed: tuple[int, ...] = (0,)) -> Json:
+        result: Json = json.loads(
+            self.call(*args, "--format", "json", allowed=allowed)
+        )
+        return result
+
+    def selection(self, *sets: str) -> list[str]:
+        return [word for one in [*self.sets, *sets] for word in ("--set", one)]
+
+    def identity(self) -> Json:
+        """Return what all parts must share."""
+        version = self.json("version")
+        grid = (self.source / GRID).read_bytes() + json.dumps(
+            self.sets
+        ).encode()
+        if self.experiment != NAME:
+            grid += Path(self.experiment).read_bytes()
+        return {
+            "commit": version["version"],
+            "go": version["go"],
+            "grid": hashlib.sha256(grid).hexdigest()[:12],
+        }
+
+
+def git(*args: str) -> bytes:
+    done = subprocess.run(
+        ["git", "-C", str(ROOT), *args], stdout=subprocess.PIPE
+    )
+    if done.returncode:
+        raise Refusal("git " + " ".join(args) + " failed")
+    return done.stdout
+
+
+def build(commit: str, work: Path) -> tuple[str, Path]:
+    """Build the binary of a commit, and return it with its source."""
+    commit = git("rev-parse", "--verify", commit + "^{commit}").decode()[:12]
+    source, binary = work / "source", str(work / "runexp")
+    source.mkdir()
+    subprocess.run(
+        ["tar", "-x", "-C", source], input=git("archive", commit), check=True
+    )
+    flags = f"-X runexp/cmd/runexp/cli.release={commit}"
+    subprocess.run(
+        [
+            "go",
+            "build",
+            "-trimpath",
+            "-ldflags",
+            flags,
+            "-o",
+            binary,
+            "./cmd/runexp",
+        ],
+        cwd=source,
+        check=True,
+    )
+    return binary, source
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))
+    except ValueError as error:
+        raise Refusal(f"{path} is damaged: {error}") from error
+
+
+def write_json(path: Path, content: Any, indent: int | None = None) -> None:
+    """Write a file whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_suffix(".unfinished")
+    text = json.dumps(content, indent=indent, ensure_ascii=False)
+    unfinished.write_text(text + "\n", encoding="utf-8")
+    unfinished.replace(path)

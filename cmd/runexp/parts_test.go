@@ -1,0 +1,66 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// tinyGrid has every kind of row of Föll's grid: with stops, with sizes, and with nothing to choose.
+const tinyGrid = `
+extends: foell2019
+params:
+  lags: 2
+  features: 4
+  checkpoints: [1, 2]
+  small: {runs: 1..2, depths: [1, 2]}
+  narx: {iterations: 2}
+  deep: {iterations: 2}
+  paper: {starts: range}
+stages:
+  data: {uses: emission-style, with: {name: null, train: 60, test: 10, seed: $dataset.layers}}
+  table1: {with: {published: paper.csv}}
+  claims: {with: {paper: true}}
+`
+
+func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("python3 is not installed")
+	}
+	d := newDesk(t, tinyGrid)
+	published, err := os.ReadFile("../../experiments/published/foell2019-table1.csv")
+	d.must(err)
+	d.write("paper.csv", string(published))
+	script, err := filepath.Abs("../../.ci/figures/foell2019/run.py")
+	d.must(err)
+	grid := []string{"--set", "dataset=dryer,drive", "--set", "model=dgp-rff,gp-fitc,arx", "--set", "recurrent=true"}
+	// Each call has an empty store, as on another machine.
+	parts := func(code int, want string, args ...string) {
+		t.Helper()
+		c := exec.CommandContext(t.Context(), "python3", script, "--binary", "runexp", "--experiment", "x.yaml", "--output", "out")
+		c.Args, c.Dir, c.Env = append(append(c.Args, args...), grid...), d.dir, append(os.Environ(), "RUNEXP_DIR="+t.TempDir())
+		out, err := c.CombinedOutput()
+		if exitCode(err) != code || !strings.Contains(string(out), want) {
+			t.Fatalf("%v should end with %d and say %q: %v\n%s", args, code, want, err, out)
+		}
+	}
+	parts(0, "1 of 2 parts are saved", "drive")
+	if d.read("out/foell2019.json") != "" {
+		t.Error("a result was written before it was whole")
+	}
+	parts(2, "has the grid", "--set", "lags=3")
+	parts(0, "running dryer-rec-others, with 1 of 2")
+
+	whole := d.run(append([]string{"run", "x.yaml", "--only", "table1,medians,claims,table2,table3", "--style", "full", "--format", "markdown"}, grid...)...)
+	got := strings.ReplaceAll(d.read("out/foell2019.md"), "**foell2019/", "**x/")
+	if got != whole || !strings.Contains(got, "verdict") || !strings.Contains(got, "on validation data") {
+		t.Errorf("the parts give\n%s\nand one run gives\n%s", got, whole)
+	}
+
+	const part = "out/parts/foell2019/dryer-rec-others.json"
+	d.write(part, strings.Replace(d.read(part), `"fit gp-fitc": ["`, `"fit gp-fitc": ["0`, 1))
+	parts(2, "other code for fit gp-fitc")
+}
