@@ -21,6 +21,8 @@ type axis struct {
 	reversed bool
 	// layout is that of a date's label.
 	layout string
+	// perSecond is 1 or 1000 for numbers that count Unix time. They follow the calendar, and keep their form.
+	perSecond float64
 }
 
 // axis takes the first rows of a column, which must all have a time.
@@ -38,6 +40,12 @@ func (t *Table) axis(column, rows int) (*axis, error) {
 	}
 	if a.Kind == Numbers {
 		readNumbersAsDates(&a.Column)
+	}
+	if a.perSecond = unixTime(a.Column); a.perSecond > 0 {
+		a.Kind, a.Values, a.offsets = Dates, slices.Clone(a.Values), make([]int32, rows)
+		for row := range a.Values {
+			a.Values[row] /= a.perSecond
+		}
 	}
 	a.times = make([]calendar.Time, rows)
 	for row := range a.times {
@@ -101,7 +109,9 @@ func (a *axis) seasons(c calendar.Calendar) []float64 {
 
 // describe puts a distance between positions in words.
 func (a *axis) describe(c calendar.Calendar, distance float64) string {
-	switch {
+	switch step, _ := calendar.ParseStep(c.Describe(distance)); {
+	case a.perSecond > 0 && (step.Unit == calendar.Seconds || step.Unit == calendar.Days):
+		return calendar.Step{Count: step.Length() * a.perSecond}.String()
 	case a.Kind != Numbers:
 		return c.Describe(distance)
 	case a.duration != 0 && a.duration != 1:
@@ -158,8 +168,11 @@ const (
 
 // write returns the label of a time.
 func (a *axis) write(t calendar.Time) string {
-	if a.Kind == Numbers {
+	switch {
+	case a.Kind == Numbers, a.perSecond == 1:
 		return writeNumber(t.Unix)
+	case a.perSecond > 0:
+		return writeNumber(math.Round(t.Unix*1e5) / 100)
 	}
 	return t.Date().Format(a.layout)
 }

@@ -15,8 +15,10 @@ type builder struct {
 	name, alias, unit string
 	// numbers are by decimal mark, point then comma.
 	numbers [2]reading
-	// texts are the cells, if no decimal mark reads them all.
+	// texts are the cells, if they are padded or no decimal mark reads them all.
 	texts []string
+	// padded says that a cell is like 007, which may be a name.
+	padded bool
 	// either is the first cell that is a different number under each mark, such as 1,234.
 	either sample
 	filled int
@@ -43,6 +45,7 @@ func (b *builder) add(text string, row int) {
 		return
 	}
 	b.filled++
+	b.padded = b.padded || len(text) > 1 && text[0] == '0' && '0' <= text[1] && text[1] <= '9'
 	var x [2]float64
 	var ok [2]bool
 	x[0], ok[0] = cell.Number(text, '.')
@@ -114,7 +117,11 @@ func (r *reader) column(b *builder, evidence [2]bool) (Column, error) {
 	c := Column{Name: b.name, Unit: b.unit, Kind: Numbers, alias: b.alias}
 	numbers := max(b.numbers[0].read, b.numbers[1].read)
 	used, what := reading{}, "a time like the others"
-	if times, warnings := r.readTimes(b.texts); times.read > numbers {
+	times, warnings := new(timeReading), []string(nil)
+	if !b.allNumbers() {
+		times, warnings = r.readTimes(b.texts)
+	}
+	if times.read > numbers {
 		c.Kind, c.Values, c.Warnings, c.offsets, c.duration = times.kind, times.values, warnings, times.offsets, times.unit
 		used, c.Unit = times.reading, cmp.Or(unitNames[times.unit], c.Unit)
 		if times.kind == Numbers {
@@ -126,6 +133,7 @@ func (r *reader) column(b *builder, evidence [2]bool) (Column, error) {
 			return c, err
 		}
 		used, what, c.Values = b.numbers[mark], "a number; correct it, or declare it with missing", b.values(mark)
+		c.texts = b.texts
 		if mark == 1 {
 			r.Detected.Decimal = ","
 		}

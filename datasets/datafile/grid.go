@@ -97,6 +97,8 @@ func (a *axis) gridStep(text string, sorted []calendar.Time) (calendar.Step, []s
 	switch {
 	case a.Kind == Numbers && step.Unit == calendar.Plain:
 		return step, nil, nil
+	case step.Unit == calendar.Plain && a.perSecond > 0:
+		return calendar.Step{Count: step.Count / a.perSecond, Unit: calendar.Seconds}, nil, nil
 	case step.Unit == calendar.Plain:
 		return step, nil, option.Errorf("resample", "column %q holds times, so the step needs a unit, as in %[2]ss, %[2]smin, %[2]sh or %[2]s days", a.Name, text)
 	case ofCalendar && a.Kind != Dates:

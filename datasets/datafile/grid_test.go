@@ -103,3 +103,22 @@ func TestSelectKeepsTextsAndLines(t *testing.T) {
 		t.Errorf("the cells are %q and %q", id, y)
 	}
 }
+
+func TestNamesThatLookLikeNumbers(t *testing.T) {
+	for _, names := range []string{"007|007|007|007|a b", "A17|1001|1001|1001|1001", "1|1|1|1|1|A17|A17", "007|007|7|7"} {
+		for _, rest := range []string{",2024-01-01,5\n", ",5\n"} {
+			if rest == ",5\n" && strings.HasSuffix(names, "a b") { // one such row is a footer
+				continue
+			}
+			header := "shop" + map[bool]string{true: ",y\n", false: ",day,y\n"}[rest == ",5\n"]
+			table := read(t, header+strings.ReplaceAll(names, "|", rest)+rest)
+			var got []string
+			for row := range table.Rows() {
+				got = append(got, table.Columns[0].Text(row))
+			}
+			if strings.Join(got, "|") != names {
+				t.Errorf("%s before %q are read as %q", names, rest, got)
+			}
+		}
+	}
+}

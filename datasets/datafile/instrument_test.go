@@ -10,7 +10,7 @@ import (
 
 var scopeCases = map[string]string{
 	"X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-1e-06,1e-06\n0,1.5,4,\n1,-2,5,\n2,3,6,\n":            "X=[-1e-06 0 1e-06] CH1=[1.5 -2 3] CH2=[4 5 6]",
-	"X;CH1;Start;Increment\nSequence;Volt;0,5;0,25\n4;1,5\n5;-2\n6;3\n":                                   "X=[1.5 1.75 2] CH1=[1.5 -2 3]",
+	"Bench 3\n\nX;CH1;START;INCREMENT\nSequence;Volt;0,5;0,25\n4;1,5\n5;-2\n6;3\n":                        "X=[1.5 1.75 2] CH1=[1.5 -2 3]",
 	"CH1V,t0 =-1e-01, tInc = 1e-01,\n1.5,,\n-2,,\n3,,\n":                                                  "Time=[-0.1 0 0.1] CH1V=[1.5 -2 3]",
 	"Record Length,4,,0.1,1.5,\nSample Interval,0.1,,0.2,-2,\nSource,CH2,,0.3,3,\n,,,0.4,4,\n":            "Time=[0.1 0.2 0.3 0.4] CH2=[1.5 -2 3 4]",
 	"x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+1.5E+00,4\n+0.0E+00,-2.0E+00,5\n+1.0E-03,+3.0E+00,6\n":       "x-axis=[-0.001 0 0.001] 1=[1.5 -2 3] 2=[4 5 6]",

@@ -135,11 +135,11 @@ func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout
 	return blanks, nil
 }
 
-// keepTexts goes over the rows again, for the cells of the columns that are not all numbers.
+// keepTexts goes over the rows again, for the cells of the columns that may hold more than numbers.
 func (r *reader) keepTexts(builders []builder, rows iter.Seq[cell.Row]) {
 	var columns []int
 	for c := range builders {
-		if !builders[c].allNumbers() {
+		if !builders[c].allNumbers() || builders[c].padded {
 			columns, builders[c].texts = append(columns, c), make([]string, len(r.lines))
 		}
 	}

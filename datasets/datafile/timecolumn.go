@@ -16,7 +16,7 @@ import (
 const day = calendar.Day
 
 var (
-	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|zeit|datum|temps|tiempo|fecha|x_value|x-axis|in s|elapsed([ _]?time)?)` +
+	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|epoch|unix([ _]?time(stamp)?)?|zeit|datum|temps|tiempo|fecha|x_value|x-axis|in s|elapsed([ _]?time)?)` +
 		`([ _/]?(s|ms|us|sec|secs|seconds|min|h|utc))?$`)
 	indexName = regexp.MustCompile(`^(t|t_s|k|n|i|idx|index|step|sample|year|month|week|day|hour|seconds?|period|decimal[ _]?date)$`)
 	// pandas gives an index with no name one of these, when it is read back or stored.
@@ -110,9 +110,24 @@ func readNumbersAsDates(c *Column) {
 
 // readCompactDates turns a column of numbers such as 20240131 into dates.
 func readCompactDates(c *Column) {
-	layout := map[int]string{6: "200601", 8: "20060102", 10: "2006010215", 12: "200601021504", 14: "20060102150405"}[len(fmt.Sprintf("%.0f", c.Values[0]))]
-	dates := make([]float64, len(c.Values))
-	for row, x := range c.Values {
+	layouts := map[int][]string{6: {"200601"}, 7: {"2006002"}, 8: {"20060102"}, 10: {"2006010215"}, 12: {"200601021504"}, 14: {"20060102150405"}}
+	if strings.HasPrefix(fold(c.Name), "d") { // date, day or ds, and not a count
+		layouts[6] = append(layouts[6], "060102")
+	} else {
+		delete(layouts, 7)
+	}
+	for _, layout := range layouts[len(fmt.Sprintf("%.0f", c.Values[0]))] {
+		if dates := compactDates(c.Values, layout); dates != nil {
+			c.Kind, c.Values = Dates, dates
+			return
+		}
+	}
+}
+
+// compactDates returns nil unless every number is a date in the layout, from 1700 to 2200.
+func compactDates(numbers []float64, layout string) []float64 {
+	dates := make([]float64, len(numbers))
+	for row, x := range numbers {
 		text, late := strconv.FormatFloat(x, 'f', -1, 64), 0.0
 		if len(text) >= 10 && text[8:10] == "24" { // the hour that ends a day
 			text, late = text[:8]+"00"+text[10:], day
@@ -122,10 +137,10 @@ func readCompactDates(c *Column) {
 		if math.IsNaN(x) {
 			dates[row] = x
 		} else if err != nil || t.Year() < 1700 || t.Year() > 2200 {
-			return
+			return nil
 		}
 	}
-	c.Kind, c.Values = Dates, dates
+	return dates
 }
 
 // readSerialDates turns a spreadsheet's counts of days into dates, if they fall in 1954 to 2064.
@@ -137,6 +152,21 @@ func readSerialDates(c *Column) {
 			c.Values[row] = math.Round((days - unixEpoch) * day)
 		}
 	}
+}
+
+// unixTime returns how many of a column's numbers make a second, if its name and values say that
+// they count seconds or milliseconds from 1970 to some time after 1989. Otherwise it returns 0.
+func unixTime(c Column) float64 {
+	if c.Kind != Numbers || c.duration != 0 || !timeName.MatchString(fold(trailingUnit.ReplaceAllString(c.Name, ""))) {
+		return 0
+	}
+	_, _, least, most := c.Summary()
+	for _, perSecond := range []float64{1, 1000} {
+		if least >= 6e8*perSecond && most < 2.2e9*perSecond {
+			return perSecond
+		}
+	}
+	return 0
 }
 
 func differences(x []float64) []float64 {

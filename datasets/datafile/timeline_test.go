@@ -44,6 +44,8 @@ var timeCases = []struct{ times, labels, remark string }{
 	{"2019031023|2019031024|2019031101", "2019-03-10T23:00:00 2019-03-11T00:00:00 2019-03-11T01:00:00 2019-03-11T02:00:00", ""},
 	{"2023-10-29 02:00 CEST|2023-10-29 02:00 CET", "2023-10-29T02:00:00+02:00 2023-10-29T02:00:00+01:00 2023-10-29T03:00:00+01:00", ""},
 	{"2023-03-24T23:00Z|2023-03-25T23:00Z|2023-03-26T22:00Z", "2023-03-24T23:00:00 2023-03-25T23:00:00 2023-03-26T22:00:00 2023-03-27T22:00:00", ""},
+	{"1704067200|1706745600|1709251200", "1704067200 1706745600 1709251200 1711929600", ""}, // the first of each month
+	{"1704067200100|1704067200200|1704067200400", "1704067200100 1704067200200 *1704067200300 1704067200400 1704067200500", "the usual step is 100;"},
 	{"0 sec|0.1 sec|0.3 sec", "0 0.1 *0.2 0.3 0.4", "set interpolate: true"},
 	{"0 ms|500 ms|1 s", "0 0.5 1 1.5", ""},
 	{"1 days|2 days", "1 2 3", ""},
@@ -83,6 +85,20 @@ func TestTimelines(t *testing.T) {
 		}
 		if got := strings.Join(labels, " "); got != c.labels || !strings.Contains(remark, c.remark) || c.remark == "" && remark != "" {
 			t.Errorf("%s: got %q and %q, want %q and %q", c.times, got, remark, c.labels, c.remark)
+		}
+	}
+}
+
+func TestNumbersThatSpellDates(t *testing.T) {
+	for text, want := range map[string]string{
+		"when,y\n2019031023,1\n2019031100,2\n":            "2019-03-11T01:00:00",
+		"date,y\n240228,1\n240229,2\n":                    "2024-03-01",
+		"date,y\n2023364,1\n2023365,2\n":                  "2024-01-01",
+		"step,y\n240228,1\n240229,2\n":                    "240230",
+		"date,hour,y\n2024-01-01,23,1\n2024-01-01,24,2\n": "2024-01-02T01:00:00",
+	} {
+		if line, err := read(t, text).Timeline(0, 2); err != nil || line.Labels(1)[2] != want {
+			t.Errorf("%q: got %+v, %v; want %s next", text, line, err, want)
 		}
 	}
 }

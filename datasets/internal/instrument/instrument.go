@@ -41,7 +41,7 @@ func Recognise(rows iter.Seq[cell.Row]) (*Export, error) {
 			row.Cells = slices.Clone(row.Cells)
 			head = append(head, row)
 		}
-		if len(head) == 20 {
+		if len(head) == 30 {
 			break
 		}
 	}
@@ -51,9 +51,11 @@ func Recognise(rows iter.Seq[cell.Row]) (*Export, error) {
 	if head[0].At(0) == labviewMark {
 		return labview(rows)
 	}
-	for _, scope := range []func([]cell.Row, iter.Seq[cell.Row]) *Export{rigol, rigolDHO, tektronix} {
-		if e := scope(head, rows); e != nil {
-			return e, nil
+	for ; len(head) > 2; head = head[1:] { // a title may stand above
+		for _, scope := range []func([]cell.Row, iter.Seq[cell.Row]) *Export{rigol, rigolDHO, tektronix} {
+			if e := scope(head, rows); e != nil {
+				return e, nil
+			}
 		}
 	}
 	return nil, nil

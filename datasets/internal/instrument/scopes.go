@@ -16,10 +16,10 @@ import (
 //	Sequence,Volt,Volt,-6.0e-04,1.0e-06
 func rigol(head []cell.Row, rows iter.Seq[cell.Row]) *Export {
 	names, units := head[0], head[1]
-	n := slices.Index(names.Cells, "Start")
+	n := slices.IndexFunc(names.Cells, func(name string) bool { return strings.EqualFold(name, "Start") })
 	start, ok := number(units.At(max(n, 0)))
 	step, _ := number(units.At(n + 1))
-	if n < 2 || names.At(n+1) != "Increment" || !ok || !(step > 0) || cell.IsValue(units.At(0)) {
+	if n < 2 || !strings.EqualFold(names.At(n+1), "Increment") || !ok || !(step > 0) || cell.IsValue(units.At(0)) {
 		return nil
 	}
 	return &Export{
@@ -80,7 +80,7 @@ func tektronix(head []cell.Row, rows iter.Seq[cell.Row]) *Export {
 	if len(columns) == 1 {
 		return nil
 	}
-	e.Rows = picked(rows, 0, columns)
+	e.Rows = picked(rows, head[0].Line-1, columns)
 	return e
 }
 

@@ -191,12 +191,14 @@ func (l *Layout) start(head []cell.Row) int {
 // findEnd sets Last, so that footers and rows of bare separators at the end are left out.
 func (l *Layout) findEnd(rows iter.Seq[cell.Row]) {
 	var doubtful []int // lines after Last that could be data with a mistake
+	name := ""         // what led the last row, if that was a word before a full row of values
 	for row := range rows {
 		switch {
 		case row.Line < l.First || row.Width() == 0 || row.Comment && !l.IsData(row):
-		case l.belongs(row):
+		case l.belongs(row), name != "" && name == l.leadingName(row):
 			l.Last, l.Footer, doubtful = row.Line, 0, doubtful[:0]
 		default:
+			name = l.leadingName(row)
 			if l.Footer++; len(doubtful) == 0 && (l.tally(row).values > 0 || l.filled == 1 && len(row.Cells) == 1) {
 				doubtful = append(doubtful, row.Line)
 			}
@@ -205,6 +207,15 @@ func (l *Layout) findEnd(rows iter.Seq[cell.Row]) {
 	if len(doubtful) > 0 {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("line %d is taken for a footer, and left out", doubtful[0]))
 	}
+}
+
+// leadingName returns the word that starts a row, if the rest are values and fill the table. Where
+// two rows start with one name, it is that of a series in a stacked file, and no footer's.
+func (l *Layout) leadingName(row cell.Row) string {
+	if t := l.tally(row); t.words != 1 || t.values == 0 || len(row.Cells) < l.filled || summary.MatchString(row.At(0)) || cell.IsValue(row.At(0)) {
+		return ""
+	}
+	return row.At(0)
 }
 
 // belongs reports whether a row could be the last of the data.
@@ -223,6 +234,9 @@ func (l *Layout) belongs(row cell.Row) bool {
 	t := l.tally(row)
 	if t.values == 0 {
 		return t.words == 0 && len(row.Cells) >= l.filled && cell.IsGap(lead) || t.words == 0 && row.Width() >= max(l.filled, 2)
+	}
+	if t.values > 1 && l.leadingName(row) != "" && slices.ContainsFunc(row.Cells[1:], cell.IsTime) {
+		return true
 	}
 	leadsWithWord := first < len(l.valued) && l.valued[first] && !cell.IsGap(lead) && !cell.IsValue(lead)
 	return t.words == 0 && (l.valued[0] || len(row.Cells) >= l.filled) || !leadsWithWord && t.values >= t.words && len(row.Cells) >= l.filled
