@@ -39,8 +39,16 @@ func newSquare(n int) vec.Matrix {
 	return vec.New(n, n)
 }
 
+// spare returns room for the part of row i that is right of the diagonal. It lies in the
+// lower triangle, which the factor and its inverse leave alone.
+func (e *Exact) spare(i int) []float64 {
+	row := len(e.y) - 1 - i
+	return e.square.Row(row)[:row]
+}
+
 // factor sets square to the Cholesky factor of K + σ²I, and weights to β = (K + σ²I)⁻¹ y.
-func (e *Exact) factor(p *Parameters) bool {
+// If keep is set, it leaves a copy of K in spare.
+func (e *Exact) factor(p *Parameters, keep bool) bool {
 	n := len(e.y)
 	e.kernel = newKernel(p, e.centre)
 	e.kernel.place(&e.points, e.x)
@@ -50,6 +58,9 @@ func (e *Exact) factor(p *Parameters) bool {
 	})
 	for i := range n {
 		e.square.Set(i, i, p.Signal+p.Noise)
+		if keep {
+			copy(e.spare(i), e.square.Row(i)[i+1:])
+		}
 	}
 	if !vec.Cholesky(e.square) {
 		return false
@@ -65,7 +76,7 @@ func (e *Exact) factor(p *Parameters) bool {
 //
 //	F = ½ yᵀβ + ½ log|C| + ½ N log 2π        ∂F/∂C = ½ (C⁻¹ − ββᵀ)
 func (e *Exact) Evaluate(grad, p *Parameters) float64 {
-	if !e.factor(p) {
+	if !e.factor(p, grad != nil) {
 		return math.Inf(1)
 	}
 	n := len(e.y)
@@ -79,18 +90,16 @@ func (e *Exact) Evaluate(grad, p *Parameters) float64 {
 	if e.scratch == nil {
 		e.scratch = make([]float64, min(strip, n)*n)
 	}
-	// K is computed again, a strip at a time, in place of keeping a second matrix.
 	rows := e.points.left.Rows
 	sum, trace := vec.New(rows, n), 0.0
 	for top := 0; top < n; top += strip {
 		bottom := min(top+strip, n)
 		a, b, h := e.points.slice(top, bottom), e.points.slice(top, n), vec.View(bottom-top, n-top, e.scratch)
-		e.kernel.between(h, a, b)
 		for i := top; i < bottom; i++ {
 			slope, row := e.square.Row(i)[i:], h.Row(i-top)
 			vec.AddScaled(slope, -e.weights[i], e.weights[i:])
 			trace += slope[0] / 2
-			vec.Times(row[i-top:], row[i-top:], slope)
+			vec.Times(row[i-top+1:], e.spare(i), slope[1:])
 			clear(row[:i-top+1])
 		}
 		pull(sum.Slice(0, rows, top, bottom), sum.Slice(0, rows, top, n), h, a, b)
@@ -105,7 +114,7 @@ func (e *Exact) Evaluate(grad, p *Parameters) float64 {
 // cannot be factored.
 func ExactPosterior(p *Parameters, x vec.Matrix, y []float64) *Posterior {
 	e := NewExact(x, y)
-	if !e.factor(p) {
+	if !e.factor(p, false) {
 		return nil
 	}
 	return &Posterior{kernel: e.kernel, centres: e.points, weights: e.weights, factor: e.square}

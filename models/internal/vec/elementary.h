@@ -16,25 +16,20 @@ INLINE vd polynomial(vd x, const double *c, int n) {
 	return madd(odd, x, even);
 }
 
-// vexpm1_small needs |x| ≤ ½ log 2. Its polynomial interpolates (expm1 x − x) / x² at the
-// Chebyshev nodes of that range, which saves two terms of the Taylor series.
-INLINE vd vexpm1_small(vd x) {
-	static const double series[] = {
-		0x1.0000000000001p-1, 0x1.5555555555556p-3, 0x1.5555555553d64p-5, 0x1.11111111109b4p-7, 0x1.6c16c1788b646p-10,
-		0x1.a01a01a7c3d59p-13, 0x1.a019b90eefe8ep-16, 0x1.71de0daf7a6ccp-19, 0x1.2891834686c7ep-22, 0x1.af38a71a18cb9p-26,
-	};
-	return madd(x * x, polynomial(x, series, 10), x);
-}
-
-// vexpm1_tiny is the same for |x| ≤ TINY_EXPONENT.
+// These interpolate (expm1 x − x) / x² at the Chebyshev nodes of |x| ≤ ½ log 2 and of
+// |x| ≤ TINY_EXPONENT, which saves two terms of the Taylor series.
 #define TINY_EXPONENT 0.125
-INLINE vd vexpm1_tiny(vd x) {
-	static const double series[] = {
-		0x1.ffffffffffffep-2, 0x1.5555555555555p-3, 0x1.555555555e951p-5, 0x1.11111111146e0p-7,
-		0x1.6c16bffa2459dp-10, 0x1.a01a00930ee10p-13, 0x1.a03effca19d70p-16, 0x1.71f9218da2e29p-19,
-	};
-	return madd(x * x, polynomial(x, series, 8), x);
-}
+static const double small_expm1_series[10] = {
+	0x1.0000000000001p-1, 0x1.5555555555556p-3, 0x1.5555555553d64p-5, 0x1.11111111109b4p-7, 0x1.6c16c1788b646p-10,
+	0x1.a01a01a7c3d59p-13, 0x1.a019b90eefe8ep-16, 0x1.71de0daf7a6ccp-19, 0x1.2891834686c7ep-22, 0x1.af38a71a18cb9p-26,
+};
+static const double tiny_expm1_series[8] = {
+	0x1.ffffffffffffep-2, 0x1.5555555555555p-3, 0x1.555555555e951p-5, 0x1.11111111146e0p-7,
+	0x1.6c16bffa2459dp-10, 0x1.a01a00930ee10p-13, 0x1.a03effca19d70p-16, 0x1.71f9218da2e29p-19,
+};
+
+// vexpm1_small needs |x| ≤ ½ log 2.
+INLINE vd vexpm1_small(vd x) { return madd(x * x, polynomial(x, small_expm1_series, 10), x); }
 
 // reduced_expm1 splits x = k log 2 + r with |r| ≤ ½ log 2. It returns expm1(r), and sets
 // *rounded = k + ROUNDER.

@@ -16,7 +16,11 @@ import (
 type Matrix blas64.General
 
 // New returns a matrix of zeros.
-func New(rows, cols int) Matrix { return View(rows, cols, make([]float64, rows*cols)) }
+func New(rows, cols int) Matrix {
+	data := make([]float64, rows*cols)
+	preferHugePages(data)
+	return View(rows, cols, data)
+}
 
 // View returns the matrix whose rows follow each other at the start of data.
 func View(rows, cols int, data []float64) Matrix {

@@ -20,18 +20,26 @@ typedef struct {
 // What is known of all the exponents. It chooses how expm1 is found.
 enum { PAIRS_TINY, PAIRS_MODERATE, PAIRS_ANY };
 
-// extent gives the largest |r_i| and |a_i|² of the points from first to last − 1.
-static void extent(double *r, double *square, const side *s, idx dims, idx first, idx last) {
-	vd most_r = splat(0), most_square = splat(0);
-	for (idx j = first; j < last; j += LANES) {
-		vd size = magnitude(load_first(s->r + j, last - j)), sum = splat(0);
-		for (idx d = 0; d < dims; d++) {
-			vd a = load_first(s->a + d * s->lda + j, last - j);
-			sum = madd(a, a, sum);
+// widen_extent takes in count points from j, which fill at most `width` vectors.
+INLINE void widen_extent(vd *r, vd *square, const side *s, idx dims, idx j, int width, idx count) {
+	vd sum[4] = {0};
+	for (idx d = 0; d < dims; d++)
+		UNROLL for (int v = 0; v < width; v++) {
+			vd a = load_first(s->a + d * s->lda + j + v * LANES, count - v * LANES);
+			sum[v] = madd(a, a, sum[v]);
 		}
-		most_r = choose(size > most_r, size, most_r);
-		most_square = choose(sum > most_square, sum, most_square);
+	UNROLL for (int v = 0; v < width; v++) {
+		vd size = magnitude(load_first(s->r + j + v * LANES, count - v * LANES));
+		*r = choose(size > *r, size, *r);
+		*square = choose(sum[v] > *square, sum[v], *square);
 	}
+}
+
+// extent gives the largest |r_i| and |a_i|² of the points from j to last − 1.
+static void extent(double *r, double *square, const side *s, idx dims, idx j, idx last) {
+	vd most_r = splat(0), most_square = splat(0);
+	for (; j + 4 * LANES <= last; j += 4 * LANES) widen_extent(&most_r, &most_square, s, dims, j, 4, 4 * LANES);
+	for (; j < last; j += LANES) widen_extent(&most_r, &most_square, s, dims, j, 1, last - j);
 	*r = *square = 0;
 	UNROLL for (int i = 0; i < LANES; i++) {
 		if (most_r[i] > *r) *r = most_r[i];
@@ -49,13 +57,24 @@ static int pair_range(const pairs *p, idx top, idx bottom) {
 	return bound <= TINY_EXPONENT ? PAIRS_TINY : bound <= LARGE_EXPONENT ? PAIRS_MODERATE : PAIRS_ANY;
 }
 
-// pair_expm1 takes log 2 to one double, which errs by less than the rounding of x.
-INLINE vd pair_expm1(vd x, int range) {
-	if (range == PAIRS_TINY) return vexpm1_tiny(x);
-	if (range == PAIRS_ANY) x = at_least(x, -LARGE_EXPONENT);
-	vd rounded = madd(x, splat(0x1.71547652b82fep0), splat(ROUNDER)), scale = power_of_two(rounded);
-	vd reduced = madd(rounded - ROUNDER, splat(-0x1.62e42fefa39efp-1), x);
-	return madd(vexpm1_small(reduced), scale, scale - 1);
+// pair_expm1 sets e = expm1 x for PAIR_ROWS vectors, a step at a time, so that their chains
+// overlap. It takes log 2 to one double, which errs by less than the rounding of x.
+INLINE void pair_expm1(vd *e, const vd *x, int range) {
+	const double *series = range == PAIRS_TINY ? tiny_expm1_series : small_expm1_series;
+	const int terms = range == PAIRS_TINY ? 8 : 10;
+	vd r[PAIR_ROWS], rounded[PAIR_ROWS];
+	UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
+		r[i] = range == PAIRS_ANY ? at_least(x[i], -LARGE_EXPONENT) : x[i];
+		rounded[i] = madd(r[i], splat(0x1.71547652b82fep0), splat(ROUNDER));
+	}
+	if (range != PAIRS_TINY)
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) r[i] = madd(rounded[i] - ROUNDER, splat(-0x1.62e42fefa39efp-1), r[i]);
+	UNROLL for (int i = 0; i < PAIR_ROWS; i++) e[i] = splat(series[terms - 1]);
+	UNROLL for (int k = terms - 2; k >= 0; k--)
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) e[i] = madd(e[i], r[i], splat(series[k]));
+	UNROLL for (int i = 0; i < PAIR_ROWS; i++) e[i] = madd(e[i], r[i] * r[i], r[i]);
+	if (range != PAIRS_TINY)
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++) e[i] = madd(e[i], power_of_two(rounded[i]), power_of_two(rounded[i]) - 1);
 }
 
 // A band is PAIR_ROWS rows. One past the end repeats the last, with no weight.
@@ -82,6 +101,17 @@ static __attribute__((noinline)) void large_terms(vd *sum, const pairs *p, const
 	}
 }
 
+// add_products adds a_iᵀa′_j to the exponents of a band and of count columns from j.
+INLINE void add_products(vd x[][PAIR_ROWS], const pairs *p, const band *b, idx j, int width, idx count) {
+	const double *a = p->left.a, *a2 = p->right.a + j;
+	for (idx d = p->dims; d > 0; d--, a += p->left.lda, a2 += p->right.lda) {
+		vd column[PAIR_VECTORS];
+		UNROLL for (int v = 0; v < width; v++) column[v] = load_first(a2 + v * LANES, count - v * LANES);
+		UNROLL for (int i = 0; i < PAIR_ROWS; i++)
+			UNROLL for (int v = 0; v < width; v++) x[v][i] = madd(splat(a[b->row[i]]), column[v], x[v][i]);
+	}
+}
+
 // add_pairs adds to the octet sum the terms of a band and of `width` vectors of columns
 // from j. A tile on the edge may cross the diagonal or the last column.
 INLINE void add_pairs(vd *sum, const pairs *p, const band *b, idx j, int width, int edge, int range) {
@@ -92,24 +122,18 @@ INLINE void add_pairs(vd *sum, const pairs *p, const band *b, idx j, int width, 
 		vd r = load_first(right->r + j + v * LANES, count - v * LANES) + p->c;
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) x[v][i] = r + left->r[b->row[i]];
 	}
-	const double *a = left->a, *a2 = right->a + j;
-	for (idx d = p->dims; d > 0; d--, a += left->lda, a2 += right->lda) {
-		vd column[PAIR_VECTORS];
-		UNROLL for (int v = 0; v < width; v++)
-			column[v] = edge ? load_lanes(a2 + v * LANES, 0, count - v * LANES) : load(a2 + v * LANES);
-		UNROLL for (int i = 0; i < PAIR_ROWS; i++)
-			UNROLL for (int v = 0; v < width; v++) x[v][i] = madd(splat(a[b->row[i]]), column[v], x[v][i]);
-	}
+	if (count >= width * LANES) add_products(x, p, b, j, width, width * LANES);
+	else add_products(x, p, b, j, width, count);
 	UNROLL for (int v = 0; v < width; v++, j += LANES) {
-		vd terms = splat(0);
+		vd terms = splat(0), e[PAIR_ROWS];
 		vi large = {0};
+		pair_expm1(e, x[v], range);
 		UNROLL for (int i = 0; i < PAIR_ROWS; i++) {
-			vd e = pair_expm1(x[v][i], range);
 			if (range == PAIRS_ANY) {
-				e = choose(x[v][i] > LARGE_EXPONENT, splat(0), e);
+				e[i] = choose(x[v][i] > LARGE_EXPONENT, splat(0), e[i]);
 				large |= x[v][i] > LARGE_EXPONENT;
 			}
-			terms = madd(pair_weights(p, b->row[i], j, edge) * b->uq[i], e, terms);
+			terms = madd(pair_weights(p, b->row[i], j, edge) * b->uq[i], e[i], terms);
 		}
 		sum[v % OCTET] = madd(terms, load_first(right->q + j, count - v * LANES), sum[v % OCTET]);
 		if (range == PAIRS_ANY && __builtin_expect(any(large), 0)) {

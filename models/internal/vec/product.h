@@ -71,10 +71,14 @@ static __attribute__((noinline)) void multiply_any_tile(const tile *t) {
 // pack_b copies B into panels of TILE_COLS columns, filling the last vector with zeros.
 static void pack_b(double *panels, const double *b, idx b_row, idx b_col, idx depth, idx cols) {
 	if (b_col == 1) {
-		for (idx k = 0; k < depth; k++)
-			for (idx j = 0; j < cols; j += LANES)
-				store(panels + j / TILE_COLS * TILE_COLS * depth + k * TILE_COLS + j % TILE_COLS,
-				      load_first(b + k * b_row + j, cols - j));
+		for (idx k = 0; k < depth; k++, b += b_row, panels += TILE_COLS) {
+			idx j = 0;
+			for (; j + TILE_COLS <= cols; j += TILE_COLS) UNROLL for (int v = 0; v < TILE_COLS; v += LANES) {
+				if (v % 8 == 0) __builtin_prefetch(b + 2 * b_row + j + v);
+				store(panels + j * depth + v, load(b + j + v));
+			}
+			for (idx v = 0; j + v < cols; v += LANES) store(panels + j * depth + v, load_first(b + j + v, cols - j - v));
+		}
 		return;
 	}
 	for (idx j = 0; j < cols; j += TILE_COLS) {
@@ -91,8 +95,10 @@ static void pack_b(double *panels, const double *b, idx b_row, idx b_col, idx de
 static void pack_a(double *band, const double *a, idx a_col, idx rows, idx depth) {
 	for (idx k = 0; k < depth; k++, a += a_col) {
 		idx i = 0;
-		for (; i + TILE_ROWS <= rows; i += TILE_ROWS)
+		for (; i + TILE_ROWS <= rows; i += TILE_ROWS) {
+			__builtin_prefetch(a + 8 * a_col + i);
 			memcpy(band + i * depth + k * TILE_ROWS, a + i, TILE_ROWS * sizeof *a);
+		}
 		for (idx r = 0; r < TILE_ROWS && i + r < rows; r++) band[i * depth + k * TILE_ROWS + r] = a[i + r];
 	}
 }

@@ -144,6 +144,14 @@ INLINE vd zip_high(vd a, vd b) { return SHUFFLE(a, b, 1, 3); }
 
 #endif
 
+// in_register keeps GCC from loading v again for each product that uses it.
+INLINE vd in_register(vd v) {
+#if LANES == 4 && !defined(__clang__)
+	__asm__("" : "+x"(v));
+#endif
+	return v;
+}
+
 // load_first and store_first move min(n, LANES) elements.
 INLINE vd load_first(const double *p, idx n) { return n >= LANES ? load(p) : load_lanes(p, 0, n); }
 INLINE void store_first(double *p, vd v, idx n) {

@@ -14,8 +14,9 @@ INLINE void substitute(vd x[][4], int width, idx n, const double *l, idx l_row, 
 		for (idx k = 0; k < i; k++) {
 			vd a = splat(l[i * l_row + k * l_col]), b = splat(l[next * l_row + k * l_col]);
 			UNROLL for (int v = 0; v < width; v++) {
-				upper[v] = madd(a, x[k][v], upper[v]);
-				lower[v] = madd(b, x[k][v], lower[v]);
+				vd known = in_register(x[k][v]);
+				upper[v] = madd(a, known, upper[v]);
+				lower[v] = madd(b, known, lower[v]);
 			}
 		}
 		vd link = splat(next > i ? l[next * l_row + i * l_col] : 0);
