@@ -87,7 +87,6 @@ def build(commit: str, work: Path) -> tuple[str, Path]:
         [
             "go",
             "build",
-            "-trimpath",
             "-ldflags",
             flags,
             "-o",
