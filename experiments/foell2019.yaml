@@ -61,7 +61,8 @@ params:
 
   # The DRGPs keep σ and s fixed throughout.
   spectral: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, fixed: $setting.fixed, pseudo_inputs: $setting.pseudo_inputs}
-  nystrom: {name: drgp-nystrom, lengthscales: $start, iterations: 100, fixed: [noise, signal], first_stage: 0.66, staged: $setting.staged}
+  nystrom:
+    {name: drgp-nystrom, lengthscales: $start, noise_variance: 0.01, iterations: 100, fixed: [noise, signal], first_stage: 0.66, staged: $setting.staged, validation: 0}
   spectral_narx: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, staged: $setting.staged}
   narx: {name: $model.name, start: $start, positive: softplus, restarts: 0, prior: false, iterations: 100, noise_variance: $setting.variance}
   network: {name: $model.name, units: $setting}

@@ -16,6 +16,8 @@ import (
 // A paper is an entry of testdata/shortfalls.yaml.
 type paper struct {
 	Name, Title, Page string
+	// About follows the commit and the machine.
+	About string
 	// A cell that is worse goes to the first cause whose pattern matches its place.
 	Causes []struct{ Cells, Cause string }
 }
@@ -58,7 +60,7 @@ func (d desk) scorecard() string {
 		}
 		summary += fmt.Sprintf("| [%s](../../artifacts/reference/%[1]s.md) | %d | %d | %d | %d | %d of %d |\n", p.Name,
 			verdicts["within"]+verdicts["better"]+verdicts["worse"], verdicts["within"], verdicts["better"], verdicts["worse"], held, len(r.Checks))
-		sections += fmt.Sprintf("\n## [%s](%s)\n\nCommit %s, on %s.\n", p.Title, p.Page, r.Commit, r.Machine)
+		sections += fmt.Sprintf("\n## [%s](%s)\n\nCommit %s, on %s.%s\n", p.Title, p.Page, r.Commit, r.Machine, strings.TrimRight(" "+p.About, " "))
 		if claims != "" {
 			sections += "\n| | Claim |\n|---|---|\n" + claims
 		}

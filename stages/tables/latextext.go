@@ -51,10 +51,11 @@ func latexLetter(r rune) (text string, known bool) {
 	if sign, has := latexSigns[r]; has {
 		return sign, true
 	}
+	if r < unicode.MaxASCII {
+		return string(r), true
+	}
 	parts := []rune(norm.NFD.String(string(r)))
 	switch {
-	case r < unicode.MaxASCII:
-		return string(r), true
 	case len(parts) == 2 && r <= unicode.MaxLatin1:
 		return string(r), true
 	case len(parts) == 2 && parts[0] < unicode.MaxASCII && unicode.IsLetter(parts[0]) && latexAccents[parts[1]] != "":
@@ -99,16 +100,13 @@ func spell(text string, breaking bool) string {
 
 // letterWidth is at least the width of a character in 10-point Computer Modern, in points.
 func letterWidth(r rune) float64 {
-	_, known := latexLetter(r)
 	switch {
-	case !known:
-		return 60
+	case r >= '0' && r <= '9' || r == '\u2007':
+		return 5
 	case strings.ContainsRune("ijl,.:;'![]|", r):
 		return 3.1
 	case strings.ContainsRune("frst()- I", r):
 		return 4
-	case r >= '0' && r <= '9' || r == '\u2007':
-		return 5
 	case strings.ContainsRune("MW", r):
 		return 10.3
 	case strings.ContainsRune("mw", r):
@@ -117,6 +115,9 @@ func letterWidth(r rune) float64 {
 		return 5.6
 	case r < unicode.MaxASCII:
 		return 8.4
+	}
+	if _, known := latexLetter(r); !known {
+		return 60
 	}
 	// A relation such as ≤ has space on both sides.
 	return 14

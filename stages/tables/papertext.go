@@ -46,7 +46,11 @@ func foldNotes(notes []string, width, room int) string {
 	for _, note := range notes {
 		text += Wrap(plain(note), "  ", width)
 	}
-	for kept := min(len(notes), room*width); kept >= 0 && strings.Count(text, "\n") > room; kept-- {
+	most := 0
+	for length := 0; most < len(notes) && length < room*width; most++ {
+		length += 1 + twwidth.Width(notes[most])
+	}
+	for kept := most; kept >= 0 && strings.Count(text, "\n") > room; kept-- {
 		paragraph := strings.Join(notes[:kept], " ")
 		if left := len(notes) - kept; left > 0 {
 			paragraph += fmt.Sprintf(" [--style full has %d more of these notes.]", left)

@@ -21,22 +21,25 @@
     - cells: kernel=periodic output=angle
       cause: The periodic GP's angle. The paper gives no constants for its pendulum, and our start and noise alone make an RMSE of 0.14.
     - cells: kernel=gaussian .* nlpd
-      cause: The Gaussian kernel's NLPD. It loses our pendulum, as it does the paper's; how badly depends on the constants.
+      cause: The Gaussian kernel's NLPD. It loses our pendulum, as it does the paper's. That the constants decide how badly is a guess.
 - name: foell2019
   title: Föll et al. (2019)
   page: foell2019.md
+  about: These figures are of [an earlier and smaller grid](foell2019.md#results) than the paper's, which has not been run yet.
   causes:
     - cells: dataset=damper model=gp-ssm
-      cause: GP-SSM on Damper. The force answers its input within the sample, and our models see only earlier inputs. With that input it comes near the published figure.
-    - cells: dataset=(emission|power-load|damper)
-      cause: The three large sets. Ours is one run of one setting, against the best of the paper's runs and settings, picked on the test data. How much of the gap that explains has not been measured.
+      cause: "GP-SSM on Damper. Measured: the force answers its input within the sample, and our models see only earlier inputs. With that input it comes near the published figure."
+    - cells: dataset=(emission|power-load|damper) model=gp-(vss|ss|dtc|fitc|full)
+      cause: "The NARX GPs on the large sets. This run never learnt their noise, and did not give three of them the paper's start. Measured in single runs on seven of these cells: mending that closes most of the gap. For the others it is a guess."
+    - cells: dataset=(emission|power-load|damper) model=drgp
+      cause: "The DRGPs on the large sets. This run had one setting, one stop and one seed. Measured in single runs: DRGP-VSS on Power Load gains from held spectral points and an earlier stop, and DRGP-Nyström on Damper from held pseudo-inputs. For the others it is a guess."
     - cells: dataset=ballbeam
-      cause: Ballbeam. The ball integrates its input twice, so simulations drift. Most published figures there also lose to the training mean.
+      cause: "Ballbeam, where most published figures also lose to the training mean. A guess: the ball integrates its input twice, so simulations drift and the best of a wider grid gains much."
     - cells: dataset=actuator model=drgp
-      cause: The DRGPs on Actuator. For DRGP-SS, the published figure is a passing point of a good run, which only the test data can pick out.
+      cause: "The DRGPs on Actuator. Measured for DRGP-SS: the published figure is a passing point of a good run, which only the test data can pick out. For the others it is a guess."
     - cells: model=gp-(vss|ss|dtc|fitc|full)
-      cause: The NARX GPs elsewhere. They train for 50 iterations on one-step errors, and longer training often simulates worse. The paper does not say where its runs stopped.
+      cause: "The NARX GPs elsewhere. A guess: this run had one start and one stop, where the paper has the best of several. The paper's start alone does not close the gap."
     - cells: model=(gp-lstm|drgp-nystrom)
-      cause: GP-LSTM on Drive and Actuator, and DRGP-Nyström on Drive. The paper copied the recurrent cells from other papers, whose settings we do not follow. Our GP-LSTM overfits Actuator with two layers.
+      cause: "GP-LSTM and DRGP-Nyström elsewhere. A guess: the paper copied their recurrent cells on Drive and Actuator from other papers, whose settings we do not follow, and it tried more widths."
     - cells: .
-      cause: The rest. We know of no cause. The networks and deep GPs among them try two sizes, where the paper picks among three to five on the test data.
+      cause: "The rest. No cause was measured. A guess: the networks and deep GPs among them tried one or two sizes, where the paper picks among three to five on the test data."
