@@ -79,19 +79,32 @@ func (s subject) learning() string {
 	return fmt.Sprintf(`{"features": 12, "units": 8, "iterations": %d}`, iterations)
 }
 
-func (s subject) fit(t *testing.T, train forecast.Series, options ...string) (*forecast.Fitted, error) {
+// trainerOf returns a copy of a model's defaults, with quick and then the options laid over it.
+func trainerOf(t *testing.T, entry forecast.Entry, options ...string) forecast.Trainer {
 	t.Helper()
-	defaults, err := json.Marshal(s.Defaults)
-	trainer := reflect.New(reflect.TypeOf(s.Defaults).Elem()).Interface().(forecast.Trainer)
+	from := reflect.ValueOf(entry.Defaults).Elem()
+	to := reflect.New(from.Type())
+	// What tells a model from its sibling is no option, so JSON does not carry it.
+	for i := range from.NumField() {
+		if from.Type().Field(i).Tag.Get("json") == "-" {
+			to.Elem().Field(i).Set(from.Field(i))
+		}
+	}
+	defaults, err := json.Marshal(entry.Defaults)
 	for _, layer := range append([]string{string(defaults), quick}, options...) {
 		if err == nil {
-			err = json.Unmarshal([]byte(layer), trainer)
+			err = json.Unmarshal([]byte(layer), to.Interface())
 		}
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	return forecast.Fit(forecast.Observe(context.Background(), s.warnings), trainer, train, true)
+	return to.Interface().(forecast.Trainer)
+}
+
+func (s subject) fit(t *testing.T, train forecast.Series, options ...string) (*forecast.Fitted, error) {
+	t.Helper()
+	return forecast.Fit(forecast.Observe(context.Background(), s.warnings), trainerOf(t, s.Entry, options...), train, true)
 }
 
 // simulate trains on all but the last steps of a series, and forecasts those. It fails the

@@ -1,10 +1,8 @@
 package models_test
 
 import (
-	"encoding/json"
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -33,14 +31,9 @@ func delayed(n int, level float64, seed uint64) forecast.Series {
 // fitUnscaled goes round forecast.Fit, whose scaling sees every sample.
 func fitUnscaled(t *testing.T, entry forecast.Entry, options string, records ...forecast.Series) forecast.Model {
 	t.Helper()
-	defaults, err := json.Marshal(entry.Defaults)
-	trainer := reflect.New(reflect.TypeOf(entry.Defaults).Elem()).Interface().(forecast.Trainer)
-	for _, layer := range []string{string(defaults), quick, options} {
-		if err == nil {
-			err = json.Unmarshal([]byte(layer), trainer)
-		}
-	}
-	if checker, ok := trainer.(forecast.Checker); ok && err == nil {
+	trainer := trainerOf(t, entry, options)
+	var err error
+	if checker, ok := trainer.(forecast.Checker); ok {
 		err = checker.Check()
 	}
 	if err != nil {
