@@ -20,9 +20,7 @@ func benchmarkBound(b *testing.B, variant string, layers, samples int) {
 	r.Lengthscales = "range"
 	s := started(b, r, Structure{Layers: layers, Lags: 10, InputDelay: 1, Recurrent: true}, plant(samples, 1, 1))
 	bound := s.bound(b.Context())
-	for b.Loop() {
-		bound = s.bound(b.Context())
-	}
+	peer.Time(b, func() { bound = s.bound(b.Context()) })
 	if math.IsNaN(bound) {
 		b.Fatal("the bound is NaN")
 	}
@@ -49,10 +47,10 @@ func BenchmarkPeerLong(b *testing.B)  { benchmarkBound(b, "ss", 1, 10010) }
 func BenchmarkPeerLargeFit(b *testing.B) {
 	o := DefaultSS(false)
 	o.Features, o.Iterations, o.FirstStage, o.Lengthscales = 125, 20, 1, "range"
-	for b.Loop() {
+	peer.Time(b, func() {
 		_, err := o.Fit(b.Context(), plant(10000, 1, 6))
 		must(b, err)
-	}
+	})
 	// The peak that the parent sees includes its own size, which with PyTorch is larger.
 	status, _ := os.ReadFile("/proc/self/status")
 	if _, line, found := strings.Cut(string(status), "VmHWM:"); found {

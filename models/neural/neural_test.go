@@ -94,7 +94,5 @@ func BenchmarkPeerLSTMStep(b *testing.B) {
 	peer.Save(b, "cell", r.Encoder.Weights[0].Data...)
 	peer.Save(b, "readout", r.Weights.Data...)
 	peer.Save(b, "losses", step(), step(), step())
-	for b.Loop() {
-		step()
-	}
+	peer.Time(b, func() { step() })
 }

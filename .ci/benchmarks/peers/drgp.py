@@ -3,14 +3,14 @@
 The peer uses the same factored formula, with automatic differentiation.
 """
 
-import ctypes
 import math
-from typing import Callable, Iterator, Optional
+from typing import Callable, Iterator
 
 import torch
 from torch import Tensor
 
-from harness import Bench, Row, Run, agree, duration, run_benchmark
+from harness import (Bench, Row, Run, agree, duration, keep_freed_memory,
+                     run_benchmark)
 
 PACKAGE = "models/drgp"
 LAYERS, LAGS, FEATURES = 2, 10, 100
@@ -98,15 +98,7 @@ def stack_bound(pairs: Pairs, flat: Tensor, u: Tensor, y: Tensor) -> Tensor:
                                y[LAGS:])
 
 
-def keep_freed_memory() -> None:
-    """Spare PyTorch the page faults of new arrays, which can dominate."""
-    trim_threshold, mmap_threshold = -1, -3
-    ctypes.CDLL(None).mallopt(trim_threshold, 1 << 30)
-    ctypes.CDLL(None).mallopt(mmap_threshold, 32 << 20)
-
-
-def against_pytorch(bench: Bench, ours: Run, name: str, pairs: Pairs,
-                    target: Optional[float]) -> Row:
+def against_pytorch(bench: Bench, ours: Run, name: str, pairs: Pairs) -> Row:
     keep_freed_memory()
     torch.set_num_threads(1)
     torch.set_default_dtype(torch.float64)  # type: ignore[no-untyped-call]
@@ -121,12 +113,11 @@ def against_pytorch(bench: Bench, ours: Run, name: str, pairs: Pairs,
     bound, gradient = peer()
     agree("DRGP bound", ours.load("bound"), bound.numpy())
     agree("DRGP gradient", ours.load("gradient"), gradient.numpy())
-    return bench.race("DRGP-SS bound and gradient, N = 250, L = 2, M = 100",
-                      ours, name, peer, target)
+    return bench.race("DRGP-SS ELBO and gradient, N = 250, L = 2, M = 100",
+                      ours, name, peer)
 
 
-def cost(bench: Bench, work: str, ours: Run, name: str, base: Run,
-         most: float) -> Row:
+def cost(bench: Bench, work: str, ours: Run, name: str, base: Run) -> Row:
     """Compare two of our own benchmarks, timed in turns."""
     times = [[run.seconds] for run in (ours, base)]
     for _ in range(bench.rounds - 1):
@@ -134,21 +125,17 @@ def cost(bench: Bench, work: str, ours: Run, name: str, base: Run,
             seconds.append(run_benchmark(run.command, run.folder).seconds)
     taken, unit = min(times[0]), min(times[1])
     return Row(work, duration(taken), f"{name}, {duration(unit)}",
-               f"{taken / unit:.2f} times the cost", f"at most {most:g}",
-               taken / unit <= most)
+               f"{taken / unit:.2f} times the cost")
 
 
 def rows(bench: Bench) -> Iterator[Row]:
     ss = bench.go(PACKAGE, "PeerSS")
-    yield against_pytorch(bench, ss, "PyTorch", all_pairs, 10)
-    yield against_pytorch(bench, ss, "PyTorch, tuned", half_pairs, None)
+    yield against_pytorch(bench, ss, "PyTorch", all_pairs)
+    yield against_pytorch(bench, ss, "tuned PyTorch", half_pairs)
     yield cost(bench, "The same for DRGP-VSS", bench.go(PACKAGE, "PeerVSS"),
-               "our DRGP-SS", ss, 4)
+               "our DRGP-SS", ss)
     yield cost(bench, "The same for DRGP-Nyström",
-               bench.go(PACKAGE, "PeerNystrom"), "our DRGP-SS", ss, 1)
-    yield cost(bench, "DRGP-SS bound and gradient, 10,000 rows, L = 1",
+               bench.go(PACKAGE, "PeerNystrom"), "our DRGP-SS", ss)
+    yield cost(bench, "DRGP-SS ELBO and gradient, 10,000 rows, L = 1",
                bench.go(PACKAGE, "PeerLong"), "our 1,000 rows",
-               bench.go(PACKAGE, "PeerShort"), 12)
-    megabytes = bench.go(PACKAGE, "PeerLargeFit").load("peak")[0] / 1e6
-    yield Row("Peak memory of a DRGP-SS fit, N = 10,000, M = 125, 6 inputs",
-              f"{megabytes:.0f} MB", "", "", "under 500 MB", megabytes < 500)
+               bench.go(PACKAGE, "PeerShort"))

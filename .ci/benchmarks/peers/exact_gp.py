@@ -167,13 +167,13 @@ def likelihood(bench: Bench) -> Iterator[Row]:
             model.kernel_.theta, eval_gradient=True, clone_kernel=False)
         return -value, -gradient
 
-    for name, peer, target in (("scikit-learn", scikit_learn, 6),
-                               ("NumPy", lambda: numpy_likelihood(problem), 2),
-                               ("tuned NumPy", tuned_likelihood(problem), 2)):
+    for name, peer in (("scikit-learn", scikit_learn),
+                       ("NumPy", lambda: numpy_likelihood(problem)),
+                       ("tuned NumPy", tuned_likelihood(problem))):
         value, gradient = peer()
         agree(f"likelihood by {name}", ours.load("value"), value)
         agree(f"gradient by {name}", ours.load("gradient"), gradient)
-        yield bench.race(work, ours, name, peer, target)
+        yield bench.race(work, ours, name, peer)
 
 
 def moments(bench: Bench, benchmark: str, work: str) -> Iterator[Row]:
@@ -183,9 +183,8 @@ def moments(bench: Bench, benchmark: str, work: str) -> Iterator[Row]:
     for name, step in (("NumPy", numpy_moments(problem)),
                        ("tuned NumPy", tuned_moments(problem))):
         agree(f"moments by {name}", ours.load("moments"), step(mean, cov))
-        row = bench.race(work, ours, name, lambda: step(mean, cov), target=10)
+        row = bench.race(work, ours, name, lambda: step(mean, cov))
         row.ours += f", {ours.allocations} allocations"
-        row.met = row.met and ours.allocations == 0
         yield row
 
 

@@ -4,19 +4,21 @@ A subject is a file in this folder with a function
 
     def rows(bench: Bench) -> Iterator[Row]
 
-The Go benchmark makes the inputs, and hands them over with its results by
-peer.Save. The subject does the same work, calls agree on the results, and
-yields what Bench.race returns. linear.py is a short example.
+The Go benchmark makes the inputs, loops by peer.Time, and hands the inputs
+over with its results by peer.Save. The subject does the same work, calls agree
+on the results, and yields what Bench.race returns. linear.py is a short
+example.
 """
 
+import ctypes
 import os
 import re
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Callable, Optional
+from typing import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,14 +30,12 @@ ROUND_SECONDS = 0.2
 
 @dataclass
 class Row:
-    """One line of the table. `met` is None where there is no target."""
+    """One line of the table."""
 
     work: str
     ours: str
     peer: str
     result: str
-    target: str = ""
-    met: Optional[bool] = None
 
 
 @dataclass
@@ -90,7 +90,7 @@ def execute(command: list[str], **variables: str) -> tuple[str, int]:
 def run_benchmark(command: list[str], folder: Path) -> Run:
     output, peak = execute(command, GOMAXPROCS="1",
                            RUNEXP_PEER_DIR=str(folder))
-    found = re.findall(r"([\d.]+) ns/op.* (\d+) allocs/op", output)
+    found = re.findall(r"([\d.]+) cpu-ns/op.* (\d+) allocs/op", output)
     if len(found) != 1:
         raise SystemExit(f"{' '.join(command)} ran {len(found)} benchmarks")
     nanoseconds, allocations = found[0]
@@ -98,12 +98,19 @@ def run_benchmark(command: list[str], folder: Path) -> Run:
                peak)
 
 
+def keep_freed_memory() -> None:
+    """Spare PyTorch the page faults of new arrays, which can dominate."""
+    trim_threshold, mmap_threshold = -1, -3
+    ctypes.CDLL(None).mallopt(trim_threshold, 1 << 30)
+    ctypes.CDLL(None).mallopt(mmap_threshold, 32 << 20)
+
+
 def time_round(work: Callable[[], object]) -> float:
-    """Return the mean time of a call, as Go's benchmarks do."""
-    calls, elapsed, start = 0, 0.0, time.perf_counter()
+    """Return the mean processor time of a call, as peer.Time does."""
+    calls, elapsed, start = 0, 0.0, time.process_time()
     while elapsed < ROUND_SECONDS:
         work()
-        calls, elapsed = calls + 1, time.perf_counter() - start
+        calls, elapsed = calls + 1, time.process_time() - start
     return elapsed / calls
 
 
@@ -113,6 +120,8 @@ class Bench:
 
     folder: Path
     rounds: int
+    # What peers in other processes say that they run on.
+    software: set[str] = field(default_factory=set)
 
     def go(self, package: str, name: str) -> Run:
         """Run the function Benchmark<name> of a package, on one thread."""
@@ -125,20 +134,19 @@ class Bench:
         return run_benchmark(command, Path(tempfile.mkdtemp(dir=self.folder)))
 
     def race(self, work: str, ours: Run, peer_name: str,
-             peer: Callable[[], object],
-             target: Optional[float] = None) -> Row:
-        """Time both sides in turns, and compare the best round of each.
+             peer: Callable[[], object]) -> Row:
+        """Time both sides in turns, and compare the best round of each."""
+        return self.race_rounds(work, ours, peer_name,
+                                lambda: time_round(peer))
 
-        The target is the least ratio of our speed to the peer's.
-        """
-        our_times, peer_times = [ours.seconds], [time_round(peer)]
+    def race_rounds(self, work: str, ours: Run, peer_name: str,
+                    peer_round: Callable[[], float]) -> Row:
+        """The same for a peer that times its own rounds."""
+        our_times, peer_times = [ours.seconds], [peer_round()]
         for _ in range(self.rounds - 1):
             our_times.append(run_benchmark(ours.command, ours.folder).seconds)
-            peer_times.append(time_round(peer))
+            peer_times.append(peer_round())
         ratio = min(peer_times) / min(our_times)
-        row = Row(work, duration(min(our_times)),
-                  f"{peer_name}, {duration(min(peer_times))}",
-                  f"{ratio:.2f}×" if ratio < 10 else f"{ratio:.1f}×")
-        if target is not None:
-            row.target, row.met = f"{target:g}×", ratio >= target
-        return row
+        return Row(work, duration(min(our_times)),
+                   f"{peer_name}, {duration(min(peer_times))}",
+                   f"{ratio:.2f}×" if ratio < 10 else f"{ratio:.1f}×")

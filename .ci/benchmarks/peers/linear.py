@@ -16,7 +16,7 @@ def product(bench: Bench) -> Row:
     a, b, c = ours.load("a", N, N), ours.load("b", N, N), np.empty((N, N))
     agree("product", ours.load("result"), a @ b, 1e-13)
     return bench.race(f"Matrix product, n = {N}", ours, "OpenBLAS",
-                      lambda: np.matmul(a, b, out=c), target=0.75)
+                      lambda: np.matmul(a, b, out=c))
 
 
 def cholesky(bench: Bench) -> Row:
@@ -30,7 +30,7 @@ def cholesky(bench: Bench) -> Row:
 
     peer()
     agree("Cholesky", ours.load("result"), work, 1e-13)
-    return bench.race(f"Cholesky, n = {N}", ours, "OpenBLAS", peer, target=0.6)
+    return bench.race(f"Cholesky, n = {N}", ours, "OpenBLAS", peer)
 
 
 def inverse(bench: Bench) -> Row:

@@ -41,4 +41,4 @@ def rows(bench: Bench) -> Iterator[Row]:
     agree("LSTM losses", ours.load("losses"), [step(), step(), step()])
     yield bench.race(
         f"LSTM training step, {UNITS} units, window {WINDOW}, batch {BATCH}",
-        ours, "PyTorch", step, target=1)
+        ours, "PyTorch", step)

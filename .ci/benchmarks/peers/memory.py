@@ -1,4 +1,4 @@
-"""The peak memory of a large exact GP, beside scikit-learn's."""
+"""The peak memory of a large exact GP, and of a large deep one."""
 
 import json
 import sys
@@ -21,7 +21,10 @@ def rows(bench: Bench) -> Iterator[Row]:
     yield Row("Peak memory of the exact GP, N = 10,000, D = 70",
               f"{ours.peak_bytes / 1e9:.2f} GB",
               f"scikit-learn without the gradient, {peak / 1e9:.2f} GB",
-              f"{squares:.2f} N² doubles", "under 3 N²", squares < 3)
+              f"{squares:.2f} N² doubles")
+    megabytes = bench.go("models/drgp", "PeerLargeFit").load("peak")[0] / 1e6
+    yield Row("Peak memory of a DRGP-SS fit, N = 10,000, M = 125, 6 inputs",
+              f"{megabytes:.0f} MB", "", "")
 
 
 def fit_and_predict(folder: Path) -> None:

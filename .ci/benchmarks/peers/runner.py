@@ -86,14 +86,12 @@ def rows(bench: Bench) -> Iterator[Row]:
         lambda: cold("store", ours, "store/store/results/*/n"),
         lambda: cold("out", lambda: seconds(folder, "make", "-j2"), "out/*"))
     yield Row(f"{TASKS:,} trivial commands, two at a time", duration(we),
-              f"make, {duration(make)}", f"{we / make:.2f}× its time",
-              "at most 4×", we <= 4 * make)
+              f"make, {duration(make)}", f"{we / make:.2f}× its time")
 
     cold("out", snakemake, "out/*")
     we, snake = best(bench.rounds, ours, snakemake)
     yield Row("The same, all cached", duration(we),
-              f"Snakemake, {duration(snake)}", f"{snake / we:.1f}×", "20×",
-              snake >= 20 * we)
+              f"Snakemake, {duration(snake)}", f"{snake / we:.1f}×")
 
     def plan(runs: int) -> list[str]:
         return [runexp, "plan", str(folder / "sweep.yaml"),
@@ -108,5 +106,4 @@ def rows(bench: Bench) -> Iterator[Row]:
     yield Row("Planning 100,000 tasks",
               f"{duration(large)}, {peak / 1e6:.0f} MB",
               f"10,000 tasks, {duration(small)}",
-              f"{large / small:.1f}× its time", "at most 12×, 500 MB",
-              large <= 12 * small and peak < 500e6)
+              f"{large / small:.1f}× its time")

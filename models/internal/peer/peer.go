@@ -24,3 +24,13 @@ func Save(b *testing.B, name string, values ...float64) {
 		b.Fatal(err)
 	}
 }
+
+// Time is the benchmark's loop. It also reports the processor time of a call, which other
+// work on the machine disturbs less than the wall clock.
+func Time(b *testing.B, work func()) {
+	start := processorTime()
+	for b.Loop() {
+		work()
+	}
+	b.ReportMetric(float64(processorTime()-start)/float64(b.N), "cpu-ns/op")
+}

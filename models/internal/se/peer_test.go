@@ -12,7 +12,7 @@ import (
 	"runexp/models/narx"
 )
 
-// These are our side of .ci/benchmarks/peers/exact_gp.py.
+// These are our side of .ci/benchmarks/peers/exact_gp.py and gpytorch_gp.py.
 
 func peerProblem(b *testing.B, n, dims int) (*se.Parameters, vec.Matrix, []float64) {
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -52,11 +52,24 @@ func BenchmarkPeerLikelihood(b *testing.B) {
 	p, x, y := peerProblem(b, 1000, 16)
 	likelihood, grad := se.NewExact(x, y), p.Clone()
 	value := likelihood.Evaluate(grad, p)
-	for b.Loop() {
-		likelihood.Evaluate(grad, p)
-	}
+	peer.Time(b, func() { likelihood.Evaluate(grad, p) })
 	peer.Save(b, "value", value)
 	peer.Save(b, "gradient", slices.Concat([]float64{grad.Signal}, grad.Lengthscales, []float64{grad.Noise})...)
+}
+
+func BenchmarkPeerSparse(b *testing.B) {
+	const dims, m = 16, 100
+	p, x, y := peerProblem(b, 10000, dims)
+	for d := range dims {
+		p.Inducing = append(p.Inducing, x.Row(d)[:m]...)
+	}
+	bound, grad := se.NewSparse(x, y, m, false), p.Clone()
+	bound.Penalised = true
+	value := bound.Evaluate(grad, p)
+	peer.Time(b, func() { bound.Evaluate(grad, p) })
+	peer.Save(b, "inducing", p.Inducing...)
+	peer.Save(b, "value", value)
+	peer.Save(b, "gradient", slices.Concat([]float64{grad.Signal}, grad.Lengthscales, []float64{grad.Noise}, grad.Inducing)...)
 }
 
 // The pair loop is quicker where its exponents are small, so both cases are timed.
@@ -66,19 +79,17 @@ func BenchmarkPeerWideMoments(b *testing.B) { benchmarkMoments(b, 10) }
 func benchmarkMoments(b *testing.B, variance float64) {
 	step, out := peerStep(b, se.ExactPosterior(peerProblem(b, 100, 16)), 16, variance)
 	step()
-	for b.Loop() {
-		step()
-	}
+	peer.Time(b, step)
 	peer.Save(b, "moments", slices.Concat(out.Mean, out.Cov, out.Gain)...)
 }
 
 // BenchmarkPeerLargeFit does each thing that takes memory once: the gradient, conditioning and exact moments.
 func BenchmarkPeerLargeFit(b *testing.B) {
 	p, x, y := peerProblem(b, 10000, 70)
-	for b.Loop() {
+	peer.Time(b, func() {
 		peer.Save(b, "value", se.NewExact(x, y).Evaluate(p.Clone(), p))
 		step, out := peerStep(b, se.ExactPosterior(p, x, y), 70, 0)
 		step()
 		peer.Save(b, "moments", out.Mean[0], out.Cov[0])
-	}
+	})
 }

@@ -15,9 +15,7 @@ func BenchmarkPeerProduct(b *testing.B) {
 	r := seeded()
 	x, y, c := View(n, n, normals(r, n*n)), View(n, n, normals(r, n*n)), New(n, n)
 	Mul(c, 1, x, y, 0)
-	for b.Loop() {
-		Mul(c, 1, x, y, 0)
-	}
+	peer.Time(b, func() { Mul(c, 1, x, y, 0) })
 	peer.Save(b, "a", x.Data...)
 	peer.Save(b, "b", y.Data...)
 	peer.Save(b, "result", c.Data...)
@@ -43,20 +41,18 @@ func peerMatrix() Matrix {
 // benchmarkInPlace times a copy of the matrix too, as the peer does.
 func benchmarkInPlace(b *testing.B, a Matrix, routine func(Matrix) bool) {
 	work := cloned(a)
-	for b.Loop() {
+	peer.Time(b, func() {
 		if Copy(work, a); !routine(work) {
 			b.Fatal("the routine failed")
 		}
-	}
+	})
 	peer.Save(b, "a", a.Data...)
 	peer.Save(b, "result", work.Data...)
 }
 
 func BenchmarkPeerExp(b *testing.B) {
 	x, y := normals(seeded(), 10000), make([]float64, 10000)
-	for b.Loop() {
-		Exp(y, x)
-	}
+	peer.Time(b, func() { Exp(y, x) })
 	peer.Save(b, "x", x...)
 	peer.Save(b, "result", y...)
 }
