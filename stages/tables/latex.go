@@ -33,30 +33,38 @@ const (
 // needs the packages booktabs, graphicx and longtable.
 func (t *Table) latex() string {
 	g := t.Grid()
-	notes, noteHeight := "", 0.0
+	// body is the height of the notes and the blocks together.
+	notes, body := "", 0.0
 	for _, note := range t.footnotes(g) {
 		notes += fmt.Sprintf("\\par{\\footnotesize\\raggedright %s\\par}\n", proseLaTeX(note))
-		noteHeight += 0.8 * lineHeight * math.Ceil(0.85*textWidth(note)/pageWidth)
+		body += 0.8 * lineHeight * math.Ceil(0.85*textWidth(note)/pageWidth)
 	}
-	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(t.Heading()), t.label())
+	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(t.Heading()), t.label(g))
 	if textWidth(t.Heading()) < 2*longestWord {
 		caption = strings.Replace(caption, `\raggedright `, "", 1)
 	}
 	height := lineHeight * (1 + math.Ceil(textWidth(t.Heading())/pageWidth))
+	if float64(len(g.Lines))*lineHeight*leastScale > pageHeight {
+		return g.longtables(caption, notes)
+	}
 	var boxes []string
 	tallest := 0.0
 	for _, b := range g.sheets(pageWidth / leastScale) {
 		boxes = append(boxes, b.tabular())
 		tallest = max(tallest, height+b.height())
-		noteHeight += b.height()
+		body += b.height()
 	}
 	switch {
-	case height+noteHeight <= pageHeight:
+	case height+body <= pageHeight:
 		return "\\begin{table}[htbp]\n\\centering\n" + caption + "\n\\smallskip\n" + strings.Join(boxes, "\\par\\medskip\n") + "\\par\\smallskip\n" + notes + "\\end{table}\n"
 	case tallest <= pageHeight:
 		// Each block fits a page, so it is one row of a longtable.
 		return onItsOwn("\\begin{longtable}{@{}c@{}}\n" + caption + "\\\\*\n" + strings.Join(boxes, "\\\\\\noalign{\\medskip}\n") + "\\end{longtable}\n" + notes)
 	}
+	return g.longtables(caption, notes)
+}
+
+func (g Grid) longtables(caption, notes string) string {
 	text := ""
 	for _, b := range g.sheets(pageWidth / scriptScale) {
 		text, caption = text+b.longtable(caption), ""

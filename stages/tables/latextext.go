@@ -134,7 +134,7 @@ var notLabel = regexp.MustCompile(`[^A-Za-z0-9:._-]+`)
 
 // label returns the argument of \label. A table that is written before it has a name, as a
 // stage's own file is, goes by its title and its headings.
-func (t *Table) label() string {
+func (t *Table) label(g Grid) string {
 	switch {
 	case t.Layout != nil && t.Layout.Label != "":
 		return notLabel.ReplaceAllString(t.Layout.Label, "-")
@@ -142,5 +142,5 @@ func (t *Table) label() string {
 		return "tab:" + notLabel.ReplaceAllString(strings.TrimPrefix(t.Experiment+":"+t.Name, ":"), "-")
 	}
 	words := strings.Trim(notLabel.ReplaceAllString(strings.ToLower(t.Title), "-"), "-")
-	return fmt.Sprintf("tab:%.40s:%.3x", words, sha256.Sum256(fmt.Append(nil, t.Heading(), t.Grid().Header)))
+	return fmt.Sprintf("tab:%.40s:%.3x", words, sha256.Sum256(fmt.Append(nil, t.Heading(), g.Header)))
 }
