@@ -40,3 +40,19 @@ func TestFoellsTableFitsAScreen(t *testing.T) {
 		}
 	}
 }
+
+func TestAResultSavedWithoutLayoutsIsLaidOutAsItWas(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	saved, err := reference.Files.ReadFile("foell2019.json")
+	d.must(err)
+	d.write("new.json", string(saved))
+	d.write("old.json", strings.Replace(string(saved), `"layouts":`, `"unknown":`, 1))
+	body := func(file string) string {
+		_, text, _ := strings.Cut(d.run("show", file, "medians", "--style", "full", "--format", "markdown"), "\n")
+		return text
+	}
+	if got, want := body("old.json"), body("new.json"); got != want || !strings.Contains(got, "Power Load rec") {
+		t.Errorf("without its layout the table is\n%s\nand with it\n%s", got, want)
+	}
+}

@@ -48,7 +48,7 @@ func (r *Result) LayOut() {
 	for _, t := range r.Shown {
 		switch i := place(t); {
 		case i >= 0 && fits(&r.Layouts[i].Layout, t):
-			t.Layout, t.Title = &r.Layouts[i].Layout, cmp.Or(t.Title, r.Layouts[i].Title)
+			t.Layout, t.Title = new(r.Layouts[i].Layout), cmp.Or(t.Title, r.Layouts[i].Title)
 		case t.Claims != nil:
 			t.Layout = layOutClaims(t.Claims)
 		case len(t.Text) > 0:

@@ -58,15 +58,16 @@ func (b *builder) heading(axes []string, cell int, top bool) (h heading) {
 		v, has := c.At[axis]
 		rank, label := b.ranks[axis][stage.Text(v)], b.label(axis, v)
 		_, isText := v.(string)
-		if axis == "metric" {
+		switch {
+		case axis == "metric":
 			m := b.metrics[slot]
 			rank, label = slot, cmp.Or(m.Label, b.label(axis, m.Name))
 			if m.Label == "" && m.Scale != 0 && m.Scale != 1 {
 				label += " × " + stage.Text(m.Scale)
 			}
-		} else if !has {
+		case !has:
 			rank = -1
-		} else if top && !isText && label == stage.Text(v) {
+		case top && !isText && label == stage.Text(v):
 			label = strings.TrimSpace(b.header(axis) + " " + label)
 		}
 		h.ranks, h.labels = append(h.ranks, rank), append(h.labels, label)
