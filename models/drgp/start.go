@@ -65,11 +65,11 @@ func (r recipe) start(ctx context.Context, name string, rows layer.Rows, targets
 // bound. Descent from length scales that are far too long calls the signal noise. Each is
 // also tried with much noise, so that real noise does not pass for signal.
 func searchLengthscales(ctx context.Context, l *layer.Layer, rows layer.Rows, targets vec.Matrix) []float64 {
-	trial, grad := l.Clone(), l.NewGradient(rows, targets)
+	trial := l.Clone()
 	best, highest := l.Lengthscales, math.Inf(-1)
 	for range 4 {
 		for _, trial.NoiseVariance = range []float64{l.NoiseVariance, l.SignalVariance / 2} {
-			if bound := trial.Bound(ctx, grad, rows, targets); bound > highest {
+			if bound := trial.Bound(ctx, layer.Gradient{}, rows, targets); bound > highest {
 				best, highest = slices.Clone(trial.Lengthscales), bound
 			}
 		}

@@ -109,8 +109,9 @@ func (c *collapsed) liftBoth(x vec.Matrix) vec.Matrix {
 	return out
 }
 
-// Bound returns the collapsed bound of n × D targets T, and writes its gradient to grad.
-// It returns NaN where the bound cannot be computed, and once ctx is done.
+// Bound returns the collapsed bound of n × D targets T, and writes its gradient to grad
+// unless that is the zero Gradient. It returns NaN where the bound cannot be computed, and
+// once ctx is done.
 //
 //	−½ nD log 2πσ² − ½ D log|Ã / σ²γ| − (tr TᵀT − tr TᵀΨ1β + D s² (n − tr Ψ̃reg)) / 2σ² − KL
 //
@@ -119,7 +120,7 @@ func (l *Layer) Bound(ctx context.Context, grad Gradient, rows Rows, targets vec
 	p := l.newPass(ctx, rows, targets)
 	defer p.scratch.giveBack()
 	c := l.collapse(p)
-	if c == nil {
+	if c == nil || ctx.Err() != nil {
 		return math.NaN()
 	}
 	n, d, m, noise := float64(targets.Rows), float64(targets.Cols), float64(l.Features()), l.NoiseVariance
@@ -128,6 +129,10 @@ func (l *Layer) Bound(ctx context.Context, grad Gradient, rows Rows, targets vec
 		missed = d * (n - trace(c.psiReg))
 	}
 	unexplained += l.SignalVariance * missed
+	fit := -n*d/2*math.Log(2*math.Pi*noise) - d/2*c.logDet - unexplained/(2*noise)
+	if grad.Layer == nil {
+		return fit - l.divergence(l.Clone())
+	}
 
 	// byA is the gradient by Ã, which is −½ (D Ã⁻¹ + β̃β̃ᵀ/σ²).
 	byA := c.inverse
@@ -141,7 +146,7 @@ func (l *Layer) Bound(ctx context.Context, grad Gradient, rows Rows, targets vec
 	if ctx.Err() != nil {
 		return math.NaN()
 	}
-	return -n*d/2*math.Log(2*math.Pi*noise) - d/2*c.logDet - unexplained/(2*noise) - l.divergence(grad.Layer)
+	return fit - l.divergence(grad.Layer)
 }
 
 // backward adds the part of the gradient that goes through the statistics and K_MM.

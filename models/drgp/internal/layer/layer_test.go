@@ -227,6 +227,7 @@ func TestClosedFormsMatchQuadrature(t *testing.T) {
 			rows, targets := randomRows(r, 4)
 			plain := newPlainFit(t, l, rows, targets)
 			near(t, "the bound", []float64{l.Bound(t.Context(), l.NewGradient(rows, targets), rows, targets)}, []float64{plain.bound})
+			near(t, "the bound alone", []float64{l.Bound(t.Context(), Gradient{}, rows, targets)}, []float64{plain.bound})
 			posterior, err := l.Condition(t.Context(), rows, targets)
 			if err != nil {
 				t.Fatal(err)
