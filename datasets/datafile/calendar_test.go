@@ -129,9 +129,10 @@ func TestRegularTimesReadAndContinue(t *testing.T) {
 			t.Fatal(err)
 		}
 		n := []int{26, 40, 200, 200}[r.detail] + random.IntN(100)
-		if r.name == "years" {
+		switch r.name {
+		case "years":
 			n = 20
-		} else if r.name == "hours of weekdays" {
+		case "hours of weekdays":
 			n += 200
 		}
 		start := time.Date(1990+random.IntN(6), time.Month([]int{3, 10, 9, 1 + random.IntN(12)}[random.IntN(4)]), 1+random.IntN(28), 12, 0, 0, 0, zone)
@@ -213,6 +214,37 @@ func TestClocksChangeUnderTimesWithNoOffset(t *testing.T) {
 				if label != times[k].Format("2006-01-02T15:04:05") {
 					t.Fatalf("%s: sample %d is at %s, want %s", name, k, label, times[k])
 				}
+			}
+		}
+	}
+}
+
+// Irregular times are refused, or else every row has one sample and the labels rise.
+func TestIrregularTimesLoseNoRows(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	pick := func(choices ...float64) float64 { return choices[random.IntN(len(choices))] }
+	for range 1500 {
+		c := datafile.Column{Name: "t", Kind: datafile.Dates}
+		x, unit := pick(0, 1.7e9, 1704067200, -3e9), pick(0.001, 1, 600, 3600, 8*3600, 86400, 7*86400, 15*86400, 30*86400)
+		if random.IntN(4) == 0 {
+			c.Kind, x, unit = datafile.Numbers, pick(0, -1, -1e308), pick(5e-324, 1e-300, 0.1, 1e300, 1e307)
+		}
+		steps := [][]float64{{1}, {1, 1, 1, 2, 3}, {1, 1.1, 0.9}, {1, 16}, {1, 0.01, 2.5}}[random.IntN(5)]
+		for n := 1 + random.IntN(30); n > 0 && x < 1e308; n-- {
+			c.Values, x = append(c.Values, x), x+unit*pick(steps...)
+		}
+		table, rows := &datafile.Table{Columns: []datafile.Column{c}}, len(c.Values)
+		if line, err := table.Timeline(0, rows); err == nil {
+			labels := line.Labels(3)
+			placed := slices.DeleteFunc(slices.Clone(line.Rows), func(row int) bool { return row < 0 })
+			if len(placed) != rows || !slices.IsSorted(placed) || c.Kind == datafile.Dates && (!slices.IsSorted(labels) || len(slices.Compact(slices.Clone(labels))) < len(labels)) {
+				t.Fatalf("%.3f: the rows are %v, at %v", c.Values, line.Rows, labels)
+			}
+		}
+		step := []string{"auto", "1h", "1 day", "1 working day", "month", "0.3"}[random.IntN(6)]
+		if line, at, err := table.Grid(0, rows, step); err == nil {
+			if !slices.IsSorted(at) || !(at[0] >= 0 && at[0] < 1) || len(line.Labels(0)) != int(at[rows-1])+1 {
+				t.Fatalf("%.3f by %s: the rows fall at %v, on %d samples", c.Values, step, at, len(line.Rows))
 			}
 		}
 	}

@@ -68,6 +68,8 @@ func (o *Options) Check() error {
 	return nil
 }
 
+const hdf5Format = "HDF5"
+
 var errTooLarge = fmt.Errorf("it is larger than %s, which is the limit", humanize.IBytes(limit.Bytes))
 
 // ReadFile returns the columns in a file. An error starts with the path.
@@ -175,7 +177,7 @@ func (r *reader) read(data []byte, depth int) error {
 		return r.fromArrays(matfile.Read(data, r.budget))
 	case hdf5.Detect(data):
 		arrays, err := hdf5.Read(data, r.budget)
-		return r.fromArrays(arrays, "HDF5", err)
+		return r.fromArrays(arrays, hdf5Format, err)
 	}
 	return r.readText(data)
 }

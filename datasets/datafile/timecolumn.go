@@ -3,6 +3,7 @@ package datafile
 import (
 	"fmt"
 	"math"
+	"path"
 	"regexp"
 	"slices"
 	"strconv"
@@ -51,6 +52,9 @@ func (t *Table) findTime() {
 func (t *Table) clue(column int) clue {
 	c := t.Columns[column]
 	name := fold(trailingUnit.ReplaceAllString(c.Name, ""))
+	if last := path.Base(name); t.Detected.Format == hdf5Format && t.isOnlyOne(last) { // as in run1/time
+		name = last
+	}
 	named := timeName.MatchString(name) || c.duration != 0 || c.isTime || column == 0 && cell.UnitLength(c.Unit) > 0
 	unnamed := noName.MatchString(name) && (column == 0 || len(name) > 1)
 	switch {
@@ -79,6 +83,20 @@ func (t *Table) clue(column int) clue {
 		return counts
 	}
 	return noClue
+}
+
+// isOnlyOne reports whether a name is one for times, and just one column's path ends with it.
+func (t *Table) isOnlyOne(name string) bool {
+	if !timeName.MatchString(name) && !indexName.MatchString(name) {
+		return false
+	}
+	n := 0
+	for _, c := range t.Columns {
+		if strings.EqualFold(path.Base(c.Name), name) {
+			n++
+		}
+	}
+	return n == 1
 }
 
 // isIndex reports whether rising values count rows, of which some were dropped. That is plain

@@ -128,3 +128,15 @@ func TestWhichColumnIsTheTime(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTimeInAGroupOfHDF5(t *testing.T) {
+	for names, want := range map[[2]string]int{{"run/y", "run/time"}: 1, {"a/time", "b/time"}: -1} {
+		table := datafile.Table{Time: -1, Detected: datafile.Detected{Format: "HDF5"}}
+		for _, name := range names {
+			table.Columns = append(table.Columns, datafile.Column{Name: name, Kind: datafile.Numbers, Values: []float64{1, 2, 3}})
+		}
+		if got := table.Select([]int{0, 1, 2}).Time; got != want {
+			t.Errorf("%v: got column %d, want %d", names, got, want)
+		}
+	}
+}

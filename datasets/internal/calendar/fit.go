@@ -14,6 +14,10 @@ func Even(times []Time) Calendar {
 // a day or more follows the wall clock, and a shorter step does if it is more even there.
 func Fit(times []Time) Calendar {
 	fixed := Calendar{offset: times[len(times)-1].Offset}
+	if len(times) == 1 {
+		fixed.Step = Day
+		return fixed
+	}
 	elapsed := fixed.fit(times)
 	if !slices.ContainsFunc(times, func(t Time) bool { return t.Offset != fixed.offset }) {
 		elapsed.local = elapsed.at != nil
@@ -71,7 +75,7 @@ func (c Calendar) try(t ticks, times []Time) trial {
 // where they explain skips.
 func (c Calendar) fit(times []Time) trial {
 	best := c.try(ticks{}, times)
-	if len(times) < 2 || math.IsInf(best.odd, 1) {
+	if math.IsInf(best.odd, 1) {
 		return best
 	}
 	walls := c.walls(times)

@@ -139,9 +139,10 @@ func (o *Object) readAttribute(c *cursor) {
 	version, flags := c.int(1), c.int(1)
 	nameSize, typeSize, spaceSize := c.int(2), c.int(2), c.int(2)
 	multiple := 1
-	if version == 1 {
+	switch version {
+	case 1:
 		multiple, flags = 8, 0
-	} else if version == 3 {
+	case 3:
 		c.skip(1) // the name's encoding
 	}
 	name := text(c.bytes(padded(nameSize, multiple)))

@@ -28,7 +28,7 @@ func (c *column) put(v *values, item []byte) {
 func (c *column) decode(data []byte, encoding format.Encoding, n int, dictionary values) (v values, err error) {
 	switch {
 	case n == 0:
-	case encoding == format.RLEDictionary, encoding == format.PlainDictionary:
+	case encoding == format.RLEDictionary, encoding == format.PlainDictionary: //nolint:staticcheck // older files have it
 		return dictionary.lookUp(data, n)
 	case c.physical == format.Boolean:
 		return booleans(data, encoding, n)

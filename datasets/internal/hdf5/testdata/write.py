@@ -1,7 +1,7 @@
 """Writes the test files with h5py, and beside them what h5py reads back.
 
-Run it in this folder. With a folder and a number as arguments, it writes that many files of random
-datasets there instead.
+Run it in this folder. With a folder and a number as arguments, it writes that
+many files of random datasets there instead.
 """
 import gzip
 import io
@@ -24,7 +24,14 @@ def plain(f: Any) -> None:
     f["matrix"] = matrix
     f.create_dataset("tiles", data=matrix, chunks=(4, 3))
     f.create_dataset("one", data=matrix, chunks=(11, 7), compression="gzip")
-    f.create_dataset("packed", data=matrix, chunks=(4, 3), compression="gzip", shuffle=True, fletcher32=True)
+    f.create_dataset(
+        "packed",
+        data=matrix,
+        chunks=(4, 3),
+        compression="gzip",
+        shuffle=True,
+        fletcher32=True,
+    )
     f.create_dataset("holes", (9,), "i2", chunks=(2,), fillvalue=-7)[4:6] = 1
     f.create_dataset("roomy", data=matrix, chunks=(4, 3), maxshape=(20, 20))
     compact = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
@@ -32,7 +39,9 @@ def plain(f: Any) -> None:
     f.create_dataset("compact", data=[1.5, 2.5], dcpl=compact)
     f["deep/er/y"] = [1.0, np.nan, 3.0]
     f["deep"].attrs.update({f"note {k}": "text" for k in range(12)})
-    f["records"] = np.array([(1, (0, 0), 0.5, b"a"), (2, (0, 0), 1.5, b"bc")], "i2, 2f4, >f8, S2")
+    f["records"] = np.array(
+        [(1, (0, 0), 0.5, b"a"), (2, (0, 0), 1.5, b"bc")], "i2, 2f4, >f8, S2"
+    )
     f["days"] = ["2024-01-01", "", "2024-01-03"]
     f["unread/complex"] = [1j, 2]
     f["unread/cube"] = np.zeros((2, 2, 2))
@@ -44,7 +53,7 @@ def plain(f: Any) -> None:
 
 
 def large(f: Any) -> None:
-    """Enough members and chunks for B-trees of several levels, and for pages of chunks."""
+    """Enough for B-trees of several levels, and for pages of chunks."""
     for k in range(1200):
         f[f"many/{k}"] = f["many/0"] if k else [1, 2]
     f.create_dataset("long", data=np.arange(1100) % 7, chunks=(1,))
@@ -53,33 +62,57 @@ def large(f: Any) -> None:
 def scaled(f: Any) -> None:
     f["level"] = np.array([10, -999, 30], "i2")
     f["level"].attrs.update({f"note {k}": k for k in range(12)})
-    f["level"].attrs.update({"scale_factor": [0.5], "add_offset": 100.0, "_FillValue": np.int16(-999)})
+    f["level"].attrs.update(
+        {
+            "scale_factor": [0.5],
+            "add_offset": 100.0,
+            "_FillValue": np.int16(-999),
+        }
+    )
 
 
 def assorted(f: Any) -> None:
     for k in range(random.integers(1, 30)):
         shape = tuple(random.integers(1, 60, random.integers(1, 3)))
-        data = (random.normal(size=shape) * 100).astype(random.choice(["<f8", ">f8", "f4", "i2", "u1", "i8"]))
+        data = (random.normal(size=shape) * 100).astype(
+            random.choice(["<f8", ">f8", "f4", "i2", "u1", "i8"])
+        )
         options: dict[str, Any] = {}
         if random.random() < 0.7:
-            options = {"chunks": tuple(random.integers(1, n + 1) for n in shape)}
-            options.update(shuffle=random.random() < 0.5, fletcher32=random.random() < 0.3)
-            options.update(compression=random.choice([None, "gzip"]))  # type: ignore
-        f.create_dataset("g/" * random.integers(3) + f"d{k}", data=data, **options)
+            options = {
+                "chunks": tuple(random.integers(1, n + 1) for n in shape)
+            }
+            options.update(
+                shuffle=random.random() < 0.5, fletcher32=random.random() < 0.3
+            )
+            options["compression"] = [None, "gzip"][random.integers(2)]
+        f.create_dataset(
+            "g/" * random.integers(3) + f"d{k}", data=data, **options
+        )
 
 
 def matlab(f: Any) -> None:
     """Variables of each class, laid out as MATLAB does."""
+
     def put(name: str, value: Any, kind: str, **attributes: int) -> Any:
-        item = f.create_group(name) if value is None else f.create_dataset(name, data=np.atleast_2d(value).T)
+        item = (
+            f.create_group(name)
+            if value is None
+            else f.create_dataset(name, data=np.atleast_2d(value).T)
+        )
         item.attrs.update(attributes, MATLAB_class=np.bytes_(kind))
         return item
 
     def references(name: str, *values: Any) -> Any:
-        items = [put(f"#refs#/{len(f['#refs#'])}", value, "double").ref for value in values]
+        items = [
+            put(f"#refs#/{len(f['#refs#'])}", value, "double").ref
+            for value in values
+        ]
         return f.create_dataset(name, data=np.array([items], h5py.ref_dtype).T)
 
-    empty = put("#refs#/a", np.zeros(2, "u8"), "canonical empty", MATLAB_empty=1)
+    empty = put(
+        "#refs#/a", np.zeros(2, "u8"), "canonical empty", MATLAB_empty=1
+    )
     put("a", [[1.0, 4], [2, 5], [3, 6]], "double")
     put("b", np.array([[1, 2], [3, 4]], "i2"), "int16")
     put("rig", None, "struct")
@@ -89,7 +122,12 @@ def matlab(f: Any) -> None:
     runs.attrs["MATLAB_class"] = np.bytes_("cell")
     runs[1, 0] = empty.ref
     put("s", None, "double", MATLAB_sparse=2)
-    put("t", np.array([0xDD000000, 2, 1, 1, 1, 1], "u4"), "table", MATLAB_object_decode=3)
+    put(
+        "t",
+        np.array([0xDD000000, 2, 1, 1, 1, 1], "u4"),
+        "table",
+        MATLAB_object_decode=3,
+    )
     put("trials", None, "struct")
     references("trials/y", [3.0, 4], [5.0, 6])
     put("z", np.zeros(2, [("real", "f8"), ("imag", "f8")]), "double")
@@ -110,30 +148,68 @@ def contents(group: Any, prefix: str = "") -> dict[str, Any]:
             values = item[field] if field else item[()]
             key = prefix + name + ("." + field if field else "")
             if values.dtype.kind in "SO":
-                found[key] = {"shape": item.shape, "texts": [text.decode() for text in values]}
+                found[key] = {
+                    "shape": item.shape,
+                    "texts": [text.decode() for text in values],
+                }
             elif values.shape == item.shape:
-                found[key] = {"shape": item.shape, "values": [repr(float(x)) for x in values.flat]}
+                found[key] = {
+                    "shape": item.shape,
+                    "values": [repr(float(x)) for x in values.flat],
+                }
     return found
 
 
-def write(path: Path, fill: Any, check: bool = True, head: bytes = b"", **options: Any) -> None:
+def write(
+    path: Path,
+    fill: Any,
+    check: bool = True,
+    head: bytes = b"",
+    **options: Any,
+) -> None:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", **options) as f:
         fill(f)
     if check:
         with h5py.File(buffer) as f:
-            path.with_suffix(".json.gz").write_bytes(gzip.compress(json.dumps(contents(f)).encode(), mtime=0))
-    Path(f"{path}.gz").write_bytes(gzip.compress(head + buffer.getvalue()[len(head):], mtime=0))
+            path.with_suffix(".json.gz").write_bytes(
+                gzip.compress(json.dumps(contents(f)).encode(), mtime=0)
+            )
+    buffer.seek(0)
+    buffer.write(head)
+    Path(f"{path}.gz").write_bytes(gzip.compress(buffer.getvalue(), mtime=0))
 
 
 if len(sys.argv) == 3:
     for number in range(int(sys.argv[2])):
         version = ["earliest", "v108", "latest"][number % 3]
-        write(Path(sys.argv[1], f"{number}.h5"), assorted, libver=(version, "latest"), track_order=number % 4 == 0)
+        write(
+            Path(sys.argv[1], f"{number}.h5"),
+            assorted,
+            libver=(version, "latest"),
+            track_order=number % 4 == 0,
+        )
 else:
     for version in "earliest", "latest":
         write(Path(f"plain-{version}.h5"), plain, libver=version)
-        write(Path(f"large-{version}.h5"), large, libver=version, userblock_size=1024)
-    write(Path("scaled.h5"), scaled, check=False, libver="latest", track_order=True)
+        write(
+            Path(f"large-{version}.h5"),
+            large,
+            libver=version,
+            userblock_size=1024,
+        )
+    write(
+        Path("scaled.h5"),
+        scaled,
+        check=False,
+        libver="latest",
+        track_order=True,
+    )
     header = b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM"
-    write(Path("../../matfile/testdata/mixed.mat"), matlab, check=False, head=header, userblock_size=512)
+    write(
+        Path("../../matfile/testdata/mixed.mat"),
+        matlab,
+        check=False,
+        head=header,
+        userblock_size=512,
+    )
