@@ -35,7 +35,9 @@ params:
 
   input_delay: 0   # 0 lets an input act on its own sample
   horizon: null    # by default, a free simulation of the whole test part
-  budget: 14       # trials for each family
+  screening: 4     # cheap trials for each family
+  shortlist: 3     # most families that go on
+  budget: 14       # trials for each of those
   seed: 1
 
 sweep:
@@ -49,6 +51,8 @@ sweep:
         input_lags: {min: 1, max: 40, log: true, integer: true}
     spectrum:
       model: {name: gp-ss-sim, members: 3, iterations: 24}
+      unless: $data_summary.short_series
+      quick: &one {members: 1}
       final: &more {members: 8}
       space: &lagged
         lags: {min: 2, max: 24, log: true, integer: true}
@@ -59,10 +63,14 @@ sweep:
         lengthscale: {min: 0.3, max: 2.5, log: true}
     inducing:
       model: {name: gp-ip-sim, members: 3, iterations: 24}
+      unless: $data_summary.short_series
+      quick: *one
       final: *more
       space: *lagged
     feedforward:
       model: {name: gp-ss-sim, members: 3, iterations: 40, starts: 4, recurrent: false}
+      unless: $data_summary.no_inputs
+      quick: &two_starts {members: 1, starts: 2}
       final: *more
       space:
         filters: 1..3
@@ -72,6 +80,8 @@ sweep:
         lengthscale: {min: 0.3, max: 1.2, log: true}
     filtered:
       model: {name: gp-ss-sim, members: 3, iterations: 30, starts: 3}
+      unless: $data_summary.no_inputs
+      quick: *two_starts
       final: *more
       space:
         filters: 1..2
@@ -81,6 +91,47 @@ sweep:
         rollout: {min: 30, max: 150, log: true, integer: true}
         ridge: {min: 0.7, max: 10, log: true}
         lengthscale: {min: 0.4, max: 2, log: true}
+    subspace:
+      model: n4sid
+      unless: $data_summary.no_inputs
+      final: {}
+      space: {iterations: [0, 15], difference: [false, true]}
+    state-space:
+      model: {name: nlss, members: 2, starts: 1, iterations: 30}
+      unless: $data_summary.short_series
+      quick: {members: 1}
+      final: &longer {members: 4, starts: 2, iterations: 90}
+      space:
+        states: 2..8
+        features: {min: 3, max: 16, log: true, integer: true}
+        rollout: [128, 1024]
+        ridge: {min: 0.7, max: 40, log: true}
+        lengthscale: {min: 0.3, max: 1.5, log: true}
+    found-order:
+      model: {name: nlss, members: 1, starts: 1, iterations: 30}
+      unless: $data_summary.no_inputs
+      final: {members: 2, starts: 2, iterations: 60}
+      space: {features: [4, 12], ridge: [2, 20]}
+    integrating:
+      model: {name: nlss, difference: true, members: 2, starts: 1, iterations: 30}
+      unless: $data_summary.no_inputs
+      final: *longer
+      space:
+        states: [1, 2]
+        features: {min: 3, max: 10, log: true, integer: true}
+        ridge: {min: 1, max: 40, log: true}
+        lengthscale: {min: 0.1, max: 1, log: true}
+    series:
+      model: null
+      unless: $data_summary.inputs
+      final: {}
+      space:
+        model: [{name: combination, input_delay: null}, {name: ets, input_delay: null}, {name: theta, input_delay: null}]
+    seasonal:
+      model: gp-time
+      unless: [$data_summary.no_inputs, $data_summary.no_season]
+      final: {}
+      space: {input_lags: [1, 2, 4]}
   rank: 1..3
   model: [arx, fir, persistence, mean]
 
@@ -113,25 +164,49 @@ stages:
     uses: describe
     with: {data: $data}
 
-  # Every choice is made here, on the training part.
+  # Every choice is made here, on the training part. Each family gets a few trials on a short
+  # record, and those that come near the best get the whole budget. With small data they all get it.
+  first_trials:
+    uses: tune
+    unless: ["$family.unless?", $data_summary.small]
+    with:
+      <<: &tuning
+        data: $data
+        model: $family.model
+        space: $family.space
+        fixed: {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
+        past: $data_summary.past
+        hold_inputs: true
+        metric: $data_summary.loss
+        split: adaptive
+        quick: $family.quick?
+        enough: 1200
+        run_in: true
+        horizon: $horizon
+        seed: $seed
+      budget: $screening
+      folds: 2
+      samples: 4000
+      refit: false
+  first_ranking:
+    uses: shortlist
+    over: [family]
+    with: {searches: $first_trials, within: 1.25, keep: $shortlist}
+  shortlisted:
+    uses: shortlist
+    with: {searches: $first_trials, cutoff: $first_ranking.cutoff}
   search:
     uses: tune
+    when: [$shortlisted.survives, $data_summary.small]
+    unless: $family.unless?
     with:
-      data: $data
-      model: $family.model
-      space: $family.space
-      final: $family.final
-      fixed: {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
-      past: $data_summary.past
-      hold_inputs: true
+      <<: *tuning
       budget: $budget
-      split: adaptive
       folds: 4
-      enough: 1200
-      run_in: true
-      horizon: $horizon
+      samples: 12000
+      thorough: $data_summary.small
+      final: $family.final
       rank: $rank
-      seed: $seed
   members:
     uses: forecast
     with: {model: $search, data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true}
@@ -182,9 +257,12 @@ stages:
     uses: score
     with: {forecast: $baseline_simulation, by_output: true}
 
+  screened:
+    uses: trials
+    with: {title: The best of the first trials of each family, search: $first_trials, top: 1}
   chosen:
     uses: trials
-    with: {title: The best trial of each family, search: $search, where: {rank: 1}, top: 1}
+    with: {title: The best trial of each family that went on, search: $search, where: {rank: 1}, top: 1}
   result:
     uses: table
     with:

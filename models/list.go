@@ -15,10 +15,10 @@ import (
 	"runexp/models/internal/combination"
 	"runexp/models/internal/ets"
 	"runexp/models/internal/gptime"
+	"runexp/models/internal/nlss"
 	"runexp/models/internal/snaive"
 	"runexp/models/internal/theta"
 	"runexp/models/neural"
-	"runexp/models/nlss"
 	"runexp/models/prssm"
 	"runexp/models/rollout"
 )

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -14,10 +15,14 @@ func split(reference *value.Value) (name string, path []string) {
 	return parts[0], parts[1:]
 }
 
-// child returns a field of a value, or nil. A record's name is a field of it.
+// child returns a field of a value, or nil. A record's name is a field of it. A field that is
+// asked for with ? after it may be missing, and is then null.
 func child(v *value.Value, field string) *value.Value {
 	if v.Kind != value.Map {
 		return nil
+	}
+	if name, optional := strings.CutSuffix(field, "?"); optional && v.Get(field) == nil {
+		return cmp.Or(child(v, name), &value.Value{Pos: v.Pos})
 	}
 	if found := v.Get(field); found != nil || field != "name" || v.Text == "" {
 		return found

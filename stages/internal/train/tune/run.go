@@ -63,7 +63,7 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	}
 	data, final := s.Data, s.Final
 	if !s.Refit {
-		data, final = r.folds[0], nil
+		data, final = r.folds[0], s.quick()
 	}
 	last, err := t.Request(ctx, s.fit(data, r.log.Trials[picked].Values, final, "trial=final"))
 	if err != nil {

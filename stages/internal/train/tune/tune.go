@@ -41,10 +41,12 @@ type Tune struct {
 	Origins    *int        `json:"origins" min:"1" help:"origins in each segment; by default, one every horizon steps"`
 	Steps      []int       `json:"steps" min:"1" help:"the steps to score; by default, all"`
 
-	Rank  int            `json:"rank" min:"1" help:"the trial to fit in the end: 1 is the best, and a sweep over it gives an ensemble its members"`
-	Refit bool           `json:"refit" help:"false skips that last fit, and gives the trial as it was fitted to the first fold"`
-	Final map[string]any `json:"final" help:"options that change for that last fit, such as more members"`
-	Seed  int            `json:"seed" help:"source of all randomness, in the search and in the fits"`
+	Rank     int            `json:"rank" min:"1" help:"the trial to fit in the end: 1 is the best, and a sweep over it gives an ensemble its members"`
+	Quick    map[string]any `json:"quick" help:"options that change in the trials alone, to make them cheaper"`
+	Thorough bool           `json:"thorough" help:"leave quick out, as for data that cost little"`
+	Refit    bool           `json:"refit" help:"false skips that last fit, and gives the trial as it was fitted to the first fold"`
+	Final    map[string]any `json:"final" help:"options that change for that last fit, such as more members"`
+	Seed     int            `json:"seed" help:"source of all randomness, in the search and in the fits"`
 }
 
 // Cheap keeps it off a cluster, to which its trials go.
@@ -55,7 +57,7 @@ func (s *Tune) Check() error {
 	if err := s.Complete(s.Space); err != nil {
 		return err
 	}
-	for option, given := range map[string]bool{"space": len(s.Space["data"].Choices) > 0, "fixed": s.Fixed["data"] != nil, "final": s.Final["data"] != nil} {
+	for option, given := range map[string]bool{"space": len(s.Space["data"].Choices) > 0, "fixed": s.Fixed["data"] != nil, "final": s.Final["data"] != nil, "quick": s.Quick["data"] != nil} {
 		if given {
 			return stage.Blame(option, "data is not an option of a model")
 		}
@@ -96,6 +98,8 @@ func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.
 	maps.Copy(options, s.Fixed)
 	if record, ok := model.(map[string]any); ok {
 		maps.Copy(options, record)
+		// With null, a record takes back a fixed option that its model does not have.
+		maps.DeleteFunc(options, func(name string, value any) bool { return value == nil && s.Fixed[name] != nil })
 		model = record["name"]
 	}
 	maps.Copy(options, values)
@@ -105,9 +109,16 @@ func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.
 	return &stage.Request{Uses: "fit", With: options, Label: label}
 }
 
+func (s *Tune) quick() map[string]any {
+	if s.Thorough {
+		return nil
+	}
+	return s.Quick
+}
+
 // trial asks for the validation forecast of one fold, and for its scores.
 func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, scores *stage.Request) {
-	fit := s.fit(fold, values, nil, label)
+	fit := s.fit(fold, values, s.quick(), label)
 	fit.Quiet = true
 	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
 	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}

@@ -176,6 +176,9 @@ func sample(segments []segment, samples int) (kept []segment) {
 			kept = append(kept, s)
 		}
 	}
+	if share < 1 && 4*total(kept) < samples { // it met only short ones
+		return sample(segments, 2*samples)
+	}
 	return kept
 }
 
