@@ -15,6 +15,9 @@ import (
 // maxNesting bounds tasks that ask for tasks that ask for tasks.
 const maxNesting = 20
 
+// childDepth is added to the depth of a requested task, so that it starts before any of the plan.
+const childDepth = 1 << 20
+
 // A child is a task that a running task asked for.
 type child struct {
 	parent *node
@@ -27,8 +30,8 @@ type child struct {
 	ended func()
 }
 
-// A family turns requests into nodes, each after those that it needs.
-type family struct {
+// A requestBatch turns requests into nodes, each after those that it needs.
+type requestBatch struct {
 	runner *Runner
 	at     value.Pos
 	// input returns what a stage.Input in a request stands for.
@@ -42,7 +45,7 @@ type family struct {
 	trials map[string]trial
 }
 
-func (f *family) add(request *stage.Request) (*node, error) {
+func (f *requestBatch) add(request *stage.Request) (*node, error) {
 	if n, seen := f.of[request]; seen && n == nil {
 		return nil, errors.New("a requested task needs its own result")
 	} else if seen {
@@ -81,7 +84,7 @@ func (f *family) add(request *stage.Request) (*node, error) {
 
 // checkRequests decodes the examples of what a stage will ask for.
 func (p *Plan) checkRequests(examples []*stage.Request, at value.Pos) error {
-	f := family{runner: p.runner, at: at, of: map[*stage.Request]*node{}, input: func(in stage.Input) (bind.Source, error) {
+	f := requestBatch{runner: p.runner, at: at, of: map[*stage.Request]*node{}, input: func(in stage.Input) (bind.Source, error) {
 		return bind.Source{Input: in}, nil
 	}}
 	for _, example := range examples {
@@ -123,7 +126,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 			return nil, fmt.Errorf("requests are nested more deeply than the limit of %d", maxNesting)
 		}
 	}
-	f := family{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
+	f := requestBatch{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
 	for _, request := range requests {
 		if _, err := f.add(request); err != nil {
 			return nil, err
@@ -136,7 +139,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 	left.Store(int64(len(f.nodes)))
 	done := make(chan struct{})
 	for _, n := range f.nodes {
-		n.experiment, n.depth, n.child.parent, n.child.ctx = h.node.experiment, h.node.depth+1<<20, h.node, ctx
+		n.experiment, n.depth, n.child.parent, n.child.ctx = h.node.experiment, h.node.depth+childDepth, h.node, ctx
 		for _, need := range n.needs {
 			n.depth = max(n.depth, need.depth+1)
 		}
@@ -162,7 +165,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 		return nil, err
 	}
 	for _, n := range f.nodes {
-		h.rest(n.basis)
+		h.addDeps(n.deps)
 	}
 	results := make([]stage.Input, len(requests))
 	for i, request := range requests {

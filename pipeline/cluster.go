@@ -62,7 +62,7 @@ func (c *Cluster) join(r *running) (leave func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.executor = divided{r.executor, remote}
+	r.executor = splitExecutor{r.executor, remote}
 	return func() {
 		if err := remote.Close(); err != nil && c.options.Warn != nil {
 			c.options.Warn(err)
@@ -74,10 +74,10 @@ func (h *host) Waiting(message string) {
 	h.emit(Event{Type: Progressed, Task: h.task, Message: message})
 }
 
-// divided keeps on the submitting machine what is not worth a job, or cannot be one.
-type divided struct{ local, remote job.Executor }
+// splitExecutor keeps on the submitting machine what is not worth a job, or cannot be one.
+type splitExecutor struct{ local, remote job.Executor }
 
-func (d divided) Execute(ctx context.Context, j *job.Job, host job.Host) (*job.Outcome, error) {
+func (d splitExecutor) Execute(ctx context.Context, j *job.Job, host job.Host) (*job.Outcome, error) {
 	_, asks := j.Stage.(stage.Requester)
 	_, cheap := j.Stage.(stage.Cheap)
 	if asks || (cheap || j.Kind.Report != "") && j.Settings.Resources == nil {
@@ -105,7 +105,7 @@ func (r *Runner) Work(ctx context.Context, o WorkOptions) error {
 	all := &Runner{kinds: append([]*stage.Kind{command.Kind}, r.kinds...), code: r.code}
 	return slurm.Worker{
 		Program: slurm.Program{Kind: all.kind, Fingerprint: all.fingerprint, Shipped: r.shipped},
-		Folder:  o.Folder, Job: o.Job, Machine: o.Machine, Restore: r.restore, Log: cmp.Or(o.Log, io.Discard),
+		Folder:  o.Folder, Job: o.Job, Machine: o.Machine, Restore: r.Restore, Log: cmp.Or(o.Log, io.Discard),
 		Cores: func(n int) {
 			if o.Share != nil {
 				o.Share(semaphore.NewWeighted(int64(n - 1))) // the task holds one

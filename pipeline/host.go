@@ -18,25 +18,25 @@ type host struct {
 	// offered holds the results that the task may pass to its children, by their folders.
 	offered map[string]bool
 
-	// resting guards basis, which a stage that outlives its timeout may still add to.
-	resting sync.Mutex
-	basis   basis
+	// depsMu guards deps, which a stage that outlives its timeout may still add to.
+	depsMu sync.Mutex
+	deps   dynamicDeps
 }
 
-// rest notes more that the task's outcome depends on.
-func (h *host) rest(more basis) {
-	h.resting.Lock()
-	defer h.resting.Unlock()
-	h.basis = h.basis.with(more)
+// addDeps records dependencies that the task has found as it ran.
+func (h *host) addDeps(more dynamicDeps) {
+	h.depsMu.Lock()
+	defer h.depsMu.Unlock()
+	h.deps = h.deps.with(more)
 }
 
-func (h *host) rested() basis {
-	h.resting.Lock()
-	defer h.resting.Unlock()
-	return basis{}.with(h.basis)
+func (h *host) foundDeps() dynamicDeps {
+	h.depsMu.Lock()
+	defer h.depsMu.Unlock()
+	return dynamicDeps{}.with(h.deps)
 }
 
-func (h *host) Restored(name string) { h.rest(basis{name: h.runner.fingerprint(name)}) }
+func (h *host) Restored(name string) { h.addDeps(dynamicDeps{name: h.runner.fingerprint(name)}) }
 
 func (h *host) offer(bound *bind.Task) {
 	h.offered = map[string]bool{}
@@ -56,15 +56,12 @@ func (h *host) Progress(done, total int) {
 // Restore also notes the choice's code, so that the task runs again when that changes.
 func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
 	h.Restored(kind + " " + name)
-	return h.runner.restore(kind, name, canonical)
+	return h.runner.Restore(kind, name, canonical)
 }
 
 // Restore rebuilds a choice of a kind from its name and canonical options, outside any run.
 func (r *Runner) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-	return r.restore(kind, name, canonical)
-}
 
-func (r *Runner) restore(kind, name string, canonical []byte) (stage.Choice, error) {
 	k := r.kind(kind)
 	if k == nil {
 		return stage.Choice{}, fmt.Errorf("there is no kind of stage %q", kind)

@@ -25,7 +25,8 @@ func newQueue(cores int) *queue {
 	return &queue{cores: semaphore.NewWeighted(int64(cores)), size: cores, wake: make(chan struct{}, 1)}
 }
 
-// deepestFirst finishes what it has begun, so that an interrupted run has whole results.
+// deepestFirst is a heap of ready nodes, by their depth in the graph. Chains that have begun are
+// then finished first, so that an interrupted run has whole results.
 type deepestFirst []*node
 
 func (h deepestFirst) Len() int      { return len(h) }
@@ -69,7 +70,8 @@ func (q *queue) ended(n *node) {
 	q.change(func() {
 		q.open--
 		for _, next := range n.dependents {
-			if next.pending--; next.pending == 0 {
+			next.pending--
+			if next.pending == 0 {
 				heap.Push(&q.ready, next)
 			}
 		}
@@ -117,12 +119,13 @@ type slot struct {
 	closed bool
 }
 
-// hold gives back what the slot held, and notes n cores that were just acquired. A stage
-// that outlives its timeout may get here after the slot has closed.
+// hold releases the cores that the slot held, and records n that were just acquired. A stage that
+// outlives its timeout may get here after the slot has closed, and its n are then released too.
 func (s *slot) hold(n int, closing bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed = s.closed || closing; s.closed {
+	s.closed = s.closed || closing
+	if s.closed {
 		s.held, n = s.held+n, 0
 	}
 	s.queue.cores.Release(int64(s.held))

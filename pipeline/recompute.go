@@ -49,7 +49,7 @@ func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, err
 		if err != nil || len(tasks) == n {
 			return tasks, err
 		}
-		// A search is only its trials.
+		// A search needs a run for its trials, so it cannot be computed here.
 		if _, asks := bound.Stage.(stage.Requester); asks {
 			continue
 		}
@@ -136,5 +136,5 @@ func (loneHost) Request(context.Context, ...*stage.Request) ([]stage.Input, erro
 }
 
 func (h loneHost) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-	return h.runner.restore(kind, name, canonical)
+	return h.runner.Restore(kind, name, canonical)
 }

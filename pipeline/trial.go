@@ -14,7 +14,7 @@ import (
 type trial map[*graph.Task]*node
 
 // repeat returns the node of a request that has Params. Requests with one Label share a trial.
-func (f *family) repeat(request *stage.Request) (*node, error) {
+func (f *requestBatch) repeat(request *stage.Request) (*node, error) {
 	searcher := f.parent.task
 	if searcher == nil || searcher.Search == nil || request.Input < 0 || request.Input >= len(searcher.Search.Scores) {
 		return nil, errors.New("a request with Params must name an input of an option that is tagged repeats")

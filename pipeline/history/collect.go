@@ -39,7 +39,7 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	if err != nil {
 		return nil, err
 	}
-	// From the first run that is going, or else the next, runs may come to need more results.
+	// since is the oldest run that may yet need more results: the first that is going, or else the next to start.
 	var since int64
 	for _, r := range runs {
 		since = r.ID + 1
@@ -48,8 +48,8 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 			break
 		}
 	}
-	// That run's pins do not show here, so any result may be one that it uses.
-	blind := s.store.Afar() != ""
+	// The locks of a run on another machine may not show here, so any result may be in its use.
+	hiddenLocks := s.store.RemoteRun() != ""
 	c := &Collected{}
 	kept, err := s.choose(c, runs, folders, p)
 	for i := 0; i < len(c.Runs) && err == nil && !p.DryRun; i++ {
@@ -59,7 +59,7 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 		gone := !kept[f.Hash] && !f.Protected
 		if gone && !p.DryRun && err == nil {
 			gone, err = false, ctx.Err()
-			if err == nil && !blind {
+			if err == nil && !hiddenLocks {
 				gone, err = s.store.Drop(f.Hash, since)
 			}
 			if !gone {

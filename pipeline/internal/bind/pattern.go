@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"runexp/pipeline/internal/content"
+	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
@@ -51,7 +52,7 @@ func (t *Task) expandPatterns() error {
 		}
 		list := &value.Value{Kind: value.List, Pos: given.Pos}
 		var found store.Manifest
-		for _, item := range leaves(given) {
+		for _, item := range options.Flatten(given) {
 			pattern, wild := content.ParsePattern(item.Text)
 			if item.Kind != value.Text || !wild || content.Exists(item.Pos.Source.File(item.Text)) {
 				list.Items = append(list.Items, item)
@@ -79,20 +80,6 @@ func (t *Task) expandPatterns() error {
 		}
 	}
 	return nil
-}
-
-// leaves lets a list of files hold lists, and nulls for files that are not given.
-func leaves(v *value.Value) (all []*value.Value) {
-	switch {
-	case v.IsNull():
-		return nil
-	case v.Kind != value.List:
-		return []*value.Value{v}
-	}
-	for _, item := range v.Items {
-		all = append(all, leaves(item)...)
-	}
-	return all
 }
 
 func (t *Task) expand(pattern content.Pattern, source *value.Source) (names []string, err error) {

@@ -66,7 +66,7 @@ func (c *Command) Run(ctx context.Context, t *stage.Task) error {
 	// Nothing that it left in the background may go on writing to the result.
 	_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL)
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		return fmt.Errorf("the command ended with %w", exit)
+		return exitError{exit}
 	}
 	if _, missing := os.Stat(t.Out); err == nil && missing != nil {
 		return errors.New("the command removed the folder $out")

@@ -116,7 +116,7 @@ func (r *reader) enter(dir string) error {
 	for _, entry := range entries {
 		name := dir + "/" + entry.Name()
 		if !entry.Type().IsRegular() && byProduct(r.tree, r.path(name)) {
-			r.stamps[own].excuse++
+			r.stamps[own].harmless++
 			continue
 		}
 		info, err := entry.Info()

@@ -19,8 +19,9 @@ type stamp struct {
 	// altered is the time of the inode's last change, which no program can set back. It also moves
 	// with the mode, and in a folder when an entry comes or goes.
 	altered int64
-	// excuse counts what moves altered and does no harm: a file's hard links, or a folder's by-products.
-	excuse int
+	// harmless counts a file's hard links, or a folder's by-products such as __pycache__. A change in
+	// their number moves altered, and is no edit.
+	harmless int
 }
 
 // A place tells a link from what is behind it, which has the same path.
@@ -37,7 +38,7 @@ func stampOf(path string, info fs.FileInfo) stamp {
 	}
 	s.altered = changeTime(system)
 	if !s.folder {
-		s.written, s.excuse = [2]int64{info.Size(), info.ModTime().UnixNano()}, int(system.Nlink)
+		s.written, s.harmless = [2]int64{info.Size(), info.ModTime().UnixNano()}, int(system.Nlink)
 	}
 	return s
 }
@@ -92,7 +93,7 @@ func (h *Hashes) Watch(file stage.File) (check func() (doubt string, err error),
 			case !known: // the hash shows it
 			case s.written != was.written:
 				return "", fmt.Errorf("%s changed during the run, although it has its old content now, so the result was not kept; run again", s.path)
-			case s.altered == was.altered || s.excuse != was.excuse || doubt != "":
+			case s.altered == was.altered || s.harmless != was.harmless || doubt != "":
 			case s.folder:
 				doubt = "files came and went in " + s.path + " while it ran"
 			default:

@@ -211,15 +211,20 @@ func (c closure) walkSource(source fs.FS, own string) error {
 	return nil
 }
 
+// OpenExecutable opens the running program. On Linux that holds even if a rebuild has replaced its file.
+func OpenExecutable() (*os.File, error) {
+	if file, err := os.Open("/proc/self/exe"); err == nil {
+		return file, nil
+	}
+	name, _ := os.Executable()
+	return os.Open(name)
+}
+
 // Executable returns the hash of the running program.
 var Executable = sync.OnceValues(func() (string, error) {
-	// On Linux this is the running image, even if a rebuild has replaced the file.
-	file, err := os.Open("/proc/self/exe")
+	file, err := OpenExecutable()
 	if err != nil {
-		name, _ := os.Executable()
-		if file, err = os.Open(name); err != nil {
-			return "", err
-		}
+		return "", err
 	}
 	defer file.Close()
 	sum := sha256.New()

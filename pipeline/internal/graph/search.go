@@ -31,7 +31,8 @@ type Search struct {
 
 func (s *Search) repeats(t *Task) bool { return s != nil && slices.Contains(s.Repeated, t) }
 
-// Prerequisites returns the stages that must run before s. They are its Needs, but for a search.
+// Prerequisites returns the stages that must run before s. They are its Needs, except that a search
+// needs only what its trials share.
 func (s *Stage) Prerequisites() (stages []*Stage) {
 	if scores, _ := options.Repeated(s.Kind); scores == "" {
 		return s.Needs

@@ -160,11 +160,9 @@ func (d *decoder) setInput(dst reflect.Value, v *value.Value, path string, f Fie
 func (d *decoder) setSlice(dst reflect.Value, v *value.Value, path string, f Field) {
 	items := v.AsList()
 	switch element := dst.Type().Elem(); {
-	case element == inputType:
-		items = Flatten(v)
-	case element == fileType:
+	case element == inputType || element == fileType:
 		// So that one list can join parameters, each of which may be a list or unset.
-		items = slices.DeleteFunc(Flatten(v), (*value.Value).IsNull)
+		items = Flatten(v)
 	case element.Kind() == reflect.Int || element.Kind() == reflect.Float64:
 		var err error
 		items, err = v.Expand()
@@ -185,7 +183,7 @@ func (d *decoder) setSlice(dst reflect.Value, v *value.Value, path string, f Fie
 	}
 }
 
-// Flatten returns the items of v and of the lists inside it.
+// Flatten returns the items of v and of the lists inside it, without the nulls.
 func Flatten(v *value.Value) []*value.Value {
 	if v.Kind != value.List {
 		return v.AsList()

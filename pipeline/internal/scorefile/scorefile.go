@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Name is the file's.
+// Name is the name of the file in a result.
 const Name = "metrics.json"
 
 // A Part is the metrics of the whole result, or of one part of it.

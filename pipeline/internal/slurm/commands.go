@@ -44,10 +44,12 @@ func call(ctx context.Context, input, name string, args ...string) (string, erro
 	switch {
 	case err == nil:
 		return stdout.String(), nil
+	case ctx.Err() != nil && said == "":
+		return "", fmt.Errorf("%s: %w", name, errTimedOut)
 	case ctx.Err() != nil:
-		said = "timed out; " + said
+		return "", fmt.Errorf("%s: %w; %.500s", name, errTimedOut, said)
 	}
-	return "", fmt.Errorf("%s: %.500s", name, cmp.Or(strings.TrimSuffix(said, "; "), err.Error()))
+	return "", fmt.Errorf("%s: %.500s", name, cmp.Or(said, err.Error()))
 }
 
 // Slurm's commands exit with 1 whatever went wrong, so only their words tell the causes apart.
@@ -58,6 +60,14 @@ var (
 	// tooMany may also be about something that a smaller array does not mend.
 	tooMany = regexp.MustCompile(`(?i)job submit limit|invalid job array`)
 )
+
+// errTimedOut is the failure of a command that passed callLimit.
+var errTimedOut = errors.New("timed out")
+
+// controllerAway reports whether a command failed for want of an answer, so that a later call may succeed.
+func controllerAway(err error) bool {
+	return errors.Is(err, errTimedOut) || unreachable.MatchString(err.Error())
+}
 
 // A slurmJob is one element of a job array, as squeue shows it. The zero state is that of a
 // job which Slurm has forgotten.
@@ -128,55 +138,4 @@ func sbatch(ctx context.Context, script string, options []string) (string, error
 func scancel(ctx context.Context, which ...string) error {
 	_, err := call(ctx, "", "scancel", append([]string{"--quiet", ownJobs()}, which...)...)
 	return err
-}
-
-// limits are those of the cluster.
-type limits struct {
-	array int
-	// partitions holds the most that a job can have in each, or zero if there is no limit.
-	partitions map[string]request
-	// countsMemory is false if nodes declare no memory, and sbatch would refuse any --mem.
-	countsMemory bool
-}
-
-// most returns the most that a job can have in any of a list of partitions, or zero if there is no limit.
-func (l *limits) most(list string) (most request) {
-	unlimited := false
-	for name := range strings.SplitSeq(list, ",") {
-		p := l.partitions[name]
-		most.Time, most.Memory, unlimited = max(most.Time, p.Time), max(most.Memory, p.Memory), unlimited || p.Time == 0
-	}
-	if unlimited {
-		most.Time = 0
-	}
-	return most
-}
-
-// askLimits fails only while the controller is away. What a site hides from its users gets Slurm's default.
-func askLimits(ctx context.Context) (*limits, error) {
-	config, configErr := call(ctx, "", "scontrol", "show", "config")
-	nodes, nodesErr := call(ctx, "", "sinfo", "--noheader", "--all", "--exact", "--format=%R|%l|%m")
-	if err := errors.Join(configErr, nodesErr); err != nil && unreachable.MatchString(err.Error()) {
-		return nil, cmp.Or(configErr, nodesErr)
-	}
-	return parseLimits(config, nodes), nil
-}
-
-func parseLimits(config, nodes string) *limits {
-	l := &limits{array: 1001, partitions: map[string]request{}}
-	for _, form := range []string{`(?m)^MaxArraySize\s*=\s*(\d+)`, `max_array_tasks=(\d+)`} {
-		if found := regexp.MustCompile(form).FindStringSubmatch(config); found != nil {
-			n, _ := strconv.Atoi(found[1])
-			l.array = min(l.array, n)
-		}
-	}
-	for line := range strings.Lines(nodes) {
-		if f := strings.Split(strings.TrimSpace(line), "|"); len(f) == 3 {
-			mebibytes, _ := strconv.ParseInt(strings.TrimSuffix(f[2], "+"), 10, 64)
-			l.partitions[f[0]] = request{Time: parseLimit(f[1]), Memory: max(mebibytes<<20, l.partitions[f[0]].Memory)}
-			l.countsMemory = l.countsMemory || mebibytes > 1
-		}
-	}
-	l.countsMemory = l.countsMemory || len(l.partitions) == 0
-	return l
 }

@@ -43,10 +43,10 @@ type Executor struct {
 	// The rest belongs to the goroutine of watch.
 	pools  []*pool
 	limits *limits
-	// polled is the time of the last poll, and away that of the first of a row that failed.
-	polled, away time.Time
-	// hurry is set when tasks wait in a pool that has no job.
-	hurry bool
+	// polled is the time of the last poll. failingSince is when polls began to fail, or zero.
+	polled, failingSince time.Time
+	// pollSoon is set when tasks wait in a pool that has no job.
+	pollSoon bool
 	// Until fullUntil, Slurm is taken to accept no more than ceiling jobs of ours.
 	ceiling   int
 	fullUntil time.Time
@@ -59,11 +59,11 @@ type task struct {
 	host   job.Host
 	answer chan answer
 
-	// queued is when it entered its pool, and missed when it was first found wanting there.
+	// queued is when it entered its pool, and missed when its order or its receipt was first missing there.
 	queued, missed time.Time
-	// retries counts by cause, and setback is the last one in words.
-	retries map[cause]int
-	setback *job.Failure
+	// retries counts by cause, and lastFailure is the error of the last one.
+	retries     map[cause]int
+	lastFailure *job.Failure
 }
 
 type answer struct {
@@ -108,7 +108,7 @@ func (e *Executor) watch(watching, calls context.Context) {
 		for _, p := range e.pools {
 			e.collect(p)
 		}
-		if since := time.Since(e.polled); since >= e.site.Poll || e.hurry && e.away.IsZero() && since >= e.site.Poll/5 {
+		if since := time.Since(e.polled); since >= e.site.Poll || e.pollSoon && e.failingSince.IsZero() && since >= e.site.Poll/5 {
 			e.poll(calls)
 		}
 	}
@@ -149,7 +149,7 @@ func (e *Executor) place(t *task, r request) {
 		return
 	}
 	p.add(t)
-	e.hurry = e.hurry || len(p.live) == 0
+	e.pollSoon = e.pollSoon || len(p.live) == 0
 }
 
 // collect answers the tasks that have a receipt.
@@ -169,7 +169,7 @@ func (e *Executor) collect(p *pool) {
 		}
 		p.finished++
 		if err != nil {
-			_ = os.Remove(p.path(done, key)) // else it is found wanting again
+			_ = os.Remove(p.path(done, key)) // or the next look would find it damaged again
 			e.retry(t, p, slurmJob{}, lost, "its job ended, but "+err.Error())
 			continue
 		}

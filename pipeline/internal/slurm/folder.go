@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"runexp/pipeline/internal/fingerprint"
 	"runexp/pipeline/internal/store"
 )
 
@@ -31,8 +32,8 @@ const (
 // A folder holds all the state of a pool, under store/slurm. Its name is that of the pool's jobs.
 type folder string
 
-// A charter tells workers, and a run that adopts them, what a pool is.
-type charter struct {
+// A poolConfig tells workers, and a run that adopts them, what a pool is.
+type poolConfig struct {
 	Request request
 	// Linger is how long a worker waits for a further task, and Tick how often it looks.
 	Linger, Tick time.Duration
@@ -61,7 +62,7 @@ func (f folder) log(job string) string { return f.path("logs", job+".log") }
 // files returns the store that the folder is in.
 func (f folder) files() store.Files { return store.Files{Dir: f.path("..", "..", "..")} }
 
-func (f folder) create(c charter) error {
+func (f folder) create(c poolConfig) error {
 	for _, part := range []string{todo, taken, done, collected, "logs", "work"} {
 		if err := os.MkdirAll(f.path(part), 0o777); err != nil {
 			return err
@@ -135,12 +136,9 @@ func read(path string, into any) error {
 
 // copyProgram copies the running program, so that a rebuild cannot change it under waiting jobs.
 func copyProgram(to string) error {
-	source, err := os.Open("/proc/self/exe")
+	source, err := fingerprint.OpenExecutable()
 	if err != nil {
-		name, _ := os.Executable()
-		if source, err = os.Open(name); err != nil {
-			return err
-		}
+		return err
 	}
 	defer source.Close()
 	copied, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o777)

@@ -23,8 +23,8 @@ var (
 // lastingPolls is the number of poll intervals for which a certain reason must last.
 const lastingPolls = 6
 
-// hopeless reports whether a pending job can never start.
-func (l *limits) hopeless(j slurmJob) bool {
+// neverStarts reports whether a pending job can never start.
+func (l *limits) neverStarts(j slurmJob) bool {
 	switch {
 	case j.reason == "DependencyNeverSatisfied":
 		return true
@@ -35,25 +35,25 @@ func (l *limits) hopeless(j slurmJob) bool {
 	return j.reason == "PartitionTimeLimit" && longest > 0 && j.limit > longest
 }
 
-// stuck returns one of a pool's waiting jobs, if all of them have been hopeless for long enough.
+// stuck returns one of a pool's waiting jobs, if all of them have been unable to start for long enough.
 func (e *Executor) stuck(p *pool, jobs map[string]slurmJob) (one slurmJob) {
 	for _, j := range jobs {
 		switch {
 		case !j.live():
-		case j.queued() && e.limits.hopeless(j):
+		case j.queued() && e.limits.neverStarts(j):
 			one = j
 		// Slurm may give the reason to the first jobs of an array alone.
 		case !j.queued() || j.reason != "None":
-			p.hopelessSince = time.Time{}
+			p.blockedSince = time.Time{}
 			return slurmJob{}
 		}
 	}
 	if one.id == "" {
-		p.hopelessSince = time.Time{}
-	} else if p.hopelessSince.IsZero() {
-		p.hopelessSince = time.Now()
+		p.blockedSince = time.Time{}
+	} else if p.blockedSince.IsZero() {
+		p.blockedSince = time.Now()
 	}
-	if time.Since(p.hopelessSince) < lastingPolls*e.site.Poll {
+	if time.Since(p.blockedSince) < lastingPolls*e.site.Poll {
 		return slurmJob{}
 	}
 	return one

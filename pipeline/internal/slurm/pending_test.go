@@ -37,7 +37,7 @@ func TestOnlyWhatIsCertainAndLastsIsGivenUp(t *testing.T) {
 		if e.stuck(p, own).id != "" {
 			t.Errorf("%s: given up at first sight", jobs)
 		}
-		p.hopelessSince = time.Now().Add(-time.Minute)
+		p.blockedSince = time.Now().Add(-time.Minute)
 		if got := e.stuck(p, own).id != ""; got != want {
 			t.Errorf("%s: given up is %v after a minute", jobs, got)
 		}

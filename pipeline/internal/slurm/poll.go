@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// barrenLimit is the number of times in a row that a pool's jobs may end without taking a task.
-const barrenLimit = 3
+// maxIdleExits is the number of times in a row that a pool's jobs may end without taking a task.
+const maxIdleExits = 3
 
 // poll asks Slurm about all our jobs in one call, retries the tasks whose jobs have died,
 // and submits the jobs that are lacking.
@@ -21,7 +21,7 @@ func (e *Executor) poll(ctx context.Context) {
 		_ = p.dismiss(ctx) // at worst, a job finishes a task that nobody wants
 		names, busy = append(names, p.name()), busy || len(p.tasks) > 0
 	}
-	e.hurry = false
+	e.pollSoon = false
 	if !busy {
 		return
 	}
@@ -35,9 +35,9 @@ func (e *Executor) poll(ctx context.Context) {
 		e.unanswered(err)
 		return
 	}
-	var wishes []wish
+	var demands []demand
 	for _, p := range e.pools {
-		// After squeue, so that a job which has ended has left all that it ever will.
+		// The folder is read after squeue, so that the receipts of every job that has ended are in it.
 		c, err := p.census()
 		if err != nil {
 			p.fail(err)
@@ -46,34 +46,34 @@ func (e *Executor) poll(ctx context.Context) {
 		own := jobs[p.name()]
 		e.checkTaken(p, c, own)
 		if p.adopted && len(liveIDs(own)) == 0 {
-			e.rehome(p)
+			e.requeueAdopted(p)
 		}
 		if len(c.todo) > 0 {
 			p.showReasons(own)
 		}
 		p.checkWaiting(ctx, c, own, e.stuck(p, own))
-		wishes = append(wishes, p.wish(c, own, elapsed))
+		demands = append(demands, p.demand(c, own, elapsed))
 		p.live, p.finished = liveIDs(own), 0
 	}
-	slices.SortFunc(wishes, func(a, b wish) int { return a.since.Compare(b.since) })
-	if err := e.supply(ctx, wishes); err != nil {
+	slices.SortFunc(demands, func(a, b demand) int { return a.since.Compare(b.since) })
+	if err := e.supply(ctx, demands); err != nil {
 		e.unanswered(err)
 		return
 	}
-	e.away = time.Time{}
+	e.failingSince = time.Time{}
 }
 
 // unanswered treats a failed call as no news. Receipts are still collected meanwhile.
 func (e *Executor) unanswered(err error) {
-	first := e.away.IsZero()
+	first := e.failingSince.IsZero()
 	if first {
-		e.away = time.Now()
+		e.failingSince = time.Now()
 	}
 	for _, p := range e.pools {
 		switch {
-		case e.limits == nil && !unreachable.MatchString(err.Error()):
+		case e.limits == nil && !controllerAway(err):
 			p.fail(err) // Slurm has never worked here, and waiting will not mend it
-		case time.Since(e.away) > e.site.Patience:
+		case time.Since(e.failingSince) > e.site.Patience:
 			p.fail(fmt.Errorf("the controller has not answered for %s (%w); run again to adopt what is still going", short(e.site.Patience), err))
 		case first && len(p.tasks) > 0:
 			p.notice(fmt.Sprintf("the controller does not answer (%v); waiting up to %s for it", err, short(e.site.Patience)))
@@ -113,7 +113,7 @@ func (e *Executor) checkTaken(p *pool, c census, jobs map[string]slurmJob) {
 
 // checkWaiting fails the tasks that no job will ever take, and cancels jobs for which no task is left.
 func (p *pool) checkWaiting(ctx context.Context, c census, jobs map[string]slurmJob, stuck slurmJob) {
-	var fruitless slurmJob
+	var idleJob slurmJob
 	pending := 0
 	for _, j := range jobs {
 		if j.queued() {
@@ -122,21 +122,21 @@ func (p *pool) checkWaiting(ctx context.Context, c census, jobs map[string]slurm
 	}
 	for id := range p.live {
 		if j := jobs[id]; !j.live() && j.state != "CANCELLED" && j.state != "PREEMPTED" {
-			fruitless, fruitless.id = j, id
+			idleJob, idleJob.id = j, id
 		}
 	}
 	if p.finished > 0 || len(c.taken)+len(c.done) > 0 || len(c.todo) == 0 {
-		p.barren = 0
-	} else if fruitless.id != "" {
-		p.barren++
+		p.idleExits = 0
+	} else if idleJob.id != "" {
+		p.idleExits++
 	}
 	switch {
 	case stuck.id != "":
 		p.refuse(fmt.Errorf("a job with %s can never start in the partition %s: %s", p.request, stuck.partition, stuck.reason), "")
-	case p.barren >= barrenLimit:
-		p.barren = 0
+	case p.idleExits >= maxIdleExits:
+		p.idleExits = 0
 		p.refuse(fmt.Errorf("jobs end without starting on it, as job %s did (%s); the nodes must see the store, and be able to run the program",
-			fruitless.id, fruitless.describe()), p.log(fruitless.id))
+			idleJob.id, idleJob.describe()), p.log(idleJob.id))
 	case len(c.todo) > 0 || pending <= firstWave:
 		return
 	}

@@ -97,18 +97,18 @@ func (e *Executor) retry(t *task, p *pool, j slurmJob, why cause, words string) 
 		then, advice = "trying again with "+short(next.Time), "; give its stage more, as resources: {time: …}"
 	}
 	t.retries[why]++
-	t.setback = p.logged(t, errors.New(words), p.log(j.id))
+	t.lastFailure = p.logged(t, errors.New(words), p.log(j.id))
 	switch {
 	case !possible:
-		t.setback.Err = fmt.Errorf("%s, which is the most that the partition %s allows", words, cmp.Or(e.site.partitions(), j.partition))
+		t.lastFailure.Err = fmt.Errorf("%s, which is the most that the partition %s allows", words, cmp.Or(e.site.partitions(), j.partition))
 	case t.retries[why] > retryLimits[why]:
-		t.setback.Err = fmt.Errorf("%s, at the last of %d tries%s", words, t.retries[why], advice)
+		t.lastFailure.Err = fmt.Errorf("%s, at the last of %d tries%s", words, t.retries[why], advice)
 	default:
 		t.host.Notice(words + "; " + then)
 		e.place(t, next)
 		return
 	}
-	t.answer <- answer{err: t.setback}
+	t.answer <- answer{err: t.lastFailure}
 }
 
 // logged adds a job's log to the task's own, which outlasts the pool, and returns err with it.
@@ -134,8 +134,8 @@ func (p *pool) refuse(err error, jobLog string) {
 		}
 		delete(p.tasks, key)
 		failure := err
-		if t.setback != nil {
-			failure = p.logged(t, fmt.Errorf("%w, and then %w", t.setback.Err, err), jobLog)
+		if t.lastFailure != nil {
+			failure = p.logged(t, fmt.Errorf("%w, and then %w", t.lastFailure.Err, err), jobLog)
 		} else if jobLog != "" {
 			_ = os.Remove(job.LogPath(p.files(), key)) // it would be of an earlier run
 			failure = p.logged(t, err, jobLog)

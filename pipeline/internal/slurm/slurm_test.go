@@ -156,7 +156,7 @@ func TestSharedWorkersDoubleUntilTheBacklogIsAboutToClear(t *testing.T) {
 				now.taken[key], jobs[key] = key, slurmJob{state: "RUNNING"}
 			}
 		}
-		if got := p.wish(now, jobs, 10*time.Second).jobs; got != c.want {
+		if got := p.demand(now, jobs, 10*time.Second).jobs; got != c.want {
 			t.Errorf("%+v: %d jobs", c, got)
 		}
 	}
@@ -164,7 +164,7 @@ func TestSharedWorkersDoubleUntilTheBacklogIsAboutToClear(t *testing.T) {
 
 func newFolder(t *testing.T, files store.Files, run int64) folder {
 	f := folder(files.Path("slurm", folderName(run)))
-	must(t, f.create(charter{}))
+	must(t, f.create(poolConfig{}))
 	return f
 }
 
@@ -212,7 +212,7 @@ func TestSweepSparesWhatARerunMayWant(t *testing.T) {
 	files := store.Files{Dir: t.TempDir()}
 	empty, holding, alive := newFolder(t, files, 1), newFolder(t, files, 1), newFolder(t, files, 2)
 	newer := folder(files.Path("slurm", fmt.Sprintf("runexp%d-1-x", format+1)))
-	must(t, newer.create(charter{}))
+	must(t, newer.create(poolConfig{}))
 	must(t, write(holding.path(done, "key"), receipt{Result: "r"}))
 	yesterday := time.Now().Add(-24 * time.Hour)
 	stays := map[folder]bool{empty: false, holding: true, alive: true, newer: true}

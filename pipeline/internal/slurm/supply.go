@@ -12,25 +12,26 @@ import (
 const (
 	// firstWave is the number of jobs that a pool of shared workers starts with.
 	firstWave = 8
-	// soon is a wait that is not worth further jobs.
-	soon = time.Minute
+	// shortWait is a wait that is not worth further jobs.
+	shortWait = time.Minute
 )
 
-// A wish is the number of jobs that a pool lacks, and since when its tasks have waited.
-type wish struct {
+// A demand is the number of jobs that a pool lacks, and since when its tasks have waited.
+type demand struct {
 	*pool
 	jobs  int
 	since time.Time
 }
 
-// wish asks for a job for each waiting task that must be alone. Nothing says how long the
+// demand asks for a job for each waiting task that must be alone. Nothing says how long the
 // others take, so their workers double at each poll until the backlog is about to clear:
 // long tasks soon have a job each, and small ones never do.
-func (p *pool) wish(c census, jobs map[string]slurmJob, elapsed time.Duration) wish {
-	w, waiting := wish{pool: p, since: time.Now()}, 0
+func (p *pool) demand(c census, jobs map[string]slurmJob, elapsed time.Duration) demand {
+	w, waiting := demand{pool: p, since: time.Now()}, 0
 	for key, t := range p.tasks {
 		if c.todo[key] {
-			if waiting++; t.queued.Before(w.since) {
+			waiting++
+			if t.queued.Before(w.since) {
 				w.since = t.queued
 			}
 		}
@@ -48,7 +49,7 @@ func (p *pool) wish(c census, jobs map[string]slurmJob, elapsed time.Duration) w
 	w.jobs = waiting - len(free)
 	switch {
 	case p.request.Alone:
-	case live > 0 && float64(waiting)*elapsed.Seconds() <= float64(p.finished)*soon.Seconds():
+	case live > 0 && float64(waiting)*elapsed.Seconds() <= float64(p.finished)*shortWait.Seconds():
 		w.jobs = 0
 	default:
 		w.jobs = min(w.jobs, max(live, firstWave))
@@ -56,28 +57,29 @@ func (p *pool) wish(c census, jobs map[string]slurmJob, elapsed time.Duration) w
 	return w
 }
 
-// supply submits arrays, for the first wishes first. It fails only if the controller is away.
-func (e *Executor) supply(ctx context.Context, wishes []wish) error {
+// supply submits arrays, in the order of the demands. It fails only if the controller is away.
+func (e *Executor) supply(ctx context.Context, demands []demand) error {
 	live := 0
 	for _, p := range e.pools {
 		live += len(p.live)
 	}
-	for _, w := range wishes {
+	for _, w := range demands {
 		for size := max(e.limits.array, 1); ; {
 			room := e.site.MaxJobs - live
 			if time.Now().Before(e.fullUntil) {
 				room = min(room, e.ceiling-live)
 			}
-			if size = min(size, w.jobs, room); size <= 0 {
+			size = min(size, w.jobs, room)
+			if size <= 0 {
 				break
 			}
 			switch err := e.submit(ctx, w.pool, size); {
 			case err == nil:
 				w.jobs, live = w.jobs-size, live+size
-			case queueFull.MatchString(err.Error()) && (size == 1 || unreachable.MatchString(err.Error())):
+			case queueFull.MatchString(err.Error()) && (size == 1 || controllerAway(err)):
 				e.ceiling, e.fullUntil = live, time.Now().Add(12*e.site.Poll)
 				w.notice(fmt.Sprintf("the queue takes no more jobs for now (%v); waiting for room", err))
-			case unreachable.MatchString(err.Error()):
+			case controllerAway(err):
 				return err // it may have been accepted, which the next poll will show
 			case size > 1 && (queueFull.MatchString(err.Error()) || tooMany.MatchString(err.Error())):
 				size /= 2

@@ -9,12 +9,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
+	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/content"
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/stage"
@@ -38,7 +38,7 @@ func (w Worker) Work(ctx context.Context) error {
 	if _, ok := f.run(); !ok {
 		return fmt.Errorf("%s is not a pool of format %d; the worker and the submitter must be the same build of runexp", f, format)
 	}
-	var c charter
+	var c poolConfig
 	if err := read(f.path("charter"), &c); err != nil {
 		return err
 	}
@@ -59,7 +59,8 @@ func (w Worker) Work(ctx context.Context) error {
 			return nil // the run is over
 		case key != "":
 			err = w.serve(ctx, f, c, key)
-			if idle = time.Now(); idle.Sub(start) >= c.Request.shift() {
+			idle = time.Now()
+			if idle.Sub(start) >= c.Request.shift() {
 				return err
 			}
 		case time.Since(idle) >= c.Linger:
@@ -105,12 +106,9 @@ func (w Worker) claim(f folder, key string) bool {
 	return err == nil
 }
 
-// signalled matches the failure of a command that was killed from outside.
-var signalled = regexp.MustCompile(`^the command ended with (signal: (killed|terminated)|exit status (137|143))$`)
-
 // serve answers one order. If the job is being killed it writes no receipt, and the
 // submitter learns the cause from Slurm.
-func (w Worker) serve(ctx context.Context, f folder, c charter, key string) error {
+func (w Worker) serve(ctx context.Context, f folder, c poolConfig, key string) error {
 	path := f.path(taken, key+"."+w.Job)
 	var (
 		o order
@@ -122,7 +120,7 @@ func (w Worker) serve(ctx context.Context, f folder, c charter, key string) erro
 		r, err = w.compute(ctx, f, c, &o)
 	}
 	if err != nil {
-		if ctx.Err() != nil || signalled.MatchString(err.Error()) {
+		if ctx.Err() != nil || command.Killed(err) {
 			return err
 		}
 		r.Error, r.Fault = err.Error(), job.IsFault(err)
@@ -137,7 +135,7 @@ func (w Worker) serve(ctx context.Context, f folder, c charter, key string) erro
 	return nil
 }
 
-func (w Worker) compute(ctx context.Context, f folder, c charter, o *order) (receipt, error) {
+func (w Worker) compute(ctx context.Context, f folder, c poolConfig, o *order) (receipt, error) {
 	var hashes content.Hashes
 	j, err := w.job(o, &hashes)
 	if err != nil {

@@ -53,7 +53,7 @@ func (s *Store) chooseJournal(present string, running bool) (string, error) {
 	switch {
 	case wanted == "" || wanted == present || !running:
 		return "", nil
-	case s.locks.held(usersByte, 1) || s.locks.held(runBytes, keyBytes-runBytes) || s.Afar() != "":
+	case s.locks.held(usersByte, 1) || s.locks.held(runBytes, keyBytes-runBytes) || s.RemoteRun() != "":
 		s.Warnings = append(s.Warnings, fmt.Sprintf("its journal mode stays %s, and not %s, because another process has it open", present, wanted))
 		return "", nil
 	}
@@ -64,8 +64,8 @@ func (s *Store) chooseJournal(present string, running bool) (string, error) {
 func (s *Store) otherHost() string {
 	here, _ := hostname()
 	for run := range s.owners() {
-		there, age, found := s.readBeacon(run)
-		if found && there.Host != here && age <= silence {
+		there, age, found := s.readHeartbeat(run)
+		if found && there.Host != here && age <= staleAfter {
 			return there.Host
 		}
 	}

@@ -57,9 +57,9 @@ func TestAFreeLockShowsARunsEndOnlyOnItsOwnMachine(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		first, run := begin(t, dir, "login1")
-		must(t, os.Chtimes(first.beacon(run), time.Time{}, time.Now().Add(-c.quiet)))
+		must(t, os.Chtimes(first.heartbeatPath(run), time.Time{}, time.Now().Add(-c.quiet)))
 		if c.noBeacon {
-			must(t, os.Remove(first.beacon(run)))
+			must(t, os.Remove(first.heartbeatPath(run)))
 		}
 		second, _ := begin(t, dir, c.host)
 		runs, err := second.Runs()
@@ -78,7 +78,7 @@ func TestARunThatIsOverIsOverEverywhere(t *testing.T) {
 	must(t, s.End(&Run{ID: ended, Status: "done"}))
 	s.Close()
 	onHost(t, "login2")
-	if other := open(t, dir, false); other.Alive(killed) || other.Alive(ended) || other.Afar() != "" {
+	if other := open(t, dir, false); other.Alive(killed) || other.Alive(ended) || other.RemoteRun() != "" {
 		t.Errorf("the killed run is alive: %v, and the ended one: %v", other.Alive(killed), other.Alive(ended))
 	}
 }

@@ -60,7 +60,7 @@ func (s *Store) Begin(run *Run, experiments []Experiment) error {
 			_, err = s.locks.try(unix.F_WRLCK, runBytes+run.ID)
 		}
 		if err == nil {
-			err = s.light(run.ID)
+			err = s.startHeartbeat(run.ID)
 		}
 		return err
 	})
@@ -69,7 +69,7 @@ func (s *Store) Begin(run *Run, experiments []Experiment) error {
 	}
 	s.own = run.ID
 	s.sweep()
-	if other := s.Afar(); other != "" {
+	if other := s.RemoteRun(); other != "" {
 		s.Warnings = append(s.Warnings, other+" seems to be going, and its lock does not show here. Unless it has just been killed, "+
 			"locks on this file system are local to each machine, and writing from two at once can damage the database: keep to one machine")
 	}

@@ -3,11 +3,9 @@
 package store
 
 import (
-	"bytes"
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -39,11 +37,11 @@ type Store struct {
 	locks *locks
 	// sound is true while no error has been met.
 	sound atomic.Bool
-	// own is the run that this process carries out, whose beacon beats until closing.
-	own     int64
-	ended   bool
-	closing chan struct{}
-	beating sync.WaitGroup
+	// own is the run that this process carries out, whose heartbeat is rewritten until closing.
+	own        int64
+	ended      bool
+	closing    chan struct{}
+	heartbeats sync.WaitGroup
 
 	mu         sync.Mutex
 	statements map[string]*sql.Stmt
@@ -142,7 +140,7 @@ func (s *Store) Close() {
 	default:
 		close(s.closing)
 	}
-	s.beating.Wait()
+	s.heartbeats.Wait()
 	if s.db != nil {
 		_ = s.db.Close() // every write is already committed
 	}
@@ -153,7 +151,7 @@ func (s *Store) Close() {
 		_ = os.Remove(s.Path("stamp"))
 	}
 	if s.ended {
-		_ = os.Remove(s.beacon(s.own)) // or the next run sweeps it
+		_ = os.Remove(s.heartbeatPath(s.own)) // or the next run sweeps it
 	}
 	if s.locks != nil {
 		_ = s.locks.file.Close()
@@ -184,45 +182,10 @@ type explained struct{ error }
 
 func (e explained) Unwrap() error { return e.error }
 
-// DiskFull reports whether err comes from a lack of space.
+// DiskFull reports whether err comes from a lack of space. SQLite's errors, and those that a cluster's
+// worker has sent as text, have only the system's words for it.
 func DiskFull(err error) bool {
 	text := strings.ToLower(fmt.Sprint(err))
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) ||
 		strings.Contains(text, "disk is full") || strings.Contains(text, "no space left on device")
-}
-
-// WriteFile replaces a file by rename, so that no reader sees a part of it.
-func WriteFile(path string, data []byte) error { return replace(path, bytes.NewReader(data), 0o666) }
-
-// CopyFile replaces a file by a copy of another, which stays executable if it was.
-func CopyFile(from, to string) error {
-	source, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	defer source.Close()
-	info, err := source.Stat()
-	if err != nil {
-		return err
-	}
-	return replace(to, source, 0o666|Entry{Executable: executable(info)}.executeBits())
-}
-
-func replace(path string, content io.Reader, mode fs.FileMode) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	temporary := filepath.Join(filepath.Dir(path), "."+Token()+".tmp")
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(file, content)
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary)
-	}
-	return err
 }

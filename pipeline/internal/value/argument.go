@@ -15,7 +15,7 @@ func Argument(text string, source *Source, replaced *Value) (*Value, error) {
 	switch {
 	case strings.IndexAny(text, `[{"'`) == 0:
 		var err error
-		if v, err = Parse([]byte(text), source); err != nil && isWords(replaced) {
+		if v, err = Parse([]byte(text), source); err != nil && isPlainText(replaced) {
 			return asTyped, nil
 		} else if err != nil {
 			return nil, err
@@ -23,20 +23,21 @@ func Argument(text string, source *Source, replaced *Value) (*Value, error) {
 	case strings.Contains(text, ","):
 		v = &Value{Kind: List, Text: text, Pos: pos}
 		for item := range strings.SplitSeq(text, ",") {
-			if item = strings.TrimSpace(item); item != "" {
+			item = strings.TrimSpace(item)
+			if item != "" {
 				v.Items = append(v.Items, Scalar(item, pos))
 			}
 		}
 	}
 	v = v.InPlaceOf(replaced)
-	if (v.Kind == List || v.Kind == Map) && isWords(replaced) && !strings.Contains(text, "$") {
+	if (v.Kind == List || v.Kind == Map) && isPlainText(replaced) && !strings.Contains(text, "$") {
 		v.Typed = asTyped
 	}
 	return v, nil
 }
 
-// isWords reports whether v is text, and neither a range nor a reference.
-func isWords(v *Value) bool {
+// isPlainText reports whether v is text, and neither a range nor a reference.
+func isPlainText(v *Value) bool {
 	return v != nil && v.Kind == Text && !span.MatchString(v.Text) && !v.IsReference()
 }
 
@@ -63,7 +64,7 @@ func (v *Value) InPlaceOf(old *Value) *Value {
 	switch {
 	case v.Kind == Text || v.Text == "null":
 		return v
-	case isWords(old):
+	case isPlainText(old):
 		out.Quoted = respelt || v.Kind == Number && Scalar(old.Text, old.Pos).Kind == Number
 	case !respelt || !old.IsNull() && !old.IsReference():
 		return v
@@ -78,7 +79,7 @@ func typical(v *Value) *Value {
 		return v
 	}
 	items := slices.DeleteFunc(slices.Clone(v.Items), (*Value).IsNull)
-	if len(items) == 0 || slices.ContainsFunc(items, func(item *Value) bool { return isWords(item) != isWords(items[0]) }) {
+	if len(items) == 0 || slices.ContainsFunc(items, func(item *Value) bool { return isPlainText(item) != isPlainText(items[0]) }) {
 		return nil
 	}
 	return items[0]

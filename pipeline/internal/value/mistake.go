@@ -58,11 +58,13 @@ func (p Pos) String() string {
 type Mistake struct {
 	Pos     Pos
 	Message string
+	// namesSpace is set if Message already names an odd space as the cause.
+	namesSpace bool
 }
 
 // Errorf returns a Mistake at p.
 func (p Pos) Errorf(format string, args ...any) error {
-	return &Mistake{p, fmt.Sprintf(format, args...)}
+	return &Mistake{Pos: p, Message: fmt.Sprintf(format, args...)}
 }
 
 // Errorf returns a Mistake at v.
@@ -79,7 +81,7 @@ func (m *Mistake) Error() string {
 		return head
 	}
 	text := p.Source.lines[p.Line-1]
-	if i := strings.IndexFunc(text, isOddSpace); i >= 0 && !strings.Contains(m.Message, "(U+") {
+	if i := strings.IndexFunc(text, isOddSpace); i >= 0 && !m.namesSpace {
 		r, _ := utf8.DecodeRuneInString(text[i:])
 		head += fmt.Sprintf("; column %d holds %s", utf8.RuneCountInString(text[:i])+1, describeOddSpace(r))
 	}

@@ -29,11 +29,15 @@ func describeOddSpace(r rune) string {
 	return name + ", which YAML does not take for a space; type a plain one"
 }
 
+func (p Pos) oddSpaceMistake(r rune) error {
+	return &Mistake{Pos: p, Message: "this is " + describeOddSpace(r), namesSpace: true}
+}
+
 // oddSpace returns the mistake of the first odd space at or after p on its line, or nil.
 func (p Pos) oddSpace() error {
 	for i, r := range []rune(p.Source.lines[p.Line-1]) {
 		if i+1 >= p.Column && isOddSpace(r) {
-			return Pos{p.Source, p.Line, i + 1}.Errorf("this is %s", describeOddSpace(r))
+			return Pos{p.Source, p.Line, i + 1}.oddSpaceMistake(r)
 		}
 	}
 	return nil
@@ -52,7 +56,7 @@ func checkEnds(text string, at Pos) error {
 		if r == last {
 			at.Column += utf8.RuneCountInString(before) - 1
 		}
-		return at.Errorf("this is %s", describeOddSpace(r))
+		return at.oddSpaceMistake(r)
 	}
 	return nil
 }
