@@ -78,7 +78,8 @@ func (w *Writer) Int(n int) *Writer {
 
 // Number adds a cell that reads back exactly, or an empty one for NaN.
 func (w *Writer) Number(x float64) *Writer {
-	if w.next(); !math.IsNaN(x) {
+	w.next()
+	if !math.IsNaN(x) {
 		w.data = strconv.AppendFloat(w.data, x, 'g', -1, 64)
 	}
 	return w

@@ -23,7 +23,7 @@ type Recipe struct {
 	Members []Member `json:"members"`
 	// Spread is each output's standard deviation in the training part.
 	Spread []float64 `json:"spread"`
-	// Trim, unless it is 0, is the multiple beyond which a member counts as having run away.
+	// Trim, unless it is 0, is the multiple beyond which a member is left out as an outlier.
 	Trim float64 `json:"trim,omitempty"`
 	// Usual is the members' median validation MSE, or 0. A member that is right where the
 	// others are wrong is about that far from them.
@@ -72,7 +72,7 @@ func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float
 	mixed := new(*forecasts[heaviest])
 	if len(parts) > 0 {
 		if r.Trim > 0 {
-			r.dropStrays(w, parts)
+			r.trimOutliers(w, parts)
 		}
 		floats.Scale(1/floats.Sum(w), w)
 		for j, k := range indices {
@@ -93,7 +93,8 @@ func (r Recipe) marginal(forecasts []*forecast.Forecast) forecast.Marginal {
 			nonNegative = nonNegative && (f.Marginal.NonNegative || f.Marginal.Transform == forecast.Log)
 		}
 	}
-	if transforms = slices.Compact(transforms); len(transforms) != 1 {
+	transforms = slices.Compact(transforms)
+	if len(transforms) != 1 {
 		return forecast.Marginal{NonNegative: nonNegative}
 	}
 	return forecast.Marginal{Transform: transforms[0], NonNegative: nonNegative}
@@ -113,9 +114,11 @@ func Calibrate(f *forecast.Forecast, factors []float64) {
 	}
 }
 
-// dropStrays zeroes the weight of each part whose root mean square distance from the parts'
-// median forecast is a multiple both of the median distance and of the usual error.
-func (r Recipe) dropStrays(w []float64, parts []*forecast.Forecast) {
+// trimOutliers zeroes the weight of each part k whose mean squared distance d_k from the parts' median
+// forecast, in units of Spread, has
+//
+//	d_k > Trim² max(median d, Usual)
+func (r Recipe) trimOutliers(w []float64, parts []*forecast.Forecast) {
 	values, squares := make([]float64, len(parts)), make([]float64, len(parts))
 	for c, means := range parts[0].Mean {
 		for step := range means {
@@ -137,7 +140,7 @@ func (r Recipe) dropStrays(w []float64, parts []*forecast.Forecast) {
 	}
 }
 
-// moments returns those of a mixture of Gaussians whose weights sum to 1:
+// moments returns the mean and covariance of a mixture of Gaussians whose weights sum to 1:
 //
 //	μ = Σ w_k μ_k,   V = Σ w_k (V_k + (μ_k − μ)(μ_k − μ)ᵀ)
 //

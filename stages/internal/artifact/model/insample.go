@@ -16,8 +16,8 @@ func (a About) TrainedOn(d *series.Data) bool { return series.Hash(d.Train) == a
 // model's forecast of those samples of d's test part for which scored is true, and d has its
 // channels in the model's order.
 //
-// Validation data vouch for a model that was fitted to their own training part. Any other model is
-// asked for its fingerprints.
+// A model that was fitted to the training part of validation data has not seen their test part. For
+// any other, the fingerprints of its training outputs are looked for in the test part.
 func (a About) Judge(d *series.Data, scored func(sample int) bool, remarks *notes.Notes, warn func(string)) {
 	defer remarks.ScoredOn(d.Validation)
 	own := a.TrainedOn(d)
@@ -32,7 +32,8 @@ func (a About) Judge(d *series.Data, scored func(sample int) bool, remarks *note
 		return
 	}
 	for c := range prints {
-		// A doubt rules out validation, but is no ground for a remark on a test.
+		// Periodic data match without being the same samples. That doubt rules out validation, but
+		// does not mark a test as in-sample.
 		if prints[c].Periodic && !d.Validation {
 			prints[c] = series.Fingerprint{}
 		}

@@ -50,7 +50,7 @@ func (n *Notes) ScoredOn(validation bool) {
 	n.Validation = n.Tainted() == nil
 }
 
-// Merge adds the notes and the taints of another result that this one rests on.
+// Merge adds the notes and the flags of another result that this one rests on.
 func (n *Notes) Merge(other Notes) {
 	for _, note := range other.Notes {
 		if !slices.Contains(n.Notes, note) {

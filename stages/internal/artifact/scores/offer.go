@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/metric"
@@ -89,13 +88,17 @@ func (o Offer) CheckMetrics(option string, names ...string) error {
 	return nil
 }
 
-// CheckSpelling blames an option for an axis whose name is a near miss. Any other unknown
+// Misspelt reports whether an unknown axis is a near miss of a known one. Any other unknown
 // axis may be one that --set has left no scores for.
+func (o Offer) Misspelt(axis string) bool {
+	return !o.OpenAxes && axis != "run" && !slices.Contains(o.Axes, axis) && stage.Nearest(axis, o.Axes) != ""
+}
+
+// CheckSpelling blames an option for an axis that is Misspelt.
 func (o Offer) CheckSpelling(option string, axes ...string) error {
 	for _, axis := range axes {
-		hint := stage.Suggest(axis, o.Axes)
-		if !o.OpenAxes && axis != "run" && !slices.Contains(o.Axes, axis) && strings.Contains(hint, "did you mean") {
-			return stage.Blame(option, "the scores have no axis %q%s", axis, hint)
+		if o.Misspelt(axis) {
+			return stage.Blame(option, "the scores have no axis %q%s", axis, stage.Suggest(axis, o.Axes))
 		}
 	}
 	return nil

@@ -11,7 +11,7 @@ const (
 	narrowest, widest = 8, 64
 	// longGap is the shortest gap that no window crosses.
 	longGap = 8
-	// A saved fingerprint has the last latest windows, and about as many again as spread of the rest.
+	// A saved fingerprint keeps this many of the newest windows, and about this many spread over the rest.
 	latest, spread = 512, 2048
 )
 
@@ -61,7 +61,7 @@ func fingerprint(records []Record, output int) Fingerprint {
 	return f
 }
 
-// thinned bounds the size. It can then miss a stretch of less than 1/spread of the values.
+// thinned bounds the size. It can then miss an overlap of less than 1/spread of the values.
 func (f Fingerprint) thinned() Fingerprint {
 	all := f.Hashes
 	earlier := max(len(all)/8-latest, 0)

@@ -58,7 +58,7 @@ func (d *Data) filledBefore(r Record, output int) []bool {
 	return d.Filled[output][r.beforeStart : r.beforeStart+r.Before.Len()]
 }
 
-// Overlap reports whether two sets of records have a stretch of an output in common, other than
+// Overlap reports whether two sets of records have a segment of an output in common, other than
 // one that repeats itself.
 func Overlap(a, b []Record) bool {
 	if len(a) == 0 || len(b) == 0 {

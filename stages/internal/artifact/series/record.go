@@ -40,7 +40,7 @@ func (r Record) Label(sample int) string {
 	return strconv.Itoa(r.Before.Len() + sample + 1)
 }
 
-// Cut returns the samples in [from, to) as a record that owes nothing to the rest. An output
+// Cut returns the samples in [from, to) as a record that holds no information about the rest. An output
 // that was interpolated from a measurement outside them is a gap again.
 func (r Record) Cut(from, to int) Record {
 	part := Record{Name: r.Name, Series: r.Slice(from, to)}

@@ -65,7 +65,7 @@ func Errors(set *forecasts.Set, output int, visit func(e, variance float64)) {
 // Overlaps reports whether a validation forecast has true outputs in common with another forecast.
 func Overlaps(held, other *forecasts.Set) bool { return series.Overlap(truths(other), truths(held)) }
 
-// truths returns the true outputs that a forecast covers, with a record for each unbroken stretch.
+// truths returns the true outputs that a forecast covers, with a record for each unbroken segment.
 func truths(set *forecasts.Set) (records []series.Record) {
 	end := -1
 	for _, o := range set.Origins {

@@ -107,7 +107,8 @@ func (s side) test(cell tables.Cell, other *tables.Cell) (holds bool, figures st
 		limit, bound = factor*figure(*other)+s.Value, s.scaled(show(*other))
 	}
 	verb := " is "
-	if holds = s.sign*x < s.sign*limit; !holds {
+	holds = s.sign*x < s.sign*limit
+	if !holds {
 		verb = " is not "
 	}
 	return holds, show(cell) + verb + s.word + " " + bound

@@ -62,7 +62,8 @@ func resample(counts []float64, block int, rng *rand.Rand) {
 	clear(counts)
 	var at int
 	for k := range counts {
-		if at++; k%block == 0 {
+		at++
+		if k%block == 0 {
 			at = rng.IntN(len(counts))
 		}
 		counts[at%len(counts)]++

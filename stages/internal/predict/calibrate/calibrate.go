@@ -69,7 +69,8 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	}
 	factors, named := make([]float64, len(set.Outputs)), map[string]float64{}
 	for c, name := range set.Outputs {
-		if factors[c] = s.factor(held, c); !(factors[c] > 0) || math.IsInf(factors[c], 0) {
+		factors[c] = s.factor(held, c)
+		if !(factors[c] > 0) || math.IsInf(factors[c], 0) {
 			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))
 			factors[c] = 1
 		}

@@ -115,7 +115,7 @@ func (l *Loop) Run(ctx context.Context, t *stage.Task) error {
 	}
 	total := len(l.SetPoints) * l.Hold
 	rows := csvfile.New("sample", "set_point", "output", "input", "expected", "variance")
-	misses, moves := make([]float64, total), make([]float64, total)
+	trackingErrors, moves := make([]float64, total), make([]float64, total)
 	for k := range total {
 		w, now := l.SetPoints[k/l.Hold], p.record.Len()-1
 		move, err := c.Decide(ctx, p.recent(), w)
@@ -126,28 +126,28 @@ func (l *Loop) Run(ctx context.Context, t *stage.Task) error {
 		moves[k] = move.Input - p.record.Inputs[c.Input][now]
 		if err := p.step(ctx, c.Input, move.Input); errors.Is(err, errDiverged) {
 			t.Warn(fmt.Sprintf("the loop diverged at sample %d", k+1))
-			floats.AddConst(math.NaN(), misses[k:])
+			floats.AddConst(math.NaN(), trackingErrors[k:])
 			break
 		} else if err != nil {
 			return err
 		}
-		misses[k] = last(p.record.Outputs)[c.Output][0] - w
+		trackingErrors[k] = last(p.record.Outputs)[c.Output][0] - w
 		t.Progress(k+1, total)
 	}
 	remarks, err := notes.Read(l.Model)
-	return cmp.Or(err, remarks.Write(t), t.Write("loop.csv", rows.Bytes()), t.WriteJSON(stage.MetricsFile, l.score(misses, moves)))
+	return cmp.Or(err, remarks.Write(t), t.Write("loop.csv", rows.Bytes()), t.WriteJSON(stage.MetricsFile, l.score(trackingErrors, moves)))
 }
 
 // score gives the errors after each move. The offset is the mean absolute error over the
 // last quarter of each set point's time, and movement the mean absolute change of the input.
-func (l *Loop) score(misses, moves []float64) any {
+func (l *Loop) score(trackingErrors, moves []float64) any {
 	var all []stage.Scores
 	for i, w := range l.SetPoints {
 		if slices.Contains(l.SetPoints[:i], w) || i > 0 && !l.PerSetPoint {
 			continue
 		}
 		var absolute, squares, late, movement, n, nLate float64
-		for k, e := range misses {
+		for k, e := range trackingErrors {
 			if l.PerSetPoint && l.SetPoints[k/l.Hold] != w {
 				continue
 			}

@@ -16,7 +16,8 @@ import (
 
 var errDiverged = errors.New("the plant diverged")
 
-// A plant is running. The inputs of its record's last sample are still those of the one before.
+// A plant is the system under control. Until step sets it, the input of its record's last sample is
+// that of the sample before.
 type plant struct {
 	record  forecast.Series
 	history int

@@ -81,7 +81,7 @@ func (s *Ensemble) Run(_ context.Context, t *stage.Task) error {
 	for _, m := range members {
 		sets, validated = append(sets, m.set), append(validated, m.validated)
 	}
-	// To mix validation forecasts by their own errors is what gives an ensemble its validation/.
+	// Only an overlap with the test part is a leak. Validation forecasts are always weighted by their own errors.
 	if remarks.Test && given == nil && len(s.Validation) > 0 && validation.Overlaps(validated[0], sets[0]) {
 		remarks.Notes = append(remarks.Notes, "An ensemble was weighted on samples that it is scored on.")
 		t.Warn("the validation forecasts cover samples of the test part, so the weights have seen it")

@@ -164,7 +164,7 @@ func explain(err error, d *series.Data, o origin) error {
 	return err
 }
 
-// covered tells the samples of the test part that are forecast from the rest.
+// covered returns a test of whether any origin forecasts a sample of the test part.
 func covered(d *series.Data, origins []origin) func(sample int) bool {
 	marks, next := make([]bool, d.Test.Len()), 0
 	for _, o := range origins {

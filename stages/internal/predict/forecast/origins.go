@@ -24,7 +24,7 @@ func (f *Forecast) origins(d *series.Data, warn func(string)) ([]origin, error) 
 	)
 	records := d.TestRecords()
 	for i := range records {
-		p := placing{Forecast: f, record: &records[i], inputs: len(d.Inputs) > 0, alone: len(records) == 1}
+		p := originPlacer{Forecast: f, record: &records[i], inputs: len(d.Inputs) > 0, alone: len(records) == 1}
 		own, err := p.place()
 		if err != nil {
 			return nil, err
@@ -52,8 +52,8 @@ func (f *Forecast) origins(d *series.Data, warn func(string)) ([]origin, error) 
 	return all, nil
 }
 
-// placing is the work of origins on one record.
-type placing struct {
+// An originPlacer places the origins of one record.
+type originPlacer struct {
 	*Forecast
 	record *series.Record
 	inputs bool
@@ -64,7 +64,7 @@ type placing struct {
 
 // place keeps a backtest to the measured samples. A future after them gets an origin of its
 // own, so that it is forecast from the last measurement.
-func (p *placing) place() ([]origin, error) {
+func (p *originPlacer) place() ([]origin, error) {
 	r := p.record
 	first, measured := r.Warmup+p.Start, r.Len()-r.Future
 	if r.Future == 0 || first >= measured {
@@ -76,7 +76,7 @@ func (p *placing) place() ([]origin, error) {
 }
 
 // spread places origins from first on, with their steps before end if they can be.
-func (p *placing) spread(first, end int) ([]origin, error) {
+func (p *originPlacer) spread(first, end int) ([]origin, error) {
 	r, title := p.record, p.record.Title("test")
 	steps := end - first
 	if p.Horizon != nil {

@@ -48,7 +48,8 @@ type Trials struct {
 // Check puts the steps in order, and refuses a method that the model does not offer.
 func (s *Trials) Check() error {
 	slices.Sort(s.Steps)
-	if s.Steps = slices.Compact(s.Steps); len(s.Steps) == 0 {
+	s.Steps = slices.Compact(s.Steps)
+	if len(s.Steps) == 0 {
 		return stage.Blame("steps", "give at least one step")
 	}
 	if n := float64(s.Starts) * float64(max(s.Trajectories, s.Samples)) * float64(s.Reach()); n > maxValues {

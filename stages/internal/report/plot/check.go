@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/report/plot/figure"
 )
 
@@ -33,6 +34,7 @@ func (p *Plot) Check() error {
 			}
 		}
 	}
+	offer := scores.Offer{Axes: known, OpenAxes: open}
 	// These may name an axis that has become a parameter, so only a near miss is a mistake.
 	named := map[string][]string{"panels": p.Panels, "over": p.Over, "where": slices.Sorted(maps.Keys(p.Where)), "labels": slices.Sorted(maps.Keys(p.Labels))}
 	for _, l := range p.Layers {
@@ -40,17 +42,12 @@ func (p *Plot) Check() error {
 	}
 	for _, option := range slices.Sorted(maps.Keys(named)) {
 		for _, axis := range named[option] {
-			if hint := stage.Suggest(axis, known); !open && axis != "run" && !slices.Contains(known, axis) && strings.Contains(hint, "did you mean") {
-				return stage.Blame(option, "no layer has an axis %q%s", axis, hint)
+			if offer.Misspelt(axis) {
+				return stage.Blame(option, "no layer has an axis %q%s", axis, stage.Suggest(axis, known))
 			}
 		}
 	}
 	return nil
-}
-
-// An offerer is a stage that can say, while planning, what its metrics.json will hold.
-type offerer interface {
-	Offers() (metrics, axes []string)
 }
 
 // axes returns the axes of the layer's results, and whether there may turn out to be more.
@@ -61,7 +58,7 @@ func (l *Layer) axes() (axes []string, open bool) {
 		for _, c := range in.At {
 			axes = append(axes, c.Axis)
 		}
-		if maker, ok := in.Maker.(offerer); ok && l.Scores != nil {
+		if maker, ok := in.Maker.(scores.Offerer); ok && l.Scores != nil {
 			_, more := maker.Offers()
 			axes = append(axes, more...)
 		} else if l.Scores != nil {
@@ -107,7 +104,7 @@ func (l *Layer) check(axes []string, open bool) error {
 		return nil
 	}
 	for _, in := range inputs {
-		metrics, _ := in.Maker.(offerer).Offers()
+		metrics, _ := in.Maker.(scores.Offerer).Offers()
 		axes = append(axes, slices.DeleteFunc(slices.Clone(metrics), func(m string) bool { return slices.Contains(axes, m) })...)
 	}
 	return l.checkNames(axes)

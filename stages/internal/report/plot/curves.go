@@ -42,10 +42,10 @@ func (d *drawing) coordinates(name string, texts []string, categories bool) ([]f
 	return x, axis
 }
 
-// addRecords makes one piece of the records that differ only in their axes of repeats.
-func (d *drawing) addRecords(l *Layer, records []record) error {
-	xs, ys := make([]string, len(records)), make([]string, len(records))
-	for i, r := range records {
+// addObservations makes one piece of the observations that differ only in their axes of repeats.
+func (d *drawing) addObservations(l *Layer, observations []observation) error {
+	xs, ys := make([]string, len(observations)), make([]string, len(observations))
+	for i, r := range observations {
 		xs[i], ys[i] = r.x, r.y
 	}
 	x, xAxis := d.coordinates(l.X, xs, l.Mark == "boxes")
@@ -55,7 +55,7 @@ func (d *drawing) addRecords(l *Layer, records []record) error {
 	}
 	var order []string
 	groups, repeats := map[string]piece{}, map[string]map[string]*figure.Curve{}
-	for i, r := range records {
+	for i, r := range observations {
 		at := d.group(l, r.at)
 		key, repeat := fmt.Sprint(at), fmt.Sprint(r.at)
 		if repeats[key] == nil {
@@ -173,7 +173,8 @@ func bestSoFar(y []float64, highest bool) {
 // A score that diverged is +Inf, and so ranks worst.
 func spread(values []float64) (low, median, high float64) {
 	values = slices.DeleteFunc(values, math.IsNaN)
-	if slices.Sort(values); len(values) == 0 {
+	slices.Sort(values)
+	if len(values) == 0 {
 		return math.NaN(), math.NaN(), math.NaN()
 	}
 	n := len(values)

@@ -162,7 +162,8 @@ func merge(dst *figure.Axis, a figure.Axis, values []float64) []float64 {
 	if dst.Names == nil {
 		dst.Names = map[int]string{}
 	}
-	if maps.Copy(dst.Names, a.Names); a.Categories == nil {
+	maps.Copy(dst.Names, a.Names)
+	if a.Categories == nil {
 		return values
 	}
 	places := map[string]int{}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/report/plot/figure"
 )
 
@@ -68,17 +69,11 @@ func (d *drawing) rank(axis, value string, rank int) {
 	}
 }
 
-func same(a, b string) bool {
-	x, errX := strconv.ParseFloat(a, 64)
-	y, errY := strconv.ParseFloat(b, 64)
-	return a == b || errX == nil && errY == nil && x == y
-}
-
 // passes applies the filters of the plot and the layer.
 func (d *drawing) passes(l *Layer, at place) bool {
 	for _, filter := range []Filter{d.Where, l.Where} {
 		for axis, allowed := range filter {
-			if v, has := at[axis]; has && !slices.ContainsFunc(allowed, func(w any) bool { return same(v, stage.Text(w)) }) {
+			if v, has := at[axis]; has && !slices.ContainsFunc(allowed, func(w any) bool { return scores.Same(v, w) }) {
 				return false
 			}
 		}
@@ -148,7 +143,7 @@ func (d *drawing) header(name string) string { return cmp.Or(d.Headers[name], na
 // display returns a value's name, which is the value itself if labels gives none.
 func (d *drawing) display(axis, value string) string {
 	for _, key := range slices.Sorted(maps.Keys(d.Labels[axis])) {
-		if same(key, value) {
+		if scores.Same(key, value) {
 			return d.Labels[axis][key]
 		}
 	}

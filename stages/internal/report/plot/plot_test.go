@@ -116,7 +116,7 @@ func TestForecastFollowsItsDataInTime(t *testing.T) {
 }
 
 func TestTextLabelsNameTheTicks(t *testing.T) {
-	x, axis := clock{}.run([]string{"spring", "summer", ""}, 4)
+	x, axis := timeAxis{}.run([]string{"spring", "summer", ""}, 4)
 	if !slices.Equal(x, []float64{4, 5, 6}) || axis.Names[5] != "summer" {
 		t.Errorf("got %v and %v", x, axis.Names)
 	}

@@ -24,21 +24,21 @@ func count(first, n int) []float64 {
 	return x
 }
 
-// A clock places samples, which are counted from 1 at the start of the test part.
-type clock struct {
+// A timeAxis places samples, which are counted from 1 at the start of the test part.
+type timeAxis struct {
 	name, unnamed string
 	// labels and samples are two earlier ones, from which time runs on past the last label.
 	labels  []string
 	samples []int
 }
 
-func (d *drawing) newClock(name string) clock {
-	return clock{name: d.header(cmp.Or(name, "sample")), unnamed: d.header("sample")}
+func (d *drawing) newTimeAxis(name string) timeAxis {
+	return timeAxis{name: d.header(cmp.Or(name, "sample")), unnamed: d.header("sample")}
 }
 
-// clock looks to the plot's data for the times of a forecast that runs past the test part.
-func (d *drawing) clock(set *forecasts.Set, s source) (clock, error) {
-	c := d.newClock(set.Time)
+// timeAxis looks to the plot's data for the times of a forecast that runs past the test part.
+func (d *drawing) timeAxis(set *forecasts.Set, s source) (timeAxis, error) {
+	c := d.newTimeAxis(set.Time)
 	if set.Time == "" || !slices.Contains(set.Origins[len(set.Origins)-1].Time, "") {
 		return c, nil
 	}
@@ -56,7 +56,7 @@ func (d *drawing) clock(set *forecasts.Set, s source) (clock, error) {
 }
 
 // run places consecutive samples.
-func (c clock) run(labels []string, first int) ([]float64, figure.Axis) {
+func (c timeAxis) run(labels []string, first int) ([]float64, figure.Axis) {
 	samples := make([]int, len(labels))
 	for i := range samples {
 		samples[i] = first + i
@@ -66,7 +66,7 @@ func (c clock) run(labels []string, first int) ([]float64, figure.Axis) {
 
 // place goes by the labels, if those are rising numbers or dates. Other labels only name
 // the ticks. Samples past the last label keep the mean spacing.
-func (c clock) place(labels []string, samples []int) ([]float64, figure.Axis) {
+func (c timeAxis) place(labels []string, samples []int) ([]float64, figure.Axis) {
 	labels, samples = slices.Concat(c.labels, labels), slices.Concat(c.samples, samples)
 	known := len(labels)
 	for known > 0 && labels[known-1] == "" {

@@ -43,7 +43,7 @@ func standardise(records [][]float64) signal {
 	return s
 }
 
-// correlation returns that of a(t) with b(t − lag), inside each record.
+// correlation returns corr(a(t), b(t − lag)), from the pairs inside each record.
 func correlation(a, b signal, lag int) float64 {
 	sum := 0.0
 	for i, x := range a.records {

@@ -18,7 +18,7 @@ const previewBytes = 4 << 20
 
 // Kind is the stage.
 var Kind = &stage.Kind{
-	Name: "file", Summary: "read your own data from text, MATLAB, NumPy or Excel files", Makes: series.Makes,
+	Name: "file", Summary: "read your own data from text, Excel, MATLAB, NumPy, HDF5 or Parquet files", Makes: series.Makes,
 	Defaults: &File{Warmup: series.DefaultWarmup},
 }
 
@@ -107,7 +107,8 @@ func (f *File) checkOptions() error {
 	return nil
 }
 
-// small is false too for a file that cannot be read, which Run reports.
+// small reports whether the files are few enough bytes to read while planning. It is false for a
+// file that cannot be read, which Run reports.
 func (f *File) small() bool {
 	files, size := slices.Concat(f.Path, f.TestPath), int64(0)
 	if f.FuturePath != nil {

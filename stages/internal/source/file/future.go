@@ -14,7 +14,7 @@ const maxFuture = 10_000_000
 
 // extend appends the future to the test records: future to each, and each record of future_path
 // to the test record of its name. A future_path that names none follows the last.
-func (l *loading) extend(pairs []pair) error {
+func (l *loader) extend(pairs []pair) error {
 	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.test == nil })
 	if l.Future*len(pairs) > maxFuture {
 		return stage.Blame("future", "%d samples for each of %d records pass the limit of %d", l.Future, len(pairs), maxFuture)
@@ -54,7 +54,7 @@ func (l *loading) extend(pairs []pair) error {
 }
 
 // follow appends the inputs of a source.
-func (l *loading) follow(p pair, s *source) error {
+func (l *loader) follow(p pair, s *source) error {
 	next, err := s.record(choice{"future_inputs", l.futureColumns(s, p.from)}, choice{}, l.futureTime(s), l.futureStep(s), false)
 	if err != nil {
 		return err
@@ -114,7 +114,7 @@ func (f *File) futureTime(from *source) string {
 }
 
 // futureStep takes a future without times to be on the step already, if the data have times.
-func (l *loading) futureStep(from *source) string {
+func (l *loader) futureStep(from *source) string {
 	if l.first.line != nil && from.Time < 0 && l.futureTime(from) == "" {
 		return ""
 	}

@@ -14,7 +14,7 @@ const longestPause = 10
 
 // treatGaps reports the gaps, and fills them if asked. Each training record is filled from
 // itself alone, so that nothing of the test part or of another record reaches it.
-func (l *loading) treatGaps(pairs []pair) error {
+func (l *loader) treatGaps(pairs []pair) error {
 	outputs := len(l.first.outputs)
 	for c, name := range slices.Concat(l.first.outputs, l.first.inputs) {
 		inTrain, inTest, trained := countAll(pairs, c)
@@ -41,18 +41,18 @@ func (l *loading) treatGaps(pairs []pair) error {
 }
 
 // longest is the longest gap to fill.
-func (l *loading) longest(p pair) int {
+func (l *loader) longest(p pair) int {
 	switch {
 	case l.Interpolate:
 		return math.MaxInt
-	case p.from.cells != nil:
-		return int(longestPause * max(p.from.cells.spacing, 1))
+	case p.from.bins != nil:
+		return int(longestPause * max(p.from.bins.spacing, 1))
 	}
 	return 0
 }
 
 // treatment says what has become of a channel's gaps.
-func (l *loading) treatment(pairs []pair, channel int) string {
+func (l *loader) treatment(pairs []pair, channel int) string {
 	const (
 		leftOut = "training leaves out the windows that touch one"
 		inside  = "those inside the training part are interpolated, and scoring skips the rest"
@@ -108,7 +108,7 @@ func countGaps(values []float64) (n int) {
 // fillOutput marks what it fills in the training record. Of a test record it fills only the
 // warm-up of a resampled one, from the warm-up alone.
 func (p pair) fillOutput(c, longest int) {
-	if p.test != nil && p.from.cells != nil {
+	if p.test != nil && p.from.bins != nil {
 		interpolate(p.test.Outputs[c][:p.test.Warmup], longest, false)
 	}
 	if p.train == nil || longest == 0 {

@@ -12,8 +12,8 @@ import (
 
 const defaultTrain = 0.7
 
-// loading is one reading of the files.
-type loading struct {
+// A loader holds the state of one reading of the files.
+type loader struct {
 	*File
 	warnings *warnings
 	// first is the first training record, whose channels and step all the others must have.
@@ -28,7 +28,7 @@ type pair struct {
 }
 
 func (f *File) load(warn func(string)) (*series.Data, error) {
-	l := &loading{File: f, warnings: &warnings{warn: warn}}
+	l := &loader{File: f, warnings: &warnings{warn: warn}}
 	defer l.warnings.close()
 	sources, err := l.open(f.Path, f.Names, f.Options, forTraining)
 	if err != nil {
@@ -59,7 +59,7 @@ func (f *File) load(warn func(string)) (*series.Data, error) {
 }
 
 // training reads the records of path, and cuts each in two.
-func (l *loading) training(sources []*source) ([]pair, error) {
+func (l *loader) training(sources []*source) ([]pair, error) {
 	var (
 		pairs []pair
 		fault error
@@ -91,7 +91,7 @@ func (l *loading) training(sources []*source) ([]pair, error) {
 }
 
 // cut returns the number of a record's samples that are in the training part.
-func (l *loading) cut(r *record) (int, error) {
+func (l *loader) cut(r *record) (int, error) {
 	share := defaultTrain
 	if l.Train != nil {
 		share = *l.Train
@@ -123,7 +123,7 @@ func (l *loading) cut(r *record) (int, error) {
 
 // separateTests reads the test records, which are other columns of the training sources unless
 // there are other files or sheets.
-func (l *loading) separateTests(sources []*source) (pairs []pair, err error) {
+func (l *loader) separateTests(sources []*source) (pairs []pair, err error) {
 	sameTable := l.TestPath == nil && l.TestSheet == ""
 	if !sameTable {
 		files, names, options := l.Path, l.Names, l.Options
@@ -162,7 +162,7 @@ func (l *loading) separateTests(sources []*source) (pairs []pair, err error) {
 }
 
 // record reads a source, and compares it with the first.
-func (l *loading) record(s *source, outputs, inputs choice, ragged bool) (*record, error) {
+func (l *loader) record(s *source, outputs, inputs choice, ragged bool) (*record, error) {
 	first := l.first
 	if first != nil && outputs.option == "output" {
 		outputs.names, inputs.names = s.counterparts(l.Output, first.outputs), s.counterparts(l.Inputs, first.inputs)
@@ -190,14 +190,14 @@ func (l *loading) record(s *source, outputs, inputs choice, ragged bool) (*recor
 }
 
 // step is the option resample, where auto is settled by the first record for all.
-func (l *loading) step() string {
+func (l *loader) step() string {
 	if l.Resample == "auto" && l.first != nil && l.first.step() != "" {
 		return l.first.step()
 	}
 	return l.Resample
 }
 
-func (l *loading) assemble(pairs []pair) *series.Data {
+func (l *loader) assemble(pairs []pair) *series.Data {
 	d := &series.Data{Outputs: l.first.outputs, Inputs: l.first.inputs, Time: l.first.time, Step: l.first.step(), Separate: l.separate()}
 	var train, test []series.Record
 	for i, p := range pairs {
@@ -214,7 +214,7 @@ func (l *loading) assemble(pairs []pair) *series.Data {
 	return d
 }
 
-func (l *loading) warnOfOverlap(d *series.Data) {
+func (l *loader) warnOfOverlap(d *series.Data) {
 	if l.TestPath == nil && l.TestSheet == "" && l.TestOutput != nil && len(d.Train.Breaks) == 0 {
 		return
 	}

@@ -24,8 +24,8 @@ type record struct {
 	// line is nil if the rows have no times.
 	line *datafile.Timeline
 	time string
-	// cells is nil unless the rows were resampled.
-	cells *cells
+	// bins is nil unless the rows were resampled.
+	bins *bins
 }
 
 // record picks channels, and resamples them unless step is empty. With ragged, they may end
@@ -39,12 +39,12 @@ func (s *source) record(output, input choice, time, step string, ragged bool) (*
 	if err != nil {
 		return nil, err
 	}
-	clock, err := s.clock(time, slices.Concat(outputs, inputs))
+	timeColumn, err := s.timeColumn(time, slices.Concat(outputs, inputs))
 	if err != nil {
 		return nil, err
 	}
 	if len(outputs) == 0 {
-		if outputs, err = s.onlyOutput(output.option, slices.Concat(inputs, s.keys, []int{clock, s.Time})); err != nil {
+		if outputs, err = s.onlyOutput(output.option, slices.Concat(inputs, s.keys, []int{timeColumn, s.Time})); err != nil {
 			return nil, err
 		}
 	}
@@ -53,13 +53,13 @@ func (s *source) record(output, input choice, time, step string, ragged bool) (*
 		return nil, err
 	}
 	// Of a MATLAB file's variables, a time of another length belongs to another record.
-	if clock >= 0 && time == "" && len(s.Columns[clock].Values) != len(s.Columns[outputs[0]].Values) {
-		clock = -1
+	if timeColumn >= 0 && time == "" && len(s.Columns[timeColumn].Values) != len(s.Columns[outputs[0]].Values) {
+		timeColumn = -1
 	}
-	if err := r.findSamples(clock, step); err != nil {
+	if err := r.findSamples(timeColumn, step); err != nil {
 		return nil, err
 	}
-	if step != "" && clock < 0 && time != noTime {
+	if step != "" && timeColumn < 0 && time != noTime {
 		s.warn("no column of times was found, so resample counts rows; name one with time, or say time: none")
 	}
 	var names []string
@@ -74,14 +74,14 @@ func (s *source) record(output, input choice, time, step string, ragged bool) (*
 	}
 	n := len(outputs)
 	r.outputs, r.inputs, r.Outputs, r.Inputs = names[:n], names[n:], values[:n:n], values[n:]
-	if r.cells != nil {
+	if r.bins != nil {
 		r.rows = r.Len()
 	}
 	return r, nil
 }
 
-// clock returns the column of times, or −1.
-func (s *source) clock(time string, channels []int) (int, error) {
+// timeColumn returns the column of times, or −1.
+func (s *source) timeColumn(time string, channels []int) (int, error) {
 	if time != "" && time != noTime {
 		found, err := s.find(choice{"time", []string{time}})
 		if err != nil {
@@ -89,20 +89,20 @@ func (s *source) clock(time string, channels []int) (int, error) {
 		}
 		return found[0], nil
 	}
-	clock := s.Time
-	if slices.Contains(s.keys, clock) {
+	timeColumn := s.Time
+	if slices.Contains(s.keys, timeColumn) {
 		// Dates that name the records are not their times.
-		clock = -1
+		timeColumn = -1
 		for i, c := range slices.Backward(s.Columns) {
 			if !slices.Contains(s.keys, i) && (c.Kind == datafile.Dates || c.Kind == datafile.Clock) {
-				clock = i
+				timeColumn = i
 			}
 		}
 	}
-	if time == noTime || slices.Contains(channels, clock) {
+	if time == noTime || slices.Contains(channels, timeColumn) {
 		return -1, nil
 	}
-	return clock, nil
+	return timeColumn, nil
 }
 
 // onlyOutput returns the one column of numbers that has no other use.
@@ -120,19 +120,19 @@ func (s *source) onlyOutput(option string, used []int) (outputs []int, err error
 }
 
 // findSamples settles where the rows go.
-func (r *record) findSamples(clock int, step string) (err error) {
+func (r *record) findSamples(timeColumn int, step string) (err error) {
 	switch {
 	case step != "":
-		err = r.resample(clock, step)
-	case clock >= 0:
-		r.line, err = r.Timeline(clock, r.rows)
+		err = r.resample(timeColumn, step)
+	case timeColumn >= 0:
+		r.line, err = r.Timeline(timeColumn, r.rows)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
 	if r.line != nil {
-		r.time, r.Seasons = r.Columns[clock].Name, r.line.Seasons
-		r.warnOf(clock, r.line.Warnings...)
+		r.time, r.Seasons = r.Columns[timeColumn].Name, r.line.Seasons
+		r.warnOf(timeColumn, r.line.Warnings...)
 	} else if r.scattered {
 		r.warn("rows of other records lie among its own, and there are no times, so its rows are taken to follow one another")
 	}
@@ -142,8 +142,8 @@ func (r *record) findSamples(clock int, step string) (err error) {
 // placed returns a copy of a column, with its rows on the samples.
 func (r *record) placed(column []float64) []float64 {
 	switch {
-	case r.cells != nil:
-		return r.cells.means(column)
+	case r.bins != nil:
+		return r.bins.means(column)
 	case r.line == nil:
 		return slices.Clone(column[:r.rows])
 	}
@@ -167,7 +167,7 @@ func (r *record) step() string {
 
 // samplesIn returns the number of samples that the oldest rows span.
 func (r *record) samplesIn(rows int) int {
-	if r.line == nil || r.cells != nil {
+	if r.line == nil || r.bins != nil {
 		return rows
 	}
 	samples := 0
@@ -190,8 +190,8 @@ func (r *record) labels(more int) []string {
 		return labels
 	}
 	first := 0
-	if r.cells != nil {
-		first = r.cells.first
+	if r.bins != nil {
+		first = r.bins.first
 	}
 	return r.line.Labels(max(first+n-len(r.line.Rows), 0))[first : first+n]
 }

@@ -11,10 +11,10 @@ import (
 	"runexp/stages/internal/metric"
 )
 
-// cells puts each row in exactly one sample, whose value is then the mean of its rows. As no two
+// bins puts each row in exactly one sample, whose value is then the mean of its rows. As no two
 // samples share a row, none tells anything of another, wherever the data are cut later. A sample
 // without a row is a gap, so every value is a mean of measurements.
-type cells struct {
+type bins struct {
 	// of gives the sample of each row, counted on the grid, where the record starts at first.
 	of           []int
 	first, count int
@@ -22,22 +22,22 @@ type cells struct {
 	spacing float64
 }
 
-func (r *record) resample(clock int, step string) error {
-	if clock < 0 {
+func (r *record) resample(timeColumn int, step string) error {
+	if timeColumn < 0 {
 		return r.thin(step)
 	}
-	line, at, err := r.Grid(clock, r.rows, step)
+	line, at, err := r.Grid(timeColumn, r.rows, step)
 	if err != nil {
 		return err
 	}
-	c := &cells{spacing: usualSpacing(at)}
-	shift := c.shift(at, inDays(r.Columns[clock], at))
+	c := &bins{spacing: usualSpacing(at)}
+	shift := c.shift(at, inDays(r.Columns[timeColumn], at))
 	for _, x := range at {
 		c.of = append(c.of, max(int(math.Floor(x+shift)), 0))
 	}
 	c.first = slices.Min(c.of)
 	c.count = slices.Max(c.of) - c.first + 1
-	r.line, r.cells = line, c
+	r.line, r.bins = line, c
 	return nil
 }
 
@@ -47,9 +47,9 @@ func (r *record) thin(step string) error {
 	if err != nil || rows < 1 {
 		return stage.Blame("resample", "%s has no column of times, so give a whole number of rows for each sample, or name the column with time", r.path)
 	}
-	r.cells = &cells{of: make([]int, r.rows), count: (r.rows-1)/rows + 1, spacing: 1 / float64(rows)}
-	for row := range r.cells.of {
-		r.cells.of[row] = row / rows
+	r.bins = &bins{of: make([]int, r.rows), count: (r.rows-1)/rows + 1, spacing: 1 / float64(rows)}
+	for row := range r.bins.of {
+		r.bins.of[row] = row / rows
 	}
 	return nil
 }
@@ -73,12 +73,12 @@ func inDays(times datafile.Column, at []float64) bool {
 	return times.Kind == datafile.Dates && slices.Max(seconds)-slices.Min(seconds) >= shortestDay*(slices.Max(at)-slices.Min(at))
 }
 
-// shift returns how far before its own time a sample's cell begins, in samples.
+// shift returns how far before its own time a sample's bin begins, in samples.
 //
-// Rows that all come at about the same point of the step are kept in the middle of their cells.
+// Rows that all come at about the same point of the step are kept in the middle of their bins.
 // Otherwise a day, a week or a month is the calendar's own. Rows that are about a step apart go to
 // the nearest sample, and faster rows to the sample at or before them, with room for jitter.
-func (c *cells) shift(at []float64, days bool) float64 {
+func (c *bins) shift(at []float64, days bool) float64 {
 	const jitter = 0.3
 	thinning := c.spacing < 0.55
 	var mean complex128
@@ -101,11 +101,12 @@ func (c *cells) shift(at []float64, days bool) float64 {
 	return 0.5
 }
 
-// means returns the mean of a column's values in each cell.
-func (c *cells) means(column []float64) []float64 {
+// means returns the mean of a column's values in each bin.
+func (c *bins) means(column []float64) []float64 {
 	means, counts := make([]float64, c.count), make([]float64, c.count)
 	for row, sample := range c.of {
-		if k := sample - c.first; !math.IsNaN(column[row]) {
+		k := sample - c.first
+		if !math.IsNaN(column[row]) {
 			counts[k]++
 			means[k] += (column[row] - means[k]) / counts[k]
 		}

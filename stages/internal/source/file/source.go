@@ -27,7 +27,8 @@ type source struct {
 	*datafile.Table
 	path string
 	role role
-	// name is the record's, of which file is the file's part, and value that of the column record.
+	// name is the record's whole name, such as monday/2. file is the part that comes from the file's
+	// name, and value the part that comes from the column that the option record names.
 	name, file, value string
 	// keys are the columns that where and record name.
 	keys []int
@@ -37,7 +38,7 @@ type source struct {
 }
 
 // open reads files, and returns their records.
-func (l *loading) open(files []stage.File, names []string, options datafile.Options, as role) ([]*source, error) {
+func (l *loader) open(files []stage.File, names []string, options datafile.Options, as role) ([]*source, error) {
 	var records []*source
 	for i, file := range files {
 		s := &source{path: file.Path, role: as, warnings: l.warnings}

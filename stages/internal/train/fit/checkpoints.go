@@ -20,7 +20,7 @@ func (f *Fit) Kept() (checkpoints []int, iterations *int) {
 	return f.Checkpoints, model.Iterations(f.Model.Canonical)
 }
 
-// checkCheckpoints keeps those that come before the end, for which the fit's own model serves.
+// checkCheckpoints keeps those that come before the end. For the others, the fit's own model serves.
 func (f *Fit) checkCheckpoints() error {
 	if len(f.Checkpoints) == 0 {
 		f.Checkpoints = nil
@@ -36,7 +36,7 @@ func (f *Fit) checkCheckpoints() error {
 }
 
 // writeCheckpoints writes a model's folder for each, as a fit of that many iterations would. If the
-// training gave no snapshots, they are such fits.
+// training gave no snapshots, it makes each of those fits separately.
 func (f *Fit) writeCheckpoints(ctx context.Context, t *stage.Task, d *series.Data, final *model.Model, snapshots []holdout.Snapshot) error {
 	if snapshots == nil && final.Model != nil {
 		t.Warn(fmt.Sprintf("each checkpoint of %s is a fit of its own, since it stops on validation data or does not offer its iterates; "+

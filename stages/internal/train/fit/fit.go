@@ -41,7 +41,7 @@ type shared struct {
 	Seed       *int  `json:"seed" help:"source of all randomness"`
 }
 
-// Check gives no transform one spelling, and puts the checkpoints in order.
+// Check makes transform: none the same as no transform, and puts the checkpoints in order.
 func (f *Fit) Check() error {
 	if f.Transform == "none" {
 		f.Transform = ""

@@ -38,8 +38,8 @@ func (s *Search) CheckLinks(links []stage.Link) error {
 		case to.Kind == "command" && to.Repeated && isTruth:
 			leaks[to.Name] = fmt.Sprintf("%s is given the test outputs in %s", to.Name, reference)
 		// A command may only be converting the data, or may never open the test part.
-		case to.Kind == "command" && (isTruth || holdsTruth) && s.doubt == "":
-			s.doubt = fmt.Sprintf("%s is given the test outputs in %s, so the scores may have seen them; give it $%s.train, or the result of holdout",
+		case to.Kind == "command" && (isTruth || holdsTruth) && s.leakWarning == "":
+			s.leakWarning = fmt.Sprintf("%s is given the test outputs in %s, so the scores may have seen them; give it $%s.train, or the result of holdout",
 				to.Name, reference, from.Name)
 		}
 	}

@@ -31,8 +31,8 @@ type Search struct {
 	strategy.Options
 	Seed int `json:"seed" help:"source of the search's randomness; the stages keep their own seeds"`
 
-	// doubt is a warning that CheckLinks leaves for Run.
-	doubt string
+	// leakWarning is a warning that CheckLinks leaves for Run.
+	leakWarning string
 }
 
 // Cheap keeps it off a cluster, to which its trials go.
@@ -64,8 +64,8 @@ func (s *Search) Requests() (budget int, examples []*stage.Request) {
 
 // Run searches, and writes the trials and the winner's values.
 func (s *Search) Run(ctx context.Context, t *stage.Task) error {
-	if s.doubt != "" {
-		t.Warn(s.doubt)
+	if s.leakWarning != "" {
+		t.Warn(s.leakWarning)
 	}
 	log := &trials.Log{Metric: cmp.Or(s.Minimise, s.Maximise), Options: s.Space.Names(), Maximised: s.Maximise != "", Validated: new(true)}
 	_, err := strategy.Run(ctx, s.Settings(s.Space, s.Seed), func(points []strategy.Point) ([]float64, error) {

@@ -56,7 +56,7 @@ func (s *Shortlist) Run(_ context.Context, t *stage.Task) error {
 	return t.WriteJSON("values.json", map[string]any{"cutoff": *cutoff, "survives": len(losses) > 0 && losses[0] <= *cutoff})
 }
 
-// leastLoss is the largest number if no trial has a loss.
+// leastLoss returns that of the best trial, or math.MaxFloat64 if no trial has a loss.
 func leastLoss(log trials.Log) float64 {
 	least := math.MaxFloat64
 	for _, trial := range log.Trials {

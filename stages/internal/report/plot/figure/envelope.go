@@ -15,7 +15,7 @@ import (
 // mostTravel is how many times the panel's width a line may travel before it is drawn by its outline.
 const mostTravel = 40
 
-// An envelope holds the lowest and highest ink in each column of one grain.
+// An envelope holds the lowest and highest ink in each column as wide as the resolution.
 type envelope struct {
 	left      vg.Length
 	low, high []vg.Length
@@ -24,14 +24,14 @@ type envelope struct {
 // spare columns on each side hold what is just out of view.
 const spare = 8
 
-func (a *area) columns() int { return int(a.Size().X/grain) + 1 }
+func (a *area) columns() int { return int(a.Size().X/resolution) + 1 }
 
 func (a *area) newEnvelope() envelope {
 	n, far := a.columns()+2*spare, vg.Length(math.Inf(1))
-	return envelope{a.Min.X - spare*grain, slices.Repeat([]vg.Length{far}, n), slices.Repeat([]vg.Length{-far}, n)}
+	return envelope{a.Min.X - spare*resolution, slices.Repeat([]vg.Length{far}, n), slices.Repeat([]vg.Length{-far}, n)}
 }
 
-func (e envelope) column(x vg.Length) int { return int(math.Floor(float64(x-e.left) / grain)) }
+func (e envelope) column(x vg.Length) int { return int(math.Floor(float64(x-e.left) / resolution)) }
 
 func (e envelope) ink(column int, y vg.Length) {
 	if column >= 0 && column < len(e.low) {
@@ -46,7 +46,7 @@ func (e envelope) add(points ...vg.Point) {
 		q := points[max(i-1, 0)]
 		// At each border that it crosses, it inks the columns on both sides.
 		for c := max(e.column(min(p.X, q.X))+1, 0); c <= min(e.column(max(p.X, q.X)), len(e.low)); c++ {
-			y := q.Y + (p.Y-q.Y)*(e.left+vg.Length(c)*grain-q.X)/(p.X-q.X)
+			y := q.Y + (p.Y-q.Y)*(e.left+vg.Length(c)*resolution-q.X)/(p.X-q.X)
 			e.ink(c-1, y)
 			e.ink(c, y)
 		}
@@ -57,9 +57,9 @@ func (e envelope) add(points ...vg.Point) {
 func (e envelope) widen(width vg.Length) envelope {
 	wide, radius := envelope{e.left, slices.Clone(e.low), slices.Clone(e.high)}, float64(width)/2
 	// A column counts whole, so the pen reaches half a column less than its radius.
-	reach := int(max(radius/grain-0.5, 0))
+	reach := int(max(radius/resolution-0.5, 0))
 	for shift := -reach; shift <= reach; shift++ {
-		rise := vg.Length(math.Sqrt(radius*radius - float64(shift*shift)*grain*grain))
+		rise := vg.Length(math.Sqrt(radius*radius - float64(shift*shift)*resolution*resolution))
 		for c := range e.low {
 			if e.low[c] <= e.high[c] {
 				wide.ink(c+shift, e.low[c]-rise)
@@ -74,12 +74,12 @@ func (e envelope) widen(width vg.Length) envelope {
 func (a *area) fill(e envelope, ink color.Color) {
 	var lower, upper []vg.Point
 	for c := 0; c <= len(e.low); c++ {
-		x := e.left + vg.Length(c)*grain
+		x := e.left + vg.Length(c)*resolution
 		if c < len(e.low) && e.low[c] <= e.high[c] {
 			if len(lower) == 0 {
 				lower, upper = append(lower, vg.Point{X: x, Y: e.low[c]}), append(upper, vg.Point{X: x, Y: e.high[c]})
 			}
-			lower, upper = append(lower, vg.Point{X: x + grain/2, Y: e.low[c]}), append(upper, vg.Point{X: x + grain/2, Y: e.high[c]})
+			lower, upper = append(lower, vg.Point{X: x + resolution/2, Y: e.low[c]}), append(upper, vg.Point{X: x + resolution/2, Y: e.high[c]})
 		} else if len(lower) > 0 {
 			lower, upper = append(lower, vg.Point{X: x, Y: e.low[c-1]}), append(upper, vg.Point{X: x, Y: e.high[c-1]})
 			slices.Reverse(upper)

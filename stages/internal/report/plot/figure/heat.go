@@ -122,9 +122,9 @@ func (h *heatMap) colorBar(c draw.Canvas) {
 	for _, t := range ticks {
 		y := c.Y((t.Value - h.low) / (h.high - h.low))
 		c.StrokeLine2(frame, c.Max.X, y, c.Max.X+2, y)
-		c.FillText(lettering(smallText), vg.Point{X: c.Max.X + 4, Y: y - 3.5}, t.Label)
+		c.FillText(textStyle(smallText), vg.Point{X: c.Max.X + 4, Y: y - 3.5}, t.Label)
 	}
-	style := lettering(labelText)
+	style := textStyle(labelText)
 	style.Rotation, style.XAlign = math.Pi/2, draw.XCenter
 	c.FillText(style, vg.Point{X: c.Max.X + min(widest(ticks)+17, colorBarWidth-15), Y: c.Center().Y}, fit(h.Surface.Label, labelText, c.Size().Y))
 }

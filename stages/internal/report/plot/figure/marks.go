@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// grain is the finest detail that is drawn, in points. It bounds the size of a file.
-const grain = 0.25
+// resolution is the finest detail that is drawn, in points. It bounds the size of a file.
+const resolution = 0.25
 
 // An area is the part of the page between a panel's axes.
 type area struct {
@@ -65,13 +65,13 @@ func (a *area) trace(c Curve, y []float64, run [2]int) []vg.Point {
 	return append(kept, thin(points)...)
 }
 
-// thin keeps the first, lowest, highest and last of each run of points within one grain
+// thin keeps the first, lowest, highest and last of each run of points within the resolution
 // of x, so that no peak is lost.
 func thin(points []vg.Point) []vg.Point {
 	var kept []vg.Point
 	for from, to := 0, 0; from < len(points); from = to {
 		lowest, highest := from, from
-		for ; to < len(points) && math.Abs(float64(points[to].X-points[from].X)) < grain; to++ {
+		for ; to < len(points) && math.Abs(float64(points[to].X-points[from].X)) < resolution; to++ {
 			if points[to].Y < points[lowest].Y {
 				lowest = to
 			}
@@ -96,7 +96,7 @@ func (a *area) traces(c Curve, y []float64, runs [][2]int) [][]vg.Point {
 }
 
 // line draws a point between two gaps as a dot, since it has nothing to join.
-func (a *area) line(c Curve, l look) {
+func (a *area) line(c Curve, l curveStyle) {
 	lines, style := a.traces(c, c.Y, a.segments(c, func(i int) bool { return a.y.shows(c.Y[i]) })), l.line()
 	crowded := a.crowded(lines)
 	if crowded && oneWay(lines) {
@@ -129,7 +129,7 @@ func (a *area) hasInterval(c Curve, i int) bool {
 	return c.Low != nil && !math.IsNaN(c.Low[i]) && !math.IsNaN(c.High[i])
 }
 
-func (a *area) band(c Curve, l look) {
+func (a *area) band(c Curve, l curveStyle) {
 	runs := a.segments(c, func(i int) bool { return a.hasInterval(c, i) })
 	lows, highs := a.traces(c, c.Low, runs), a.traces(c, c.High, runs)
 	if a.crowded(lows) || a.crowded(highs) {
@@ -151,7 +151,7 @@ func (a *area) band(c Curve, l look) {
 	}
 }
 
-func (a *area) points(c Curve, l look) {
+func (a *area) points(c Curve, l curveStyle) {
 	var centres []vg.Point
 	var bars [][2]vg.Point
 	for i, x := range c.X {
@@ -168,7 +168,7 @@ func (a *area) points(c Curve, l look) {
 }
 
 // errorBars draws them by their outline, if there are more than columns to hold them.
-func (a *area) errorBars(bars [][2]vg.Point, l look) {
+func (a *area) errorBars(bars [][2]vg.Point, l curveStyle) {
 	if len(bars) <= a.columns() {
 		for _, bar := range bars {
 			a.whisker(bar[0], bar[1], 1.5, l)
@@ -184,7 +184,7 @@ func (a *area) errorBars(bars [][2]vg.Point, l look) {
 
 // markers leaves out those that another would hide.
 func (a *area) markers(centres []vg.Point, style draw.GlyphStyle) {
-	drawn, side := map[[2]int]bool{}, vg.Length(3*grain)
+	drawn, side := map[[2]int]bool{}, vg.Length(3*resolution)
 	if len(centres) > 20_000 {
 		side = max(side, style.Radius)
 	}
@@ -197,14 +197,14 @@ func (a *area) markers(centres []vg.Point, style draw.GlyphStyle) {
 }
 
 // whisker draws an upright line with a cap of the given half-width at each end.
-func (a *area) whisker(from, to vg.Point, half vg.Length, l look) {
+func (a *area) whisker(from, to vg.Point, half vg.Length, l curveStyle) {
 	side := vg.Point{X: half}
 	a.StrokeLines(l.thinLine(), a.ClipLinesXY(
 		[]vg.Point{from, to}, []vg.Point{from.Sub(side), from.Add(side)}, []vg.Point{to.Sub(side), to.Add(side)})...)
 }
 
 // boxes draws the slot-th of slots boxes that stand side by side at each x.
-func (a *area) boxes(c Curve, l look, slot, slots int) {
+func (a *area) boxes(c Curve, l curveStyle, slot, slots int) {
 	groups := map[float64][]float64{}
 	for i, x := range c.X {
 		if a.x.shows(x) && a.y.shows(c.Y[i]) {

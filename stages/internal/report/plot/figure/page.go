@@ -23,7 +23,7 @@ const (
 type page struct {
 	width, height, gridHeight vg.Length
 	title, notes              []string
-	legend                    [][]look
+	legend                    [][]curveStyle
 	plots                     [][]*plot.Plot
 	tiles                     draw.Tiles
 }
@@ -45,7 +45,7 @@ func layOut(f Figure) (*page, error) {
 		return nil, fmt.Errorf("each of the %d × %d panels would be %.1f by %.1f inches, and needs 1.2 by 0.9: raise width or height",
 			rows, columns, cell.X/vg.Inch, cell.Y/vg.Inch)
 	}
-	looks, err := assignLooks(f.Panels)
+	styles, err := assignStyles(f.Panels)
 	if err != nil {
 		return nil, err
 	}
@@ -54,11 +54,11 @@ func layOut(f Figure) (*page, error) {
 		p.plots[i] = make([]*plot.Plot, columns)
 	}
 	for i, panel := range f.Panels {
-		if p.plots[i/columns][i%columns], err = newPlot(panel, looks, cell); err != nil {
+		if p.plots[i/columns][i%columns], err = newPlot(panel, styles, cell); err != nil {
 			return nil, err
 		}
 	}
-	p.title, p.legend = wrap(f.Title, titleText, inner), flow(looks, inner)
+	p.title, p.legend = wrap(f.Title, titleText, inner), flow(styles, inner)
 	for _, note := range f.Notes {
 		p.notes = append(p.notes, wrap(note, smallText, inner)...)
 	}
@@ -79,9 +79,9 @@ func (p *page) headHeight() vg.Length {
 }
 
 // flow sets the legend's entries in rows of at most the given width.
-func flow(looks []look, width vg.Length) [][]look {
-	var rows [][]look
-	for _, l := range looks {
+func flow(styles []curveStyle, width vg.Length) [][]curveStyle {
+	var rows [][]curveStyle
+	for _, l := range styles {
 		if l.label == "" {
 			continue
 		}
@@ -89,15 +89,15 @@ func flow(looks []look, width vg.Length) [][]look {
 		if last := len(rows) - 1; last >= 0 && entriesWidth(rows[last]...)+entriesWidth(l) <= width {
 			rows[last] = append(rows[last], l)
 		} else {
-			rows = append(rows, []look{l})
+			rows = append(rows, []curveStyle{l})
 		}
 	}
 	return rows
 }
 
-func entriesWidth(looks ...look) (width vg.Length) {
-	for _, l := range looks {
-		width += swatch + 4 + lettering(smallText).Width(l.label) + panelGap
+func entriesWidth(styles ...curveStyle) (width vg.Length) {
+	for _, l := range styles {
+		width += swatch + 4 + textStyle(smallText).Width(l.label) + panelGap
 	}
 	return width
 }
@@ -108,7 +108,7 @@ func (p *page) draw(c draw.Canvas) {
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	y := c.Max.Y
-	heading := lettering(titleText)
+	heading := textStyle(titleText)
 	heading.XAlign = draw.XCenter
 	for _, line := range p.title {
 		y -= titleText + 5
@@ -119,12 +119,12 @@ func (p *page) draw(c draw.Canvas) {
 		x := c.Center().X - (entriesWidth(row...)-panelGap)/2
 		for _, l := range row {
 			l.drawSwatch(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: y + 2}, Max: vg.Point{X: x + swatch, Y: y + 10}}})
-			c.FillText(lettering(smallText), vg.Point{X: x + swatch + 4, Y: y + 2.5}, l.label)
+			c.FillText(textStyle(smallText), vg.Point{X: x + swatch + 4, Y: y + 2.5}, l.label)
 			x += entriesWidth(l)
 		}
 	}
 	for i, line := range p.notes {
-		c.FillText(lettering(smallText), vg.Point{X: c.Min.X, Y: c.Min.Y + lineHeight*vg.Length(len(p.notes)-1-i)}, line)
+		c.FillText(textStyle(smallText), vg.Point{X: c.Min.X, Y: c.Min.Y + lineHeight*vg.Length(len(p.notes)-1-i)}, line)
 	}
 	grid := draw.Crop(c, 0, 0, lineHeight*vg.Length(len(p.notes)), -p.headHeight())
 	for i, row := range plot.Align(p.plots, p.tiles, grid) {
@@ -136,7 +136,7 @@ func (p *page) draw(c draw.Canvas) {
 	}
 }
 
-func (l look) drawSwatch(c draw.Canvas) {
+func (l curveStyle) drawSwatch(c draw.Canvas) {
 	centre := c.Center()
 	if l.mark == Boxes || l.interval && (l.mark == Line || l.mark == Steps) {
 		c.SetColor(l.fill())

@@ -11,12 +11,13 @@ import (
 )
 
 // newPlot sets up the axes of a panel that has about the given size.
-func newPlot(panel Panel, looks []look, size vg.Point) (*plot.Plot, error) {
+func newPlot(panel Panel, styles []curveStyle, size vg.Point) (*plot.Plot, error) {
 	p := plot.New()
 	p.BackgroundColor = nil
-	if panel.Title = fit(panel.Title, labelText, size.X-25); panel.Title != "" {
+	panel.Title = fit(panel.Title, labelText, size.X-25)
+	if panel.Title != "" {
 		// This only keeps the room: the title is drawn over the middle of the frame.
-		p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font = " ", 5, lettering(labelText).Font
+		p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font = " ", 5, textStyle(labelText).Font
 	}
 	x, y := dataSpans(panel)
 	xPad, yPad := 0.0, 0.05
@@ -41,7 +42,7 @@ func newPlot(panel Panel, looks []look, size vg.Point) (*plot.Plot, error) {
 	if empty {
 		p.X.Tick.Marker, p.Y.Tick.Marker = plot.ConstantTicks{}, plot.ConstantTicks{}
 	}
-	p.Add(&curves{Panel: panel, looks: looks, empty: empty})
+	p.Add(&curves{Panel: panel, styles: styles, empty: empty})
 	return p, nil
 }
 
@@ -76,7 +77,8 @@ func dataSpans(p Panel) (x, y span) {
 			if !p.X.shows(at) || p.X.Min != nil && at < *p.X.Min || p.X.Max != nil && at > *p.X.Max {
 				continue
 			}
-			if target.add(p.Y, c.Y[i]); c.Low != nil {
+			target.add(p.Y, c.Y[i])
+			if c.Low != nil {
 				target.add(p.Y, c.Low[i], c.High[i])
 			}
 		}
@@ -124,7 +126,7 @@ func setAxis(dst *plot.Axis, a Axis, data span, pad float64, length vg.Length, h
 	dst.Min, dst.Max = a.limits(data, pad)
 	dst.Padding, dst.Tick.Length, dst.Color = 0, 3, color.Transparent // the frame stands for its line
 	dst.Label.Text, dst.Label.Padding = fit(a.Label, labelText, length+20), 3
-	dst.Label.TextStyle.Font, dst.Tick.Label.Font = lettering(labelText).Font, lettering(smallText).Font
+	dst.Label.TextStyle.Font, dst.Tick.Label.Font = textStyle(labelText).Font, textStyle(smallText).Font
 	if a.Log {
 		dst.Scale = plot.LogScale{}
 	}
@@ -138,8 +140,8 @@ func setAxis(dst *plot.Axis, a Axis, data span, pad float64, length vg.Length, h
 // curves is the plot.Plotter of a panel's grid lines, curves and frame.
 type curves struct {
 	Panel
-	looks []look
-	empty bool
+	styles []curveStyle
+	empty  bool
 }
 
 func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
@@ -147,23 +149,23 @@ func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
 	if cs.Surface == nil {
 		a.gridLines()
 	}
-	lookOf := func(curve Curve) look {
-		return cs.looks[slices.IndexFunc(cs.looks, func(l look) bool { return curve.looksLike(Curve{Label: l.label, Mark: l.mark}) })]
+	styleOf := func(curve Curve) curveStyle {
+		return cs.styles[slices.IndexFunc(cs.styles, func(l curveStyle) bool { return curve.looksLike(Curve{Label: l.label, Mark: l.mark}) })]
 	}
 	// Bands go under all paths, and paths under all lines.
 	var boxes []Curve
 	for _, curve := range cs.Curves {
 		if curve.Low != nil && (curve.Mark == Line || curve.Mark == Steps) {
-			a.band(curve, lookOf(curve))
+			a.band(curve, styleOf(curve))
 		}
 	}
 	for _, curve := range cs.Curves {
 		if curve.Mark == Paths {
-			a.line(curve, lookOf(curve))
+			a.line(curve, styleOf(curve))
 		}
 	}
 	for _, curve := range cs.Curves {
-		switch l := lookOf(curve); curve.Mark {
+		switch l := styleOf(curve); curve.Mark {
 		case Line, Steps:
 			a.line(curve, l)
 		case Joined:
@@ -176,9 +178,9 @@ func (cs *curves) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 	for i, curve := range boxes {
-		a.boxes(curve, lookOf(curve), i, len(boxes))
+		a.boxes(curve, styleOf(curve), i, len(boxes))
 	}
-	style := lettering(labelText)
+	style := textStyle(labelText)
 	style.XAlign = draw.XCenter
 	c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + 4}, cs.Title)
 	if cs.empty {

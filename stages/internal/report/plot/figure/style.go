@@ -26,7 +26,7 @@ var dashes = map[string][]vg.Length{
 	"solid": nil, "dashed": {4.5, 2}, "dash-dot": {5, 1.6, 1.2, 1.6}, "dotted": {1.2, 1.5}, "long": {9, 2.5},
 }
 
-// Colors and Dashes name the looks of a curve, in the order in which they are given out.
+// Colors and Dashes name the styles of a curve, in the order in which they are given out.
 var (
 	Colors = []string{"blue", "red", "green", "purple", "orange", "sky", "grey", "black"}
 	Dashes = []string{"solid", "dashed", "dash-dot", "dotted", "long"}
@@ -38,8 +38,8 @@ var glyphs = []draw.GlyphDrawer{
 	draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{},
 }
 
-// A look is how the curves of one label are drawn, and their entry in the legend.
-type look struct {
+// A curveStyle is how the curves of one label are drawn, and their entry in the legend.
+type curveStyle struct {
 	label    string
 	color    color.NRGBA
 	dashes   []vg.Length
@@ -48,9 +48,9 @@ type look struct {
 	interval bool
 }
 
-// assignLooks gives each label a look, in order of appearance. Colour and dash both
+// assignStyles gives each label a style, in order of appearance. Colour and dash both
 // change from one to the next, so that a grey print can be read too.
-func assignLooks(panels []Panel) ([]look, error) {
+func assignStyles(panels []Panel) ([]curveStyle, error) {
 	var firsts []Curve
 	free := slices.Clone(Colors[:len(Colors)-1])
 	for _, p := range panels {
@@ -67,11 +67,11 @@ func assignLooks(panels []Panel) ([]look, error) {
 			}
 		}
 	}
-	looks, turn := make([]look, len(firsts)), 0
+	styles, turn := make([]curveStyle, len(firsts)), 0
 	for i, c := range firsts {
-		l := look{label: c.Label, mark: c.Mark, interval: c.Low != nil, color: colors[c.Color], glyph: glyphs[0]}
+		l := curveStyle{label: c.Label, mark: c.Mark, interval: c.Low != nil, color: colors[c.Color], glyph: glyphs[0]}
 		if k := slices.IndexFunc(firsts[:i], func(f Curve) bool { return f.Label == c.Label }); c.Color == "" && c.Label != "" && k >= 0 {
-			l.color = looks[k].color
+			l.color = styles[k].color
 		} else if c.Color == "" {
 			l.color, l.glyph = colors[free[turn%len(free)]], glyphs[turn%len(glyphs)]
 			if c.Mark != Paths && c.Mark != Boxes {
@@ -85,9 +85,9 @@ func assignLooks(panels []Panel) ([]look, error) {
 		if c.Color != "" && c.Mark == Points {
 			l.glyph = glyphs[len(slices.DeleteFunc(slices.Clone(firsts[:i]), func(f Curve) bool { return f.Mark != Points }))%len(glyphs)]
 		}
-		looks[i] = l
+		styles[i] = l
 	}
-	return looks, nil
+	return styles, nil
 }
 
 // looksLike reports whether two curves share an entry in the legend.
@@ -97,22 +97,22 @@ func (c Curve) looksLike(other Curve) bool {
 
 func (m Mark) plain() bool { return m == Line || m == Steps }
 
-func (l look) faded(opacity float64) color.NRGBA {
+func (l curveStyle) faded(opacity float64) color.NRGBA {
 	c := l.color
 	c.A = uint8(255 * opacity)
 	return c
 }
 
-func (l look) line() draw.LineStyle {
+func (l curveStyle) line() draw.LineStyle {
 	if l.mark == Paths {
 		return draw.LineStyle{Color: l.faded(0.4), Width: 0.35}
 	}
 	return draw.LineStyle{Color: l.color, Width: 1, Dashes: l.dashes}
 }
 
-func (l look) thinLine() draw.LineStyle { return draw.LineStyle{Color: l.color, Width: 0.6} }
+func (l curveStyle) thinLine() draw.LineStyle { return draw.LineStyle{Color: l.color, Width: 0.6} }
 
-func (l look) fill() color.NRGBA {
+func (l curveStyle) fill() color.NRGBA {
 	if l.mark == Boxes {
 		return l.faded(0.35)
 	}
@@ -120,7 +120,7 @@ func (l look) fill() color.NRGBA {
 }
 
 // marker is smaller where there are many points.
-func (l look) marker(points int) draw.GlyphStyle {
+func (l curveStyle) marker(points int) draw.GlyphStyle {
 	style := draw.GlyphStyle{Color: l.color, Radius: 2.2, Shape: l.glyph}
 	if points > 50 {
 		style.Radius = 1.1
@@ -135,8 +135,8 @@ const (
 	titleText = 11
 )
 
-// lettering is plain text: nothing in a label is read as markup.
-func lettering(size vg.Length) text.Style {
+// textStyle is plain text: nothing in a label is read as markup.
+func textStyle(size vg.Length) text.Style {
 	return text.Style{
 		Color:   color.Black,
 		Font:    font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
@@ -156,7 +156,7 @@ func printable(s string) string {
 
 // fit returns s as one line of at most the given width, cut short if need be.
 func fit(s string, size, width vg.Length) string {
-	style, runes := lettering(size), []rune(printable(s))
+	style, runes := textStyle(size), []rune(printable(s))
 	if style.Width(string(runes)) <= width {
 		return string(runes)
 	}
@@ -168,7 +168,7 @@ func fit(s string, size, width vg.Length) string {
 func wrap(s string, size, width vg.Length) []string {
 	var lines []string
 	for _, word := range strings.Fields(printable(s)) {
-		if last := len(lines) - 1; last >= 0 && lettering(size).Width(lines[last]+" "+word) <= width {
+		if last := len(lines) - 1; last >= 0 && textStyle(size).Width(lines[last]+" "+word) <= width {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, fit(word, size, width))

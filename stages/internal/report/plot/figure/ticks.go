@@ -46,7 +46,7 @@ func (a Axis) ticks(low, high float64, length vg.Length, horizontal bool) []plot
 
 func widest(ticks []plot.Tick) (width vg.Length) {
 	for _, t := range ticks {
-		width = max(width, lettering(smallText).Width(t.Label))
+		width = max(width, textStyle(smallText).Width(t.Label))
 	}
 	return width
 }
@@ -74,7 +74,8 @@ func (a Axis) namedTicks(low, high float64, most int) (ticks []plot.Tick) {
 func roundStep(least float64) (step float64, power int) {
 	power = int(math.Floor(math.Log10(least)))
 	for _, m := range []float64{1, 2, 5} {
-		if step = m * math.Pow10(power); step >= least {
+		step = m * math.Pow10(power)
+		if step >= least {
 			return step, power
 		}
 	}

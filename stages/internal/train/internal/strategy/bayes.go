@@ -43,7 +43,8 @@ func newSurrogate(space Space, trials []Trial) *surrogate {
 			losses = append(losses, t.Loss-sorted[0].Loss)
 		}
 	}
-	if losses = slices.Compact(losses); len(losses) < 2 {
+	losses = slices.Compact(losses)
+	if len(losses) < 2 {
 		return nil
 	}
 	s, delta, worst := &surrogate{space: space}, losses[len(losses)/2], losses[len(losses)-1]
@@ -56,8 +57,8 @@ func newSurrogate(space Space, trials []Trial) *surrogate {
 	return s
 }
 
-// encode gives a range one feature, as it does numbers to choose from, by their order. Other
-// choices each have a feature of their own.
+// encode returns the GP's inputs at a point. A range, a pair of choices or a list of numbers is one
+// input of unit variance. Other choices are one-hot.
 func (s Space) encode(p Point) []float64 {
 	var x []float64
 	for i, d := range s {
@@ -108,7 +109,7 @@ func (s *surrogate) fit(ctx context.Context) (predict narx.Predictor, centre, sp
 //
 //	EI = σ (z Φ(z) + φ(z))
 //
-// The rest of the batch takes the GP's mean there as if it were the result, and so looks elsewhere.
+// The rest of the batch takes the GP's mean there as the result (kriging believer), and so looks elsewhere.
 func (s *surrogate) propose(ctx context.Context, tried map[string]bool, rng *rand.Rand) Point {
 	if s == nil {
 		return nil
