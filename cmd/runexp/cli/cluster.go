@@ -15,13 +15,13 @@ import (
 
 const workerName = "slurm-worker"
 
-// executing holds the flags that say where tasks are computed.
-type executing struct {
+// executorFlags holds the flags that say where tasks are computed.
+type executorFlags struct {
 	executor string
 	slurm    pipeline.SlurmOptions
 }
 
-func (e *executing) flags(c *cobra.Command) {
+func (e *executorFlags) flags(c *cobra.Command) {
 	f := c.Flags()
 	f.StringVar(&e.executor, "executor", "local", "where tasks run: local or slurm")
 	f.StringVar(&e.slurm.Site, "site", "", "Slurm settings `file`; by default RUNEXP_SITE, or runexp/slurm.yaml in your configuration folder")
@@ -33,7 +33,7 @@ func (e *executing) flags(c *cobra.Command) {
 }
 
 // cluster returns nil for a local run.
-func (e *executing) cluster(c *cobra.Command, warn func(error)) (*pipeline.Cluster, error) {
+func (e *executorFlags) cluster(c *cobra.Command, warn func(error)) (*pipeline.Cluster, error) {
 	switch {
 	case e.executor == "local":
 		for _, name := range []string{"site", "partition", "account", "sbatch", "max-jobs"} {

@@ -14,50 +14,6 @@ import (
 	"runexp/datasets/datafile"
 )
 
-// readingFlags are the file stage's options for reading, as flags.
-type readingFlags struct {
-	datafile.Options
-	header bool
-	time   string
-}
-
-func (r *readingFlags) add(c *cobra.Command) {
-	flags := c.Flags()
-	flags.StringArrayVar(&r.Missing, "missing", nil, "a `value` that marks a gap, such as -99.99; may be repeated")
-	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet, by `name` or number")
-	flags.StringVar(&r.Separator, "separator", "", "one `character`, or tab or space")
-	flags.StringVar(&r.Decimal, "decimal", "", "the decimal `mark`: point or comma")
-	flags.StringVar(&r.Encoding, "encoding", "", "a `name` such as utf-8, windows-1252 or gbk")
-	flags.IntVar(&r.Skip, "skip", 0, "`lines` to pass over at the top")
-	flags.BoolVar(&r.header, "header", false, "the first row names the columns; --header=false says that it does not")
-	flags.StringVar(&r.Dates, "dates", "", "the `order` of 01/02/24: day-first, month-first or year-first")
-	flags.StringVar(&r.Channels, "channels", "", "`where` a matrix has its series: columns or rows")
-	flags.StringVar(&r.time, "time", "", "the `column` of times, or none")
-}
-
-func (r *readingFlags) read(c *cobra.Command, path string) (*datafile.Table, error) {
-	if c.Flags().Changed("header") {
-		r.Header = &r.header
-	}
-	if err := r.Check(); err != nil {
-		return nil, fmt.Errorf("--%w", err)
-	}
-	t, err := datafile.ReadFile(path, r.Options)
-	switch {
-	case err != nil:
-		return nil, err
-	case r.time == "none":
-		t.Time = -1
-	case r.time != "":
-		found, err := t.Find(r.time)
-		if err != nil {
-			return nil, fmt.Errorf("--time: %s: %w", path, err)
-		}
-		t.Time = found[0]
-	}
-	return t, nil
-}
-
 // A reading is what data show prints.
 type reading struct {
 	Rows    int           `json:"rows"`
@@ -136,7 +92,8 @@ func describeTable(t *datafile.Table) reading {
 			if c.Kind == datafile.Numbers && c.Problem == "" && !math.IsNaN(mean) {
 				shown.Mean, shown.Min, shown.Max = &mean, &least, &most
 			}
-			if warn(c, c.Warnings); c.Problem != "" && i != t.Time {
+			warn(c, c.Warnings)
+			if c.Problem != "" && i != t.Time {
 				warn(c, []string{c.Problem})
 			}
 		}
@@ -196,7 +153,8 @@ func (r reading) text(width int) string {
 		fact("header", header)
 		rows += fmt.Sprintf(", on lines %d to %d", r.First, r.Last)
 	}
-	if fact("rows", rows); r.Footer > 0 {
+	fact("rows", rows)
+	if r.Footer > 0 {
 		fact("footer", fmt.Sprint("rows left out: ", r.Footer))
 	}
 	if len(r.Records) > 0 {

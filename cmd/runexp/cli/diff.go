@@ -82,7 +82,7 @@ func fraction(text string) (*float64, error) {
 // sides reads the two results. The first is nil if it is not named and there is no earlier run.
 func (a *app) sides(args []string) (before, after *result.Result, err error) {
 	if len(args) == 0 {
-		err = a.withPast(textOrJSON, func(p past) error {
+		err = a.withStore(textOrJSON, func(p openStore) error {
 			last, err := history.Pick(p.runs, "last")
 			if earlier := earlierRuns(p.runs, last); len(earlier) > 0 {
 				args = []string{strconv.FormatInt(earlier[len(earlier)-1].ID, 10)}
@@ -111,7 +111,7 @@ func (a *app) side(name string) (r *result.Result, err error) {
 	if _, err := os.Stat(name); notNumber != nil && (!errors.Is(err, os.ErrNotExist) || strings.ContainsAny(name, "./")) {
 		return result.Load(name)
 	}
-	err = a.withPast(textOrJSON, func(p past) error {
+	err = a.withStore(textOrJSON, func(p openStore) error {
 		var run *pipeline.Run
 		if run, r, err = p.read(name); err != nil {
 			return err
@@ -129,7 +129,7 @@ func diffText(d *compare.Difference, width int) string {
 		}
 		return fmt.Sprintf("%.5g", *x)
 	}
-	rows, leaps, undirected := [][]string{{"before", "after", "change", "cell"}}, 0, 0
+	rows, improvements, undirected := [][]string{{"before", "after", "change", "cell"}}, 0, 0
 	for _, m := range d.Cells {
 		change := m.Change
 		if m.Before != nil && m.After != nil && *m.Before != 0 {
@@ -137,7 +137,7 @@ func diffText(d *compare.Difference, width int) string {
 			change = fmt.Sprintf("%+g%% %s", percent, change)
 		}
 		if m.Regression && m.Change == "better" {
-			change, leaps = change+", UNEXPECTED", leaps+1
+			change, improvements = change+", UNEXPECTED", improvements+1
 		} else if m.Regression {
 			change += ", REGRESSION"
 		}
@@ -163,8 +163,8 @@ func diffText(d *compare.Difference, width int) string {
 		}
 	}
 	text += fmt.Sprintf("%s unchanged, %d moved, %s", progress.Count(d.Same, "cell"), len(d.Cells), progress.Count(d.Regressions, "regression"))
-	if leaps > 0 {
-		text += fmt.Sprintf(" (%d for the better, which --allow-better accepts)", leaps)
+	if improvements > 0 {
+		text += fmt.Sprintf(" (%d for the better, which --allow-better accepts)", improvements)
 	}
 	if undirected > 0 {
 		text += fmt.Sprintf(" (%d in a metric whose direction its table does not state)", undirected)

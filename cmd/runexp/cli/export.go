@@ -25,7 +25,7 @@ func (a *app) exportCommand() *cobra.Command {
 			"Each experiment gets a folder, with the resolved experiment file and the files that it names.",
 		Args: cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.withPast(tables.Formats, func(p past) error {
+			return a.withStore(tables.Formats, func(p openStore) error {
 				run, r, err := p.read(args...)
 				if err != nil {
 					return err

@@ -40,7 +40,7 @@ func (a *app) gcCommand() *cobra.Command {
 			if c.Flags().Changed("keep") && policy.MaxRuns < 1 {
 				return errors.New("--keep must be at least 1; to forget every run, use --older-than 0")
 			}
-			return a.withPast(textOrJSON, func(p past) error {
+			return a.withStore(textOrJSON, func(p openStore) error {
 				gone, err := p.Collect(c.Context(), policy)
 				if err != nil {
 					return failed(err)

@@ -16,14 +16,14 @@ import (
 	"runexp/pipeline/history"
 )
 
-// A past is an open store with its runs.
-type past struct {
+// An openStore is a store with the list of its runs.
+type openStore struct {
 	*history.Store
 	runs []*pipeline.Run
 }
 
-// withPast calls work with the store, once --format is known to be one of formats.
-func (a *app) withPast(formats []string, work func(past) error) error {
+// withStore calls work with the store, once --format is known to be one of formats.
+func (a *app) withStore(formats []string, work func(openStore) error) error {
 	if err := a.allow(formats...); err != nil {
 		return err
 	}
@@ -38,13 +38,13 @@ func (a *app) withPast(formats []string, work func(past) error) error {
 	if err != nil {
 		return failed(err)
 	}
-	return work(past{store, runs})
+	return work(openStore{store, runs})
 }
 
 var textOrJSON = []string{"text", "json"}
 
 // read returns the run that the first of args names, or the last run, with its result.
-func (p past) read(args ...string) (*pipeline.Run, *result.Result, error) {
+func (p openStore) read(args ...string) (*pipeline.Run, *result.Result, error) {
 	run, err := history.Pick(p.runs, append(args, "last")[0])
 	if err != nil {
 		return nil, nil, err
@@ -69,7 +69,7 @@ func (a *app) historyCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "history [EXPERIMENT]", Short: "List past runs, newest first", Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			err := a.withPast(textOrJSON, func(p past) error {
+			err := a.withStore(textOrJSON, func(p openStore) error {
 				var runs []*pipeline.Run
 				for _, run := range slices.Backward(p.runs) {
 					if (limit <= 0 || len(runs) < limit) && (len(args) == 0 || slices.Contains(experimentsOf(run), args[0])) {
@@ -119,7 +119,7 @@ func (a *app) pinCommand(name, short string, pinned bool) *cobra.Command {
 	return &cobra.Command{
 		Use: name + " RUN...", Short: short, Args: cobra.MinimumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.withPast(textOrJSON, func(p past) (err error) {
+			return a.withStore(textOrJSON, func(p openStore) (err error) {
 				for _, text := range args {
 					run, unknown := history.Pick(p.runs, text)
 					if err = cmp.Or(err, unknown); err == nil {

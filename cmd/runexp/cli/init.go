@@ -17,8 +17,8 @@ import (
 	"runexp/experiments"
 )
 
-// starting holds the flags of init.
-type starting struct {
+// initFlags holds the flags of init.
+type initFlags struct {
 	readingFlags
 	output, inputs []string
 	to, record     string
@@ -27,7 +27,7 @@ type starting struct {
 }
 
 func (a *app) initCommand() *cobra.Command {
-	var s starting
+	var s initFlags
 	command := &cobra.Command{
 		Use: "init NAME|DATAFILE", Short: "Write a starter experiment", Args: cobra.ExactArgs(1),
 		Long: "Write a commented experiment that runs as it stands, as NAME.yaml in the working directory.\n\n" +
@@ -69,7 +69,7 @@ func (a *app) initCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) starter(c *cobra.Command, s *starting, name string) (string, error) {
+func (a *app) starter(c *cobra.Command, s *initFlags, name string) (string, error) {
 	info, err := os.Stat(name)
 	bare := strings.TrimSuffix(name, ".yaml")
 	if (err != nil || info.IsDir() || bare != name) && bare != "" && !strings.ContainsAny(bare, `./\`) {
@@ -96,7 +96,7 @@ func (a *app) starter(c *cobra.Command, s *starting, name string) (string, error
 	return written.Text, nil
 }
 
-func (s *starting) tellGuesses(out io.Writer) {
+func (s *initFlags) tellGuesses(out io.Writer) {
 	for _, guess := range s.guesses {
 		tell(out, "guessed: "+progress.Plain(guess))
 	}

@@ -67,14 +67,3 @@ func (a *app) predictCommand() *cobra.Command {
 
 // mostSteps is the limit of the stage forecast.
 const mostSteps = 10_000_000
-
-// check puts the flags in canonical form.
-func (r *readingFlags) check(c *cobra.Command) error {
-	if c.Flags().Changed("header") {
-		r.Header = &r.header
-	}
-	if err := r.Check(); err != nil {
-		return fmt.Errorf("--%w", err)
-	}
-	return nil
-}

@@ -22,7 +22,7 @@ func (a *app) reportCommand() *cobra.Command {
 		Long:  "Write a run, by default the last, as one HTML file that needs no network: its tables, figures, stages, trends and provenance.",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.withPast([]string{"text", "html"}, func(p past) error {
+			return a.withStore([]string{"text", "html"}, func(p openStore) error {
 				run, r, err := p.read(args...)
 				if err := cmp.Or(err, checkStyle(style)); err != nil {
 					return err

@@ -18,8 +18,8 @@ import (
 	"runexp/stages/tables"
 )
 
-// selecting adds the flags that run and plan share.
-func (a *app) selecting(c *cobra.Command, s *pipeline.Selection) {
+// addSelectionFlags adds the flags that run and plan share.
+func (a *app) addSelectionFlags(c *cobra.Command, s *pipeline.Selection) {
 	c.Flags().StringArrayVar(&s.Set, "set", nil, "replace a parameter, the values of an axis or a stage's option: `name=value`, name=a,b, name=1..5 or stage.option=value")
 	c.Flags().StringArrayVar(&s.Sweep, "sweep", nil, "turn a parameter or a stage's option into an axis: `name=a,b` or stage.option=a,b")
 	c.Flags().StringSliceVar(&s.Only, "only", nil, "run this `stage` alone, with all that it needs")
@@ -40,7 +40,7 @@ func (a *app) runCommand() *cobra.Command {
 		options   = pipeline.Options{Share: compute.Share}
 		quiet     bool
 		saving    saving
-		executing executing
+		executor  executorFlags
 	)
 	c := &cobra.Command{
 		Use:   "run EXPERIMENT...",
@@ -56,7 +56,7 @@ func (a *app) runCommand() *cobra.Command {
 				return errors.New("-j must be at least 1")
 			}
 			var err error
-			if options.Cluster, err = executing.cluster(c, func(err error) { tell(a.stderr, "warning: "+err.Error()) }); err != nil {
+			if options.Cluster, err = executor.cluster(c, func(err error) { tell(a.stderr, "warning: "+err.Error()) }); err != nil {
 				return err
 			}
 			plan, err := a.load(c.Context(), selection)
@@ -67,15 +67,16 @@ func (a *app) runCommand() *cobra.Command {
 			options.Dir, options.Observe = a.dir, display.Observe
 			options.Command, options.Version, options.Machine = commandLine(), version(), machine()
 			run, err := plan.Run(c.Context(), options)
-			if display.Close(); err != nil {
+			display.Close()
+			if err != nil {
 				return failed(err)
 			}
 			return a.conclude(run, saving, quiet)
 		},
 	}
-	a.selecting(c, &selection)
+	a.addSelectionFlags(c, &selection)
 	saving.flags(c)
-	executing.flags(c)
+	executor.flags(c)
 	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c

@@ -41,7 +41,7 @@ func (a *app) showCommand() *cobra.Command {
 				}
 				return a.showSaved(args[0], name, saving)
 			}
-			return a.withPast(tables.Formats, func(p past) error {
+			return a.withStore(tables.Formats, func(p openStore) error {
 				run, r, err := p.read(args...)
 				if err := cmp.Or(err, saving.check()); err != nil {
 					return err

@@ -32,7 +32,7 @@ type traced struct {
 	label string
 }
 
-func (a *app) trace(p past, run *pipeline.Run, name string, cell []string) error {
+func (a *app) trace(p openStore, run *pipeline.Run, name string, cell []string) error {
 	tasks, err := p.Tasks(run.ID)
 	if err := cmp.Or(failed(err), a.allow(textOrJSON...), unknownStage(run, tasks, name)); err != nil {
 		return err
@@ -101,7 +101,8 @@ func behind(tasks []pipeline.Task, name string, cell []string) ([]pipeline.Task,
 	}
 	for _, t := range slices.Backward(tasks) {
 		start := name == "" && !used[t.ID] || name != "" && isNamed(name, t.Experiment, t.Stage)
-		if needed[t.ID] = (needed[t.ID] || start) && agrees(t); needed[t.ID] {
+		needed[t.ID] = (needed[t.ID] || start) && agrees(t)
+		if needed[t.ID] {
 			for _, id := range t.Needs {
 				needed[id] = true
 			}

@@ -22,7 +22,7 @@ func (a *app) verifyCommand() *cobra.Command {
 			if rerun < 0 {
 				return errors.New("--rerun must not be negative")
 			}
-			return a.withPast(textOrJSON, func(p past) error {
+			return a.withStore(textOrJSON, func(p openStore) error {
 				results, damage, err := p.Verify(c.Context())
 				var again []*pipeline.Task
 				if err == nil && rerun > 0 {

@@ -63,7 +63,8 @@ func (d *Difference) explain(before, after *result.Origin, name func(string) str
 	for _, now := range after.Stages {
 		stage := qualified(name(now.Experiment), now.Name)
 		was, known := earlier[stage]
-		if delete(earlier, stage); !known {
+		delete(earlier, stage)
+		if !known {
 			cause("%s is a new stage", stage)
 			continue
 		}

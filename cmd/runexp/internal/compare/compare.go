@@ -20,7 +20,7 @@ const rounding = 1e-9
 type Rules struct {
 	// Tolerance, if not nil, is the relative change that is allowed, in place of the spread of the runs.
 	Tolerance *float64
-	// AllowBetter lets any improvement pass. Otherwise a leap is flagged too, as it may be a leak.
+	// AllowBetter lets any improvement pass. Otherwise a large one is flagged too, as it may be a leak.
 	AllowBetter bool
 }
 
@@ -53,8 +53,8 @@ func (m Move) Place() string {
 	return (&pipeline.Task{Stage: m.Table, At: m.At}).Label() + " " + m.Metric
 }
 
-// names returns what an experiment's name counts for. Two lone experiments are compared
-// whatever they are called, as an ablation is with its base.
+// names returns the key by which experiments are paired. If each result has one experiment, the two
+// are paired whatever they are called, as an ablation is with its base.
 func names(before, after *result.Result) func(string) string {
 	lone := func(r *result.Result) bool {
 		return !slices.ContainsFunc(r.Tables, func(t *tables.Table) bool { return t.Experiment != r.Tables[0].Experiment }) &&
@@ -84,7 +84,8 @@ func Results(before, after *result.Result, rules Rules) *Difference {
 	for _, t := range before.Tables {
 		for i := range t.Cells {
 			m, key := moveOf(t, &t.Cells[i])
-			if m.judge(&t.Cells[i], later[key], rules); m.Change == "" || t.Varying && m.Before != nil && m.After != nil {
+			m.judge(&t.Cells[i], later[key], rules)
+			if m.Change == "" || t.Varying && m.Before != nil && m.After != nil {
 				d.Same++
 			} else {
 				d.add(m)

@@ -71,8 +71,10 @@ func (b *bars) observe(name string, e pipeline.Event) {
 		}
 	case pipeline.Ended:
 		delete(s.running, t.ID)
-		if s.done++; t.Status == pipeline.Ran {
-			if s.ran++; len(s.reasons) < 2 && !slices.Contains(s.reasons, t.Reason) {
+		s.done++
+		if t.Status == pipeline.Ran {
+			s.ran++
+			if len(s.reasons) < 2 && !slices.Contains(s.reasons, t.Reason) {
 				s.reasons = append(s.reasons, t.Reason)
 			}
 		}

@@ -58,7 +58,9 @@ func trends(t *tables.Table, results []*result.Result) []trend {
 		for i, values := range past {
 			p := point{X: fmt.Sprintf("%.1f", trendMargin+float64(i*(trendWidth-2*trendMargin))/float64(len(past)-1)), Y: fmt.Sprint(trendHeight / 2)}
 			v := values[line.Cell]
-			if p.Gap, line.Last = v == nil, "none"; p.Gap {
+			p.Gap = v == nil
+			line.Last = "none"
+			if p.Gap {
 				pen = "M"
 			} else {
 				line.Last = fmt.Sprintf("%.4g", *v)

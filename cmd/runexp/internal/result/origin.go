@@ -101,11 +101,13 @@ func OriginOf(s *history.Store, run *pipeline.Run) (*Origin, error) {
 			return nil, err
 		}
 		stage := stages[name]
-		if stage.Tasks++; p == nil || t.Result == "" {
+		stage.Tasks++
+		if p == nil || t.Result == "" {
 			continue
 		}
 		stage.options.add(p.Options, math.MaxInt)
-		if stage.code.add(p.Code, 12); len(t.Needs) == 0 && !t.Requested() {
+		stage.code.add(p.Code, 12)
+		if len(t.Needs) == 0 && !t.Requested() {
 			stage.data.add(map[string]string{"": t.Result}, 12)
 		}
 		if !seen[t.Key] {

@@ -63,7 +63,7 @@ func (f File) channels(key int) (outputs, inputs []int, err error) {
 }
 
 // isCounter reports whether values are constant, or rise as a year or a row number does. A
-// step or two is an input.
+// column with only two or three levels may be a step input, and is no counter.
 func isCounter(values []float64) bool {
 	if !slices.IsSorted(values) {
 		return false
@@ -111,7 +111,7 @@ func (f File) leaks(outputs, inputs []int) (warnings []string) {
 	return warnings
 }
 
-// correlation returns the size of that of y(t) with u(t − shift), or NaN.
+// correlation returns |corr(y(t), u(t − shift))|, or NaN.
 func correlation(y, u []float64, shift int) float64 {
 	var a, b []float64
 	for t := max(shift, 0); t < min(len(y), len(u)+shift); t++ {

@@ -221,7 +221,8 @@ func (f File) gapOptions(outputs, inputs []int, skipped int) []option {
 	for _, i := range slices.Concat(outputs, inputs) {
 		c := f.Columns[i]
 		gaps, _, _, _ := c.Summary()
-		if gaps += skipped; gaps > 0 && slices.Contains(inputs, i) {
+		gaps += skipped
+		if gaps > 0 && slices.Contains(inputs, i) {
 			interpolate.Off, interpolate.Why = false, "an input has gaps, which a forecast cannot pass"
 		} else if 20*gaps > len(c.Values) {
 			interpolate.Off, interpolate.Why = false, "the output has so many gaps that few windows would be left without one"

@@ -33,8 +33,8 @@ func (f File) stackBy(column int) *stack {
 	return s
 }
 
-// findStack looks for the column that names the series of a stacked file. Its values must mend
-// times that repeat, or, where there are no times, come in blocks under a name such as id.
+// findStack looks for the column that names the series of a stacked file. Splitting by it must give
+// each series even times. Where there are no times, it must come in blocks under a name such as id.
 func (f File) findStack(channels []int) *stack {
 	if f.hasTimeline() {
 		return nil
