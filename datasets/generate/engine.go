@@ -94,7 +94,8 @@ type driver struct {
 
 // step returns the engine's load and speed, as shares of their highest.
 func (d *driver) step() (load, speed float64) {
-	if d.hold--; d.hold < 0 {
+	d.hold--
+	if d.hold < 0 {
 		d.hold, d.eagerness = 10+d.rng.IntN(30), 0.4+0.6*math.Pow(d.rng.Float64(), 4)
 		d.target = min(max(0.7*d.velocity+7+3*d.rng.NormFloat64(), 3), 33)
 		if d.rng.Float64() < 0.015 {

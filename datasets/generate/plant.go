@@ -26,7 +26,8 @@ func Simulate(ctx context.Context, p Plant, inputs []float64) ([]float64, error)
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if outputs[k] = p.Output(); math.IsNaN(outputs[k]) || math.IsInf(outputs[k], 0) {
+		outputs[k] = p.Output()
+		if math.IsNaN(outputs[k]) || math.IsInf(outputs[k], 0) {
 			return nil, fmt.Errorf("the plant's output is %g at sample %d: check its constants and the range of its input", outputs[k], k+1)
 		}
 		p.Step(u)

@@ -64,7 +64,8 @@ func (a *ARX) Fit(ctx context.Context, train forecast.Series) (forecast.Model, e
 	n, width := rows.X.Dims()
 	design := mat.NewDense(n, width+1, nil)
 	for i := range n {
-		design.RawRowView(i)[copy(design.RawRowView(i), rows.X.RawRowView(i))] = 1
+		copy(design.RawRowView(i), rows.X.RawRowView(i))
+		design.Set(i, width, 1) // the intercept
 	}
 	var (
 		svd               mat.SVD

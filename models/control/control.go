@@ -118,10 +118,10 @@ func (c *Controller) bias(ctx context.Context, past forecast.Series) (float64, e
 
 const (
 	gridPoints = 21
-	// valleys is the most local minima of the grid that are refined.
-	valleys = 3
-	// doublings bounds how far the search goes past an end that is no limit.
-	doublings = 8
+	// mostMinima is the most local minima of the grid that are refined.
+	mostMinima = 3
+	// mostDoublings bounds how far the search goes past an end that is no limit.
+	mostDoublings = 8
 )
 
 // search scans a grid, since the cost has several minima for a plant with several branches.
@@ -141,7 +141,7 @@ func (c *Controller) search(cost func(float64) float64, previous, tie float64) f
 		grid = append(grid, point{u, cost(u)})
 	}
 	for _, limit := range []*float64{c.High, c.Low} {
-		for n := len(grid); limit == nil && len(grid) < n+doublings && lowestIsLast(grid); {
+		for n := len(grid); limit == nil && len(grid) < n+mostDoublings && lowestIsLast(grid); {
 			last, before := grid[len(grid)-1].u, grid[len(grid)-2].u
 			u := last + 2*(last-before)
 			grid = append(grid, point{u, cost(u)})
@@ -158,7 +158,7 @@ func (c *Controller) search(cost func(float64) float64, previous, tie float64) f
 		return cmp.Or(cmp.Compare(grid[i].cost, grid[j].cost), cmp.Compare(math.Abs(grid[i].u-previous), math.Abs(grid[j].u-previous)))
 	})
 	best := point{low, math.Inf(1)}
-	for _, i := range lowest[:min(len(lowest), valleys)] {
+	for _, i := range lowest[:min(len(lowest), mostMinima)] {
 		p := refine(cost, grid[max(i-1, 0)].u, grid[i], grid[min(i+1, len(grid)-1)].u)
 		if p.cost < best.cost-tie || p.cost <= best.cost+tie && math.Abs(p.u-previous) < math.Abs(best.u-previous) {
 			best = p

@@ -74,8 +74,8 @@ type gaussian struct {
 func (o *RandomFeatures) start(ctx context.Context, rows narx.Rows, rng *rand.Rand) descent.Learner {
 	n, inputs := rows.X.Dims()
 	_, outputs := rows.Y.Dims()
-	// Independent weights each pay for their own precision. With more of them than rows,
-	// the bound is best where everything is noise.
+	// Each mean-field weight adds a term to the KL divergence. With more weights than rows, the
+	// ELBO is highest where everything is noise.
 	features := min(o.Features, max(n/2, 1))
 	if features < o.Features {
 		forecast.Warn(ctx, "features is %d, but there are only %d rows: %d frequencies are used, with two weights each", o.Features, n, features)
@@ -106,20 +106,20 @@ func (f *fourier) Parameters() []*tape.Matrix {
 }
 
 // sampler returns the moments of the last layer at a draw through the others, and the
-// divergence from the prior. Both last as long as the results of shared. The draw is of
+// KL divergence from the prior. Both last as long as the results of shared. The draw is of
 // each layer's output, which given its input is Gaussian.
 func (f *fourier) sampler(shared *tape.Tape, fixed bool, rng *rand.Rand) (func(*tape.Tape, *tape.Matrix) (mean, variance *tape.Matrix), *tape.Matrix) {
 	type scaled struct{ frequencies, mean, variance *tape.Matrix }
 	var layers []scaled
-	t, divergence := shared, shared.Full(1, 1, 0)
+	t, kl := shared, shared.Full(1, 1, 0)
 	for _, l := range f.Layers {
 		omega := l.Draw
 		q := l.Frequencies
 		if !fixed {
 			omega = t.Add(q.Mean, t.Times(t.Exp(0.5, q.LogVariance), l.Draw))
-			divergence = t.Add(divergence, t.Divergence(q.Mean, q.LogVariance))
+			kl = t.Add(kl, t.Divergence(q.Mean, q.LogVariance))
 		}
-		divergence = t.Add(divergence, t.Divergence(l.Weights.Mean, l.Weights.LogVariance))
+		kl = t.Add(kl, t.Divergence(l.Weights.Mean, l.Weights.LogVariance))
 		logPower := t.Add(l.LogVariance, t.Full(1, 1, -math.Log(float64(omega.Rows))))
 		layers = append(layers, scaled{
 			t.Times(omega, t.Transpose(t.Exp(-1, l.LogLength))),
@@ -136,14 +136,14 @@ func (f *fourier) sampler(shared *tape.Tape, fixed bool, rng *rand.Rand) (func(*
 			mean, variance = t.Mul(l.mean, features), t.Mul(l.variance, t.Square(features))
 		}
 		return mean, variance
-	}, divergence
+	}, kl
 }
 
 func (f *fourier) Loss(t *tape.Tape, b descent.Batch, rng *rand.Rand) *tape.Matrix {
-	sample, divergence := f.sampler(t, b.Step < f.fixedSteps, rng)
+	sample, kl := f.sampler(t, b.Step < f.fixedSteps, rng)
 	mean, variance := sample(t, b.X)
 	squares := t.Add(t.Square(t.AddScaled(mean, -1, b.Y)), variance)
-	return t.AddScaled(divergence, b.Weight(), t.Misfit(squares, t.Noise(f.RawNoise)))
+	return t.AddScaled(kl, b.Weight(), t.Misfit(squares, t.Noise(f.RawNoise)))
 }
 
 func (*fourier) Stepped() {}

@@ -113,14 +113,14 @@ func (v *variational) Parameters() []*tape.Matrix {
 	return all
 }
 
-// sampler returns a draw through the hidden layers, and their divergence from the prior.
+// sampler returns a draw through the hidden layers, and their KL divergence from the prior.
 // Both last as long as the results of shared.
 func (v *variational) sampler(shared *tape.Tape, rng *rand.Rand) (func(*tape.Tape, *tape.Matrix) *tape.Matrix, *tape.Matrix) {
 	var posteriors []sparse.Posterior
-	divergence := shared.Full(1, 1, 0)
+	kl := shared.Full(1, 1, 0)
 	for _, l := range v.Hidden {
 		q := l.Posterior(shared)
-		posteriors, divergence = append(posteriors, q), shared.Add(divergence, q.Divergence(shared))
+		posteriors, kl = append(posteriors, q), shared.Add(kl, q.Divergence(shared))
 	}
 	return func(t *tape.Tape, x *tape.Matrix) *tape.Matrix {
 		for i, q := range posteriors {
@@ -128,12 +128,12 @@ func (v *variational) sampler(shared *tape.Tape, rng *rand.Rand) (func(*tape.Tap
 			x = t.Draw(t.Add(mean, t.Mul(v.Hidden[i].Linear, x)), variance, rng)
 		}
 		return x
-	}, divergence
+	}, kl
 }
 
 func (v *variational) Loss(t *tape.Tape, b descent.Batch, rng *rand.Rand) *tape.Matrix {
-	sample, divergence := v.sampler(t, rng)
-	return t.Add(divergence, v.Last.Loss(t, sample(t, b.X), b.Y, b.Weight()))
+	sample, kl := v.sampler(t, rng)
+	return t.Add(kl, v.Last.Loss(t, sample(t, b.X), b.Y, b.Weight()))
 }
 
 func (v *variational) Stepped() { v.Last.Step(v.naturalStep) }

@@ -187,7 +187,8 @@ func steadySegments(s forecast.Series, band float64, shortest int) (found [][]in
 				if from == to {
 					low[c], high[c] = values[to-1], values[to-1]
 				}
-				if low[c], high[c] = min(low[c], values[from-1]), max(high[c], values[from-1]); !(high[c]-low[c] <= widths[c]) {
+				low[c], high[c] = min(low[c], values[from-1]), max(high[c], values[from-1])
+				if !(high[c]-low[c] <= widths[c]) {
 					break grow
 				}
 			}

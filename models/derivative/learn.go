@@ -117,7 +117,8 @@ func (g *GP) addPoints(ctx context.Context, learners []*learner, candidates narx
 		if added >= due {
 			due = added + added/4 + 1
 		}
-		if forecast.Progress(ctx, added, total); added == total || ctx.Err() != nil {
+		forecast.Progress(ctx, added, total)
+		if added == total || ctx.Err() != nil {
 			return ctx.Err()
 		}
 		k, err := worst(learners, candidates, open)

@@ -132,8 +132,8 @@ func (x *expectation) mean(gain, mean []float64, cov vec.Matrix) float64 {
 // A coupling is the work space for a pair of outputs, which may be the same one twice.
 type coupling struct {
 	smoother
-	scaled      vec.Matrix
-	less, whole []float64
+	scaled               vec.Matrix
+	timesExpm1, timesExp []float64
 }
 
 func newCoupling(uncertain int) *coupling {
@@ -167,18 +167,19 @@ func (c *coupling) prepare(x, other *expectation) {
 //	cov(φᵢ, φ′ⱼ) = q q′ [aᵢ aⱼ expm1(g) + (aᵢ gⱼ + aⱼ gᵢ + gᵢ gⱼ + gᵢⱼ) exp(g)]
 func (c *coupling) sum(x, y *expectation, cov, pairs vec.Matrix) (total float64) {
 	c.set(cov, x.Precisions, y.Precisions)
-	if c.prepare(x, y); x != y {
+	c.prepare(x, y)
+	if x != y {
 		c.prepare(y, x)
 	}
 	n, shared, sites := cov.Rows, (x.logDet+y.logDet-c.logDet)/2, len(y.Sites)
-	c.less, c.whole = slices.Grow(c.less[:0], sites)[:sites], slices.Grow(c.whole[:0], sites)[:sites]
+	c.timesExpm1, c.timesExp = slices.Grow(c.timesExpm1[:0], sites)[:sites], slices.Grow(c.timesExp[:0], sites)[:sites]
 	for i, a := range x.all {
 		s, first := a.site, 0
 		if pairs.Rows > 0 {
 			first = i
 		}
 		if i == 0 || x.all[i-1].site != s {
-			c.spread(x, y, s, y.all[first].site, shared)
+			c.setExponentials(x, y, s, y.all[first].site, shared)
 		}
 		for j := first; j < len(y.all); j++ {
 			b, gi, gj, gij := y.all[j], 0.0, 0.0, 0.0
@@ -196,25 +197,25 @@ func (c *coupling) sum(x, y *expectation, cov, pairs vec.Matrix) (total float64)
 			if pairs.Rows > 0 {
 				weight = pairs.Data[i*pairs.Stride+j]
 			}
-			total += weight * (x.a[i]*y.a[j]*c.less[t] + (x.a[i]*gj+y.a[j]*gi+gi*gj+gij)*c.whole[t])
+			total += weight * (x.a[i]*y.a[j]*c.timesExpm1[t] + (x.a[i]*gj+y.a[j]*gi+gi*gj+gij)*c.timesExp[t])
 		}
 	}
 	return total
 }
 
-// spread sets q q′ expm1(g) and q q′ exp(g) between site s of x and those of y from first on.
-func (c *coupling) spread(x, y *expectation, s, first int, shared float64) {
+// setExponentials sets q q′ expm1(g) and q q′ exp(g) between site s of x and those of y from first on.
+func (c *coupling) setExponentials(x, y *expectation, s, first int, shared float64) {
 	for t := first; t < len(y.Sites); t++ {
 		g, both := shared+x.r[s]+y.r[t], x.q[s]*y.q[t]
 		for d, v := range x.joint.Row(s) {
 			g += v * y.p.At(t, d)
 		}
 		if g < 1 {
-			c.less[t] = both * math.Expm1(g)
-			c.whole[t] = both + c.less[t]
+			c.timesExpm1[t] = both * math.Expm1(g)
+			c.timesExp[t] = both + c.timesExpm1[t]
 		} else { // q q′ may have underflowed
-			c.whole[t] = math.Exp(x.logQ[s] + y.logQ[t] + g)
-			c.less[t] = c.whole[t] - both
+			c.timesExp[t] = math.Exp(x.logQ[s] + y.logQ[t] + g)
+			c.timesExpm1[t] = c.timesExp[t] - both
 		}
 	}
 }

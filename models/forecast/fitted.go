@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// runaway is the distance from the training mean, in training standard deviations,
+// divergenceLimit is the distance from the training mean, in training standard deviations,
 // beyond which a simulation counts as diverged.
-const runaway = 1e3
+const divergenceLimit = 1e3
 
 // Fitted is a Model with the scaling of its training part. It takes and gives the
 // data's units, leaves out constant channels, and notices divergence.
@@ -142,7 +142,7 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 	}
 	out := toData(f.Outputs, scaled, q.Steps)
 	markDivergence(out, func(c int, mean float64) bool {
-		return math.Abs(mean-f.Outputs[c].Centre) <= runaway*f.Outputs[c].Spread
+		return math.Abs(mean-f.Outputs[c].Centre) <= divergenceLimit*f.Outputs[c].Spread
 	})
 	if f.Marginal != (Marginal{}) {
 		f.Marginal.undo(out)
@@ -210,7 +210,8 @@ func markDivergence(out *Forecast, inRange func(output int, mean float64) bool) 
 			}
 		}
 	}
-	if out.Diverged = first < steps; !out.Diverged {
+	out.Diverged = first < steps
+	if !out.Diverged {
 		return
 	}
 	out.Covariance, out.Paths, out.Traces = nil, nil, nil

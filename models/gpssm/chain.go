@@ -79,13 +79,14 @@ func (c *chain) step(ctx context.Context) (draw, error) {
 	c.metropolis()
 	a, q := c.current.draw(c.rng)
 	d := draw{Weights: a.Data, Process: q.Data, Noise: drawNoise(c.outputs, c.path, c.rng)}
-	if c.steps++; c.steps == 1 {
+	c.steps++
+	if c.steps == 1 {
 		// The first path is the outputs themselves, which would say that they have no noise.
 		for i := range d.Noise {
 			d.Noise[i] = q.At(i, i)
 		}
 	}
-	return d, c.sweeper.sweep(ctx, d.system(c.basis, c.inputs, c.sweeper.cloud.Cols), c.outputs, c.path, true, c.rng)
+	return d, c.sweeper.sweep(ctx, d.system(c.basis, c.inputs, c.sweeper.particles.Cols), c.outputs, c.path, true, c.rng)
 }
 
 // metropolis takes a random-walk step in the hyperparameters of the states or, by turns,

@@ -71,7 +71,7 @@ func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 			if r.Origin == 0 {
 				x.Data[i] = rng.NormFloat64()
 			} else {
-				x.Data[i] = filter.cloud.At((r.Origin-1)*s.States+i/n, i%n%filterParticles)
+				x.Data[i] = filter.particles.At((r.Origin-1)*s.States+i/n, i%n%filterParticles)
 			}
 		}
 		paths, err := d.system(m.Basis, inputs, n).simulate(ctx, x, r.Origin, q.Steps, rng)

@@ -79,8 +79,8 @@ func (p *proposal) condition(logWeights []float64, means vec.Matrix, outputs [][
 	}
 }
 
-// reach gives the log density of the state x under each column of means, up to a constant.
-func (p *proposal) reach(logWeights []float64, means vec.Matrix, x, spare []float64) {
+// logTransition gives the log density of the state x under each column of means, up to a constant.
+func (p *proposal) logTransition(logWeights []float64, means vec.Matrix, x, spare []float64) {
 	for i := range logWeights {
 		logWeights[i] = 0
 		for d := range x {
@@ -118,9 +118,9 @@ func pick(sums []float64, rng *rand.Rand) int {
 
 // A sweeper is a fully adapted particle filter, so its particles have equal weights.
 type sweeper struct {
-	// cloud has the particles of each sample in turn as columns, and parents their ancestors.
-	cloud   vec.Matrix
-	parents []int32
+	// particles has the particles of each sample in turn as columns, and parents their ancestors.
+	particles vec.Matrix
+	parents   []int32
 }
 
 func newSweeper(states, samples, particles int) *sweeper {
@@ -132,8 +132,8 @@ func newSweeper(states, samples, particles int) *sweeper {
 // That is particle Gibbs with ancestor sampling (Lindsten, Jordan and Schön, 2014), which
 // leaves the posterior of the path invariant.
 func (w *sweeper) sweep(ctx context.Context, s system, outputs [][]float64, path vec.Matrix, conditional bool, rng *rand.Rand) error {
-	states, n := path.Rows, w.cloud.Cols
-	at := func(t int) vec.Matrix { return w.cloud.Slice(t*states, (t+1)*states, 0, n) }
+	states, n := path.Rows, w.particles.Cols
+	at := func(t int) vec.Matrix { return w.particles.Slice(t*states, (t+1)*states, 0, n) }
 	means, weights, measured := vec.New(states, n), make([]float64, n), make([]bool, len(outputs))
 	kept, spare := make([]float64, states), make([]float64, states)
 	var p *proposal
@@ -159,7 +159,7 @@ func (w *sweeper) sweep(ctx context.Context, s system, outputs [][]float64, path
 				kept[d] = path.At(d, t)
 				x.Set(d, free, kept[d])
 			}
-			p.reach(weights, means, kept, spare)
+			p.logTransition(weights, means, kept, spare)
 			accumulate(weights)
 			parents[free] = int32(pick(weights, rng))
 		}
@@ -176,7 +176,7 @@ func (w *sweeper) sweep(ctx context.Context, s system, outputs [][]float64, path
 	}
 	for t, i := path.Cols-1, rng.IntN(n); t >= 0; t, i = t-1, int(w.parents[t*n+i]) {
 		for d := range states {
-			path.Set(d, t, w.cloud.At(t*states+d, i))
+			path.Set(d, t, w.particles.At(t*states+d, i))
 		}
 	}
 	return nil

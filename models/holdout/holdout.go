@@ -49,13 +49,14 @@ func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, tra
 	}
 	cut := cutAt(train, s.Validation)
 	j := judge{plan: plan, train: train, cut: cut, pieces: pieces(train, cut, plan.History, s.ValidationHorizon), least: math.Inf(1)}
-	if unfit := j.unfit(); s.Validation == 0 || unfit != "" {
+	reason := j.whyUnusable()
+	if s.Validation == 0 || reason != "" {
 		m, err := run(ctx, train, training, func(done int, _ func() (forecast.Model, error)) bool {
 			forecast.Progress(ctx, done, plan.Iterations)
 			return true
 		})
 		if s.Validation > 0 && err == nil {
-			forecast.Warn(ctx, "training is not stopped early, because %s; validation: 0 asks for that", unfit)
+			forecast.Warn(ctx, "training is not stopped early, because %s; validation: 0 asks for that", reason)
 		}
 		return m, err
 	}
@@ -63,7 +64,7 @@ func (s Stopping) Fit(ctx context.Context, train forecast.Series, plan Plan, tra
 	trial := ctx
 	if s.Refit {
 		// The second pass gives the warnings, about the whole training part.
-		total, trial = 2*total, forecast.Observe(ctx, deaf{})
+		total, trial = 2*total, forecast.Observe(ctx, silentObserver{})
 	}
 	last, err := run(trial, train.Slice(0, cut), training, func(done int, snapshot func() (forecast.Model, error)) bool {
 		forecast.Progress(ctx, done, total)
@@ -110,7 +111,7 @@ func run(ctx context.Context, part forecast.Series, training Training, watch Wat
 	return m, err
 }
 
-type deaf struct{}
+type silentObserver struct{}
 
-func (deaf) Warn(string)       {}
-func (deaf) Progress(int, int) {}
+func (silentObserver) Warn(string)       {}
+func (silentObserver) Progress(int, int) {}

@@ -33,7 +33,8 @@ func pieces(s forecast.Series, cut, history, horizon int) []piece {
 		} else if t >= cut && whole >= history && complete && !filled(s, t-1) {
 			all, open = append(all, piece{t, 1}), true
 		}
-		if whole++; !complete {
+		whole++
+		if !complete {
 			whole = 0
 		}
 	}
@@ -65,8 +66,8 @@ type judge struct {
 	err   error
 }
 
-// unfit says why the validation segment cannot judge a fit, or is empty if it can.
-func (j *judge) unfit() string {
+// whyUnusable says why the validation segment cannot judge a fit, or is empty if it can.
+func (j *judge) whyUnusable() string {
 	held := j.train.Len() - j.cut
 	switch {
 	case j.cut < j.plan.History+fewestRows:
@@ -108,8 +109,8 @@ func (j *judge) consider(ctx context.Context, m forecast.Model, done int) {
 		}
 		for c, truth := range j.train.Slice(p.origin, p.origin+p.steps).Outputs {
 			for t, y := range truth {
-				if diverged := !(f.Variance[c][t] > 0); diverged {
-					return
+				if !(f.Variance[c][t] > 0) {
+					return // it diverged
 				}
 				e := y - f.Mean[c][t]
 				if !math.IsNaN(y) && !filled(j.train, p.origin+t) {

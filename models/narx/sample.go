@@ -25,7 +25,7 @@ func (s *simulation) sample(ctx context.Context) (*forecast.Forecast, error) {
 		x.SetRow(k, s.start)
 	}
 	if q.StartCovariance != nil && s.own > 0 {
-		scatter(x, q.StartCovariance, rng)
+		addGaussian(x, q.StartCovariance, rng)
 	}
 	for step := range q.Steps {
 		if err := ctx.Err(); err != nil {
@@ -54,9 +54,9 @@ func (s *simulation) sample(ctx context.Context) (*forecast.Forecast, error) {
 	return forecast.FromPaths(paths), nil
 }
 
-// scatter adds a draw from N(0, cov) to the head of each row of x. It goes by the
+// addGaussian adds a draw from N(0, cov) to the head of each row of x. It goes by the
 // eigenvectors, because cov may be singular.
-func scatter(x *mat.Dense, cov [][]float64, rng *rand.Rand) {
+func addGaussian(x *mat.Dense, cov [][]float64, rng *rand.Rand) {
 	var eigen mat.EigenSym
 	var vectors mat.Dense
 	if !eigen.Factorize(mat.NewSymDense(len(cov), slices.Concat(cov...)), true) {

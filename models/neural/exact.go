@@ -44,7 +44,8 @@ func (g *exactGP) condition(n int, batches iter.Seq2[*tape.Matrix, *tape.Matrix]
 		vec.Copy(g.Targets.View().Slice(0, y.Rows, at, at+x.Cols), y.View())
 		at += x.Cols
 	}
-	if g.once.Do(g.factor); len(g.factors) < g.Targets.Rows {
+	g.once.Do(g.factor)
+	if len(g.factors) < g.Targets.Rows {
 		return errors.New("the covariance of the training rows is not positive definite")
 	}
 	return nil

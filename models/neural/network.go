@@ -61,15 +61,15 @@ func (n Network) newEncoder(gated bool, outputs, inputs int, rng *rand.Rand) enc
 		width = n.Units
 	}
 	if len(e.Sources) <= 2 {
-		spread(e.Weights[0], n.Units, rng)
+		nguyenWidrow(e.Weights[0], n.Units, rng)
 	}
 	return e
 }
 
-// spread makes every other unit steep, each at its own place in the range of the scaled
+// nguyenWidrow makes every other unit steep, each at its own place in the range of the scaled
 // inputs, after Nguyen and Widrow. From Keras's start, a network on one or two numbers is
 // almost linear, and does not find a function with several turns.
-func spread(w *tape.Matrix, units int, rng *rand.Rand) {
+func nguyenWidrow(w *tape.Matrix, units int, rng *rand.Rand) {
 	const slope, reach = 4, 2
 	for i := 0; i < w.Rows; i += 2 {
 		row := w.Row(i)[units:]

@@ -115,7 +115,8 @@ func (p *problem) addWindows(s statespace.Structure, record forecast.Series, sta
 		if whole >= statespace.History(s) && measured && driven[t] > 0 {
 			p.windows = append(p.windows, window{start + t, min(driven[t], p.options.Window)})
 		}
-		if whole++; !measured || !statespace.Whole(record.Inputs, t) {
+		whole++
+		if !measured || !statespace.Whole(record.Inputs, t) {
 			whole = 0
 		}
 		for _, y := range record.Outputs {
@@ -126,7 +127,7 @@ func (p *problem) addWindows(s statespace.Structure, record forecast.Series, sta
 	}
 }
 
-// Loss is the negative evidence lower bound, estimated on random windows:
+// Loss is the negative evidence lower bound (ELBO), estimated on random windows:
 //
 //	KL(q(v) ‖ p(v)) − Σₜ E log N(y(t) | the first states of x(t), σ²)
 func (p *problem) Loss(t *tape.Tape, iteration int, rng *rand.Rand) *tape.Matrix {

@@ -50,14 +50,14 @@ type Problem interface {
 	Snapshot() (forecast.Model, error)
 }
 
-// Fit solves the problem that pose sets for train or, under validation, for its first
+// Fit solves the problem that newProblem makes for train or, under validation, for its first
 // part. The plan's Iterations are the Schedule's.
 func Fit(ctx context.Context, s Schedule, train forecast.Series, plan holdout.Plan,
-	pose func(context.Context, forecast.Series) (Problem, error),
+	newProblem func(context.Context, forecast.Series) (Problem, error),
 ) (forecast.Model, error) {
 	plan.Iterations = s.Iterations
 	return s.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
-		p, err := pose(ctx, part)
+		p, err := newProblem(ctx, part)
 		if err != nil {
 			return nil, err
 		}
@@ -79,7 +79,8 @@ func (s Schedule) descend(ctx context.Context, p Problem, rng *rand.Rand, watch 
 		if value := loss.Data[0]; math.IsNaN(value) || math.IsInf(value, 0) {
 			return nil, s.breakdown("loss", step)
 		}
-		if t.Backward(loss); !adam.Step(s.LearningRate) {
+		t.Backward(loss)
+		if !adam.Step(s.LearningRate) {
 			return nil, s.breakdown("gradient", step)
 		}
 		p.Stepped()

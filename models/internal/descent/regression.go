@@ -86,7 +86,7 @@ func Learn(ctx context.Context, r Regression, train forecast.Series,
 		history = max(history, r.InputDelay+lags-1)
 	}
 	plan := holdout.Plan{History: history, Method: forecast.MonteCarlo, Samples: 16, Seed: r.Seed}
-	unseen := map[int][]float64{}
+	validationMSE := map[int][]float64{}
 	return Fit(ctx, r.Schedule, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
 		rows, err := r.Rows(ctx, part)
 		if err != nil {
@@ -97,7 +97,7 @@ func Learn(ctx context.Context, r Regression, train forecast.Series,
 		// Without a validation segment this fails, and leaves no rows.
 		held, _ := r.Rows(context.Background(), train.Slice(part.Len()-history, train.Len()))
 		return &batches{
-			held: held, unseen: unseen,
+			held: held, validationMSE: validationMSE,
 			Learner: start(ctx, rows, forecast.Stream(r.Seed, "start")),
 			window:  r.Window, rows: rows, size: BatchSize(r, n), order: forecast.Stream(r.Seed, "batches"),
 		}, nil
@@ -115,9 +115,9 @@ type batches struct {
 	queue  []int
 	done   int
 	// held are the rows of the validation segment. The mean squared errors on them are kept
-	// in unseen, by the number of steps done, for the fit to the whole training part to use.
-	held   narx.Rows
-	unseen map[int][]float64
+	// in validationMSE, by the number of steps done, for the fit to the whole training part to use.
+	held          narx.Rows
+	validationMSE map[int][]float64
 }
 
 func (b *batches) Loss(t *tape.Tape, step int, rng *rand.Rand) *tape.Matrix {
@@ -137,10 +137,10 @@ func (b *batches) Snapshot() (forecast.Model, error) {
 	}
 	if d, ok := r.(Deterministic); ok {
 		if b.held.X != nil {
-			b.unseen[b.done] = meanSquares(d, b.held)
+			b.validationMSE[b.done] = meanSquares(d, b.held)
 		}
 		noise := meanSquares(d, b.rows)
-		for c, v := range b.unseen[b.done] {
+		for c, v := range b.validationMSE[b.done] {
 			noise[c] = max(noise[c], v)
 		}
 		d.SetNoise(noise)
@@ -171,7 +171,8 @@ func Mapped(t *tape.Tape, rows narx.Rows, f func(*tape.Tape, *tape.Matrix) *tape
 			if len(picked) < size && row < n-1 {
 				continue
 			}
-			if t.Reset(); !yield(f(t, Columns(t, rows.X, picked)), Columns(t, rows.Y, picked)) {
+			t.Reset()
+			if !yield(f(t, Columns(t, rows.X, picked)), Columns(t, rows.Y, picked)) {
 				return
 			}
 			picked = picked[:0]

@@ -143,7 +143,8 @@ func estimate(z, x *mat.Dense, y []float64) (weights, covariance []float64) {
 		return nil, nil
 	}
 	svd.UTo(&q)
-	if a.Mul(q.T(), x); inverse.Inverse(&a) != nil {
+	a.Mul(q.T(), x)
+	if inverse.Inverse(&a) != nil {
 		return nil, nil
 	}
 	b.Mul(q.T(), column(y))
@@ -161,7 +162,7 @@ func (p *problem) simulate(weights [][]float64) *mat.Dense {
 	if p.own == 0 {
 		return z
 	}
-	rule := p.stable(weights)
+	stabilised := p.stable(weights)
 	for t, age := range p.age {
 		lags := z.RawRowView(t)[1 : 1+p.own]
 		if age == 0 {
@@ -170,7 +171,7 @@ func (p *problem) simulate(weights [][]float64) *mat.Dense {
 		before := z.RawRowView(t - 1)[1:]
 		copy(lags[e:], before)
 		for a := range e {
-			lags[a] = floats.Dot(rule[a], before)
+			lags[a] = floats.Dot(stabilised[a], before)
 		}
 	}
 	return z
@@ -179,31 +180,31 @@ func (p *problem) simulate(weights [][]float64) *mat.Dense {
 // stable returns the weights of the next outputs on the regressors, with the poles drawn
 // inside the unit circle if need be: instruments must stay bounded, but need not be exact.
 func (p *problem) stable(weights [][]float64) [][]float64 {
-	const edge = 0.999
+	const mostRadius = 0.999
 	e, companion := len(weights), mat.NewDense(p.own, p.own, nil)
-	rule := make([][]float64, e)
-	for a := range rule {
-		rule[a] = slices.Clone(weights[a][1:])
+	stabilised := make([][]float64, e)
+	for a := range stabilised {
+		stabilised[a] = slices.Clone(weights[a][1:])
 		if p.difference {
-			rule[a][a]++
+			stabilised[a][a]++
 		}
-		companion.SetRow(a, rule[a][:p.own])
+		companion.SetRow(a, stabilised[a][:p.own])
 	}
 	for i := e; i < p.own; i++ {
 		companion.Set(i, i-e, 1)
 	}
-	radius := edge
+	radius := mostRadius
 	if eigen := new(mat.Eigen); eigen.Factorize(companion, mat.EigenNone) {
 		for _, pole := range eigen.Values(nil) {
 			radius = max(radius, cmplx.Abs(pole))
 		}
 	}
-	for a := range rule {
+	for a := range stabilised {
 		for i := range p.own {
-			rule[a][i] *= math.Pow(edge/radius/max(radius, 1), float64(i/e+1))
+			stabilised[a][i] *= math.Pow(mostRadius/radius/max(radius, 1), float64(i/e+1))
 		}
 	}
-	return rule
+	return stabilised
 }
 
 // noiseFilter returns l such that e(t) − Σ lᵢ e(t−i) is nearly white. It is zero for errors

@@ -34,7 +34,8 @@ const evaluationsPerStep = 10
 // that fails ends the descent and is no error.
 func LBFGS(ctx context.Context, f Objective, start []float64, s Settings) (best []float64, value float64, err error) {
 	d := &descent{ctx: ctx, objective: f, settings: s, grad: make([]float64, len(start)), bestValue: math.Inf(1)}
-	if d.evaluate(start); d.err == nil && d.best == nil {
+	d.evaluate(start)
+	if d.err == nil && d.best == nil {
 		d.err = ErrStart
 	}
 	if d.err == nil && s.Iterations > 0 && len(start) > 0 {

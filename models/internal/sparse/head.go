@@ -37,23 +37,23 @@ func (h *Head) Parameters() []*tape.Matrix { return append(h.Prior.Parameters(),
 // Noise returns each output's noise variance.
 func (h *Head) Noise() []float64 { return tape.Variances(h.RawNoise) }
 
-// Loss returns the negative evidence lower bound, for a batch with the given weight.
+// Loss returns the negative evidence lower bound (ELBO), for a batch with the given weight.
 func (h *Head) Loss(t *tape.Tape, x, y *tape.Matrix, weight float64) *tape.Matrix {
 	q := h.Posterior(t)
 	h.projection, h.targets, h.weight = q.Project(t, x), y, weight
-	return h.bound(t, q)
+	return h.negativeELBO(t, q)
 }
 
-// Collapsed returns the negative of Titsias's bound on a batch. That is Loss at the best
+// Collapsed returns the negative of Titsias's collapsed ELBO on a batch. That is Loss at the best
 // posterior, and has the same gradient, since the posterior's own is zero there.
 func (h *Head) Collapsed(t *tape.Tape, x, y *tape.Matrix) *tape.Matrix {
 	basis := h.Basis(t)
 	h.projection, h.targets, h.weight = basis.Project(t, x), y, 1
 	h.Step(1)
-	return h.bound(t, Posterior{basis, h.Mean, t.Triangles(h.Root, h.Mean.Cols)})
+	return h.negativeELBO(t, Posterior{basis, h.Mean, t.Triangles(h.Root, h.Mean.Cols)})
 }
 
-func (h *Head) bound(t *tape.Tape, q Posterior) *tape.Matrix {
+func (h *Head) negativeELBO(t *tape.Tape, q Posterior) *tape.Matrix {
 	mean, variance := q.Marginals(t, h.projection)
 	squares := t.Add(t.Square(t.AddScaled(mean, -1, h.targets)), variance)
 	return t.AddScaled(q.Divergence(t), h.weight, t.Misfit(squares, t.Noise(h.RawNoise)))
@@ -119,7 +119,8 @@ func (h *Head) solve() bool {
 	for c, p := range h.precision {
 		vec.Copy(u, p)
 		vec.Mirror(u)
-		if slices.Reverse(u.Data); !vec.Cholesky(u) {
+		slices.Reverse(u.Data)
+		if !vec.Cholesky(u) {
 			return false
 		}
 		clear(root.Data)

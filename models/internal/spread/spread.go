@@ -11,14 +11,15 @@ import (
 // Octave numbers the steps 0, 1, 2–3, 4–7, and so on.
 func Octave(step int) int { return bits.Len(uint(step)) }
 
-// Rising returns the non-decreasing sequence nearest to the means sums/counts: at each
-// place, the greatest over earlier starts of the least mean of a run from there.
+// Rising is isotonic regression: the non-decreasing sequence nearest to the means sums/counts. It is, at
+// each place, the greatest over earlier starts of the least mean of a run from there.
 func Rising(sums, counts []float64, floor float64) []float64 {
 	fit, level := make([]float64, len(sums)), floor
 	for i := range fit {
 		sum, count, least := 0.0, 0.0, math.Inf(1)
 		for j := i; j < len(sums); j++ {
-			if sum, count = sum+sums[j], count+counts[j]; count > 0 {
+			sum, count = sum+sums[j], count+counts[j]
+			if count > 0 {
 				least = min(least, sum/count)
 			}
 		}
@@ -30,8 +31,8 @@ func Rising(sums, counts []float64, floor float64) []float64 {
 	return fit
 }
 
-// Pool returns the mean and the variance of values, which it overwrites. The outer
-// quarters are first drawn in, so that a member that runs away spoils nothing.
+// Pool returns the winsorised mean and variance of values, which it overwrites. Clipping them to
+// their quartiles keeps a member that diverges from spoiling the result.
 func Pool(values []float64) (mean, variance float64) {
 	slices.Sort(values)
 	n := len(values)

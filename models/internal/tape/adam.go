@@ -51,7 +51,8 @@ func (a *Adam) Step(rate float64) bool {
 	for _, p := range a.parameters {
 		norm += vec.Dot(p.grad, p.grad)
 	}
-	if norm = math.Sqrt(norm); math.IsNaN(norm) || math.IsInf(norm, 0) {
+	norm = math.Sqrt(norm)
+	if math.IsNaN(norm) || math.IsInf(norm, 0) {
 		return false
 	}
 	clip := 1.0
