@@ -60,10 +60,10 @@ params:
   checkpoints: [25, 50, 75, 100]
 
   # The DRGPs keep σ and s fixed throughout.
-  spectral: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, fixed: $setting.fixed, pseudo_inputs: $setting.pseudo_inputs}
+  spectral: {name: $model.name, lengthscales: $model.tried.start, iterations: 100, first_stage: 1, fixed: $model.tried.fixed, pseudo_inputs: $model.tried.pseudo_inputs}
   nystrom:
     {name: drgp-nystrom, lengthscales: $start, noise_variance: 0.01, iterations: 100, fixed: [noise, signal], first_stage: 0.66, staged: $setting.staged, validation: 0}
-  spectral_narx: {name: $model.name, lengthscales: $start, iterations: 100, first_stage: 1, staged: $setting.staged}
+  spectral_narx: {name: $model.name, lengthscales: $model.tried.start, iterations: 100, first_stage: 1, staged: $setting.staged}
   narx: {name: $model.name, start: $start, positive: softplus, restarts: 0, prior: false, iterations: 100, noise_variance: $setting.variance}
   network: {name: $model.name, units: $setting}
   deep: {name: $model.name, layers: $setting}
@@ -118,14 +118,19 @@ sweep:
   # its propagation method, and a label for its fits on validation data.
   model:
     drgp-vss: &spectral
-      {fit: $spectral, settings: $grid.points, starts: $grid.starts, stops: $grid.stops.spectral, checkpoints: $checkpoints, method: exact, purpose: stopping}
+      fit: $spectral
+      tried: {start: $start, fixed: $setting.fixed, pseudo_inputs: $setting.pseudo_inputs}
+      settings: $grid.points
+      starts: $grid.starts
+      stops: $grid.stops.spectral
+      checkpoints: $checkpoints
+      method: exact
+      purpose: stopping
     drgp-vss-ip: {<<: *spectral, settings: $grid.inducing_points}
     drgp-ss: *spectral
     drgp-ss-ip: {<<: *spectral, settings: $grid.inducing_points}
     drgp-nystrom: {<<: *spectral, fit: $nystrom, settings: $grid.pseudo_inputs, stops: $grid.stops.others}
-    # These have no start or stop. The one null refers to the other, so that chosen can gather both.
-    gp-lstm: &network
-      {fit: $network, settings: $dataset.grid.widths, starts: [null], stops: [$start], checkpoints: null, method: naive, purpose: validation}
+    gp-lstm: &network {fit: $network, settings: $dataset.grid.widths, method: naive}
     lstm: *network
     rnn: *network
     dgp-ds: {<<: *network, fit: $deep, settings: $dataset.grid.depths}
@@ -144,6 +149,10 @@ sweep:
   start: $model.starts
   stop: $model.stops
   run: $dataset.grid.runs
+
+# A row need have no start or stop. The one null refers to the other, so that chosen can gather both.
+defaults:
+  model: {starts: [null], stops: [$start], checkpoints: null, purpose: validation, tried: {start: range, fixed: $dataset.fixed, pseudo_inputs: subset}}
 
 exclude:
   - {dataset: [power-load, damper, ballbeam, dryer], recurrent: false}

@@ -60,13 +60,14 @@ func (r *Runner) Schema() ([]byte, error) {
 		"title":   "runexp experiment", "type": "object", "additionalProperties": false,
 		"$defs": object{"free": options.Free},
 		"properties": object{
-			"title":   described("shown above the tables", "string", "number"),
-			"extends": described("a file or a shipped experiment to start from", "string"),
-			"include": described("other experiments to run as well: names, or records of experiment and set", "array", "string", "object"),
-			"params":  described("named values, which --set can change", "object"),
-			"sweep":   described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
-			"exclude": described("combinations of axis values to leave out", "array", "object"),
-			"stages":  stages,
+			"title":    described("shown above the tables", "string", "number"),
+			"extends":  described("a file or a shipped experiment to start from", "string"),
+			"include":  described("other experiments to run as well: names, or records of experiment and set", "array", "string", "object"),
+			"params":   described("named values, which --set can change", "object"),
+			"sweep":    described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
+			"defaults": described("for each axis, the fields of a record that gives none of its own", "object"),
+			"exclude":  described("combinations of axis values to leave out", "array", "object"),
+			"stages":   stages,
 		},
 	}, "", " ")
 }

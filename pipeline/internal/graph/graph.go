@@ -116,11 +116,15 @@ func Build(doc *spec.Document, kinds []*stage.Kind) (*Graph, error) {
 // declare gives every name its meaning, and returns the stages in the file's order.
 func (g *Graph) declare(kinds []*stage.Kind) ([]*Stage, error) {
 	params, sweep, stages := g.Document.Root.Get("params"), g.Document.Root.Get("sweep"), g.Document.Root.Get("stages")
+	defaults := g.Document.Root.Get("defaults")
+	if err := g.checkDefaults(defaults); err != nil {
+		return nil, err
+	}
 	for i, name := range params.Names() {
 		g.params[name] = params.Items[i]
 	}
 	for i, name := range sweep.Names() {
-		g.axes[name] = &axis{name: name, key: sweep.Keys[i], written: sweep.Items[i]}
+		g.axes[name] = &axis{name: name, key: sweep.Keys[i], written: withDefaults(sweep.Items[i], defaults.Get(name))}
 	}
 	var (
 		mistakes value.Mistakes

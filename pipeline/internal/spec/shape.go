@@ -12,7 +12,7 @@ import (
 
 // The keys of an experiment and of a stage.
 var (
-	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "exclude", "stages"}
+	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "defaults", "exclude", "stages"}
 	StageKeys = []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "timeout", "retries", "resources", "export"}
 )
 
