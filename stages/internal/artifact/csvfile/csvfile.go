@@ -131,6 +131,9 @@ func Open(name string, data []byte) *Reader {
 
 // Column returns the place of a column, whatever its case, or −1.
 func (r *Reader) Column(name string) int {
+	if exact := slices.Index(r.Header, name); exact >= 0 {
+		return exact
+	}
 	return slices.IndexFunc(r.Header, func(h string) bool { return strings.EqualFold(h, name) })
 }
 
@@ -199,6 +202,9 @@ func (r *Reader) Number(column int) float64 {
 func (r *Reader) Int(column, least, absent int) int {
 	if column < 0 {
 		return absent
+	}
+	if n, err := strconv.Atoi(r.row[column]); err == nil && least <= n && n <= 1e9 {
+		return n
 	}
 	x := r.Number(column)
 	if x != math.Trunc(x) || x < float64(least) || x > 1e9 {
