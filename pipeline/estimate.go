@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/internal/spec"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/timing"
 )
@@ -48,11 +49,11 @@ func (e *experiment) estimate(s *graph.Stage, preview StagePreview, timings []st
 	return out
 }
 
-// shipped names the shipped experiment that e is or extends, if any, and says whether e differs from it.
-func (e *experiment) shipped() (name string, altered bool) {
-	for doc := e.Document; doc != nil; doc = doc.Base {
+// shippedBase names the shipped experiment that top is or extends, if any, and says whether top differs from it.
+func shippedBase(top *spec.Document) (name string, altered bool) {
+	for doc := top; doc != nil; doc = doc.Base {
 		if doc.Source != nil && doc.Source.FS != nil {
-			return strings.TrimSuffix(doc.Source.Name, ".yaml"), doc != e.Document
+			return strings.TrimSuffix(doc.Source.Name, ".yaml"), doc != top
 		}
 	}
 	return "", false

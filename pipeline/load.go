@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"io/fs"
 	"slices"
 
 	"runexp/pipeline/internal/bind"
@@ -18,6 +19,7 @@ type Plan struct {
 	context     bind.Context
 	experiments []*experiment
 	force       []string
+	warnings    []string
 }
 
 type experiment struct {
@@ -36,16 +38,23 @@ type experiment struct {
 
 // Load reads experiments, and finds every mistake that can be found without running.
 func (r *Runner) Load(selection Selection) (*Plan, error) {
-	docs, err := r.documents(selection)
-	if err != nil {
-		return nil, err
+	docs, err := documents(selection, r.shipped)
+	var p *Plan
+	if err == nil {
+		p, err = r.plan(docs, selection)
 	}
-	return r.plan(docs, selection)
+	if err == nil {
+		return p, nil
+	}
+	if earlier := r.loadEarlier(selection, err); earlier != nil {
+		return earlier, nil
+	}
+	return nil, err
 }
 
 // Warnings returns what the experiments are allowed to say, and probably do not mean.
 func (p *Plan) Warnings() []string {
-	var messages []string
+	messages := slices.Clone(p.warnings)
 	for _, e := range p.experiments {
 		for _, warning := range e.Warnings() {
 			messages = append(messages, warning.Error())
@@ -81,17 +90,17 @@ func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error)
 }
 
 // documents reads the experiments, and applies the command line's changes.
-func (r *Runner) documents(selection Selection) ([]*spec.Document, error) {
+func documents(selection Selection, shipped fs.FS) ([]*spec.Document, error) {
 	var (
 		docs  []*spec.Document
 		given = map[string]string{}
 	)
 	for _, name := range selection.Experiments {
-		doc, err := spec.Load(name, r.shipped)
+		doc, err := spec.Load(name, shipped)
 		if err != nil {
 			return nil, err
 		}
-		all, err := doc.WithIncluded(r.shipped)
+		all, err := doc.WithIncluded(shipped)
 		if err != nil {
 			return nil, err
 		}

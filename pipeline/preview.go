@@ -59,7 +59,7 @@ func (p *Plan) Preview(dir string) ([]StagePreview, error) {
 				}
 			}
 			preview.Estimate = e.estimate(stage, preview, timings)
-			preview.Shipped, preview.Altered = e.shipped()
+			preview.Shipped, preview.Altered = shippedBase(e.Document)
 			stages = append(stages, preview)
 		}
 	}

@@ -39,15 +39,15 @@ func (g *Graph) Warnings() (warnings []error) {
 	}
 	params := g.Document.Root.Get("params")
 	for i, name := range params.Names() {
-		if key := params.Keys[i]; key.Pos.Line == 0 && !used[name] && !g.refersTo(name) {
+		if key := params.Keys[i]; key.Pos.Line == 0 && !used[name] && !g.RefersTo(name) {
 			found.Add(key.Errorf("nothing takes the parameter %s, so setting it changes nothing; add to a stage the line  with: {%s: $%[1]s}", name, variable(name)))
 		}
 	}
 	return append(warnings, found.List()...)
 }
 
-// refersTo reports whether anything in the experiment depends on a parameter.
-func (g *Graph) refersTo(param string) bool {
+// RefersTo reports whether anything in the experiment depends on a parameter.
+func (g *Graph) RefersTo(param string) bool {
 	names := slices.Clone(g.excludedBy)
 	for _, r := range g.reaches {
 		names = union(names, r.params)
