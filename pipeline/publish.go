@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,6 +16,9 @@ import (
 func (r *running) publish(all []*node) error {
 	for _, e := range r.experiments {
 		dir, results := filepath.Join(r.options.Dir, folderOf(e.name)), publications(e, all)
+		for _, clash := range clashes(results) {
+			r.notice(e.name, clash)
+		}
 		if len(results) > 0 {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
@@ -62,6 +66,23 @@ func publications(e *experiment, all []*node) (results []store.Publication) {
 		results = append(results, store.Publication{Stage: name, Result: n.hash, Files: n.files, Names: names})
 	}
 	return results
+}
+
+// clashes names the stages that export to one folder, and write different files of one name there.
+func clashes(results []store.Publication) (messages []string) {
+	writers, told := map[string]store.Publication{}, map[[2]string]bool{}
+	for _, p := range results {
+		for _, name := range slices.Sorted(maps.Keys(p.Names)) {
+			other, taken := writers[name]
+			pair := [2]string{other.Stage, p.Stage}
+			if taken && other.Result != p.Result && !told[pair] {
+				told[pair] = true
+				messages = append(messages, fmt.Sprintf("%s and %s both export %s, which is that of %[2]s; give them different folders", other.Stage, p.Stage, name))
+			}
+			writers[name] = p
+		}
+	}
+	return messages
 }
 
 func (r *running) reportOf(kind string) string {

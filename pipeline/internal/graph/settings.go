@@ -68,6 +68,8 @@ func (l *linker) settings(s *Stage) error {
 	named := !folder.IsNull() && folder.Kind == value.Text && folderName.MatchString(folder.Text) && !booleanWord.MatchString(folder.Text)
 	if named {
 		body = body.Without("export")
+	} else if !folder.IsNull() && folder.Kind == value.Text && !booleanWord.MatchString(folder.Text) {
+		return folder.Errorf("export must be true, false, or a folder's name of letters, digits, _ and -, not %s", folder.Describe())
 	}
 	if err := options.Into(&written, body, s.Name); err != nil {
 		return err
