@@ -32,6 +32,7 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	err = in.ReadJSON("forecast.json", &described)
 	switch {
 	case truth != nil:
+		truth = narrow(truth, s.Outputs)
 		*s = Set{Outputs: truth.Outputs}
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("a command's forecast does not hold the true outputs; name the data with truth: $data")
@@ -64,6 +65,26 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 		return s, errors.Join(err, s.checkBreaks(truth))
 	}
 	return s, errors.Join(err, s.readValues(in, "truth.csv", places, func(r *csvfile.Reader, o *Origin, c, step int) { s.setSample(r, &o.Truth, o, c, step) }))
+}
+
+// narrow leaves out the outputs of d that a forecast does not have, if d has all that it does.
+func narrow(d *series.Data, outputs []string) *series.Data {
+	kept := *d
+	kept.Outputs, kept.Filled, kept.Train.Outputs, kept.Test.Outputs = nil, nil, nil, nil
+	for c, name := range d.Outputs {
+		if !slices.Contains(outputs, name) {
+			continue
+		}
+		kept.Outputs = append(kept.Outputs, name)
+		kept.Train.Outputs, kept.Test.Outputs = append(kept.Train.Outputs, d.Train.Outputs[c]), append(kept.Test.Outputs, d.Test.Outputs[c])
+		if d.Filled != nil {
+			kept.Filled = append(kept.Filled, d.Filled[c])
+		}
+	}
+	if len(outputs) == 0 || len(kept.Outputs) < len(outputs) {
+		return d
+	}
+	return &kept
 }
 
 // output returns the channel that a cell names, by its name or its number from 1.

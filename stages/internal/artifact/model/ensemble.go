@@ -83,6 +83,14 @@ func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Mo
 	return &Model{About: about, Fitted: fitted, Trainer: e}, nil
 }
 
+// Forecast leaves an ensemble's query to its members, which each know their own methods.
+func (m *Model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
+	if e, ok := m.Model.(*ensemble); ok && q.Method != "" {
+		return e.Forecast(ctx, q)
+	}
+	return m.Fitted.Forecast(ctx, q)
+}
+
 var errNoTrainer = errors.New("an ensemble is made by the stage combine")
 
 func (e *ensemble) Fit(context.Context, forecast.Series) (forecast.Model, error) {

@@ -117,7 +117,7 @@ func (d *drawing) add(in stage.Input) error {
 		}
 		return standardise(parts)
 	}
-	for c, output := range data.Outputs {
+	for c, output := range set.Outputs {
 		e := channel(func(s forecast.Series) []float64 { return s.Outputs[c] })
 		if e.n == 0 {
 			d.Notes = append(d.Notes, fmt.Sprintf("%s%s has no residuals that vary (%s).", prefix, output, label))
