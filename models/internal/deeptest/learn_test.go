@@ -69,7 +69,7 @@ func TestDryer(t *testing.T) {
 		t.Fatal(err)
 	}
 	each(t, func(t *testing.T, s subject) {
-		f, _ := s.simulate(forecast.Series(record), set.Train, `{"lags": 10}`)
+		f, _ := s.simulate(forecast.Series{Outputs: record.Outputs, Inputs: record.Inputs}, set.Train, `{"lags": 10}`)
 		if e := rmse(f.Mean[0], record.Outputs[0]); approx.Above(e, 0.16) {
 			t.Errorf("the RMSE is %.3f", e)
 		}

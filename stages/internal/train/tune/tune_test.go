@@ -179,13 +179,13 @@ func TestFoldsAreCounted(t *testing.T) {
 		options, want   string
 		records, length int
 	}{
-		{`"folds": 4, "enough": 45`, "{[0 1 2] [] false false false}", 1, 100},
-		{`"folds": 4, "enough": 45`, "{[0 1] [] false false false}", 2, 100},
-		{`"folds": 100, "split": "records"`, "{[0 1 2] [] true false false}", 3, 100},
-		{`"folds": 100, "split": "records", "validation": 2`, "{[0 1 2] [] true false false}", 5, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2] [] true false false}", 3, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2 3] [] false true true}", 2, 100},
-		{`"folds": 4, "split": "adaptive", "warmup": 60`, "{[0 1 2 3] [] false true false}", 3, 100},
+		{`"folds": 4, "enough": 45`, "{[0 1 2] [] false false false false}", 1, 100},
+		{`"folds": 4, "enough": 45`, "{[0 1] [] false false false false}", 2, 100},
+		{`"folds": 100, "split": "records"`, "{[0 1 2] [] true false false false}", 3, 100},
+		{`"folds": 100, "split": "records", "validation": 2`, "{[0 1 2] [] true false false false}", 5, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2] [] true false false false}", 3, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2 3] [] false true true false}", 2, 100},
+		{`"folds": 4, "split": "adaptive", "warmup": 60`, "{[0 1 2 3] [] false true false false}", 3, 100},
 	} {
 		s := grid()
 		if err := json.Unmarshal([]byte("{"+c.options+"}"), s); err != nil {
