@@ -41,7 +41,8 @@ func (t *Table) axis(column, rows int) (*axis, error) {
 	if a.Kind == Numbers {
 		readNumbersAsDates(&a.Column)
 	}
-	if a.perSecond = unixTime(a.Column); a.perSecond > 0 {
+	a.perSecond = unixTime(a.Column)
+	if a.perSecond > 0 {
 		a.Kind, a.Values, a.offsets = Dates, slices.Clone(a.Values), make([]int32, rows)
 		for row := range a.Values {
 			a.Values[row] /= a.perSecond

@@ -37,7 +37,8 @@ func (r *reader) suspectMarker(c *Column) (found bool) {
 		low, high := math.Inf(1), math.Inf(-1)
 		for row, x := range c.Values {
 			if x == suspect {
-				if count++; count == 1 {
+				count++
+				if count == 1 {
 					first = row
 				}
 			} else if !math.IsNaN(x) {

@@ -120,7 +120,8 @@ func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout
 		case width > len(builders) && r.Separator != "", width < len(builders) && source.Spaced:
 			return nil, fmt.Errorf("line %d has %d cells, and the table has %d columns: %.80q", row.Line, width, len(builders), row.Text)
 		case l.IsShort(row) && r.Separator != "":
-			if short++; short == 1 {
+			short++
+			if short == 1 {
 				firstShort = row.Line
 			}
 		}
@@ -185,7 +186,8 @@ func (r *reader) settleBlanks(blanks []int) {
 	for i, row := range blanks {
 		doubleSpaced = doubleSpaced && row == 2*i+1
 	}
-	if r.findTime(); r.Time < 0 && !doubleSpaced {
+	r.findTime()
+	if r.Time < 0 && !doubleSpaced {
 		r.warn("%s is empty, and is read as a gap (rows like it: %d)", r.place(blanks[0]), len(blanks))
 		return
 	}

@@ -41,7 +41,10 @@ func (t *timeReading) readEach(texts []string, parse func(row int) (float64, boo
 		}
 		if x, ok := parse(row); ok {
 			t.values[row], t.read = x, t.read+1
-		} else if failures++; failures == 1 {
+			continue
+		}
+		failures++
+		if failures == 1 {
 			t.failed = sample{texts[row], row}
 		}
 	}

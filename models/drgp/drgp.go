@@ -2,7 +2,8 @@
 // that are one of their layers.
 //
 // Each hidden layer is a sparse GP from lagged latent states to the next one. The states
-// are independent Gaussians, learnt with the layers by maximising a collapsed bound.
+// are independent Gaussians, learnt with the layers by maximising a collapsed
+// evidence lower bound (ELBO).
 package drgp
 
 import (

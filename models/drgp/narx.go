@@ -117,7 +117,7 @@ func (s Shallow) fit(ctx context.Context, r recipe, train forecast.Series) (fore
 			return nil, err
 		}
 		drawn := s.Draw(ctx, all)
-		x, y := s.steadied(ctx, r, part, vec.Of(drawn.X), vec.Of(drawn.Y))
+		x, y := s.regulariseRepeats(ctx, r, part, vec.Of(drawn.X), vec.Of(drawn.Y))
 		return r.train(ctx, s.regression(ctx, r, part, x, y), watch)
 	})
 }
@@ -144,8 +144,8 @@ type regression struct {
 
 func (r *regression) parameters() []parameter { return appendLayer(nil, r.layer, r.grad.Layer) }
 
-func (r *regression) bound(ctx context.Context) float64 {
-	return r.layer.Bound(ctx, r.grad, r.rows, r.targets)
+func (r *regression) elbo(ctx context.Context) float64 {
+	return r.layer.ELBO(ctx, r.grad, r.rows, r.targets)
 }
 
 func (r *regression) model(ctx context.Context) (_ forecast.Model, err error) {

@@ -26,7 +26,7 @@ const (
 var groups = []string{Noise, Signal, Lengthscales, Periods, PseudoInputs, SpectralPoints, SpectralVariances, Phases, LatentMeans, LatentVariances}
 
 // Training is what all the models here share: the size and the start of a layer, and
-// two stages of L-BFGS on the bound.
+// two stages of L-BFGS on the ELBO.
 type Training struct {
 	Features       int     `json:"features" min:"1" max:"5000" help:"M: spectral points or pseudo-inputs in each layer"`
 	NoiseVariance  float64 `json:"noise_variance" min:"1e-6" max:"1e12" help:"σ² of each layer at the start, in the scaled data's units"`
@@ -127,7 +127,7 @@ func (r recipe) checkVariant() error {
 
 // free reports whether a group is learnt in the first stage or in the second.
 func (r recipe) free(group string, first bool) bool {
-	// s² cancels from the IP bound but for the trace term, so learning it takes it to zero.
+	// s² cancels from the IP ELBO but for the trace term, so learning it takes it to zero.
 	onRequest := group == Phases || group == SpectralVariances || group == Signal && r.inducing && r.kernel != ""
 	fixed := slices.Contains(r.Fixed, group) || first && slices.Contains(r.Staged, group) || onRequest && !slices.Contains(r.Learn, group)
 	return !fixed

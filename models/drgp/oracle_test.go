@@ -108,7 +108,7 @@ func TestTheAuthorsModelsReplay(t *testing.T) {
 			must(t, json.Unmarshal(data, &o))
 			series, n := measured(t, o.Dataset)
 			s := o.load(t, series.Slice(0, n))
-			if got := s.bound(t.Context()); !(math.Abs(got-o.Expected.Bound) < 1e-6) {
+			if got := s.elbo(t.Context()); !(math.Abs(got-o.Expected.Bound) < 1e-6) {
 				t.Errorf("the bound is %.9f, want %.9f", got, o.Expected.Bound)
 			}
 			m, err := s.model(t.Context())

@@ -13,15 +13,15 @@ import (
 	"runexp/models/internal/peer"
 )
 
-// benchmarkBound times the bound and its gradient with ten lags and M = 100.
+// benchmarkBound times the ELBO and its gradient with ten lags and M = 100.
 func benchmarkBound(b *testing.B, variant string, layers, samples int) {
 	compute.Share(semaphore.NewWeighted(0))
 	r := variants()[variant]
 	r.Lengthscales = "range"
 	s := started(b, r, Structure{Layers: layers, Lags: 10, InputDelay: 1, Recurrent: true}, plant(samples, 1, 1))
-	bound := s.bound(b.Context())
-	peer.Time(b, func() { bound = s.bound(b.Context()) })
-	if math.IsNaN(bound) {
+	elbo := s.elbo(b.Context())
+	peer.Time(b, func() { elbo = s.elbo(b.Context()) })
+	if math.IsNaN(elbo) {
 		b.Fatal("the bound is NaN")
 	}
 	var values, slopes []float64
@@ -32,7 +32,7 @@ func benchmarkBound(b *testing.B, variant string, layers, samples int) {
 	peer.Save(b, "output", s.train.Outputs[0]...)
 	peer.Save(b, "parameters", values...)
 	peer.Save(b, "gradient", slopes...)
-	peer.Save(b, "bound", bound)
+	peer.Save(b, "bound", elbo)
 }
 
 // These three have the size of Drive.

@@ -11,7 +11,7 @@ import (
 
 // Repeats of a row without noise say nothing of the slope there. The frequencies can then grow
 // without limit, and the least error that is fed back loses the forecast within a few steps.
-// A little noise on the repeats' past outputs makes the fit level around them.
+// A little noise on the repeats' past outputs makes the fit flat around them.
 
 // spreads are the standard deviations of that noise that are tried, in the scaled data's units.
 var spreads = []float64{0, 0.003, 0.01, 0.03}
@@ -19,9 +19,9 @@ var spreads = []float64{0, 0.003, 0.01, 0.03}
 // A fit keeps a cycle if its mean squared error is below keptError for replaySteps.
 const keptError, replaySteps = 1e-4, 100
 
-// steadied returns the rows to train on. They are x and y, unless most are exact repeats and
+// regulariseRepeats returns the rows to train on. They are x and y, unless most are exact repeats and
 // a trial fit loses the training series. It then takes the least spread that keeps it.
-func (s Shallow) steadied(ctx context.Context, r recipe, train forecast.Series, x, y vec.Matrix) (_, _ vec.Matrix) {
+func (s Shallow) regulariseRepeats(ctx context.Context, r recipe, train forecast.Series, x, y vec.Matrix) (_, _ vec.Matrix) {
 	firsts := s.firstsOfRepeats(x, y)
 	if firsts == nil {
 		return x, y
@@ -85,15 +85,15 @@ func (s Shallow) spread(x, y vec.Matrix, firsts []int, deviation float64) (_, _ 
 }
 
 // replayError fits the rows, and returns the mean squared error of simulating the start of the longest
-// stretch of the training series that has no gap. It is NaN or +Inf where that fails.
+// segment of the training series that has no gap. It is NaN or +Inf where that fails.
 func (s Shallow) replayError(ctx context.Context, r recipe, train forecast.Series, x, y vec.Matrix) float64 {
-	stretch, span := longestStretch(train), s.wiring(train).span()
-	steps := min(stretch.Len()-span, replaySteps)
+	segment, span := longestSegment(train), s.wiring(train).span()
+	steps := min(segment.Len()-span, replaySteps)
 	m, err := r.train(ctx, s.regression(ctx, r, train, x, y), func(int, func() (forecast.Model, error)) bool { return true })
 	if err != nil || steps < 1 {
 		return math.Inf(1)
 	}
-	q := stretch.Query(span, steps)
+	q := segment.Query(span, steps)
 	q.Method = forecast.Exact
 	if r.separate {
 		q.Method = forecast.Naive
@@ -105,13 +105,13 @@ func (s Shallow) replayError(ctx context.Context, r recipe, train forecast.Serie
 	var sum float64
 	for c, mean := range f.Mean {
 		for k, value := range mean {
-			sum += math.Pow(value-stretch.Outputs[c][span+k], 2)
+			sum += math.Pow(value-segment.Outputs[c][span+k], 2)
 		}
 	}
 	return sum / float64(steps*len(f.Mean))
 }
 
-func longestStretch(s forecast.Series) forecast.Series {
+func longestSegment(s forecast.Series) forecast.Series {
 	var from, to, start int
 	for t := range s.Len() {
 		if gapAt(s.Outputs, t) || gapAt(s.Inputs, t) {

@@ -19,7 +19,7 @@ type stack struct {
 	wiring
 	train  forecast.Series
 	levels []level
-	// latent is q(h), and byLatent the bound's gradient by it.
+	// latent is q(h), and byLatent the ELBO's gradient by it.
 	latent, byLatent, initial states
 }
 
@@ -135,7 +135,8 @@ func bridged(y []float64) []float64 {
 func (s *stack) fill(l int) {
 	v := &s.levels[l]
 	for n, t := range v.samples {
-		if s.readStates(v.rows, n, v.taps, s.latent, t); l < s.Layers {
+		s.readStates(v.rows, n, v.taps, s.latent, t)
+		if l < s.Layers {
 			copy(v.targets.Row(n), s.latent.Mean[l][t*s.outputs:])
 		}
 	}
@@ -153,8 +154,8 @@ func (s *stack) parameters() []parameter {
 	return all
 }
 
-// bound returns REVARB, the sum of the layers' bounds and of the states' own terms.
-func (s *stack) bound(ctx context.Context) float64 {
+// elbo returns Mattos et al.'s REVARB: the sum of the layers' ELBOs and of the states' own terms.
+func (s *stack) elbo(ctx context.Context) float64 {
 	for l := range s.Layers {
 		clear(s.byLatent.Mean[l])
 		clear(s.byLatent.Variance[l])
@@ -162,7 +163,8 @@ func (s *stack) bound(ctx context.Context) float64 {
 	var sum float64
 	for l, v := range s.levels {
 		s.fill(l)
-		if sum += v.Bound(ctx, v.grad, v.rows, v.targets); math.IsNaN(sum) {
+		sum += v.ELBO(ctx, v.grad, v.rows, v.targets)
+		if math.IsNaN(sum) {
 			return sum
 		}
 		for n, t := range v.samples {

@@ -62,15 +62,15 @@ func (r recipe) start(ctx context.Context, name string, rows layer.Rows, targets
 }
 
 // searchLengthscales returns l's length scales, divided by the power of 4 that has the best
-// bound. Descent from length scales that are far too long calls the signal noise. Each is
+// ELBO. Descent from length scales that are far too long calls the signal noise. Each is
 // also tried with much noise, so that real noise does not pass for signal.
 func searchLengthscales(ctx context.Context, l *layer.Layer, rows layer.Rows, targets vec.Matrix) []float64 {
 	trial := l.Clone()
 	best, highest := l.Lengthscales, math.Inf(-1)
 	for range 4 {
 		for _, trial.NoiseVariance = range []float64{l.NoiseVariance, l.SignalVariance / 2} {
-			if bound := trial.Bound(ctx, layer.Gradient{}, rows, targets); bound > highest {
-				best, highest = slices.Clone(trial.Lengthscales), bound
+			if elbo := trial.ELBO(ctx, layer.Gradient{}, rows, targets); elbo > highest {
+				best, highest = slices.Clone(trial.Lengthscales), elbo
 			}
 		}
 		floats.Scale(0.25, trial.Lengthscales)
@@ -106,7 +106,8 @@ func ranges(x vec.Matrix) []float64 {
 		}
 	}
 	for q := range high {
-		if high[q] -= low[q]; high[q] < 100*varianceFloor {
+		high[q] -= low[q]
+		if high[q] < 100*varianceFloor {
 			high[q] = 1
 		}
 	}
@@ -123,7 +124,8 @@ func distinctRows(x vec.Matrix, limit int, rng *rand.Rand) []int {
 			rounded[q] = int64(math.Round(v * 1e4))
 		}
 		if key := fmt.Sprint(rounded); !seen[key] {
-			if seen[key], picked = true, append(picked, n); len(picked) == limit {
+			seen[key], picked = true, append(picked, n)
+			if len(picked) == limit {
 				break
 			}
 		}

@@ -16,17 +16,17 @@ import (
 // varianceFloor keeps every positive parameter off zero, where noise-free data would take σ².
 const varianceFloor = 1e-7
 
-// A problem is a bound to maximise.
+// A problem is an ELBO to maximise.
 type problem interface {
-	// parameters returns views of what the bound depends on, and of its gradient.
+	// parameters returns views of what the ELBO depends on, and of its gradient.
 	parameters() []parameter
-	// bound evaluates the bound and its gradient. It returns NaN where they do not exist.
-	bound(ctx context.Context) float64
+	// elbo evaluates the ELBO and its gradient. It returns NaN where they do not exist.
+	elbo(ctx context.Context) float64
 	// model returns the model at the parameters as they stand.
 	model(ctx context.Context) (forecast.Model, error)
 }
 
-// A parameter is one number of a group, and the place of the bound's derivative by it.
+// A parameter is one number of a group, and the place of the ELBO's derivative by it.
 type parameter struct {
 	group        string
 	value, slope *float64
@@ -116,7 +116,7 @@ func (d descent) objective(ctx context.Context) minimize.Objective {
 		for i, p := range d.free {
 			grad[i] = p.set(x[i])
 		}
-		value := d.bound(ctx)
+		value := d.elbo(ctx)
 		for i, p := range d.free {
 			grad[i] *= -*p.slope
 		}

@@ -8,11 +8,11 @@ import (
 	"runexp/models/holdout"
 )
 
-// A podium holds, for each checkpoint and last for the end of training, every output's best start so far.
-type podium [][]trial
+// bestStarts holds, for each checkpoint and last for the end of training, every output's best start so far.
+type bestStarts [][]trial
 
-func newPodium(checkpoints, outputs int) podium {
-	p := make(podium, checkpoints+1)
+func newPodium(checkpoints, outputs int) bestStarts {
+	p := make(bestStarts, checkpoints+1)
 	for i := range p {
 		p[i] = slices.Repeat([]trial{{value: math.Inf(1)}}, outputs)
 	}
@@ -20,7 +20,7 @@ func newPodium(checkpoints, outputs int) podium {
 }
 
 // enter takes one start as it stood at the checkpoints that it reached, and at its end.
-func (p podium) enter(output int, passed []trial, end trial) {
+func (p bestStarts) enter(output int, passed []trial, end trial) {
 	for i, best := range p {
 		t := end
 		if i < len(passed) {
@@ -33,7 +33,7 @@ func (p podium) enter(output int, passed []trial, end trial) {
 }
 
 // snapshots condition on the rows only when they are called, since an exact GP's posterior is large.
-func (p podium) snapshots(f *fitting) []holdout.Snapshot {
+func (p bestStarts) snapshots(f *fitting) []holdout.Snapshot {
 	all := make([]holdout.Snapshot, len(p))
 	for i, best := range p {
 		all[i] = func() (forecast.Model, error) {

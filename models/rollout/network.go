@@ -154,7 +154,8 @@ func (o *Options) draw(r *record, s shape, rng *rand.Rand) (prior, []float64) {
 		for m := range s.Features {
 			start.weights.Set(c, m, 0.1*rng.NormFloat64()/math.Sqrt(float64(s.Features)))
 		}
-		if fill(precision.weights.Row(c), jitter); !s.Inducing {
+		fill(precision.weights.Row(c), jitter)
+		if !s.Inducing {
 			fill(precision.weights.Row(c), float64(s.Features)/4)
 		}
 	}

@@ -121,7 +121,8 @@ func (s *simulator) linearise(ctx context.Context, gradient []float64, curvature
 		s.lagsAt(s.own, at.origin)
 		for step := range at.steps {
 			if top == 0 {
-				if flush(); ctx.Err() != nil {
+				flush()
+				if ctx.Err() != nil {
 					return
 				}
 			}

@@ -37,7 +37,8 @@ func Duration(text string) (count, unit float64, ok bool) {
 		return 0, 0, false
 	}
 	end := strings.LastIndexAny(text, "0123456789") + 1
-	if unit = UnitLength(strings.TrimSpace(text[end:])); unit > 0 {
+	unit = UnitLength(strings.TrimSpace(text[end:]))
+	if unit > 0 {
 		for _, mark := range []byte(".,") {
 			if count, ok = Number(text[:end], mark); ok {
 				return count, unit, true

@@ -68,7 +68,8 @@ func judge(text string, separator byte, skip int) verdict {
 		if row.Comment || row.Width() == 0 {
 			continue
 		}
-		if rows, cells = rows+1, cells+len(row.Cells); rows > sampleRows || cells > sampleCells && rows > 5 {
+		rows, cells = rows+1, cells+len(row.Cells)
+		if rows > sampleRows || cells > sampleCells && rows > 5 {
 			break
 		}
 		n, width := valueDigits(row.Cells, separator), len(row.Cells)
@@ -86,7 +87,8 @@ func judge(text string, separator byte, skip int) verdict {
 		line := strings.TrimSpace(row.Text)
 		v.pairs, v.fraction = v.pairs && twoWholes.MatchString(line), v.fraction || fractionOnly.MatchString(line)
 		headers[width] = headers[width] || above == row.Width() || above == len(row.Cells)
-		if digits[width], above = digits[width]+n, -1; digits[width] > v.digits {
+		digits[width], above = digits[width]+n, -1
+		if digits[width] > v.digits {
 			v.width, v.digits, v.headed = width, digits[width], headers[width]
 		}
 	}

@@ -32,7 +32,8 @@ func (w *walker) group(g *Object, prefix string, above []uint64) error {
 	links, err := g.Links()
 	above = append(above, g.Address)
 	for i := 0; i < len(links) && err == nil; i++ {
-		if w.visits++; max(w.visits, len(w.arrays)) > limit.Columns {
+		w.visits++
+		if max(w.visits, len(w.arrays)) > limit.Columns {
 			return fmt.Errorf("it has more than %d groups, datasets and fields", limit.Columns)
 		}
 		link := links[i]

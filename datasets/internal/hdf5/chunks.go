@@ -73,13 +73,15 @@ func (o *Object) readChunks(d *Data, most []int, c *cursor, version, rank int) (
 		if len(m.filters) > 0 {
 			size, skipped = c.length(), c.uint(4)
 		}
-		if address = c.address(); address == undefined {
+		address = c.address()
+		if address == undefined {
 			return nil, errUnwritten
 		}
 		m.add(make([]int, rank-1), address, size, skipped)
 	case fixedArray:
 		c.skip(1)
-		if address = c.address(); address == undefined {
+		address = c.address()
+		if address == undefined {
 			return nil, errUnwritten
 		}
 		m.readFixedArray(address, most)

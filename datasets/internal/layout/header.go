@@ -141,7 +141,8 @@ func (l *Layout) commentedHeader(above []cell.Row, sample cell.Row) {
 		}
 		if label := columnsAre.FindString(row.Text); label != "" {
 			row.Text, row.Cells = row.Text[len(label):], slices.Clone(row.Cells)
-			if row.Cells[0] = columnsAre.ReplaceAllString(row.Cells[0], ""); row.Cells[0] == "" {
+			row.Cells[0] = columnsAre.ReplaceAllString(row.Cells[0], "")
+			if row.Cells[0] == "" {
 				row.Cells = row.Cells[1:]
 			}
 		}
@@ -151,7 +152,8 @@ func (l *Layout) commentedHeader(above []cell.Row, sample cell.Row) {
 		if !row.Comment || prose || row.Width() != l.filled {
 			break
 		}
-		if block = slices.Insert(block, 0, row); !isUnits(row) || len(block) == 2 {
+		block = slices.Insert(block, 0, row)
+		if !isUnits(row) || len(block) == 2 {
 			break
 		}
 	}

@@ -199,7 +199,8 @@ func (l *Layout) findEnd(rows iter.Seq[cell.Row]) {
 			l.Last, l.Footer, doubtful = row.Line, 0, doubtful[:0]
 		default:
 			name = l.leadingName(row)
-			if l.Footer++; len(doubtful) == 0 && (l.tally(row).values > 0 || l.filled == 1 && len(row.Cells) == 1) {
+			l.Footer++
+			if len(doubtful) == 0 && (l.tally(row).values > 0 || l.filled == 1 && len(row.Cells) == 1) {
 				doubtful = append(doubtful, row.Line)
 			}
 		}

@@ -52,7 +52,8 @@ func (r *reader73) skip(name, what string) error {
 }
 
 func (r *reader73) variable(o *hdf5.Object, name string, depth int) error {
-	if r.visits++; max(r.visits, len(r.arrays)) > limit.Columns {
+	r.visits++
+	if max(r.visits, len(r.arrays)) > limit.Columns {
 		return errMany
 	}
 	empty, _ := o.Number("MATLAB_empty")

@@ -104,7 +104,8 @@ func (b *Book) Rows(sheet string, skip int, budget *limit.Budget) (rows []cell.R
 			continue
 		}
 		row := cell.Row{Line: line, Cells: dates.convert(cells, looks)}
-		if row.Cells = row.Cells[:row.Width()]; len(row.Cells) > 0 {
+		row.Cells = row.Cells[:row.Width()]
+		if len(row.Cells) > 0 {
 			filled++
 		}
 		rows, width = append(rows, row), max(width, len(row.Cells))

@@ -94,7 +94,8 @@ func digest(y []float64) string {
 // cycles. It returns at least one, by rising AICc.
 func Rank(ctx context.Context, s forecast.Series, period int, pattern string) ([]ETS, error) {
 	records := univariate.Records(s)
-	if all := len(records); period > 1 {
+	if period > 1 {
+		all := len(records)
 		records = slices.DeleteFunc(records, func(y []float64) bool { return len(y) < 2*period })
 		if len(records) < all {
 			forecast.Warn(ctx, "%d of the %d records are shorter than two seasons of %d samples, and are left out", all-len(records), all, period)

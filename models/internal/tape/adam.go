@@ -14,9 +14,9 @@ const (
 	epsilon     = 1e-8
 )
 
-// spike is the most that a gradient's norm may be, over that of the recent ones. One from
+// clipRatio is the most that a gradient's norm may be, over that of the recent ones. One from
 // an unstable trajectory would otherwise fill the mean squares for thousands of steps.
-const spike = 4
+const clipRatio = 4
 
 // Adam descends the gradients that Backward leaves in its parameters.
 type Adam struct {
@@ -58,8 +58,8 @@ func (a *Adam) Step(rate float64) bool {
 	clip := 1.0
 	if a.usual == 0 {
 		a.usual = norm
-	} else if norm > spike*a.usual {
-		clip = spike * a.usual / norm
+	} else if norm > clipRatio*a.usual {
+		clip = clipRatio * a.usual / norm
 	}
 	a.usual += (1 - meanDecay) * (clip*norm - a.usual)
 	for k := range a.parameters {

@@ -146,7 +146,7 @@ func (t *Tape) grad(m *Matrix) []float64 {
 
 func (t *Tape) gradView(m *Matrix) vec.Matrix { return vec.View(m.Rows, m.Cols, t.grad(m)) }
 
-// scratch returns rubbish, whose Data the caller gives back.
+// scratch returns a matrix that is not zeroed, whose Data the caller gives back.
 func (t *Tape) scratch(rows, cols int) vec.Matrix { return vec.View(rows, cols, t.take(rows*cols)) }
 
 func (t *Tape) take(n int) []float64 {

@@ -105,7 +105,8 @@ func (b *spectralBlock) pack(w SpectralFeatures) bool {
 	Transpose(View(b.depth, b.width, b.weights).Slice(0, b.latent, 0, b.rows), w.Weight)
 	Copy(View(b.width, b.depth, b.weights[2*b.width*b.depth:]).Slice(0, b.rows, 0, b.latent), w.Weight)
 	Transpose(b.plane(C.SPECTRAL_LOG), w.LogScale)
-	if b.kind = C.SPECTRAL_IMAGINARY; w.Real.Rows > 0 {
+	b.kind = C.SPECTRAL_IMAGINARY
+	if w.Real.Rows > 0 {
 		Copy(b.part(C.SPECTRAL_P), w.Real)
 		b.kind = C.SPECTRAL_COMPLEX
 	}
@@ -168,7 +169,8 @@ func (b *spectralBlock) expand() {
 		re, im := res.Row(m), ims.Row(m)
 		switch {
 		case b.kind != C.SPECTRAL_REAL:
-			if SinCos(im, re, im); b.seriesTerms > 0 {
+			SinCos(im, re, im)
+			if b.seriesTerms > 0 {
 				Exp(size, logs.Row(m))
 				Times(re, re, size)
 				Times(im, im, size)

@@ -1,5 +1,5 @@
 // Package layer is one sparse GP whose inputs are Gaussian: the statistics of its
-// features, its collapsed bound with the gradient, and its predictions.
+// features, its collapsed ELBO with the gradient, and its predictions.
 //
 // A layer is a set of features and a prior on their weights:
 //

@@ -135,7 +135,7 @@ func plainFeatures(l *Layer, x []float64) (first *mat.VecDense, second *mat.Dens
 // A plainFit is the paper's equations, with every expectation by quadrature.
 type plainFit struct {
 	*Layer
-	bound                       float64
+	elbo                        float64
 	beta, inverse, priorInverse mat.Dense
 }
 
@@ -172,15 +172,15 @@ func newPlainFit(t *testing.T, l *Layer, rows Rows, targets vec.Matrix) *plainFi
 	}
 	f.beta.Mul(&f.inverse, projection)
 	n, d, noise := float64(targets.Rows), float64(targets.Cols), l.NoiseVariance
-	f.bound = -d/2*((n-float64(m))*math.Log(noise)+n*math.Log(2*math.Pi)+math.Log(mat.Det(a)/mat.Det(prior))) -
+	f.elbo = -d/2*((n-float64(m))*math.Log(noise)+n*math.Log(2*math.Pi)+math.Log(mat.Det(a)/mat.Det(prior))) -
 		(vec.Dot(targets.Data, targets.Data)-traceOf(projection.T(), &f.beta))/(2*noise)
 	if l.Inducing {
-		f.bound -= d * (n*l.SignalVariance - traceOf(&f.priorInverse, psiReg)) / (2 * noise)
+		f.elbo -= d * (n*l.SignalVariance - traceOf(&f.priorInverse, psiReg)) / (2 * noise)
 	}
 	for i, z := range l.SpectralPoints {
 		if l.SpectralVariances != nil {
 			rho := l.SpectralVariances[i%len(l.SpectralVariances)]
-			f.bound -= (rho + z*z - 1 - math.Log(rho)) / 2
+			f.elbo -= (rho + z*z - 1 - math.Log(rho)) / 2
 		}
 	}
 	return f
@@ -226,8 +226,8 @@ func TestClosedFormsMatchQuadrature(t *testing.T) {
 			l := randomLayer(r, kind, 3, i >= len(kinds))
 			rows, targets := randomRows(r, 4)
 			plain := newPlainFit(t, l, rows, targets)
-			near(t, "the bound", []float64{l.Bound(t.Context(), l.NewGradient(rows, targets), rows, targets)}, []float64{plain.bound})
-			near(t, "the bound alone", []float64{l.Bound(t.Context(), Gradient{}, rows, targets)}, []float64{plain.bound})
+			near(t, "the bound", []float64{l.ELBO(t.Context(), l.NewGradient(rows, targets), rows, targets)}, []float64{plain.elbo})
+			near(t, "the bound alone", []float64{l.ELBO(t.Context(), Gradient{}, rows, targets)}, []float64{plain.elbo})
 			posterior, err := l.Condition(t.Context(), rows, targets)
 			if err != nil {
 				t.Fatal(err)
@@ -281,11 +281,11 @@ func TestBoundIsTheEvidenceWithoutInputVariance(t *testing.T) {
 		r := rand.New(rand.NewPCG(uint64(latent), 2))
 		nystrom, ss := randomLayer(r, "nystrom", n, false), randomLayer(r, "ss", 5, false)
 		rows, y := Rows{vec.View(n, 3, nystrom.PseudoInputs), vec.New(n, latent)}, vec.View(n, 1, uniform(r, n, -1, 1))
-		bound := func(l *Layer) []float64 { return []float64{l.Bound(t.Context(), l.NewGradient(rows, y), rows, y)} }
-		near(t, "Nyström's bound with every row as a pseudo-input", bound(nystrom), evidence(t, nystrom, y.Data, func(i, j int) float64 {
+		elbo := func(l *Layer) []float64 { return []float64{l.ELBO(t.Context(), l.NewGradient(rows, y), rows, y)} }
+		near(t, "Nyström's bound with every row as a pseudo-input", elbo(nystrom), evidence(t, nystrom, y.Data, func(i, j int) float64 {
 			return plainKernel(nystrom, rows.Mean.Row(i)).AtVec(j)
 		}))
-		near(t, "the SS bound", bound(ss), evidence(t, ss, y.Data, func(i, j int) float64 {
+		near(t, "the SS bound", elbo(ss), evidence(t, ss, y.Data, func(i, j int) float64 {
 			left, _ := plainFeatures(ss, rows.Mean.Row(i))
 			right, _ := plainFeatures(ss, rows.Mean.Row(j))
 			return mat.Dot(left, right)
@@ -302,8 +302,8 @@ func TestShortLengthscalesStayFinite(t *testing.T) {
 			l.Lengthscales[0] = scale
 			rows, targets := randomRows(r, 9)
 			grad := l.NewGradient(rows, targets)
-			if bound := l.Bound(t.Context(), grad, rows, targets); math.IsNaN(0 * (bound + vec.Dot(grad.Rows.Mean.Data, grad.Rows.Mean.Data))) {
-				t.Errorf("%s with a length scale of %g has the bound %g and the gradient %v", kind, scale, bound, grad.Rows.Mean.Data)
+			if elbo := l.ELBO(t.Context(), grad, rows, targets); math.IsNaN(0 * (elbo + vec.Dot(grad.Rows.Mean.Data, grad.Rows.Mean.Data))) {
+				t.Errorf("%s with a length scale of %g has the bound %g and the gradient %v", kind, scale, elbo, grad.Rows.Mean.Data)
 			}
 		}
 	}

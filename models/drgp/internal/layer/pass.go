@@ -42,7 +42,8 @@ func (l *Layer) newPass(ctx context.Context, rows Rows, targets vec.Matrix) *pas
 }
 
 func (l *Layer) bases(latent int) (features, kernel *basis) {
-	if features, kernel = l.features(latent), l.kernel(latent); features == nil {
+	features, kernel = l.features(latent), l.kernel(latent)
+	if features == nil {
 		return kernel, kernel
 	}
 	return features, kernel
@@ -66,7 +67,7 @@ func (p *pass) eachBlock(work func(s *scratch, share, from, to int)) {
 	})
 }
 
-// sums are all that the bound needs of the rows.
+// sums are all that the ELBO needs of the rows.
 type sums struct {
 	projection vec.Matrix // Ψ1ᵀ T
 	psi2       vec.Matrix

@@ -58,7 +58,8 @@ func (b *basis) factors(s *scratch, rows Rows, kappa float64) *factors {
 type logProduct struct{ sum, excess float64 }
 
 func (p *logProduct) times(factor float64) {
-	if p.excess = p.excess*factor + (factor - 1); p.excess > 1e100 {
+	p.excess = p.excess*factor + (factor - 1)
+	if p.excess > 1e100 {
 		*p = logProduct{sum: p.log()}
 	}
 }

@@ -106,7 +106,8 @@ func (k block) back(g *basisGradient, byRows Rows, byPsi1 vec.Matrix, byPsi2 pai
 	k.single.addMeanSlope(d, byPsi1)
 	f := k.single
 	if pairs {
-		if f = k.pairFactors(); f != k.single {
+		f = k.pairFactors()
+		if f != k.single {
 			k.single.back(g, byRows, d)
 			d = f.zeros(s)
 		}

@@ -10,7 +10,7 @@ import (
 // jitter is added to the diagonal of K_MM / s².
 var jitter = 1e-6
 
-// A Gradient is the gradient of a layer's bound.
+// A Gradient is the gradient of a layer's ELBO.
 type Gradient struct {
 	Layer   *Layer
 	Rows    Rows
@@ -50,7 +50,8 @@ func (l *Layer) collapse(p *pass) *collapsed {
 		c.prior = p.kernel.at(s, Rows{p.kernel.centre, s.matrix(m, p.kernel.latent)})
 		factor := s.matrix(m, m)
 		vec.Copy(factor, c.prior.psi1)
-		if addDiagonal(factor, jitter); !vec.Cholesky(factor) {
+		addDiagonal(factor, jitter)
+		if !vec.Cholesky(factor) {
 			return nil
 		}
 		c.whitener = s.matrix(m, m)
@@ -65,7 +66,8 @@ func (l *Layer) collapse(p *pass) *collapsed {
 			vec.Copy(c.psiReg, c.inverse)
 		}
 	}
-	if addDiagonal(c.inverse, c.ridge); !vec.Cholesky(c.inverse) {
+	addDiagonal(c.inverse, c.ridge)
+	if !vec.Cholesky(c.inverse) {
 		return nil
 	}
 	c.logDet = vec.LogDet(c.inverse) - float64(m)*math.Log(c.ridge)
@@ -109,14 +111,14 @@ func (c *collapsed) liftBoth(x vec.Matrix) vec.Matrix {
 	return out
 }
 
-// Bound returns the collapsed bound of n × D targets T, and writes its gradient to grad
-// unless that is the zero Gradient. It returns NaN where the bound cannot be computed, and
+// ELBO returns the collapsed ELBO of n × D targets T, and writes its gradient to grad
+// unless that is the zero Gradient. It returns NaN where the ELBO cannot be computed, and
 // once ctx is done.
 //
 //	−½ nD log 2πσ² − ½ D log|Ã / σ²γ| − (tr TᵀT − tr TᵀΨ1β + D s² (n − tr Ψ̃reg)) / 2σ² − KL
 //
 // Only a layer with inducing points has the term in Ψ̃reg.
-func (l *Layer) Bound(ctx context.Context, grad Gradient, rows Rows, targets vec.Matrix) float64 {
+func (l *Layer) ELBO(ctx context.Context, grad Gradient, rows Rows, targets vec.Matrix) float64 {
 	p := l.newPass(ctx, rows, targets)
 	defer p.scratch.giveBack()
 	c := l.collapse(p)
