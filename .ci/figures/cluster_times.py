@@ -2,7 +2,7 @@
 
     python3 .ci/figures/cluster_times.py STORE RUN
 
-Prints the table of docs/guide/cluster.md. The store is only read.
+docs/guide/cluster.md gives the method. The store is only read.
 """
 
 import argparse
