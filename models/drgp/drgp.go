@@ -56,8 +56,13 @@ func DefaultSS(inducing bool) *SS { return &SS{defaultDeep(100), defaultPoints()
 // DefaultVSS returns the same for DRGP-VSS, or DRGP-VSS-IP.
 func DefaultVSS(inducing bool) *VSS { return &VSS{defaultDeep(100), defaultVariational(), inducing} }
 
-// DefaultNystrom returns the same for DRGP-Nyström, which simulates worse after longer training.
-func DefaultNystrom() *Nystrom { return &Nystrom{defaultDeep(50)} }
+// DefaultNystrom returns the same for DRGP-Nyström. It simulates worse after longer training,
+// and if its pseudo-inputs move before the latent states have settled.
+func DefaultNystrom() *Nystrom {
+	o := &Nystrom{defaultDeep(30)}
+	o.FirstStage, o.Staged = 5.0/6, []string{Noise, PseudoInputs, Signal}
+	return o
+}
 
 func (o *SS) variant() recipe      { return o.recipe(o.Training, o.Seed, o.Inducing) }
 func (o *VSS) variant() recipe     { return o.recipe(o.Training, o.Seed, o.Inducing) }
