@@ -113,7 +113,7 @@ sweep:
       final: {members: 2, starts: 2, iterations: 60}
       space: {features: [4, 12], ridge: [2, 20]}
     integrating:
-      model: {name: nlss, difference: true, members: 2, starts: 1, iterations: 30}
+      model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}
       unless: $data_summary.no_inputs
       final: *longer
       space:

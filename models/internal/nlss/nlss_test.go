@@ -103,7 +103,7 @@ func TestLearnsToTheNoise(t *testing.T) {
 		{"hysteresis", `{"features": 10}`, hysteresis, 4000, 0.005, 2},
 		{"two outputs", `{"features": 6}`, twoByTwo, 1000, 0.02, 1.15},
 		{"spectral", `{"features": 6, "activation": "cos"}`, duffing, 2000, 0.005, 1.3},
-		{"friction", `{"features": 3, "difference": true, "states": 1, "lengthscale": 0.3}`, carriage, 3000, 0.001, 1},
+		{"friction", `{"features": 3, "difference": true, "linear_inputs": true, "states": 1, "lengthscale": 0.3}`, carriage, 3000, 0.001, 1},
 	} {
 		o, test := DefaultNonlinear(), c.system(1500, 2)
 		o.Members, o.Iterations = 1, 30

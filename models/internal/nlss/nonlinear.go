@@ -17,13 +17,14 @@ import (
 // Nonlinear adds features to the linear model, and trains both.
 type Nonlinear struct {
 	Structure
-	Features    int     `json:"features" min:"0" max:"1000" help:"nonlinear features of the state and the inputs"`
-	Activation  string  `json:"activation" choices:"tanh,cos" help:"the features' function; cos makes them the spectral features of a GP"`
-	Members     int     `json:"members" min:"1" max:"1000" help:"models trained from different starts, whose simulations are averaged"`
-	Starts      int     `json:"starts" min:"1" max:"100" help:"starts for each member; after a third of the iterations, only the most probable go on"`
-	Iterations  int     `json:"iterations" min:"0" help:"Levenberg–Marquardt steps; of a long record, only the last tenth see every sample"`
-	Ridge       float64 `json:"ridge" above:"0" max:"1e9" help:"weight of the prior, as the number of errors that count as one independent error"`
-	Lengthscale float64 `json:"lengthscale" min:"0.001" max:"1000" help:"the prior's lengthscale, where the state and the inputs together have variance 1"`
+	Features     int     `json:"features" min:"0" max:"1000" help:"nonlinear features of the state and the inputs"`
+	Activation   string  `json:"activation" choices:"tanh,cos" help:"the features' function; cos makes them the spectral features of a GP"`
+	LinearInputs bool    `json:"linear_inputs" help:"the features see the state alone, so the inputs act linearly, as forces do"`
+	Members      int     `json:"members" min:"1" max:"1000" help:"models trained from different starts, whose simulations are averaged"`
+	Starts       int     `json:"starts" min:"1" max:"100" help:"starts for each member; after a third of the iterations, only the most probable go on"`
+	Iterations   int     `json:"iterations" min:"0" help:"Levenberg–Marquardt steps; of a long record, only the last tenth see every sample"`
+	Ridge        float64 `json:"ridge" above:"0" max:"1e9" help:"weight of the prior, as the number of errors that count as one independent error"`
+	Lengthscale  float64 `json:"lengthscale" min:"0.001" max:"1000" help:"the prior's lengthscale, where the state and the inputs together have variance 1"`
 	holdout.Stopping
 }
 
@@ -100,6 +101,9 @@ func (o *Nonlinear) extend(linear *descent, rng *rand.Rand) *descent {
 	copy(d.net.m().Data, linear.net.Theta)
 	first := len(d.net.w().Data)
 	for index := range first {
+		if row := index / s.Features; o.LinearInputs && s.States <= row && row < s.States+s.Inputs {
+			continue
+		}
 		size := 1 / (o.Lengthscale * math.Sqrt(float64(s.regressors()-1)))
 		start := 0.4 * size
 		if index >= first-s.Features {
