@@ -137,7 +137,7 @@ func (m *member) simulate(r *record, window segment) (y vec.Matrix, changes []ve
 	y = follow(window.start)
 	step := e.newton(window)
 	for _, draw := range m.Draws {
-		moved := m.network.clone()
+		moved := m.clone()
 		floats.AddScaled(moved.Theta, tangent, draw[:len(moved.Theta)])
 		e.use(moved)
 		// Other parameters would have been given another start.

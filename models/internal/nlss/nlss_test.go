@@ -9,6 +9,7 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
 	"golang.org/x/sync/semaphore"
@@ -209,5 +210,51 @@ func TestAFitStopsWhenCancelled(t *testing.T) {
 		if _, err := trainer.Fit(ctx, duffing(300, 1)); !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+// Whatever the sizes, the gaps and the options, a fit is refused or can be saved and used.
+func TestAwkwardRecordsNeverPanic(t *testing.T) {
+	fitted := 0
+	for seed := range 150 {
+		rng := random(seed)
+		outputs, inputs, gaps := 1+rng.IntN(2), rng.IntN(3), []float64{0, 0.05, 0.4}[rng.IntN(3)]
+		draw := func() forecast.Series {
+			s := twoByTwo(1+rng.IntN(60), rng.IntN(100))
+			s.Outputs, s.Inputs = s.Outputs[:outputs], s.Inputs[:inputs]
+			for _, values := range slices.Concat(s.Outputs, s.Inputs) {
+				for k := range values {
+					if rng.Float64() < gaps {
+						values[k] = math.NaN()
+					}
+				}
+			}
+			return s
+		}
+		trainer := []forecast.Trainer{DefaultLinear(), DefaultNonlinear()}[seed%2]
+		options := fmt.Sprintf(`{"states": %s, "input_delay": %d, "difference": %t, "rollout": %d, "features": %d, "iterations": %d, "starts": 1}`,
+			[]string{"null", "1", "3", "11"}[rng.IntN(4)], rng.IntN(3), rng.IntN(3) == 0, 2+rng.IntN(50), rng.IntN(3), rng.IntN(3))
+		must(t, json.Unmarshal([]byte(options), trainer))
+		f, err := forecast.Fit(t.Context(), trainer, forecast.JoinRecords(draw(), draw()), seed%3 > 0)
+		if err != nil {
+			continue
+		}
+		saved, err := json.Marshal(f)
+		must(t, err)
+		f, err = forecast.Load(trainer, saved)
+		must(t, err)
+		test := draw()
+		origin := rng.IntN(test.Len())
+		result, err := f.Forecast(t.Context(), test.Query(origin, test.Len()-origin))
+		if err != nil {
+			continue
+		}
+		fitted++
+		if math.IsNaN(result.Mean[0][0]) {
+			t.Errorf("seed %d, %s: the first step is NaN", seed, options)
+		}
+	}
+	if fitted < 50 {
+		t.Errorf("only %d gave a forecast", fitted)
 	}
 }

@@ -14,7 +14,7 @@ func random(seed int) *rand.Rand { return forecast.Stream(seed, "test") }
 func smooth(rng *rand.Rand, n int, pole float64) []float64 {
 	u := make([]float64, n)
 	var a, b float64
-	gain := math.Sqrt(math.Pow(1-pole*pole, 3) / (1 + pole*pole))
+	gain := math.Pow(1-pole*pole, 1.5) / math.Sqrt(1+pole*pole)
 	for t := range u {
 		a = pole*a + rng.NormFloat64()
 		b = pole*b + a

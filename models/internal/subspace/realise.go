@@ -91,7 +91,8 @@ func moments(y, u vec.Matrix, horizon int) (gram vec.Matrix, count int) {
 		filled = 0
 	}
 	eachWindow(y, u, 2*horizon, func(first int) {
-		row := append(block.Row(filled)[:0], 1)
+		row := block.Row(filled)[:1]
+		row[0] = 1
 		for t := range 2 * horizon {
 			row = append(row, u.Row(first+(t+horizon)%(2*horizon))...)
 		}
