@@ -1,6 +1,7 @@
 """Divide the table into parts, and run one."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -135,9 +136,14 @@ def add_scores(cells: dict[str, Json], task: Json) -> None:
         cell["notes"] += [note for note in notes if note not in cell["notes"]]
 
 
+def cpu_seconds() -> float:
+    """Return the CPU time of the commands so far, which no load inflates."""
+    return os.times().children_user + os.times().children_system
+
+
 def run_part(runner: Runner, part: Part, work: Path) -> Json:
     """Run a part, and return its scores with their provenance."""
-    record = work / "part.json"
+    record, began = work / "part.json", cpu_seconds()
     runner.json(
         "run",
         runner.experiment,
@@ -149,6 +155,7 @@ def run_part(runner: Runner, part: Part, work: Path) -> Json:
         allowed=(0, 1),
     )
     run = read_json(record)
+    run["cpu_seconds"] = round(cpu_seconds() - began, 1)
     stages: dict[str, Json] = {}
     cells: dict[str, Json] = {}
     for task in runner.json("show", str(run["run"]), "--trace")["tasks"]:
@@ -171,5 +178,8 @@ def run_part(runner: Runner, part: Part, work: Path) -> Json:
         )
         if task["stage"] in SCORES:
             add_scores(cells, task)
-    origin = {key: run[key] for key in ["machine", "started", "seconds"]}
+    origin = {
+        key: run[key]
+        for key in ["machine", "started", "seconds", "cpu_seconds"]
+    }
     return {**runner.identity(), **origin, "stages": stages, "cells": cells}
