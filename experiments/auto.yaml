@@ -16,7 +16,7 @@ params:
   where: null
   future: null        # with this or future_path, it also refits on everything and forecasts past the end
   future_path: null
-  interpolate: true
+  interpolate: auto
   resample: null
   time: null
   missing: null

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -67,7 +68,10 @@ func (p Prediction) Run(ctx context.Context, runner *pipeline.Runner) ([]byte, e
 func (p Prediction) read(ctx context.Context, t *stage.Task, m model.About) error {
 	f := *file.Kind.Defaults.(*file.File)
 	f.Path, f.Output, f.Inputs, f.Train = []stage.File{{Path: p.Past}}, m.Outputs, m.Inputs, new(1.0)
-	f.Options, f.Time, f.Resample, f.Interpolate = p.Reading, p.Time, p.Resample, p.Interpolate
+	f.Options, f.Time, f.Resample = p.Reading, p.Time, p.Resample
+	if p.Interpolate {
+		f.Interpolate = file.FillAll
+	}
 	f.Where, f.Record, f.AsPast = p.Where, p.Record, true
 	switch {
 	case len(m.Inputs) > 0 && p.Future == "":
@@ -114,13 +118,31 @@ func (p Prediction) forecast(ctx context.Context, t *stage.Task, data stage.Inpu
 		return fmt.Errorf("%s is too short a past: %w", p.Past, err)
 	}
 	if err != nil {
-		return err
+		return p.explain(ctx, t, f, d, err)
 	}
 	set, err := forecasts.Read(stage.Input{Dir: t.Out}, nil)
 	if err == nil && slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Diverged }) {
 		t.Warn("the forecast diverged, and has no numbers from that step on")
 	}
 	return err
+}
+
+// explain names the file and the columns if the cause of a failed forecast is a gap in an input.
+func (p Prediction) explain(ctx context.Context, t *stage.Task, f predict.Forecast, d *series.Data, failure error) error {
+	quiet := *t
+	quiet.Host, f.HoldInputs = soloHost{Runner: t.Host.(soloHost).Runner}, true
+	if f.Run(ctx, &quiet) != nil {
+		return failure
+	}
+	var places []string
+	for c, name := range d.Inputs {
+		if slices.ContainsFunc(d.Test.Inputs[c], math.IsNaN) {
+			places = append(places, fmt.Sprintf("%q in %s", name, p.Future))
+		} else if slices.ContainsFunc(d.Train.Inputs[c], math.IsNaN) {
+			places = append(places, fmt.Sprintf("%q in %s", name, p.Past))
+		}
+	}
+	return fmt.Errorf("the forecast cannot pass the gaps of %s; fill them in, or give --interpolate", strings.Join(places, " and "))
 }
 
 // A soloHost serves a stage that runs outside any run.

@@ -60,7 +60,7 @@ func planText(stages []pipeline.StagePreview, time *estimate.Time, each bool, wi
 			name = s.Experiment + "/" + name
 		}
 		if n.Total == 0 {
-			why = append(why, "every combination is excluded")
+			why = append(why, "every combination is excluded, or left out by when or unless")
 		} else if s.Budget > 0 && n.Cached < n.Total {
 			why = append(why, fmt.Sprintf("asks for up to %d more tasks", s.Budget))
 		}

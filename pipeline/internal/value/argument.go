@@ -14,6 +14,12 @@ func Argument(text string, source *Source, replaced *Value) (*Value, error) {
 	v := Scalar(text, pos)
 	switch {
 	case strings.IndexAny(text, `[{"'`) == 0:
+		// Several lists or maps with commas between them are a list, as several words are.
+		if _, alone := Parse([]byte(text), source); alone != nil && !isPlainText(replaced) {
+			if list, err := Parse([]byte("["+text+"]"), source); err == nil && len(list.Items) > 1 {
+				return list.InPlaceOf(replaced), nil
+			}
+		}
 		var err error
 		if v, err = Parse([]byte(text), source); err != nil && isPlainText(replaced) {
 			return asTyped, nil

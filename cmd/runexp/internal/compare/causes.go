@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -89,7 +88,9 @@ func (d *Difference) explainStage(stage string, was, now result.Stage) {
 		return
 	}
 	for _, option := range differing(was.Options, now.Options, false) {
-		cause("%s changed from %s to %s", strings.TrimPrefix(option, "env."), cmp.Or(was.Options[option], "unset"), cmp.Or(now.Options[option], "unset"))
+		if from, to := optionText(was.Options[option]), optionText(now.Options[option]); from != to {
+			cause("%s changed from %s to %s", strings.TrimPrefix(option, "env."), from, to)
+		}
 	}
 	for _, code := range differing(was.Code, now.Code, true) {
 		cause("the code of %s changed", code[strings.LastIndex(code, " ")+1:])
@@ -97,6 +98,15 @@ func (d *Difference) explainStage(stage string, was, now result.Stage) {
 	if was.Data != now.Data {
 		cause("the data that it makes changed")
 	}
+}
+
+// optionText writes alike an option that a release lacked, and one that a later release leaves empty.
+// A file is in the key by its content, and is null among the options.
+func optionText(text string) string {
+	if text == "" || text == "[null]" {
+		return "unset"
+	}
+	return text
 }
 
 func (d *Difference) compareTasks(before, after []pipeline.Task, name func(string) string) {

@@ -19,7 +19,7 @@ var (
 
 // channels guesses what the user has not said. The output is the column named like one, or
 // else the last that looks measured. The inputs are those named to match it, or else the rest.
-func (f File) channels(key int) (outputs, inputs []int, err error) {
+func (f File) channels(keys []int) (outputs, inputs []int, err error) {
 	outputs, err = f.findAll(f.Output)
 	inputs, failure := f.findAll(f.Inputs)
 	if err = errors.Join(err, failure); err != nil {
@@ -28,7 +28,7 @@ func (f File) channels(key int) (outputs, inputs []int, err error) {
 	var usable []int
 	for i, c := range f.Columns {
 		gaps, _, _, _ := c.Summary()
-		if c.Kind == datafile.Numbers && c.Problem == "" && 2*gaps < len(c.Values) && i != f.Time && i != key && !slices.Contains(slices.Concat(outputs, inputs), i) {
+		if c.Kind == datafile.Numbers && c.Problem == "" && 2*gaps < len(c.Values) && i != f.Time && !slices.Contains(slices.Concat(keys, outputs, inputs), i) {
 			usable = append(usable, i)
 		}
 	}

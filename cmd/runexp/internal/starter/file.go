@@ -39,11 +39,11 @@ type Starter struct {
 // Experiment returns an experiment on the file, to be saved at path.
 func (f File) Experiment(path string) (Starter, error) {
 	c := comparison{Path: path, Uses: "file", With: []option{{Name: "path", Value: text(f.Path)}}}
-	one, key, err := f.unstack(&c)
+	one, keys, err := f.unstack(&c)
 	if err != nil {
 		return Starter{}, err
 	}
-	outputs, inputs, err := one.channels(key)
+	outputs, inputs, err := one.channels(keys)
 	if err != nil {
 		return Starter{}, err
 	}
@@ -90,24 +90,25 @@ func (f File) Experiment(path string) (Starter, error) {
 }
 
 // unstack divides a file of several series or records. It returns the shortest that is long
-// enough, which sizes the models, and the column that names them, or −1.
-func (f File) unstack(c *comparison) (one File, key int, err error) {
+// enough, which sizes the models, and the columns that name them.
+func (f File) unstack(c *comparison) (one File, keys []int, err error) {
 	named, _ := f.findAll(slices.Concat(f.Output, f.Inputs))
 	var s *stack
 	switch segments := f.Segments(); {
 	case f.Record != "":
 		found, err := f.Find(f.Record)
 		if err != nil {
-			return f, -1, fmt.Errorf("--record: %w", err)
+			return f, nil, fmt.Errorf("--record: %w", err)
 		}
 		s = f.stackBy(found[0])
 	case segments != nil:
-		s = &stack{column: -1, rows: segments}
+		s = &stack{rows: segments}
 	case f.TimeOption != "none":
 		s = f.findStack(named)
 	}
 	if s == nil {
-		return f, -1, nil
+		f.doubtStack(c, named)
+		return f, nil, nil
 	}
 	shortest := s.longest()
 	for _, rows := range s.rows {
@@ -115,28 +116,44 @@ func (f File) unstack(c *comparison) (one File, key int, err error) {
 			shortest = rows
 		}
 	}
-	if s.column < 0 {
-		return f.part(shortest), -1, nil
+	if s.columns == nil {
+		return f.part(shortest), nil, nil
 	}
-	column := f.references([]int{s.column})[0]
-	if f.Record != "" || recordName.MatchString(column) {
+	// Names need not be numbers.
+	for _, i := range s.columns {
+		f.Columns[i].Problem = ""
+	}
+	columns := f.references(s.columns)
+	column := columns[0]
+	if f.Record != "" || len(columns) == 1 && recordName.MatchString(column) {
 		c.With = append(c.With, option{Name: "record", Value: text(column), Why: "one model learns from all the records"})
 		if f.Record == "" {
 			c.guess("the column %s names %d records of one system", column, len(s.names))
 		}
-		return f.part(shortest), s.column, nil
+		return f.part(shortest), s.columns, nil
 	}
 	for i, name := range s.names {
 		if len(s.rows[i]) >= leastRows {
 			c.Series = append(c.Series, name)
+			if len(columns) > 1 {
+				row := s.rows[i][0]
+				c.Selections = append(c.Selections, fmt.Sprintf("{%s: %s, %s: %s}",
+					text(column), text(f.Columns[s.columns[0]].Text(row)), text(columns[1]), text(f.Columns[s.columns[1]].Text(row))))
+			}
 		}
 	}
-	c.guess("the column %s names %d unrelated series, each with models of its own; for records of one system, give --record %[1]s", column, len(s.names))
+	where := "{" + text(column) + ": $id}"
+	if len(columns) == 1 {
+		c.guess("the column %s names %d unrelated series, each with models of its own; for records of one system, give --record %[1]s", column, len(s.names))
+	} else {
+		where = "$id.where"
+		c.guess("the columns %s and %s name %d unrelated series, each with models of its own", column, columns[1], len(s.names))
+	}
 	if short := len(s.names) - len(c.Series); short > 0 {
 		c.guess("%d of them have under %d rows, and are left out", short, leastRows)
 	}
-	c.With = append(c.With, option{Name: "where", Value: "{" + text(column) + ": $id}", Why: "one series at a time"})
-	return f.part(shortest), s.column, nil
+	c.With = append(c.With, option{Name: "where", Value: where, Why: "one series at a time"})
+	return f.part(shortest), s.columns, nil
 }
 
 // references names each column so that Find gives just it.
@@ -217,7 +234,7 @@ func (f File) readingOptions() (options []option) {
 
 // gapOptions interpolates only where the experiment would not run without it.
 func (f File) gapOptions(outputs, inputs []int, skipped int) []option {
-	interpolate := option{Name: "interpolate", Value: "true", Why: "fill gaps; by default, windows that touch one are left out", Off: true}
+	interpolate := option{Name: "interpolate", Value: "auto", Why: "fill gaps; by default, windows that touch one are left out", Off: true}
 	for _, i := range slices.Concat(outputs, inputs) {
 		c := f.Columns[i]
 		gaps, _, _, _ := c.Summary()

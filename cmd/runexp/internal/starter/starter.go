@@ -34,7 +34,9 @@ type comparison struct {
 	With                                     []option
 	Lags, Subset, Features, Horizon, Origins int
 	// Series are the values of the axis id. TimeSeries are models of trend and season.
-	Series, TimeSeries          []string
+	Series, TimeSeries []string
+	// Selections are the option where of each series, if it takes two columns to name one.
+	Selections                  []string
 	NonNegative, SeveralOutputs bool
 	guesses                     []string
 }

@@ -21,7 +21,7 @@ const file = "mixture.json"
 // A Recipe has a weight for each member. The weights need not sum to 1.
 type Recipe struct {
 	Members []Member `json:"members"`
-	// Spread is each output's standard deviation in the training part.
+	// Spread is each output's standard deviation in the training part. It is nil unless an ensemble made the recipe.
 	Spread []float64 `json:"spread"`
 	// Trim, unless it is 0, is the multiple beyond which a member is left out as an outlier.
 	Trim float64 `json:"trim,omitempty"`
@@ -37,6 +37,10 @@ type Member struct {
 	Place  int     `json:"place"`
 	At     string  `json:"at,omitempty"`
 	Weight float64 `json:"weight"`
+	// Factors had calibrated the member's own forecast before it was mixed, and may be nil.
+	Factors []float64 `json:"factors,omitempty"`
+	// Mixed says that the member is itself an ensemble, whose model has its own factors.
+	Mixed bool `json:"mixed,omitempty"`
 }
 
 // Write writes the file.
@@ -51,8 +55,16 @@ func Read(in stage.Input) (r Recipe, err error) {
 	return r, err
 }
 
+// Describe records in m how the member's forecast, whose recipe this is, was made.
+func (r Recipe) Describe(m *Member) {
+	m.Mixed = len(r.Members) > 1 || slices.ContainsFunc(r.Members, func(inner Member) bool { return inner.Mixed || inner.Factors != nil })
+	if !m.Mixed {
+		m.Factors = r.Factors
+	}
+}
+
 // Mix returns the mixture of one forecast from each member, and each one's share in it. It
-// leaves out those that diverged, unless they all did. It does not apply Factors.
+// leaves out those that diverged, unless they all did. It applies no Factors.
 func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float64) {
 	var (
 		parts   []*forecast.Forecast

@@ -41,6 +41,9 @@ func WriteEnsemble(t *stage.Task, members []stage.Input, recipe mixture.Recipe) 
 		if err == nil && (a.Train != whole.Train || !a.hasChannelsOf(whole)) {
 			err = errors.New("it was fitted to other data than the first")
 		}
+		if err == nil && recipe.Members[k].Mixed && a.Members == 0 {
+			err = errors.New("its forecast is itself an ensemble's, so its model must be what combine makes of that one")
+		}
 		if err = cmp.Or(err, Copy(memberTask(t, k), in)); err != nil {
 			return fmt.Errorf("member %d: %w", recipe.Members[k].Place, err)
 		}
@@ -63,7 +66,9 @@ func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Mo
 	e := &ensemble{}
 	err := json.Unmarshal(saved, &e.recipe)
 	r, outputs := e.recipe, len(about.Outputs)
-	if err != nil || len(r.Members) != about.Members || r.Factors != nil && len(r.Factors) != outputs || r.Trim > 0 && len(r.Spread) != outputs {
+	misfit := func(factors []float64) bool { return factors != nil && len(factors) != outputs }
+	anyMisfit := misfit(r.Factors) || slices.ContainsFunc(r.Members, func(m mixture.Member) bool { return misfit(m.Factors) })
+	if err != nil || len(r.Members) != about.Members || anyMisfit || r.Trim > 0 && len(r.Spread) != outputs {
 		return nil, errors.Join(errors.New("fitted.json is damaged: it does not fit the members and outputs of model.json"), err)
 	}
 	about.Code = ""
@@ -120,6 +125,11 @@ func (e *ensemble) Forecast(ctx context.Context, q forecast.Query) (*forecast.Fo
 	}
 	if err := cmp.Or(failures...); err != nil {
 		return nil, err
+	}
+	for k, m := range e.recipe.Members {
+		if m.Factors != nil {
+			mixture.Calibrate(parts[k], m.Factors)
+		}
 	}
 	mixed, _ := e.recipe.Mix(parts)
 	if e.recipe.Factors != nil {

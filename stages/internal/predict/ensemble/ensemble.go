@@ -153,8 +153,13 @@ func (s *Ensemble) load(m *member, i int, truth *series.Data, earlier []member) 
 	if m.set, err = forecasts.Read(s.Forecasts[i], truth); err == nil && len(earlier) > 0 {
 		err = alike(m.set, earlier[0].set)
 	}
-	if err != nil || len(s.Validation) == 0 {
+	own, unread := mixture.Read(s.Forecasts[i])
+	if err := cmp.Or(err, unread); err != nil {
 		return err
+	}
+	own.Describe(&m.Member)
+	if len(s.Validation) == 0 {
+		return nil
 	}
 	if m.validated, err = validation.Read(s.Validation[i]); err == nil && len(earlier) > 0 {
 		err = alike(m.validated, earlier[0].validated)

@@ -2,6 +2,7 @@
 package file
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -19,7 +20,7 @@ const previewBytes = 4 << 20
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "file", Summary: "read your own data from text, Excel, MATLAB, NumPy, HDF5 or Parquet files", Makes: series.Makes,
-	Defaults: &File{Warmup: series.DefaultWarmup},
+	Defaults: &File{Warmup: series.DefaultWarmup, Interpolate: FillNone},
 }
 
 // File picks channels from one or more files, and divides them into training and test.
@@ -45,7 +46,7 @@ type File struct {
 	FuturePath   *stage.File `json:"future_path" help:"a file of the inputs after the end of the data, to forecast that far"`
 	FutureInputs []string    `json:"future_inputs" help:"the columns of future_path; by default, as inputs"`
 
-	Interpolate bool   `json:"interpolate" help:"fill gaps linearly, but for those in the test part's outputs; a filled value is never scored"`
+	Interpolate string `json:"interpolate" help:"true fills gaps linearly, but for those in the test part's outputs; auto fills the inputs', and the outputs' only if too few windows would be left. A filled value is never scored"`
 	Resample    string `json:"resample" help:"an even step to put the rows on, such as 0.5, 15min, 1 day or auto; each sample is the mean of its rows. Without times, the rows in a sample"`
 	datafile.Options
 
@@ -60,7 +61,7 @@ func (f *File) Check() error {
 	if len(f.TestPath) == 0 {
 		f.TestPath = nil
 	}
-	if err := f.checkOptions(); err != nil {
+	if err := cmp.Or(f.checkInterpolate(), f.checkOptions()); err != nil {
 		return err
 	}
 	if !f.separate() {

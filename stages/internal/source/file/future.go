@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"runexp/datasets/datafile"
 	"runexp/pipeline/stage"
 )
 
@@ -13,7 +14,8 @@ import (
 const maxFuture = 10_000_000
 
 // extend appends the future to the test records: future to each, and each record of future_path
-// to the test record of its name. A future_path that names none follows the last.
+// to the test record of its name. A future_path that names none follows the one that its dates
+// continue, or else the last.
 func (l *loader) extend(pairs []pair) error {
 	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.test == nil })
 	if l.Future*len(pairs) > maxFuture {
@@ -43,28 +45,49 @@ func (l *loader) extend(pairs []pair) error {
 		if !known || p.test.Future > 0 {
 			return stage.Blame("future_path", "it has the record %q, and the data have none of that name for it to follow", s.name)
 		}
-		if s.name == "" && len(pairs) > 1 {
-			s.warn(fmt.Sprintf("it is taken to follow the last record, %q", p.from.name))
+		next, err := s.record(choice{"future_inputs", l.futureColumns(s, p.from)}, choice{}, l.futureTime(s), l.futureStep(s), false)
+		if err != nil {
+			return err
 		}
-		if err := l.follow(p, s); err != nil {
+		if s.name == "" && len(pairs) > 1 {
+			p = continued(pairs, next)
+		}
+		if err := l.follow(p, next); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// follow appends the inputs of a source.
-func (l *loader) follow(p pair, s *source) error {
-	next, err := s.record(choice{"future_inputs", l.futureColumns(s, p.from)}, choice{}, l.futureTime(s), l.futureStep(s), false)
-	if err != nil {
-		return err
+// continued returns the record that a future without a name follows.
+func continued(pairs []pair, next *record) pair {
+	if next.dated() {
+		first := next.labels(0)[0]
+		for _, p := range slices.Backward(pairs) {
+			if p.from.line != nil && sameTime(first, p.from.labels(1)[p.from.Len()]) {
+				return p
+			}
+		}
 	}
+	last := pairs[len(pairs)-1]
+	next.warn(fmt.Sprintf("it is taken to follow the last record, %q", last.from.name))
+	return last
+}
+
+// follow appends the inputs to come.
+func (l *loader) follow(p pair, next *record) error {
 	if len(next.Outputs) != len(p.test.Inputs) {
 		return stage.Blame("future_inputs", "it names %d columns, and the data have %d inputs", len(next.Outputs), len(p.test.Inputs))
 	}
 	steps := next.Len()
 	if p.from.line != nil && next.line != nil {
 		due, given := p.from.labels(steps)[p.from.Len():], next.labels(0)
+		// A plan or a weather forecast often starts before the last measurement.
+		early := slices.IndexFunc(given, func(label string) bool { return sameTime(label, due[0]) })
+		if early > 0 && next.dated() {
+			next.warn(fmt.Sprintf("it starts at %s, before the data end, so its samples before %s are left out", given[0], due[0]))
+			next.Series, given, steps = next.Slice(early, steps), given[early:], steps-early
+		}
 		if !sameTime(due[0], given[0]) || !sameTime(due[steps-1], given[steps-1]) {
 			l.warnings.limited(fmt.Sprintf("future_path runs from %s to %s, but its rows are taken as the samples that follow the data, from %s to %s",
 				given[0], given[steps-1], due[0], due[steps-1]))
@@ -72,6 +95,11 @@ func (l *loader) follow(p pair, s *source) error {
 	}
 	p.extend(steps, next.Outputs)
 	return nil
+}
+
+// dated tells times on the calendar from a count, which a file of its own may start again.
+func (r *record) dated() bool {
+	return r.line != nil && slices.ContainsFunc(r.Columns, func(c datafile.Column) bool { return c.Name == r.time && c.Kind == datafile.Dates })
 }
 
 // extend appends samples whose outputs are unknown.

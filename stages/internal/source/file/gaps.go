@@ -24,18 +24,25 @@ func (l *loader) treatGaps(pairs []pair) error {
 		if inTrain+inTest == 0 {
 			continue
 		}
-		for _, p := range pairs {
+		needed := 0
+		if l.Interpolate == fillNeeded {
+			needed = math.MaxInt
 			if c < outputs {
-				p.fillOutput(c, l.longest(p))
+				needed = neededFill(pairs, c)
+			}
+		}
+		for _, p := range pairs {
+			if longest := max(l.longest(p), needed); c < outputs {
+				p.fillOutput(c, longest)
 			} else {
-				p.fillInput(c-outputs, l.longest(p))
+				p.fillInput(c-outputs, longest)
 			}
 		}
 		if l.AsPast {
 			l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the past and %d in the future", name, inTrain, inTest))
 			continue
 		}
-		l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, l.treatment(pairs, c)))
+		l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, l.treatment(pairs, c, needed)))
 	}
 	return nil
 }
@@ -43,7 +50,7 @@ func (l *loader) treatGaps(pairs []pair) error {
 // longest is the longest gap to fill.
 func (l *loader) longest(p pair) int {
 	switch {
-	case l.Interpolate:
+	case l.Interpolate == FillAll:
 		return math.MaxInt
 	case p.from.bins != nil:
 		return int(longestPause * max(p.from.bins.spacing, 1))
@@ -51,17 +58,17 @@ func (l *loader) longest(p pair) int {
 	return 0
 }
 
-// treatment says what has become of a channel's gaps.
-func (l *loader) treatment(pairs []pair, channel int) string {
+// treatment says what has become of a channel's gaps, of which interpolate: auto needed to fill those up to some length.
+func (l *loader) treatment(pairs []pair, channel, needed int) string {
 	const (
 		leftOut = "training leaves out the windows that touch one"
 		inside  = "those inside the training part are interpolated, and scoring skips the rest"
 	)
 	inTrain, inTest, _ := countAll(pairs, channel)
-	filling, text := l.Interpolate || l.Resample != "", leftOut
+	filling, text := l.Interpolate == FillAll || needed > 0 || l.Resample != "", leftOut
 	if channel < len(l.first.outputs) {
 		switch {
-		case l.Interpolate:
+		case l.Interpolate == FillAll:
 			return inside
 		case filling:
 			return "the short ones inside the training part are interpolated, and scoring skips them all"

@@ -34,6 +34,9 @@ func (c *Combine) Run(_ context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
+	if len(c.Models) > 1 && recipe.Spread == nil {
+		return stage.Blame("like", "there are %d models, and this is no result of ensemble, so it has no weights for them", len(c.Models))
+	}
 	var (
 		models  []stage.Input
 		kept    []mixture.Member

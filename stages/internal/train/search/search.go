@@ -67,6 +67,7 @@ func (s *Search) Run(ctx context.Context, t *stage.Task) error {
 	if s.leakWarning != "" {
 		t.Warn(s.leakWarning)
 	}
+	s.warnOfDirection(t)
 	log := &trials.Log{Metric: cmp.Or(s.Minimise, s.Maximise), Options: s.Space.Names(), Maximised: s.Maximise != "", Validated: new(true)}
 	_, err := strategy.Run(ctx, s.Settings(s.Space, s.Seed), func(points []strategy.Point) ([]float64, error) {
 		return s.try(ctx, t, log, points)
@@ -92,6 +93,16 @@ func (s *Search) direction() metric.Direction {
 		return metric.Higher
 	}
 	return metric.Lower
+}
+
+// warnOfDirection catches a search for the worst value of a built-in metric.
+func (s *Search) warnOfDirection(t *stage.Task) {
+	switch {
+	case s.Minimise != "" && metric.Best(s.Minimise) == metric.Higher:
+		t.Warn(fmt.Sprintf("the built-in %s is better when higher; if this is that metric, use maximise", s.Minimise))
+	case s.Maximise != "" && metric.Best(s.Maximise) == metric.Lower:
+		t.Warn(fmt.Sprintf("the built-in %s is better when lower; if this is that metric, use minimise", s.Maximise))
+	}
 }
 
 // try runs a batch of trials, and returns their losses.
