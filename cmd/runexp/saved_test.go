@@ -49,7 +49,7 @@ func TestModelsOfEveryFormatStillForecastAsTheyDid(t *testing.T) {
 	d := newDesk(t, "")
 	d.must(os.CopyFS(d.dir, os.DirFS("testdata/models")))
 	folders, _ := filepath.Glob(d.path("format-*/*"))
-	if len(folders) < 15 {
+	if len(folders) < 27 {
 		t.Fatalf("there are only %d saved models", len(folders))
 	}
 	experiment := `
