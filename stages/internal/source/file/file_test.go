@@ -67,7 +67,7 @@ func TestFile(t *testing.T) {
 		},
 		{holes, "{[[8 6 NaN 2 NaN]] [[1 NaN NaN 4 NaN]]} {[[9 NaN]] [[8 NaN]]}", `"y" has gaps, 2 in the training part and 1 in the test part`},
 		// The training part's last gaps owe nothing to the test part.
-		{holes + `, "interpolate": true`, "{[[8 6 4 2 NaN]] [[1 2 3 4 4]]} {[[9 NaN]] [[8 8]]}", "the time skips from 2024-01-30 to 2024-02-01"},
+		{holes + `, "interpolate": "true"`, "{[[8 6 4 2 NaN]] [[1 2 3 4 4]]} {[[9 NaN]] [[8 8]]}", "the time skips from 2024-01-30 to 2024-02-01"},
 		{`"path": [{"Path": "months"}], "future": 2`, "{[[1 2 3]] []} {[[NaN NaN]] []} [2024-01-01 2024-02-01 2024-03-01] [2024-04-01 2024-05-01]", "newest row"},
 		{rig + `"inputs": ["pump"], "future_path": {"Path": "next"}`, "{[[NaN NaN]] [[7 9]]} [10 20 30 40] [50 60] false", ""},
 		{rig + `"inputs": ["2"], "future_path": {"Path": "bare"}, "train": 3`, "{[[1 NaN NaN]] [[0 7 9]]} [10 20 30] [40 50 60] false", ""},

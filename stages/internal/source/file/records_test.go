@@ -85,7 +85,7 @@ func TestRecords(t *testing.T) {
 		{`"where": {"mode": ["on"]}, "train": 1`, []string{"m", "mode,y|on,1|On,2|on,3"}, "[[1 3]] / [[]]", `both "on" and "On"`},
 		// A gap at the end of a record has no neighbour in the next.
 		{
-			yu + `, "train": 1, "interpolate": true`, []string{"a", "u,y|1,1|NA,NA|3,3|NA,NA", "b", "u,y|NA,NA|9,9|8,8"},
+			yu + `, "train": 1, "interpolate": "true"`, []string{"a", "u,y|1,1|NA,NA|3,3|NA,NA", "b", "u,y|NA,NA|9,9|8,8"},
 			"a[[1 2 3 NaN] [1 2 3 3]] b[[NaN 9 8] [9 9 8]] / b[[] []]", "gaps",
 		},
 
@@ -204,7 +204,7 @@ func TestResamplingInventsNoTruthAndLeaksNone(t *testing.T) {
 
 func TestResampleFillsNoLongPauseUnlessAsked(t *testing.T) {
 	const text = "t,y|0,0|1,1|3,3|4,4|5,5|25,25|26,26"
-	for options, gaps := range map[string]int{``: 19, `, "interpolate": true`: 0} {
+	for options, gaps := range map[string]int{``: 19, `, "interpolate": "true"`: 0} {
 		d, _, err := from(t, `"train": 1, "resample": "1"`+options, "a", text)
 		if err != nil || countGaps(d.Train.Outputs[0]) != gaps || count(d.Filled[0], true) != 20-gaps {
 			t.Errorf("%s: got %+v, %v", options, d, err)
