@@ -89,7 +89,7 @@ func (d *drawing) add(in stage.Input) error {
 	if err != nil {
 		return err
 	}
-	label := cmp.Or(in.At.String(), "residuals")
+	label := in.At.String()
 	if cmp.Or(in.Failure, source.Failure) != "" {
 		d.Notes = append(d.Notes, "Failed: "+cmp.Or(in.At.String(), "the forecast")+".")
 		return nil
@@ -106,7 +106,7 @@ func (d *drawing) add(in stage.Input) error {
 	prefix := source.At.String()
 	if prefix != "" {
 		own := slices.DeleteFunc(slices.Clone(in.At), func(c stage.Coordinate) bool { return source.At.Get(c.Axis) != nil })
-		prefix, label = prefix+": ", cmp.Or(own.String(), "residuals")
+		prefix, label = prefix+": ", own.String()
 	}
 	errs := d.errors(set, data.Test)
 	records := errs.Records()
@@ -120,10 +120,10 @@ func (d *drawing) add(in stage.Input) error {
 	for c, output := range set.Outputs {
 		e := channel(func(s forecast.Series) []float64 { return s.Outputs[c] })
 		if e.n == 0 {
-			d.Notes = append(d.Notes, fmt.Sprintf("%s%s has no residuals that vary (%s).", prefix, output, label))
+			d.Notes = append(d.Notes, fmt.Sprintf("%s%s has no residuals that vary (%s).", prefix, output, cmp.Or(label, "the forecast")))
 			continue
 		}
-		d.draw(prefix+"residuals of "+output, "test sample", figure.Curve{Label: label, Mark: figure.Line, X: span(1, errs.Len()), Y: errs.Outputs[c]})
+		d.draw(prefix+"residuals of "+output, "test sample", figure.Curve{Label: cmp.Or(label, "residuals"), Mark: figure.Line, X: span(1, errs.Len()), Y: errs.Outputs[c]})
 		names := [3]string{in.At.String(), output, output}
 		d.correlate(prefix+output+": autocorrelation", label, names, e, e, 1, 1/math.Sqrt(e.n))
 		for k, input := range data.Inputs {
@@ -161,7 +161,7 @@ func (d *drawing) correlate(title, label string, names [3]string, e, other signa
 	most := min(d.Lags, int(e.n)-1)
 	first = max(first, -most)
 	limit := distuv.UnitNormal.Quantile((1+d.Level)/2) * spread
-	c := figure.Curve{Label: label, Mark: figure.Joined, X: span(first, most)}
+	c := figure.Curve{Label: cmp.Or(label, "correlation"), Mark: figure.Joined, X: span(first, most)}
 	for lag := first; lag <= most; lag++ {
 		r := correlation(e, other, lag)
 		c.Y = append(c.Y, r)

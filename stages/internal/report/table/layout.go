@@ -125,6 +125,12 @@ func (b *builder) axes() (rows, columns []string, fixed map[string]any) {
 	return rows, columns, fixed
 }
 
+// A contest is the cells of which the best is marked. Outputs have their own units, so they do not compete.
+type contest struct {
+	column, metric int
+	output         any
+}
+
 func (b *builder) layOut() error {
 	rowAxes, columnAxes, fixed := b.axes()
 	rows, rowOf := b.headings(rowAxes, false)
@@ -148,10 +154,13 @@ func (b *builder) layOut() error {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(rowOf[i]-rowOf[j], columnOf[i]-columnOf[j]) })
-	cells, least := make([]tables.Cell, len(order)), map[[2]int]float64{}
+	cells, least := make([]tables.Cell, len(order)), map[contest]float64{}
+	contestOf := func(i int) contest {
+		return contest{columnOf[i], b.places[i].metric, b.out.Cells[i].At["output"]}
+	}
 	for k, i := range order {
 		c, p := b.out.Cells[i], b.places[i]
-		m, contest := b.metrics[p.metric], [2]int{columnOf[i], p.metric}
+		m, contest := b.metrics[p.metric], contestOf(i)
 		cells[k], l.Rows[rowOf[i]].Slots[columnOf[i]] = c, &tables.Slot{Cell: k, Scale: m.Scale, Decimals: m.Decimals, Mark: p.mark}
 		if _, begun := least[contest]; !begun {
 			least[contest] = math.Inf(1)
@@ -161,7 +170,7 @@ func (b *builder) layOut() error {
 		}
 	}
 	for i, c := range b.out.Cells {
-		best := b.Best != nil && *b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[[2]int{columnOf[i], b.places[i].metric}]
+		best := b.Best != nil && *b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[contestOf(i)]
 		if best && !c.Directed() {
 			b.wantDirection(c.Metric, "no figure of it is starred")
 			continue
