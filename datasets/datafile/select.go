@@ -15,6 +15,7 @@ func (t *Table) Select(rows []int) *Table {
 	}
 	for _, c := range t.Columns {
 		c.Values, c.offsets, c.texts = pick(c.Values, rows), pick(c.offsets, rows), pick(c.texts, rows)
+		c.Warnings = slices.Clone(c.Warnings)
 		part.suspectWild(&c)
 		part.Columns = append(part.Columns, c)
 	}

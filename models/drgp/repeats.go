@@ -105,7 +105,8 @@ func (s Shallow) replayError(ctx context.Context, r recipe, train forecast.Serie
 	var sum float64
 	for c, mean := range f.Mean {
 		for k, value := range mean {
-			sum += math.Pow(value-segment.Outputs[c][span+k], 2)
+			e := value - segment.Outputs[c][span+k]
+			sum += e * e
 		}
 	}
 	return sum / float64(steps*len(f.Mean))

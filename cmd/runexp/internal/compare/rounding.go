@@ -17,7 +17,7 @@ func roundingCause(before, after string) string {
 	switch {
 	case was == nil || now == nil:
 		return ""
-	case was[3] != now[3] && !(strings.HasPrefix(was[3], "avx") && strings.HasPrefix(now[3], "avx")):
+	case was[3] != now[3] && (!strings.HasPrefix(was[3], "avx") || !strings.HasPrefix(now[3], "avx")):
 		return fmt.Sprintf("the kernels differ, %s and %s: %s", was[3], now[3], effect)
 	case was[1] != now[1] || (was[2] == "") != (now[2] == ""):
 		return fmt.Sprintf("the builds differ, %s and %s: %s", was[1]+was[2], now[1]+now[2], effect)

@@ -46,7 +46,7 @@ func (l *loader) open(files []stage.File, names []string, options datafile.Optio
 			s.name, s.file = names[i], names[i]
 		}
 		var err error
-		if s.Table, err = read(file, options); err != nil {
+		if s.Table, err = l.read(file, options); err != nil {
 			return nil, err
 		}
 		for _, message := range s.Warnings {
@@ -68,15 +68,21 @@ func (l *loader) open(files []stage.File, names []string, options datafile.Optio
 	return records, nil
 }
 
-func read(file stage.File, options datafile.Options) (*datafile.Table, error) {
-	if file.FS == nil {
-		return datafile.ReadFile(file.Path, options)
+// read shares the table of a file from which where picks rows, since those are copied.
+func (l *loader) read(file stage.File, options datafile.Options) (*datafile.Table, error) {
+	if len(l.Where) == 0 {
+		return read(file, options)
 	}
-	content, err := file.Read()
+	table, err := readShared(file, options)
 	if err != nil {
 		return nil, err
 	}
-	return datafile.Read(content, options)
+	for name := range l.Where {
+		if _, err := table.Find(name); err == nil {
+			return table, nil
+		}
+	}
+	return read(file, options)
 }
 
 func (s *source) title(as role) string {

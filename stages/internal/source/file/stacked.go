@@ -80,7 +80,7 @@ func (s *source) warnOfSpellings(c datafile.Column) {
 	seen, byFolded := map[string]bool{}, map[string]string{}
 	for row := range c.Values {
 		text := c.Text(row)
-		if seen[text] {
+		if row > 0 && text == c.Text(row-1) || seen[text] {
 			continue
 		}
 		folded := strings.Trim(strings.ToLower(norm.NFKC.String(text)), ".,;:*\x00")
@@ -107,9 +107,13 @@ func (s *source) where(wanted map[string][]string, optional bool) (kept []bool, 
 		}
 		c, cells := s.Columns[column], map[string]bool{}
 		values := spellings(c, wanted[name])
+		previous, matches := "", false
 		for row := range kept {
 			cell := cellText(c, row)
-			cells[cell], kept[row] = true, kept[row] && slices.Contains(values, cell)
+			if row == 0 || cell != previous {
+				cells[cell], previous, matches = true, cell, slices.Contains(values, cell)
+			}
+			kept[row] = kept[row] && matches
 		}
 		if i := slices.IndexFunc(values, func(v string) bool { return !cells[v] }); i >= 0 {
 			return nil, stage.Blame("where", "no row of %s has %q in the column %q%s",
