@@ -195,15 +195,26 @@ stages:
   shortlisted:
     uses: shortlist
     with: {searches: $first_trials, cutoff: $first_ranking.cutoff}
+  all_trials:
+    uses: tune
+    when: $shortlisted.survives
+    with:
+      <<: &whole_budget {<<: *tuning, budget: $budget, folds: 4, samples: 12000}
+      refit: false
+  # The last fits, on all the samples, cost the most. A family that has fallen behind would get little weight, so it is spared them.
+  last_ranking:
+    uses: shortlist
+    over: [family]
+    with: {searches: $all_trials, within: 1.25, keep: $shortlist}
+  finalist:
+    uses: shortlist
+    with: {searches: $all_trials, cutoff: $last_ranking.cutoff}
   search:
     uses: tune
-    when: [$shortlisted.survives, $data_summary.small]
+    when: [$finalist.survives, $data_summary.small]
     unless: $family.unless?
     with:
-      <<: *tuning
-      budget: $budget
-      folds: 4
-      samples: 12000
+      <<: *whole_budget
       thorough: $data_summary.small
       final: $family.final
       rank: $rank

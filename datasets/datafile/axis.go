@@ -190,6 +190,10 @@ func (a *axis) writeComputed(t calendar.Time, c calendar.Calendar) string {
 }
 
 func writeNumber(x float64) string {
+	// The same text, sooner: whole numbers name the series of a stacked file.
+	if x != 0 && math.Abs(x) < 1e15 && x == math.Trunc(x) {
+		return strconv.FormatInt(int64(x), 10)
+	}
 	if math.Abs(x) < 1e21 && math.Abs(x) >= 1e-6 {
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
