@@ -104,17 +104,17 @@ func normals(rng *rand.Rand, n int) []float64 {
 	return x
 }
 
-// locate returns the start of a window of the past, and the gain with which to follow it: the
-// observer's, unless the plain simulation does better there.
-func (m *member) locate(e *estimator, window segment) (start, gain []float64) {
+// locate returns the start of a window of the past, and the gain with which to follow it up to the sample end.
+func (m *member) locate(e *estimator, window segment, end int) (start, gain []float64) {
 	start = e.estimate(window, append([][]float64{e.arrive(window.from)}, m.Guesses...))
 	if m.Gain == nil {
 		return start, nil
 	}
+	// The observer of a nonlinear model can lose the state where the plain simulation keeps it.
 	var sums [2]float64
 	for k, gain := range [][]float64{nil, m.Gain} {
 		copy(e.x, start)
-		sums[k], _ = e.observe(e.record, window.from, window.to, gain, m.Weights, nil)
+		sums[k], _ = e.observe(e.record, window.from, end, gain, m.Weights, nil)
 	}
 	// A few samples are fitted better by their start than any observer could predict them.
 	if sums[1] < 10*sums[0] {
@@ -128,7 +128,7 @@ func (m *member) locate(e *estimator, window segment) (start, gain []float64) {
 func (m *member) simulate(r *record, window segment) (y vec.Matrix, changes []vec.Matrix) {
 	e := newEstimator(m.network, r, m.Weights)
 	var gain []float64
-	window.start, gain = m.locate(e, window)
+	window.start, gain = m.locate(e, window, window.to)
 	follow := func(start []float64) vec.Matrix {
 		copy(e.x, start)
 		e.observe(r, window.from, window.to, gain, m.Weights, nil)

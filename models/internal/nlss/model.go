@@ -62,7 +62,8 @@ func (m *model) measureResidual(p problem) {
 	for _, stretch := range stretches {
 		for k, e := range estimators {
 			var start []float64
-			start, gains[k] = m.Members[k].locate(e, segment{from: stretch.from, to: min(stretch.to, stretch.from+m.Members[k].Window)})
+			window := segment{from: stretch.from, to: min(stretch.to, stretch.from+m.Members[k].Window)}
+			start, gains[k] = m.Members[k].locate(e, window, stretch.to)
 			copy(e.x, start)
 		}
 		stride := (stretch.length()-1)/origins + 1

@@ -131,6 +131,27 @@ func TestASpareStateStaysStable(t *testing.T) {
 	}
 }
 
+// This observer is unstable, and the window is too short to show it.
+func TestAnObserverThatLosesTheStateDoesNotWidenTheIntervals(t *testing.T) {
+	o, train := DefaultNonlinear(), twoByTwo(1000, 1)
+	o.States, o.Features, o.Members, o.Starts, o.Iterations = new(2), 3, 1, 1, 9
+	fitted, err := o.Fit(t.Context(), train)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := o.newProblem(train)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := fitted.(*model)
+	residual := func(gain []float64) float64 {
+		m.Residual, m.Members[0].Gain, m.Members[0].Window = nil, gain, 1
+		m.measureResidual(p)
+		return m.residual(0, 100)
+	}
+	approx.Equal(t, "the training error", residual([]float64{3, -3, 3, 3}), residual(nil), 1e-12)
+}
+
 func TestVarianceGrowsAwayFromTheData(t *testing.T) {
 	f := fit(t, DefaultNonlinear(), `{"states": 2, "features": 5, "members": 1, "iterations": 15}`, twoByTwo(600, 1))
 	mean := func(gain float64) (sum float64) {
