@@ -201,14 +201,14 @@ stages:
     with:
       <<: &whole_budget {<<: *tuning, budget: $budget, folds: 4, samples: 12000}
       refit: false
-  # The last fits, on all the samples, cost the most. A family that has fallen behind would get little weight, so it is spared them.
+  # The last fits, on all the samples, cost the most. Only the best trials get one, since the rest would have little weight.
   last_ranking:
     uses: shortlist
     over: [family]
-    with: {searches: $all_trials, within: 1.25, keep: $shortlist}
+    with: {searches: $all_trials, rank: 3, within: 1.25, keep: $data_summary.fits}
   finalist:
     uses: shortlist
-    with: {searches: $all_trials, cutoff: $last_ranking.cutoff}
+    with: {searches: $all_trials, rank: $rank, cutoff: $last_ranking.cutoff}
   search:
     uses: tune
     when: [$finalist.survives, $data_summary.small]
@@ -224,7 +224,7 @@ stages:
   mixture:
     uses: ensemble
     over: [family, rank]
-    with: {forecasts: $members, validation: $search, trim: 2}
+    with: {forecasts: $members, validation: $search, trim: 2, doubt: 4}
   simulation:
     uses: calibrate
     export: true

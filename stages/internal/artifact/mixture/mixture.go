@@ -3,7 +3,6 @@
 package mixture
 
 import (
-	"cmp"
 	"errors"
 	"io/fs"
 	"math"
@@ -13,7 +12,6 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/metric"
 )
 
 const file = "mixture.json"
@@ -28,6 +26,9 @@ type Recipe struct {
 	// Usual is the members' median validation MSE, or 0. A member that is right where the
 	// others are wrong is about that far from them.
 	Usual float64 `json:"usual,omitempty"`
+	// Doubt, unless it is 0, is the multiple beyond which a member loses weight, at Power, for its own uncertainty.
+	Doubt float64 `json:"doubt,omitempty"`
+	Power float64 `json:"power,omitempty"`
 	// Factors calibrate each output's standard deviation, and may be nil.
 	Factors []float64 `json:"factors,omitempty"`
 }
@@ -37,6 +38,8 @@ type Member struct {
 	Place  int     `json:"place"`
 	At     string  `json:"at,omitempty"`
 	Weight float64 `json:"weight"`
+	// Loss is its validation MSE in units of Spread, where Doubt needs that.
+	Loss float64 `json:"loss,omitempty"`
 	// Factors had calibrated the member's own forecast before it was mixed, and may be nil.
 	Factors []float64 `json:"factors,omitempty"`
 	// Mixed says that the member is itself an ensemble, whose model has its own factors.
@@ -86,6 +89,9 @@ func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float
 		if r.Trim > 0 {
 			r.trimOutliers(w, parts)
 		}
+		if r.Doubt > 0 {
+			r.discountDoubtful(w, parts, indices)
+		}
 		floats.Scale(1/floats.Sum(w), w)
 		for j, k := range indices {
 			shares[k] = w[j]
@@ -122,32 +128,6 @@ func Calibrate(f *forecast.Forecast, factors []float64) {
 	for _, matrix := range f.Covariance {
 		for i := range matrix {
 			matrix[i] *= factors[i/len(factors)] * factors[i%len(factors)]
-		}
-	}
-}
-
-// trimOutliers zeroes the weight of each part k whose mean squared distance d_k from the parts' median
-// forecast, in units of Spread, has
-//
-//	d_k > Trim² max(median d, Usual)
-func (r Recipe) trimOutliers(w []float64, parts []*forecast.Forecast) {
-	values, squares := make([]float64, len(parts)), make([]float64, len(parts))
-	for c, means := range parts[0].Mean {
-		for step := range means {
-			for k, p := range parts {
-				values[k] = p.Mean[c][step]
-			}
-			middle := metric.Median(values)
-			for k, p := range parts {
-				d := (p.Mean[c][step] - middle) / cmp.Or(r.Spread[c], 1)
-				squares[k] += d * d / float64(len(means)*len(r.Spread))
-			}
-		}
-	}
-	limit := r.Trim * r.Trim * max(metric.Median(slices.Clone(squares)), r.Usual)
-	for k, square := range squares {
-		if square > limit {
-			w[k] = 0
 		}
 	}
 }

@@ -14,7 +14,7 @@ var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channel
 // Describe writes the counts as scores. For a recipe it also offers values that owe nothing to
 // the test outputs: $stage.past, $stage.season and others.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers past, the samples that a model may look back; lags, up to 10 of them; season, the calendar's or 0; loss, which is rmse, or nrmse for several outputs; and for conditions no_inputs, no_season, short_series (no inputs, and under 400 training samples) and small (training samples × outputs × channels is at most 2500)"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers past, the samples that a model may look back; lags, up to 10 of them; season, the calendar's or 0; loss, which is rmse, or nrmse for several outputs; fits, the members that an ensemble can afford, which is 9, or 3 above 20,000 training samples; and for conditions no_inputs, no_season, short_series (no inputs, and under 400 training samples) and small (training samples × outputs × channels is at most 2500)"`
 }
 
 // Cheap keeps it off a cluster.
@@ -37,12 +37,15 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 		records += len(d.Test.Breaks) + 1
 	}
 	values := map[string]any{
-		"past": past(d), "lags": min(past(d), usualLags), "season": 0, "loss": "rmse",
+		"past": past(d), "lags": min(past(d), usualLags), "season": 0, "loss": "rmse", "fits": 9,
 		"no_inputs": len(d.Inputs) == 0, "no_season": len(d.Train.Seasons) == 0, "short_series": len(d.Inputs) == 0 && train < shortSeries,
 		"small": train*len(d.Outputs)*(len(d.Outputs)+len(d.Inputs)) <= small,
 	}
 	if len(d.Outputs) > 1 {
 		values["loss"] = "nrmse"
+	}
+	if train > long {
+		values["fits"] = 3
 	}
 	if len(d.Train.Seasons) > 0 {
 		values["season"] = d.Train.Seasons[0]
@@ -60,6 +63,9 @@ const shortSeries = 400
 
 // small is the most samples × outputs × channels at which a fit takes only a fraction of a second.
 const small = 2500
+
+// long is the length above which a fit takes a minute, and leaves little for an ensemble to gain.
+const long = 20_000
 
 // usualLags is the default of the models.
 const usualLags = 10

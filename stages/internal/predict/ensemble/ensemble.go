@@ -35,6 +35,7 @@ type Ensemble struct {
 	Power      float64       `json:"power" min:"0" max:"1000" help:"a weight goes as the validation MSE to minus this power; 0 makes them equal"`
 	Weights    []float64     `json:"weights" min:"0" max:"1e100" help:"in place of that, a weight for each member"`
 	Trim       *float64      `json:"trim" min:"1" help:"leave out a member that is further from the members' median forecast than this multiple of their median distance, and of their median validation error"`
+	Doubt      *float64      `json:"doubt" min:"1" help:"lower the weight of a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
 	Truth      *stage.Input  `json:"truth" takes:"data" help:"the data that were forecast; a member that is a command needs it"`
 }
 
@@ -48,6 +49,8 @@ func (s *Ensemble) Check() error {
 		return stage.Blame("forecasts", "an ensemble needs at least one member")
 	case len(s.Validation) > 0 && len(s.Validation) != n:
 		return stage.Blame("validation", "there are %d results for %d members", len(s.Validation), n)
+	case s.Doubt != nil && len(s.Validation) == 0:
+		return stage.Blame("doubt", "it needs validation")
 	case s.Weights != nil && len(s.Weights) != n:
 		return stage.Blame("weights", "there are %d weights for %d members", len(s.Weights), n)
 	case s.Weights != nil && floats.Sum(s.Weights) == 0:
@@ -205,6 +208,9 @@ func (s *Ensemble) recipe(members []member, weights []float64) mixture.Recipe {
 	var losses []float64
 	for i, m := range members {
 		m.Weight = weights[i]
+		if s.Doubt != nil && m.loss < math.Inf(1) {
+			r.Doubt, r.Power, m.Loss = *s.Doubt, s.Power, m.loss
+		}
 		r.Members = append(r.Members, m.Member)
 		if !math.IsNaN(m.loss) {
 			losses = append(losses, m.loss)

@@ -58,6 +58,8 @@ func TestMixtures(t *testing.T) {
 		"diverged on validation": {Ensemble{Forecasts: test(0, 5), Validation: held(math.NaN(), 2), Power: 1}, 5, 1},
 		"diverged and failed":    {Ensemble{Forecasts: append(test(math.NaN(), 3), stage.Input{Failure: "no"})}, 3, 1},
 		"a stray is trimmed":     {Ensemble{Forecasts: test(0, 4, 90), Trim: new(2.0)}, 2, 5},
+		"a lost one is doubted":  {Ensemble{Forecasts: test(0, 5), Validation: held(1, 0.125), Power: 1, Doubt: new(2.0)}, 4, 5},
+		"all as unsure are not":  {Ensemble{Forecasts: test(0, 4), Validation: held(0.1, 0.1), Power: 1, Doubt: new(4.0)}, 2, 5},
 		"a lone good one is not": {Ensemble{Forecasts: test(3, 3, 0), Validation: held(3, 3, 0), Power: 1, Trim: new(2.0)}, 0, 1},
 	} {
 		set, err := run(t, c.options)

@@ -14,7 +14,7 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "shortlist", Summary: "find which searches come near the best, so that only those go on", Makes: "shortlist",
-	Defaults: &Shortlist{Within: 1.5, Keep: 3},
+	Defaults: &Shortlist{Within: 1.5, Keep: 3, Rank: 1},
 }
 
 // Shortlist is used twice. Over all the searches it offers $stage.cutoff, the highest loss that
@@ -23,6 +23,7 @@ type Shortlist struct {
 	Searches []stage.Input `json:"searches" takes:"model,trials" failed:"ok" required:"true" help:"results of tune or search, on the same validation data"`
 	Within   float64       `json:"within" min:"1" help:"a search goes on if its least loss is at most this multiple of the least of all"`
 	Keep     int           `json:"keep" min:"1" help:"most searches that go on. The highest loss among them is offered as cutoff"`
+	Rank     int           `json:"rank" min:"1" max:"10000" help:"this many of the best trials of each search compete for the places; with cutoff, the trial of this rank must meet it"`
 	Cutoff   *float64      `json:"cutoff" help:"in place of within and keep, the cutoff of another shortlist; survives says whether any of the searches meets it"`
 }
 
@@ -40,7 +41,11 @@ func (s *Shortlist) Run(_ context.Context, t *stage.Task) error {
 		if err != nil {
 			return err
 		}
-		losses = append(losses, leastLoss(log))
+		best := leastLosses(log, s.Rank)
+		if s.Cutoff != nil {
+			best = best[s.Rank-1:]
+		}
+		losses = append(losses, best...)
 	}
 	slices.Sort(losses)
 	cutoff := s.Cutoff
@@ -56,13 +61,14 @@ func (s *Shortlist) Run(_ context.Context, t *stage.Task) error {
 	return t.WriteJSON("values.json", map[string]any{"cutoff": *cutoff, "survives": len(losses) > 0 && losses[0] <= *cutoff})
 }
 
-// leastLoss returns that of the best trial, or math.MaxFloat64 if no trial has a loss.
-func leastLoss(log trials.Log) float64 {
-	least := math.MaxFloat64
+// leastLosses returns those of the n best trials, with math.MaxFloat64 where too few trials have a loss.
+func leastLosses(log trials.Log, n int) []float64 {
+	losses := slices.Repeat([]float64{math.MaxFloat64}, n)
 	for _, trial := range log.Trials {
 		if trial.Loss != nil {
-			least = min(least, *trial.Loss)
+			losses = append(losses, *trial.Loss)
 		}
 	}
-	return least
+	slices.Sort(losses)
+	return losses[:n]
 }
