@@ -1,6 +1,8 @@
 package scores
 
 import (
+	"math"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -14,11 +16,33 @@ type Filter map[string][]any
 func (f Filter) Matches(at map[string]any) bool {
 	for axis, values := range f {
 		v, has := at[axis]
-		if !has || !slices.ContainsFunc(values, func(w any) bool { return Same(v, w) }) {
+		if !has || !Among(v, values) {
 			return false
 		}
 	}
 	return true
+}
+
+var span = regexp.MustCompile(`^(-?\d+) *\.\. *(-?\d+)$`)
+
+// Among reports whether an axis value is one of some values, which may be ranges such as 1..3.
+func Among(v any, values []any) bool {
+	return slices.ContainsFunc(values, func(w any) bool { return Same(v, w) || inRange(v, w) })
+}
+
+// IsRange reports whether a filter's value stands for several.
+func IsRange(w any) bool { return span.MatchString(stage.Text(w)) }
+
+func inRange(v, w any) bool {
+	text, _ := w.(string)
+	ends := span.FindStringSubmatch(text)
+	if ends == nil {
+		return false
+	}
+	x, err := strconv.ParseFloat(stage.Text(v), 64)
+	from, _ := strconv.ParseFloat(ends[1], 64)
+	to, _ := strconv.ParseFloat(ends[2], 64)
+	return err == nil && x == math.Trunc(x) && from <= x && x <= to
 }
 
 // Passes reports whether a place matches where, and none of exclude.

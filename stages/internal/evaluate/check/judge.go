@@ -146,7 +146,7 @@ func (b *Bound) scaled(other string) string {
 func describe(at map[string]any, fixed scores.Filter) string {
 	var parts []string
 	for _, axis := range slices.Sorted(maps.Keys(at)) {
-		if len(fixed[axis]) != 1 {
+		if len(fixed[axis]) != 1 || scores.IsRange(fixed[axis][0]) {
 			parts = append(parts, axis+"="+stage.Text(at[axis]))
 		}
 	}

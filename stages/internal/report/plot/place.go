@@ -73,7 +73,7 @@ func (d *drawing) rank(axis, value string, rank int) {
 func (d *drawing) passes(l *Layer, at place) bool {
 	for _, filter := range []Filter{d.Where, l.Where} {
 		for axis, allowed := range filter {
-			if v, has := at[axis]; has && !slices.ContainsFunc(allowed, func(w any) bool { return scores.Same(v, w) }) {
+			if v, has := at[axis]; has && !scores.Among(v, allowed) {
 				return false
 			}
 		}
