@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -72,6 +73,28 @@ func TestSetSweepAndOnly(t *testing.T) {
 		t.Errorf("--only a gave %+v", run.Counts)
 	}
 	r.wantRan(r.runSelection(sweepText, Selection{Only: []string{"a"}, Force: []string{"data"}}), 2)
+}
+
+func TestSetPicksTheRecordsOfAnAxisThatDependsOnAnother(t *testing.T) {
+	const text = `
+params: {listed: [{name: high, n: 300}]}
+sweep:
+  m:
+    a: {sizes: {low: {n: 1}, high: {n: 2}}}
+    b: {sizes: {high: {n: 20}, $$odd: {n: 30}}}
+    c: {sizes: $listed}
+  size: $m.sizes
+stages:
+  fit: {uses: sum, with: {lags: $size.n}}
+  l: {uses: list, with: {of: $fit, published: x.yaml}}
+`
+	r := newRig(t)
+	r.wantList(r.run(text, "size=high"), "m=a size=high:2, m=b size=high:20, m=c size=high:300")
+	r.wantList(r.run(text, "size=low"), "m=a size=low:1")
+	r.wantList(r.run(text, "size=low,high", "m=a"), "m=a size=low:1, m=a size=high:2")
+	r.wantList(r.run(text, "size={own: {n: 7}}", "m=a"), "size=own:7!")
+	_, err := r.load(text, Selection{Set: []string{"size=low,hihg"}})
+	wantIn(t, fmt.Sprint(err), `the axis size has no record "hihg"; did you mean "high"?`)
 }
 
 func TestOnlyAChangedSettingLosesItsVerdict(t *testing.T) {

@@ -87,7 +87,11 @@ func (g *Graph) condition(key, written *value.Value) (condition, error) {
 		}
 	}
 	for _, item := range items {
-		text := stage.Text(labelOf(item))
+		// Text has lost its doubled dollar signs by now, and is no reference.
+		text := item.Text
+		if item.Kind != value.Text {
+			text = stage.Text(labelOf(item))
+		}
 		c.values[text] = true
 		if known != nil && item.Kind != value.Number && !slices.Contains(known, text) {
 			return c, item.Errorf("the axis %s has no value %q%s", c.name, text, stage.Suggest(text, known))

@@ -83,10 +83,11 @@ func Build(doc *spec.Document, kinds []*stage.Kind) (*Graph, error) {
 	if err := doc.Check(); err != nil {
 		return nil, err
 	}
-	g := &Graph{
-		Document: doc, params: map[string]*value.Value{}, axes: map[string]*axis{}, stages: map[string]*Stage{},
-		reaches: map[string]*reach{}, ranks: map[string]map[string]int{},
+	doc, err := pickRecords(doc, kinds)
+	if err != nil {
+		return nil, err
 	}
+	g := newGraph(doc)
 	declared, err := g.declare(kinds)
 	if err != nil {
 		return nil, err
@@ -111,6 +112,13 @@ func Build(doc *spec.Document, kinds []*stage.Kind) (*Graph, error) {
 		}
 	}
 	return g, nil
+}
+
+func newGraph(doc *spec.Document) *Graph {
+	return &Graph{
+		Document: doc, params: map[string]*value.Value{}, axes: map[string]*axis{}, stages: map[string]*Stage{},
+		reaches: map[string]*reach{}, ranks: map[string]map[string]int{},
+	}
 }
 
 // declare gives every name its meaning, and returns the stages in the file's order.

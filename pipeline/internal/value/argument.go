@@ -14,18 +14,18 @@ func Argument(text string, source *Source, replaced *Value) (*Value, error) {
 	v := Scalar(text, pos)
 	switch {
 	case strings.IndexAny(text, `[{"'`) == 0:
-		// Several lists or maps with commas between them are a list, as several words are.
-		if _, alone := Parse([]byte(text), source); alone != nil && !isPlainText(replaced) {
-			if list, err := Parse([]byte("["+text+"]"), source); err == nil && len(list.Items) > 1 {
-				return list.InPlaceOf(replaced), nil
-			}
-		}
 		var err error
-		if v, err = Parse([]byte(text), source); err != nil && isPlainText(replaced) {
-			return asTyped, nil
-		} else if err != nil {
-			return nil, err
+		if v, err = Parse([]byte(text), source); err == nil {
+			break
 		}
+		if isPlainText(replaced) {
+			return asTyped, nil
+		}
+		// Several lists or maps with commas between them are a list, as several words are.
+		if list, notList := Parse([]byte("["+text+"]"), source); notList == nil && len(list.Items) > 1 {
+			return list.InPlaceOf(replaced), nil
+		}
+		return nil, err
 	case strings.Contains(text, ","):
 		v = &Value{Kind: List, Text: text, Pos: pos}
 		for item := range strings.SplitSeq(text, ",") {
