@@ -15,7 +15,7 @@ params:
   lags: 2
   features: 4
   checkpoints: [1, 2]
-  small: {runs: 1..2, depths: [1, 2]}
+  small: {runs: 1..2, depths: 1..2}
   narx: {iterations: 2}
   deep: {iterations: 2}
   paper: {starts: range}
@@ -51,6 +51,7 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	if d.read("out/foell2019.json") != "" {
 		t.Error("a result was written before it was whole")
 	}
+	parts(0, "Drive\n", "--so-far")
 	parts(2, "has the grid", "--set", "lags=3")
 	parts(0, "running dryer-rec-others, with 1 of 2")
 
@@ -58,6 +59,10 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	got := strings.ReplaceAll(d.read("out/foell2019.md"), "**foell2019/", "**x/")
 	if got != whole || !strings.Contains(got, "verdict") || !strings.Contains(got, "on validation data") {
 		t.Errorf("the parts give\n%s\nand one run gives\n%s", got, whole)
+	}
+
+	if !strings.Contains(got, "Ours is the median of 2 runs.") {
+		t.Errorf("medians should have the runs of the chosen setting alone:\n%s", got)
 	}
 
 	const part = "out/parts/foell2019/dryer-rec-others.json"

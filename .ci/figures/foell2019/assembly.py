@@ -2,9 +2,10 @@
 
 import hashlib
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
-from parts import SCORES, add_stage
+from parts import SCORES, Part, add_stage
 from runner import NAME, Json, Refusal, Runner, read_json, write_json
 
 PUBLISHED = f"published/{NAME}-table1.csv"
@@ -173,6 +174,24 @@ def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
         files={NAME: whole["files"]["assembly"]},
     )
     return whole
+
+
+def show_finished(
+    runner: Runner, parts: list[Part], saved: dict[str, Json], work: Path
+) -> str:
+    """Return the tables of the sets that lack no part."""
+    lacking = {part.dataset for part in parts if part.name not in saved}
+    finished = [part for part in parts if part.dataset not in lacking]
+    if not finished:
+        raise Refusal("no set has all its parts yet; see --list")
+    names = ",".join(dict.fromkeys(part.dataset for part in finished))
+    narrowed = replace(runner, sets=[*runner.sets, f"dataset={names}"])
+    whole = assemble(narrowed, [saved[part.name] for part in finished], work)
+    write_json(work / "so-far.json", whole)
+    return "\n".join(
+        runner.call("show", str(work / "so-far.json"), table)
+        for table in ["table1", "medians"]
+    )
 
 
 def draw_figure(runner: Runner, output: Path) -> None:

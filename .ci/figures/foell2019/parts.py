@@ -45,6 +45,7 @@ SCORES = ["errors", "chosen"]
 @dataclass
 class Part:
     name: str
+    dataset: str
     sets: list[str]
 
 
@@ -71,7 +72,7 @@ def list_parts(sets: list[str]) -> list[Part]:
                     "model=" + ",".join(models),
                 ]
                 if models and recurrent in given.get("recurrent", [recurrent]):
-                    parts.append(Part(name, place))
+                    parts.append(Part(name, dataset, place))
     return parts
 
 

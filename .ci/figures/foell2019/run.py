@@ -1,25 +1,28 @@
 #!/usr/bin/env python3
-"""Make the reference result of foell2019 in parts, each of under an hour.
+"""Make the reference result of foell2019 in parts.
 
 A part is some rows of one column. Its file holds every score of those cells,
 and is meant to be committed. Parts that are there are skipped, so the work can
 go on anywhere, with an empty store. Every part is run by a binary of the
 commit that the first one was made at. Once all are there, the experiment's own
-tables and claims are computed from their scores.
+tables and claims are computed from their scores, by a binary of HEAD.
 """
 
 import argparse
 import os
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
-from assembly import assemble, draw_figure
+from assembly import assemble, draw_figure, show_finished
 from parts import check_parts, list_parts, run_part
 from runner import GRID, NAME, ROOT, Json, Refusal, Runner
 from runner import build, git, read_json, write_json
 
 REFERENCE = ROOT / "artifacts/reference"
+# A change to a model's numbers changes its file here.
+BITS = "models/testdata/bits"
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -31,6 +34,11 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument(
         "--list", action="store_true", help="list the parts, and run nothing"
+    )
+    parser.add_argument(
+        "--so-far",
+        action="store_true",
+        help="print the tables of the sets whose parts are all saved",
     )
     parser.add_argument(
         "--commit",
@@ -102,6 +110,25 @@ def prepare(
     return Runner(binary, source, store, experiment, args.set)
 
 
+def reporter(args: argparse.Namespace, runner: Runner, work: Path) -> Runner:
+    """Return HEAD's runner, unless it might give other scores."""
+    if args.binary:
+        return runner
+    commit = runner.identity()["commit"]
+    moved = git(
+        "diff", "--name-only", "--diff-filter=M", commit, "HEAD", GRID, BITS
+    )
+    if moved:
+        raise Refusal(
+            f"HEAD may not give the scores of {commit}, since these have"
+            f" changed: {' '.join(moved.decode().split())}. Make the tables"
+            " from a commit before that change"
+        )
+    (work / "head").mkdir()
+    binary, source = build("HEAD", work / "head")
+    return replace(runner, binary=binary, source=source)
+
+
 def make(args: argparse.Namespace, work: Path) -> int:
     parts, folder = (
         list_parts(args.set),
@@ -130,6 +157,10 @@ def make(args: argparse.Namespace, work: Path) -> int:
     runner = prepare(args, saved, work)
     identity, status = runner.identity(), 0
     check_parts(saved, identity)
+    if args.so_far:
+        tables = reporter(args, runner, work)
+        print(show_finished(tables, parts, saved, work), end="")
+        return 0
     for part in [part for part in wanted if part.name not in saved]:
         print(
             (
@@ -170,12 +201,13 @@ def make(args: argparse.Namespace, work: Path) -> int:
         )
         return status
 
-    whole = assemble(runner, [saved[part.name] for part in parts], work)
+    tables = reporter(args, runner, work)
+    whole = assemble(tables, [saved[part.name] for part in parts], work)
     if not args.experiment and not args.set:
         draw_figure(runner, args.output)
     result_file = args.output / f"{NAME}.json"
     write_json(result_file, whole, indent=1)
-    runner.call(
+    tables.call(
         "show",
         str(result_file),
         "--style",
