@@ -39,11 +39,12 @@ func (t *Table) latex() string {
 		notes += fmt.Sprintf("\\par{\\footnotesize\\raggedright %s\\par}\n", proseLaTeX(note))
 		body += 0.8 * lineHeight * math.Ceil(0.85*textWidth(note)/pageWidth)
 	}
-	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(t.Heading()), t.label(g))
-	if textWidth(t.Heading()) < 2*longestWord {
+	heading := t.caption()
+	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(heading), t.label(g))
+	if textWidth(heading) < 2*longestWord {
 		caption = strings.Replace(caption, `\raggedright `, "", 1)
 	}
-	height := lineHeight * (1 + math.Ceil(textWidth(t.Heading())/pageWidth))
+	height := lineHeight * (1 + math.Ceil(textWidth(heading)/pageWidth))
 	if float64(len(g.Lines))*lineHeight*leastScale > pageHeight {
 		return g.longtables(caption, notes)
 	}
@@ -62,6 +63,16 @@ func (t *Table) latex() string {
 		return onItsOwn("\\begin{longtable}{@{}c@{}}\n" + caption + "\\\\*\n" + strings.Join(boxes, "\\\\\\noalign{\\medskip}\n") + "\\end{longtable}\n" + notes)
 	}
 	return g.longtables(caption, notes)
+}
+
+// caption is the heading without the names of the experiment and the stage, which a paper's reader
+// does not know. A table without a title has only those.
+func (t *Table) caption() string {
+	titled := *t
+	if t.Title != "" {
+		titled.Experiment, titled.Name = "", ""
+	}
+	return titled.Heading()
 }
 
 func (g Grid) longtables(caption, notes string) string {

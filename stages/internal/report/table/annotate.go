@@ -40,7 +40,7 @@ func (b *builder) annotate() {
 	for i, note := range b.marked {
 		add(true, fmt.Sprintf("(%d) Published figure: %s.", i+1, strings.TrimSuffix(note, ".")))
 	}
-	for _, note := range slices.Concat(b.Notes, b.remarks) {
+	for _, note := range slices.Concat(b.Notes, joinLengths(b.remarks)) {
 		add(true, note)
 	}
 	limit := len(notes) + 5
