@@ -123,8 +123,9 @@ func (a *app) conclude(run *pipeline.Run, saving saving, quiet bool) error {
 	if n.Failed > 0 {
 		return &exit{code: exitFailed}
 	}
-	if r.ClaimFailed() {
-		return &exit{exitRegression, errors.New("a claim does not hold")}
+	if failed := r.FailedClaims(); failed != nil {
+		const says = "a claim does not hold: "
+		return &exit{exitRegression, errors.New(says + strings.Join(failed, "\n"+says))}
 	}
 	return nil
 }

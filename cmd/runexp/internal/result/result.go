@@ -66,9 +66,14 @@ func Of(run *pipeline.Run) (*Result, error) {
 	return r, nil
 }
 
-// ClaimFailed reports whether any claim failed unexpectedly.
-func (r *Result) ClaimFailed() bool {
-	return slices.ContainsFunc(r.Checks, func(c Check) bool { return c.Status == "failed" })
+// FailedClaims returns the claims that failed unexpectedly.
+func (r *Result) FailedClaims() (failed []string) {
+	for _, c := range r.Checks {
+		if c.Status == "failed" {
+			failed = append(failed, c.Claim.Claim)
+		}
+	}
+	return failed
 }
 
 // Write returns the result in one of tables.Formats.
