@@ -68,7 +68,7 @@ func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Mo
 	r, outputs := e.recipe, len(about.Outputs)
 	misfit := func(factors []float64) bool { return factors != nil && len(factors) != outputs }
 	anyMisfit := misfit(r.Factors) || slices.ContainsFunc(r.Members, func(m mixture.Member) bool { return misfit(m.Factors) })
-	if err != nil || len(r.Members) != about.Members || anyMisfit || r.Trim > 0 && len(r.Spread) != outputs {
+	if err != nil || len(r.Members) != about.Members || anyMisfit || (r.Trim > 0 || r.Doubt > 0) && len(r.Spread) != outputs {
 		return nil, errors.Join(errors.New("fitted.json is damaged: it does not fit the members and outputs of model.json"), err)
 	}
 	about.Code = ""

@@ -27,5 +27,6 @@ func CheckMethod(model string, t forecast.Trainer, method string) error {
 	for _, m := range t.Methods() {
 		offered = append(offered, string(m))
 	}
-	return stage.Blame("method", "%s cannot forecast by %s; it can by %s", model, method, strings.Join(offered, ", "))
+	return stage.Blame("method", "%s cannot forecast by %s; it can by %s. That depends on its options, such as the kernel; method: null takes the best that it has",
+		model, method, strings.Join(offered, ", "))
 }

@@ -109,7 +109,9 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	if len(parts) == 0 {
 		return errors.New("there is nothing to score: no true output is known at the steps of the forecast")
 	}
-	if missing > 0 {
+	if missing == 1 {
+		t.Warn("1 true value is missing, and is not scored")
+	} else if missing > 0 {
 		t.Warn(fmt.Sprintf("%d true values are missing, and are not scored", missing))
 	}
 	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(parts, set.Outputs, records)))

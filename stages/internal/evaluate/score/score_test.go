@@ -51,7 +51,7 @@ func scoreOf(t *testing.T, s Score, text string) ([]stage.Scores, string, error)
 
 func TestMetricsSkipGapsAndCountThem(t *testing.T) {
 	scores, heard, err := scoreOf(t, Score{}, "mean,variance\n1,1\n9,1\n4,1\n7,1\n")
-	if err != nil || !strings.Contains(heard, "1 true values are missing") {
+	if err != nil || !strings.Contains(heard, "1 true value is missing") {
 		t.Fatal(err, heard)
 	}
 	for name, want := range map[string]float64{
