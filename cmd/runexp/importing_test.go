@@ -26,7 +26,8 @@ func TestTheManualsLinesImportTheModuleFromAClone(t *testing.T) {
 	}
 	var stderr strings.Builder
 	shell := exec.CommandContext(t.Context(), "sh", "-ec", script)
-	shell.Dir, shell.Stderr, shell.Env = d.dir, &stderr, append(os.Environ(), "GOWORK=")
+	// Without -trimpath, each new folder would compile the kernels again.
+	shell.Dir, shell.Stderr, shell.Env = d.dir, &stderr, append(os.Environ(), "GOWORK=", "GOFLAGS=-trimpath")
 	output, err := shell.Output()
 	if err != nil || !strings.Contains(string(page), "It prints `"+strings.TrimSpace(string(output))+"`") {
 		t.Errorf("the lines printed %q: %v\n%s", output, err, &stderr)
