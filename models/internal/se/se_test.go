@@ -312,3 +312,49 @@ func TestMomentsFarFromTheDataAreThePrior(t *testing.T) {
 		near(t, "the covariance", got.Cov[1], 0, 1e-12)
 	}
 }
+
+// The length scale of a two-valued input may shrink without end.
+func TestWhateverTrainsHasAPosteriorAtTinyLengthScales(t *testing.T) {
+	const n, m = 60, 12
+	rescued := 0
+	for seed := range uint64(200) {
+		x, y := problem(n, seed+1)
+		for i, v := range x.Row(0) {
+			x.Row(0)[i] = math.Copysign(1, v)
+		}
+		z := vec.New(3, m)
+		vec.Copy(z, x.Slice(0, 3, 0, m))
+		p := &Parameters{Signal: 1.3, Noise: 0.05, Lengthscales: []float64{5e-5, 30, 50}, Inducing: z.Data}
+		summary := NewSparse(x, y, m, false).Summarise(p)
+		if summary == nil {
+			continue
+		}
+		post := summary.Posterior(p)
+		if post == nil {
+			t.Fatalf("seed %d trains, and has no posterior", seed)
+		}
+		if !post.factorInducing(vec.New(m, m), vec.New(m, m), post.centres) {
+			rescued++
+		}
+		prior := plainPrior(t, p, x, x)
+		c := mat.DenseCopyOf(prior)
+		for i := range n {
+			c.Set(i, i, c.At(i, i)+p.Noise)
+		}
+		var weights, want mat.VecDense
+		if err := weights.SolveVec(c, mat.NewVecDense(n, y)); err != nil {
+			t.Fatal(err)
+		}
+		want.MulVec(prior, &weights)
+		var at points
+		post.place(&at, x)
+		mean, _ := new(workspace).predict(post, at)
+		for i := range n {
+			// K_MN still errs by ε|z|² ≈ 1e-7, and the least pivot is √jitter = 1e-4.
+			near(t, "the mean", mean[i], want.AtVec(i), 5e-3)
+		}
+	}
+	if rescued == 0 {
+		t.Error("no seed needed factorByDifferences")
+	}
+}

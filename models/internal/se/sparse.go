@@ -58,6 +58,29 @@ func (k *kernel) factorInducing(own, factor vec.Matrix, inducing points) bool {
 	return vec.Cholesky(factor)
 }
 
+// factorByDifferences sets factor as factorInducing does, but without expanding |z − z′|².
+// The expansion errs by ε|z|², which passes the jitter once a length scale is below about 1e-4.
+func (k *kernel) factorByDifferences(factor vec.Matrix, inducing points) bool {
+	for i := range factor.Rows {
+		for j := range factor.Cols {
+			distance := 0.0
+			for f := range k.features {
+				d := inducing.left.At(f, i) - inducing.left.At(f, j)
+				distance += d * d
+			}
+			factor.Set(i, j, -distance/2)
+		}
+	}
+	vec.ExpWithin(factor, -deepest, 0)
+	for i := range factor.Rows {
+		factor.Row(i)[i] += jitter
+		for j := range factor.Cols {
+			factor.Row(i)[j] *= k.signal
+		}
+	}
+	return vec.Cholesky(factor)
+}
+
 // condition sets every field but work, and returns the negative log marginal likelihood
 //
 //	F = ½ (wᵀw + αᵀDα + log|D| + log|A| + N log 2π)
@@ -199,7 +222,8 @@ func (s *Summary) Posterior(p *Parameters) *Posterior {
 		factor: vec.New(m, m), inner: vec.New(m, m),
 	}
 	post.place(&post.centres, inducing)
-	if !post.factorInducing(vec.New(m, m), post.factor, post.centres) {
+	// Training had another centre, so its factor may exist where this one is lost to rounding.
+	if !post.factorInducing(vec.New(m, m), post.factor, post.centres) && !post.factorByDifferences(post.factor, post.centres) {
 		return nil
 	}
 	vec.SolveVec(post.weights, post.factor)
