@@ -68,4 +68,6 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	const part = "out/parts/foell2019/dryer-rec-others.json"
 	d.write(part, strings.Replace(d.read(part), `"fit gp-fitc": ["`, `"fit gp-fitc": ["0`, 1))
 	parts(2, "other code for fit gp-fitc")
+	d.write(part, strings.Replace(d.read(part), `"commit": "`, `"commit": "unknown`, 1))
+	parts(2, "git diff")
 }

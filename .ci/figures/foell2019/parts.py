@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from runner import Json, Refusal, Runner, read_json
+from runner import Json, Refusal, Runner, check_same_numbers, read_json
 
 # The small sets come first. Those of NON_RECURRENT have two columns.
 DATASETS = [
@@ -77,22 +77,25 @@ def list_parts(sets: list[str]) -> list[Part]:
 
 
 def check_parts(saved: dict[str, Json], identity: Json) -> None:
-    """Refuse parts of another commit or grid, or whose code differs."""
-    code: dict[str, list[str]] = {}
+    """Refuse parts that might not give the scores of this binary."""
+    for commit in {part["commit"] for part in saved.values()}:
+        check_same_numbers(commit, identity["commit"])
+    code: dict[tuple[str, str], list[str]] = {}
     for name, part in saved.items():
-        for key, ours in identity.items():
-            if part.get(key) != ours:
+        for key in ["go", "grid"]:
+            if part.get(key) != identity[key]:
                 raise Refusal(
                     f"the part {name} has the {key} {part.get(key)}, and this"
-                    f" run has {ours}; delete the parts that are not to be"
-                    " used"
+                    f" run has {identity[key]}; delete the parts that are not"
+                    " to be used"
                 )
         for stage in part["stages"].values():
             for owner, fingerprints in stage["code"].items():
-                if code.setdefault(owner, fingerprints) != fingerprints:
+                first = code.setdefault((part["commit"], owner), fingerprints)
+                if first != fingerprints:
                     raise Refusal(
                         f"the part {name} has other code for {owner} than"
-                        " those before it"
+                        " the others of its commit"
                     )
 
 

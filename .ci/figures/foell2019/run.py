@@ -3,9 +3,10 @@
 
 A part is some rows of one column. Its file holds every score of those cells,
 and is meant to be committed. Parts that are there are skipped, so the work can
-go on anywhere, with an empty store. Every part is run by a binary of the
-commit that the first one was made at. Once all are there, the experiment's own
-tables and claims are computed from their scores, by a binary of HEAD.
+go on anywhere, with an empty store. A part is run by a binary of the commit
+that the first one was made at, or of one with the same grid and stored bits.
+Once all are there, the experiment's own tables and claims are computed from
+their scores, by a binary of HEAD.
 """
 
 import argparse
@@ -18,11 +19,9 @@ from pathlib import Path
 from assembly import assemble, draw_figure, show_finished
 from parts import check_parts, list_parts, run_part
 from runner import GRID, NAME, ROOT, Json, Refusal, Runner
-from runner import build, git, read_json, write_json
+from runner import build, check_same_numbers, git, read_json, write_json
 
 REFERENCE = ROOT / "artifacts/reference"
-# A change to a model's numbers changes its file here.
-BITS = "models/testdata/bits"
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -114,16 +113,7 @@ def reporter(args: argparse.Namespace, runner: Runner, work: Path) -> Runner:
     """Return HEAD's runner, unless it might give other scores."""
     if args.binary:
         return runner
-    commit = runner.identity()["commit"]
-    moved = git(
-        "diff", "--name-only", "--diff-filter=M", commit, "HEAD", GRID, BITS
-    )
-    if moved:
-        raise Refusal(
-            f"HEAD may not give the scores of {commit}, since these have"
-            f" changed: {' '.join(moved.decode().split())}. Make the tables"
-            " from a commit before that change"
-        )
+    check_same_numbers(runner.identity()["commit"], "HEAD")
     (work / "head").mkdir()
     binary, source = build("HEAD", work / "head")
     return replace(runner, binary=binary, source=source)

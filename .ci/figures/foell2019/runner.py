@@ -12,6 +12,8 @@ Json = dict[str, Any]
 ROOT = Path(__file__).resolve().parents[3]
 NAME = "foell2019"
 GRID = f"experiments/{NAME}.yaml"
+# A change to a model's numbers changes its file here.
+BITS = "models/testdata/bits"
 
 
 class Refusal(Exception):
@@ -51,7 +53,7 @@ class Runner:
         return [word for one in [*self.sets, *sets] for word in ("--set", one)]
 
     def identity(self) -> Json:
-        """Return what all parts must share."""
+        """Return what a part was made with."""
         version = self.json("version")
         grid = (self.source / GRID).read_bytes() + json.dumps(
             self.sets
@@ -72,6 +74,21 @@ def git(*args: str) -> bytes:
     if done.returncode:
         raise Refusal("git " + " ".join(args) + " failed")
     return done.stdout
+
+
+def check_same_numbers(one: str, other: str) -> None:
+    """Refuse two commits whose grids or models' stored bits differ."""
+    if one == other:
+        return
+    moved = git(
+        "diff", "--name-only", "--diff-filter=M", one, other, "--", GRID, BITS
+    )
+    if moved:
+        raise Refusal(
+            f"{other} may not give the scores of {one}, since these differ:"
+            f" {' '.join(moved.decode().split())}. Use a commit before that"
+            " change, or delete the parts"
+        )
 
 
 def build(commit: str, work: Path) -> tuple[str, Path]:
