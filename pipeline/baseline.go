@@ -117,5 +117,5 @@ func withoutUnpicked(original, ours *value.Value) *value.Value {
 			rules = append(rules, rule.With(sweep.Keys[sweep.Index(axis)], &value.Value{Kind: value.List, Pos: theirs.Pos, Items: left}))
 		}
 	}
-	return original.With(&value.Value{Kind: value.Text, Text: "exclude", Pos: original.Pos}, &value.Value{Kind: value.List, Pos: original.Pos, Items: rules})
+	return original.WithSection("exclude", &value.Value{Kind: value.List, Pos: original.Pos, Items: rules})
 }

@@ -25,7 +25,7 @@ func pickRecords(doc *spec.Document, kinds []*stage.Kind) (*spec.Document, error
 		}
 		key := sweep.Keys[sweep.Index(name)]
 		restored := picked
-		restored.Root = withSection(picked.Root, "sweep", sweep.With(key, written.Items[i]))
+		restored.Root = picked.Root.WithSection("sweep", sweep.With(key, written.Items[i]))
 		labels, records := valuesOf(&restored, kinds, name)
 		if !slices.ContainsFunc(wanted.Items, func(v *value.Value) bool { return slices.Contains(records, v.Text) }) {
 			continue
@@ -45,7 +45,7 @@ func pickRecords(doc *spec.Document, kinds []*stage.Kind) (*spec.Document, error
 		if others.Items != nil {
 			rule := &value.Value{Kind: value.Map, Keys: []*value.Value{key}, Items: []*value.Value{others}, Pos: wanted.Pos}
 			rules := append(slices.Clone(picked.Root.Get("exclude").AsList()), rule)
-			picked.Root = withSection(picked.Root, "exclude", &value.Value{Kind: value.List, Items: rules, Pos: wanted.Pos})
+			picked.Root = picked.Root.WithSection("exclude", &value.Value{Kind: value.List, Items: rules, Pos: wanted.Pos})
 		}
 	}
 	if picked.Root == doc.Root {
@@ -74,8 +74,4 @@ func valuesOf(doc *spec.Document, kinds []*stage.Kind, name string) (labels, rec
 		}
 	}
 	return labels, records
-}
-
-func withSection(root *value.Value, name string, section *value.Value) *value.Value {
-	return root.With(&value.Value{Kind: value.Text, Text: name, Pos: section.Pos}, section)
 }

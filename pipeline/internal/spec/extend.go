@@ -5,23 +5,15 @@ import (
 	"runexp/pipeline/stage"
 )
 
-// set returns root with one of its sections replaced.
-func set(root *value.Value, section string, v *value.Value) *value.Value {
-	if v == nil {
-		return root
-	}
-	return root.With(&value.Value{Kind: value.Text, Text: section, Pos: v.Pos}, v)
-}
-
 // extend lays a file over its base. Maps merge key by key, and lists and axes are
 // replaced. A parameter takes the place of the base's axis of that name, and the reverse.
 func extend(base, top *value.Value) (*value.Value, error) {
 	for _, name := range top.Get("params").Names() {
-		base = set(base, "sweep", base.Get("sweep").Without(name))
+		base = base.WithSection("sweep", base.Get("sweep").Without(name))
 	}
 	for _, name := range top.Get("sweep").Names() {
 		if !top.Get("sweep").Get(name).IsNull() {
-			base = set(base, "params", base.Get("params").Without(name))
+			base = base.WithSection("params", base.Get("params").Without(name))
 		}
 	}
 	for i, key := range top.Keys {
@@ -50,7 +42,7 @@ func extend(base, top *value.Value) (*value.Value, error) {
 				section = section.With(name, item)
 			}
 		}
-		base = set(base, key.Text, section)
+		base = base.WithSection(key.Text, section)
 	}
 	return base, nil
 }

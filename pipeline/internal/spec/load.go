@@ -167,7 +167,7 @@ func parse(file stage.File, source *value.Source) (*value.Value, error) {
 	}
 	// The key exclude may stand inside sweep, as well as beside it.
 	if sweep := root.Get("sweep"); sweep.Get("exclude") != nil && root.Get("exclude") == nil {
-		root = set(root.With(sweep.Keys[sweep.Index("exclude")], sweep.Get("exclude")), "sweep", sweep.Without("exclude"))
+		root = root.With(sweep.Keys[sweep.Index("exclude")], sweep.Get("exclude")).WithSection("sweep", sweep.Without("exclude"))
 	}
 	return root, mistakes.Err()
 }

@@ -110,17 +110,17 @@ func (o Override) setParam(root *value.Value) (*value.Value, error) {
 			return nil, err
 		}
 		params, err = params.WithField(o.key, v)
-		return set(root, "params", params), err
+		return root.WithSection("params", params), err
 	}
 	v, err := o.read(old)
 	if err != nil {
 		return nil, err
 	}
 	if !o.sweep {
-		return set(root, "params", params.With(o.key, v)), nil
+		return root.WithSection("params", params.With(o.key, v)), nil
 	}
-	root = set(root, "params", params.Without(o.key.Text))
-	return set(root, "sweep", root.Get("sweep").With(o.key, v)), nil
+	root = root.WithSection("params", params.Without(o.key.Text))
+	return root.WithSection("sweep", root.Get("sweep").With(o.key, v)), nil
 }
 
 // setOption adds an entry to a stage's set, and takes what that overrides out of its with, so that
@@ -145,9 +145,9 @@ func (o Override) setOption(root *value.Value) (*value.Value, error) {
 			overrides = overrides.Without(earlier)
 		}
 	}
-	body = set(body, "with", without(with, path))
-	body = set(body, "set", overrides.With(word(option, o.key.Pos), v))
-	return set(root, "stages", stages.With(stages.Keys[stages.Index(name)], body)), nil
+	body = body.WithSection("with", without(with, path))
+	body = body.WithSection("set", overrides.With(word(option, o.key.Pos), v))
+	return root.WithSection("stages", stages.With(stages.Keys[stages.Index(name)], body)), nil
 }
 
 // without removes the field at a path, if v spells it out.
@@ -169,7 +169,7 @@ func (o Override) valueOrAxis(root, old *value.Value) (newRoot, v *value.Value, 
 		return root, v, err
 	}
 	name := axisName(root, o.key.Text)
-	return set(root, "sweep", root.Get("sweep").With(word(name, o.key.Pos), v)), word("$"+name, o.key.Pos), nil
+	return root.WithSection("sweep", root.Get("sweep").With(word(name, o.key.Pos), v)), word("$"+name, o.key.Pos), nil
 }
 
 // axisName returns the first that is free of features, fit-features, fit-features-2, ….
@@ -198,7 +198,7 @@ func (o Override) setAxis(root *value.Value) (*value.Value, error) {
 	if err == nil && values.Kind != value.Map {
 		values, err = o.pick(axis, values)
 	}
-	return set(root, "sweep", sweep.With(o.key, values)), err
+	return root.WithSection("sweep", sweep.With(o.key, values)), err
 }
 
 func (o Override) pick(axis, names *value.Value) (*value.Value, error) {

@@ -127,6 +127,14 @@ func (v *Value) With(key, item *Value) *Value {
 	return &out
 }
 
+// WithSection is With for a key that has no position but its item's. A nil item changes nothing.
+func (v *Value) WithSection(name string, item *Value) *Value {
+	if item == nil {
+		return v
+	}
+	return v.With(&Value{Kind: Text, Text: name, Pos: item.Pos}, item)
+}
+
 // WithField is With for a dotted path, such as model.units. A name on the way becomes a record
 // of that name.
 func (v *Value) WithField(path, item *Value) (*Value, error) {
