@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -64,6 +65,8 @@ func (a *app) runCommand() *cobra.Command {
 				return err
 			}
 			display := progress.New(a.stderr, len(selection.Experiments) > 1, quiet)
+			options.Jobs = cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
+			addIdleProcessors()
 			options.Dir, options.Observe = a.dir, display.Observe
 			options.Command, options.Version, options.Machine = commandLine(), version(), machine()
 			run, err := plan.Run(c.Context(), options)
@@ -81,6 +84,11 @@ func (a *app) runCommand() *cobra.Command {
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c
 }
+
+// addIdleProcessors gives Go's scheduler two more processors than -j can keep busy. When none is
+// idle, it takes the processor from a thread that has been in a C kernel for 20 µs, and wakes
+// another thread for it: thousands of context switches a second, for nothing.
+func addIdleProcessors() { runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2) }
 
 // unlessStopped does not wait for work that writes nothing, once ctx has ended.
 func unlessStopped[T any](ctx context.Context, work func() (T, error)) (none T, err error) {
