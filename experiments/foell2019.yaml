@@ -245,10 +245,15 @@ stages:
       paper: true
       summary: {over: [run, setting, start, stop]}
       claims:
-        - that: On Drive and Actuator, every DRGP beats the exact NARX GP
+        - that: On Drive, every DRGP beats the exact NARX GP
           metric: rmse
-          where: {model: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom], dataset: [drive, actuator], recurrent: true}
+          where: {model: &drgps [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom], dataset: drive, recurrent: true}
           below: {where: {model: gp-full}}
+        - that: On Actuator, every DRGP beats the exact NARX GP
+          metric: rmse
+          where: {model: *drgps, dataset: actuator, recurrent: true}
+          below: {where: {model: gp-full}}
+          known: validation data choose learnt spectral points for DRGP-SS, where held ones simulate better
         - that: On Drive, DRGP-SS and DRGP-VSS beat DRGP-Nyström
           metric: rmse
           where: {model: [drgp-ss, drgp-vss], dataset: drive}
@@ -257,7 +262,7 @@ stages:
           metric: rmse
           where: {model: [drgp-ss, drgp-vss], dataset: actuator, recurrent: true}
           below: {where: {model: drgp-nystrom}}
-          known: they vary more between runs, and the paper shows the best run; see foell2019-actuator
+          known: these are medians, and the paper shows the best run; see foell2019-actuator
 
   sizes:
     uses: describe
