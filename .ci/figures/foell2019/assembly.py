@@ -84,6 +84,18 @@ def listed(values: dict[str, list[str]]) -> dict[str, str]:
     return texts
 
 
+def name_machines(machines: set[str]) -> str:
+    """Name each machine once, with all the kernels that it used."""
+    kernels: dict[str, list[str]] = {}
+    for machine in sorted(machines):
+        name, _, used = machine.removesuffix(" kernels").rpartition(", ")
+        kernels.setdefault(name, []).append(used)
+    return " and ".join(
+        f"{name}, {' and '.join(used)} kernels"
+        for name, used in kernels.items()
+    )
+
+
 def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
     """Return the whole result, with the provenance of the parts."""
     stages: dict[str, Json] = {}
@@ -165,7 +177,7 @@ def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
             "failed": failed,
             "skipped": 0,
         },
-        machine=" and ".join(sorted({part["machine"] for part in parts})),
+        machine=name_machines({part["machine"] for part in parts}),
         started=min(part["started"] for part in parts),
         seconds=round(sum(part["seconds"] for part in parts), 1),
         task_seconds=round(

@@ -19,7 +19,8 @@ from pathlib import Path
 from assembly import assemble, draw_figure, show_finished
 from parts import check_parts, list_parts, run_part
 from runner import GRID, NAME, ROOT, Json, Refusal, Runner
-from runner import build, check_same_numbers, git, read_json, write_json
+from runner import build, check_same_numbers, git, scoring
+from runner import read_json, write_json
 
 REFERENCE = ROOT / "artifacts/reference"
 
@@ -96,10 +97,8 @@ def prepare(
             (part["commit"] for part in saved.values()), "HEAD"
         )
         binary, source = build(commit, work)
-        if (
-            not args.at
-            and (source / GRID).read_bytes() != (ROOT / GRID).read_bytes()
-        ):
+        grids = {scoring((at / GRID).read_bytes()) for at in (source, ROOT)}
+        if not args.at and len(grids) > 1:
             raise Refusal(
                 f"{GRID} is not as it is at {commit}. Commit it and start with"
                 f" no parts, or go on with that commit's grid by --at {commit}"

@@ -76,13 +76,20 @@ def git(*args: str) -> bytes:
     return done.stdout
 
 
+def scoring(grid: bytes) -> bytes:
+    """Return the experiment without its tables, claims and figure."""
+    return grid.partition(b"\n  table1:\n")[0]
+
+
 def check_same_numbers(one: str, other: str) -> None:
     """Refuse two commits whose grids or models' stored bits differ."""
     if one == other:
         return
     moved = git(
-        "diff", "--name-only", "--diff-filter=M", one, other, "--", GRID, BITS
+        "diff", "--name-only", "--diff-filter=M", one, other, "--", BITS
     )
+    if len({scoring(git("show", f"{c}:{GRID}")) for c in (one, other)}) > 1:
+        moved += GRID.encode()
     if moved:
         raise Refusal(
             f"{other} may not give the scores of {one}, since these differ:"

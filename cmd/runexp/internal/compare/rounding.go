@@ -7,8 +7,9 @@ import (
 )
 
 // arithmetic finds, in the description of a machine, what its rounding depends on: the
-// architecture, with its level if Go then fuses products with sums, and the kernels.
-var arithmetic = regexp.MustCompile(`\w+/(\w+)(/v\d)?, (\w+) kernels`)
+// architecture, with its level if Go then fuses products with sums, and the kernels. A result
+// that was made in parts may name two.
+var arithmetic = regexp.MustCompile(`\w+/(\w+)(/v\d)?, (\w+)(?: and \w+)? kernels`)
 
 // roundingCause says why two machines may give other bits, or returns "" if they give the same.
 func roundingCause(before, after string) string {

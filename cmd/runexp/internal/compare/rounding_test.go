@@ -12,6 +12,7 @@ func TestOnlyMachinesOutsideThePromiseAreSaidToRoundDifferently(t *testing.T) {
 		"8 cores, darwin/arm64, neon kernels":               "avx2 and neon",
 		"AMD EPYC, 2 cores, linux/amd64, go kernels":        "avx2 and go",
 		"AMD EPYC, 2 cores, linux/amd64/v3, avx2 kernels":   "amd64 and amd64/v3",
+		"8 cores, linux/amd64/v3, avx2 and avx512 kernels":  "amd64 and amd64/v3",
 		"": "",
 	} {
 		if got := roundingCause(here, other); (got == "") != (want == "") || !strings.Contains(got, want) {
