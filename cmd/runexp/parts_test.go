@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -53,6 +54,10 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	}
 	parts(0, "Drive\n", "--so-far")
 	parts(2, "has the grid", "--set", "lags=3")
+	// The grid is every stage that a score depends on, wherever it stands, and no comment or table.
+	d.write("x.yaml", tinyGrid+"  ahead:\n    with: {samples: 7}\n")
+	parts(2, "has the grid")
+	d.write("x.yaml", tinyGrid+"\n  # Retitled.\n  medians:\n    with:\n      title: The medians\n")
 	parts(0, "running dryer-rec-others, with 1 of 2")
 
 	whole := d.run(append([]string{"run", "x.yaml", "--only", "table1,medians,claims,table2,table3", "--style", "full", "--format", "markdown"}, grid...)...)
@@ -63,6 +68,10 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 
 	if !strings.Contains(got, "Ours is the median of 2 runs.") {
 		t.Errorf("medians should have the runs of the chosen setting alone:\n%s", got)
+	}
+
+	if machine := regexp.MustCompile(`"machine": "[^"]*`).FindString(d.read("out/foell2019.json")); strings.Count(machine, " kernels") != 1 {
+		t.Errorf("the two parts' one machine should be named once: %s", machine)
 	}
 
 	const part = "out/parts/foell2019/dryer-rec-others.json"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from parts import SCORES, Part, add_stage
-from runner import NAME, Json, Refusal, Runner, read_json, write_json
+from runner import NAME, REPORTS, Json, Refusal, Runner
+from runner import read_json, write_json
 
 PUBLISHED = f"published/{NAME}-table1.csv"
-REPORTS = ["table1", "medians", "claims", "table2", "table3"]
 # The command that stands in for a stage of SCORES, for one cell. A row that
 # has nothing to choose has no scores of chosen.
 COPY = """

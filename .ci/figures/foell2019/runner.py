@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,10 @@ NAME = "foell2019"
 GRID = f"experiments/{NAME}.yaml"
 # A change to a model's numbers changes its file here.
 BITS = "models/testdata/bits"
+# The stages that are computed from the parts, and the others that no score
+# depends on.
+REPORTS = ["table1", "medians", "claims", "table2", "table3"]
+UNSCORED = [*REPORTS, "sizes", "figure1"]
 
 
 class Refusal(Exception):
@@ -55,11 +60,10 @@ class Runner:
     def identity(self) -> Json:
         """Return what a part was made with."""
         version = self.json("version")
-        grid = (self.source / GRID).read_bytes() + json.dumps(
-            self.sets
-        ).encode()
+        grid = scoring((self.source / GRID).read_bytes())
+        grid += json.dumps(self.sets).encode()
         if self.experiment != NAME:
-            grid += Path(self.experiment).read_bytes()
+            grid += scoring(Path(self.experiment).read_bytes())
         return {
             "commit": version["version"],
             "go": version["go"],
@@ -77,8 +81,12 @@ def git(*args: str) -> bytes:
 
 
 def scoring(grid: bytes) -> bytes:
-    """Return the experiment without its tables, claims and figure."""
-    return grid.partition(b"\n  table1:\n")[0]
+    """Return an experiment without its comment lines and UNSCORED stages."""
+    text = re.sub(r"(?m)^ *(#.*)?\r?\n", "", grid.decode())
+    head, key, stages = text.partition("\nstages:")
+    # A stage is the line of its name, and the deeper lines after it.
+    unscored = rf"(?m)^  ({'|'.join(UNSCORED)}):.*\n(   .*\n)*"
+    return (head + key + re.sub(unscored, "", stages)).encode()
 
 
 def check_same_numbers(one: str, other: str) -> None:
@@ -107,19 +115,9 @@ def build(commit: str, work: Path) -> tuple[str, Path]:
         ["tar", "-x", "-C", source], input=git("archive", commit), check=True
     )
     flags = f"-X runexp/cmd/runexp/cli.release={commit}"
-    subprocess.run(
-        [
-            "go",
-            "build",
-            "-ldflags",
-            flags,
-            "-o",
-            binary,
-            "./cmd/runexp",
-        ],
-        cwd=source,
-        check=True,
-    )
+    # Without -trimpath, each new folder would compile everything again.
+    command = ["go", "build", "-trimpath", "-ldflags", flags, "-o", binary]
+    subprocess.run([*command, "./cmd/runexp"], cwd=source, check=True)
     return binary, source
 
 
