@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,11 +24,11 @@ func (a *app) diffCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "diff [A [B]]",
 		Short: "Compare two runs or saved results, and exit with 3 on a regression",
-		Long: "Compare B with A. Each is a run, or a file from run --save or --format json. B is by default the last run, " +
-			"and A the last finished run of the same experiments before it.\n\n" +
+		Long: "Compare B with A. Each is a run, a file from run --save or --format json, or a shipped experiment, for its reference result. " +
+			"B is by default the last run, and A the last finished run of the same experiments before it.\n\n" +
 			"A figure that leaves the range of A's runs is a regression. So is a cell that vanished, failed or newly " +
 			"diverged, and a claim that newly fails.",
-		Example: "  runexp diff\n  runexp diff artifacts/reference/girard2003.json last --tolerance 2%",
+		Example: "  runexp diff\n  runexp diff baseline.json last --tolerance 2%\n  runexp diff girard2003 last --tolerance 0",
 		Args:    cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) (err error) {
 			if rules.Tolerance, err = fraction(tolerance); err != nil {
@@ -108,8 +106,9 @@ func earlierRuns(runs []*pipeline.Run, of *pipeline.Run) []*pipeline.Run {
 
 func (a *app) side(name string) (r *result.Result, err error) {
 	_, notNumber := strconv.Atoi(name)
-	if _, err := os.Stat(name); notNumber != nil && (!errors.Is(err, os.ErrNotExist) || strings.ContainsAny(name, "./")) {
-		return result.Load(name)
+	if notNumber != nil && (isFile(name) || !namesRun.MatchString(name)) {
+		r, _, err = readSaved(name)
+		return r, err
 	}
 	err = a.withStore(textOrJSON, func(p openStore) error {
 		var run *pipeline.Run

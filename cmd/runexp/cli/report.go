@@ -17,41 +17,75 @@ const trendRuns = 30
 func (a *app) reportCommand() *cobra.Command {
 	var output, style string
 	c := &cobra.Command{
-		Use:   "report [RUN]",
-		Short: "Write a run as one HTML file",
-		Long:  "Write a run, by default the last, as one HTML file that needs no network: its tables, figures, stages, trends and provenance.",
-		Args:  cobra.MaximumNArgs(1),
+		Use:   "report [RUN|FILE|EXPERIMENT]",
+		Short: "Write a run, a saved result or a shipped reference as one HTML file",
+		Long: "Write a run, by default the last, as one HTML file that needs no network: its tables, figures, stages, trends and provenance. " +
+			"A saved JSON result, or the reference result of a shipped experiment, has only tables and provenance.",
+		Example: "  runexp report -o tonight.html\n  runexp report foell2019 -o foell2019.html",
+		Args:    cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.withStore([]string{"text", "html"}, func(p openStore) error {
-				run, r, err := p.read(args...)
-				if err := cmp.Or(err, checkStyle(style)); err != nil {
-					return err
-				}
-				if r.Origin, err = result.OriginOf(p.Store, run); err != nil {
-					return failed(err)
-				}
-				var earlier []*result.Result
-				runs := earlierRuns(p.runs, run)
-				for _, old := range runs[max(len(runs)-trendRuns, 0):] {
-					_, before, err := p.read(strconv.FormatInt(old.ID, 10))
-					if err != nil {
-						return err
-					}
-					earlier = append(earlier, before)
-				}
-				page, err := report.Write(p.Store, a.kinds, run, r.InStyle(style), earlier)
-				if output == "-" {
-					return cmp.Or(failed(err), a.print(page))
-				}
-				path := cmp.Or(output, filepath.Join(a.dir, "report.html"))
-				if err := writeFile(path, page, err); err != nil {
-					return err
-				}
-				return a.print(path + "\n")
-			})
+			if err := cmp.Or(a.allow(reportFormats...), checkStyle(style)); err != nil {
+				return err
+			}
+			source, write := append(args, "last")[0], a.reportRun
+			if !namesRun.MatchString(source) {
+				write = reportSaved
+			}
+			page, err := write(source, style)
+			if err != nil {
+				return err
+			}
+			if output == "-" {
+				return a.print(page)
+			}
+			path := cmp.Or(output, filepath.Join(a.dir, "report.html"))
+			if err := writeFile(path, page, nil); err != nil {
+				return err
+			}
+			return a.print(path + "\n")
 		},
 	}
 	c.Flags().StringVarP(&output, "output", "o", "", "the `file`, or - for standard output; by default, report.html in the store")
 	styleFlag(c, &style)
 	return c
+}
+
+var reportFormats = []string{"text", "html"}
+
+func (a *app) reportRun(name, style string) (page string, err error) {
+	err = a.withStore(reportFormats, func(p openStore) error {
+		run, r, err := p.read(name)
+		if err != nil {
+			return err
+		}
+		if r.Origin, err = result.OriginOf(p.Store, run); err != nil {
+			return failed(err)
+		}
+		var earlier []*result.Result
+		runs := earlierRuns(p.runs, run)
+		for _, old := range runs[max(len(runs)-trendRuns, 0):] {
+			_, before, err := p.read(strconv.FormatInt(old.ID, 10))
+			if err != nil {
+				return err
+			}
+			earlier = append(earlier, before)
+		}
+		page, err = report.Write(p.Store, a.kinds, run, r.InStyle(style), earlier)
+		return failed(err)
+	})
+	return page, err
+}
+
+func reportSaved(source, style string) (string, error) {
+	r, shipped, err := readSaved(source)
+	if err != nil {
+		return "", err
+	}
+	r.LayOut()
+	heading := "Saved result"
+	if shipped {
+		heading = "Shipped reference"
+	}
+	page, err := report.WriteSaved(heading, r.InStyle(style))
+	return page, failed(err)
 }

@@ -48,8 +48,7 @@ func (a *app) showSaved(source, name string, saving saving) error {
 
 // readSaved prefers a file to a shipped experiment of the same name.
 func readSaved(source string) (r *result.Result, shipped bool, err error) {
-	info, err := os.Stat(source)
-	if err == nil && !info.IsDir() || strings.ContainsAny(source, "./") {
+	if isFile(source) || strings.ContainsAny(source, "./") {
 		r, err = result.Load(source)
 		return r, false, err
 	}
@@ -66,6 +65,11 @@ func readSaved(source string) (r *result.Result, shipped bool, err error) {
 		known[i] = strings.TrimSuffix(file, ".json")
 	}
 	return nil, false, fmt.Errorf("there is no run, file or shipped result %q%s", source, stage.Suggest(source, append(known, "last")))
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
 }
 
 // label says where a result comes from. A reference is not the reader's own result, so its label

@@ -1,9 +1,10 @@
-// Package report writes a run as one HTML page, with no script and nothing to fetch.
+// Package report writes a run, or a saved result, as one HTML page, with no script and nothing to fetch.
 package report
 
 import (
 	_ "embed" // for the page
 	"encoding/base64"
+	"fmt"
 	"html/template"
 	"os"
 	"path/filepath"
@@ -25,7 +26,9 @@ var layout string
 const shownFailures = 50
 
 type page struct {
-	*pipeline.Run
+	Heading string
+	// Run is nil for a saved result, which has no tasks, figures or trends.
+	Run      *pipeline.Run
 	Result   *result.Result
 	Sections []*section
 }
@@ -58,14 +61,9 @@ type figure struct {
 
 // Write returns the page. The result needs its Origin, and earlier ones give the trends.
 func Write(store *history.Store, kinds []*stage.Kind, run *pipeline.Run, r *result.Result, earlier []*result.Result) (string, error) {
-	p := page{Run: run, Result: r}
+	p := page{Heading: fmt.Sprint("Run ", run.ID), Run: run, Result: r}
 	for _, e := range run.Experiments {
-		s := &section{Experiment: e, Files: r.Files[e.Name]}
-		for _, t := range r.Shown {
-			if t.Experiment == e.Name {
-				s.Tables = append(s.Tables, table{t, t.Grid(), trends(t, slices.Concat(earlier, []*result.Result{r}))})
-			}
-		}
+		s := sectionOf(e, r, earlier)
 		tasks := slices.DeleteFunc(slices.Clone(r.Origin.Tasks), func(t pipeline.Task) bool { return t.Experiment != e.Name })
 		for _, t := range tasks {
 			if t.Status == pipeline.Failed && len(s.Failures) < shownFailures {
@@ -77,9 +75,38 @@ func Write(store *history.Store, kinds []*stage.Kind, run *pipeline.Run, r *resu
 			}
 		}
 		s.Graph = draw(tasks)
-		s.Stages = slices.DeleteFunc(slices.Clone(r.Stages), func(x result.Stage) bool { return x.Experiment != e.Name })
 		p.Sections = append(p.Sections, s)
 	}
+	return p.render()
+}
+
+// WriteSaved returns the page of a result that was read from JSON and laid out.
+func WriteSaved(heading string, r *result.Result) (string, error) {
+	p := page{Heading: heading, Result: r}
+	for _, t := range r.Shown {
+		if !slices.ContainsFunc(p.Sections, func(s *section) bool { return s.Name == t.Experiment }) {
+			p.Sections = append(p.Sections, sectionOf(pipeline.Experiment{Name: t.Experiment}, r, nil))
+		}
+	}
+	return p.render()
+}
+
+// sectionOf returns an experiment's tables and provenance.
+func sectionOf(e pipeline.Experiment, r *result.Result, earlier []*result.Result) *section {
+	s := &section{Experiment: e}
+	for _, t := range r.Shown {
+		if t.Experiment == e.Name {
+			s.Tables = append(s.Tables, table{t, t.Grid(), trends(t, slices.Concat(earlier, []*result.Result{r}))})
+		}
+	}
+	if r.Origin != nil {
+		s.Files = r.Files[e.Name]
+		s.Stages = slices.DeleteFunc(slices.Clone(r.Stages), func(x result.Stage) bool { return x.Experiment != e.Name })
+	}
+	return s
+}
+
+func (p page) render() (string, error) {
 	t, err := template.New("").Funcs(template.FuncMap{"seconds": progress.Seconds}).Parse(layout)
 	if err != nil {
 		return "", err
