@@ -155,7 +155,15 @@ func (s *Slot) span(c *Cell) string {
 // published gives a figure its own digits, less any error from scaling it.
 func (s *Slot) published(x float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x*cmp.Or(s.Scale, 1), 'g', 12, 64), 64)
-	return strconv.FormatFloat(rounded, 'g', -1, 64)
+	text := strconv.FormatFloat(rounded, 'g', -1, 64)
+	if s.Digits <= 0 || s.Digits > 12 {
+		return text
+	}
+	// The flag # keeps trailing zeros. Too few digits for the whole part would give an exponent.
+	if padded := strings.TrimSuffix(fmt.Sprintf("%#.*g", s.Digits, rounded), "."); strings.Contains(padded, "e") == strings.Contains(text, "e") {
+		return padded
+	}
+	return text
 }
 
 func plainMark(mark string) string {

@@ -98,6 +98,8 @@ type Slot struct {
 	Best     bool    `json:"best,omitempty"`
 	// Mark ties the published figure to a note.
 	Mark string `json:"mark,omitempty"`
+	// Digits counts the published figure's significant digits, if the last are zeros after the point.
+	Digits int `json:"digits,omitempty"`
 }
 
 // Write returns tables in one of Formats but JSON, for which encoding/json serves. Text is

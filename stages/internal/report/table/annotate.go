@@ -31,8 +31,12 @@ func (b *builder) annotate() {
 		}
 		add(some(func(c tables.Cell) bool { return i.Where.Matches(c.At) }), fmt.Sprintf("%s shows %s in place of %s.", strings.Join(places, ", "), i.Use, i.Metric))
 	}
+	margin := "5% of ours"
+	if some(func(c tables.Cell) bool { return c.Verdict != "" && c.Metric == "nlpd" }) {
+		margin += " (0.05 for a log density)"
+	}
 	add(some(func(c tables.Cell) bool { return c.Verdict != "" }),
-		"The verdict is \"within\" where the published figure lies in the range of our runs, or within 5% of ours (0.05 for a log density).")
+		"The verdict is \"within\" where the published figure lies in the range of our runs, or within "+margin+".")
 	add(some(func(c tables.Cell) bool { return c.Published != nil && c.Verdict == "" && c.Status != "failed" }),
 		"A published figure has no verdict where a setting behind ours was changed.")
 	add(some(func(c tables.Cell) bool { return c.Diverged > 0 && c.N > 1 && c.Directed() }), "A run that diverged (div.) ranks worst, and counts in the summary.")

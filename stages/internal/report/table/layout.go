@@ -161,7 +161,7 @@ func (b *builder) layOut() error {
 	for k, i := range order {
 		c, p := b.out.Cells[i], b.places[i]
 		m, contest := b.metrics[p.metric], contestOf(i)
-		cells[k], l.Rows[rowOf[i]].Slots[columnOf[i]] = c, &tables.Slot{Cell: k, Scale: m.Scale, Decimals: m.Decimals, Mark: p.mark}
+		cells[k], l.Rows[rowOf[i]].Slots[columnOf[i]] = c, &tables.Slot{Cell: k, Scale: m.Scale, Decimals: m.Decimals, Mark: p.mark, Digits: p.digits}
 		if _, begun := least[contest]; !begun {
 			least[contest] = math.Inf(1)
 		}

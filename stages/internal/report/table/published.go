@@ -22,6 +22,7 @@ type figure struct {
 	at           map[string]string
 	metric, note string
 	value        float64
+	digits       int
 }
 
 func readPublished(file stage.File) ([]figure, error) {
@@ -37,7 +38,7 @@ func readPublished(file stage.File) ([]figure, error) {
 	var figures []figure
 	seen := map[string]bool{}
 	for r.Next() {
-		f := figure{at: map[string]string{}, metric: loosely(r.Text(metric)), note: r.Text(note), value: r.Number(value)}
+		f := figure{at: map[string]string{}, metric: loosely(r.Text(metric)), note: r.Text(note), value: r.Number(value), digits: paddedDigits(r.Text(value))}
 		for i, axis := range r.Header {
 			if !utf8.ValidString(axis + r.Text(i)) {
 				r.Fail("the text is not UTF-8, and the file does not say which code page it is in; save it as UTF-8")
@@ -57,6 +58,17 @@ func readPublished(file stage.File) ([]figure, error) {
 		}
 	}
 	return figures, r.Err()
+}
+
+// paddedDigits counts the significant digits of a number whose decimals end in a zero, as 3 in
+// 0.430. For any other number it is 0, since the value alone gives its digits.
+func paddedDigits(number string) int {
+	mantissa, _, _ := strings.Cut(strings.ToLower(number), "e")
+	whole, decimals, _ := strings.Cut(strings.Replace(mantissa, ",", ".", 1), ".")
+	if !strings.HasSuffix(decimals, "0") {
+		return 0
+	}
+	return len(strings.TrimLeft(whole+decimals, "+-0"))
 }
 
 // loosely drops what a spreadsheet or a typist may change, as in TRUE for true.
@@ -96,7 +108,7 @@ func (b *builder) compare() error {
 		if k < 0 {
 			continue
 		}
-		c.Published, matched = &figures[k].value, true
+		c.Published, p.digits, matched = &figures[k].value, figures[k].digits, true
 		if !p.changed {
 			c.Verdict = verdict(c)
 		}

@@ -12,6 +12,7 @@ type place struct {
 	metric  int
 	changed bool
 	mark    string
+	digits  int
 }
 
 // summarise makes a cell of each metric for each group of entries that differ only on Summary.Over.

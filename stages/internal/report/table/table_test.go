@@ -150,3 +150,27 @@ func TestAVerdictFollowsThePublishedFigureOfItsOwnCell(t *testing.T) {
 		}
 	}
 }
+
+func TestAPublishedFigureKeepsItsDigits(t *testing.T) {
+	s := newStudy(t, rand.New(rand.NewPCG(5, 2)))
+	place := strings.ReplaceAll(slices.Sorted(maps.Keys(s.rmse))[0], " ", ";")
+	for _, c := range []struct {
+		written string
+		scale   float64
+		shown   string
+	}{
+		{"0.430", 1, "0.430"}, {"0,430", 1, "0.430"}, {"4.30E-01", 1, "0.430"}, {"-1.1300", 1, "-1.1300"}, {"0.45", 1, "0.45"},
+		{"100", 1, "100"}, {"100.0", 1, "100.0"}, {"0.00", 1, "0"}, {"1.20e-7", 1, "1.20e-07"},
+		{"0.040", 100, "4.0"}, {"0.80", 100, "80"}, {"0.80", 1000, "800"},
+	} {
+		path := filepath.Join(t.TempDir(), "paper.csv")
+		if err := os.WriteFile(path, []byte("data;model;metric;value\n"+place+";rmse;"+c.written), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		lines := s.table(Table{Published: &stage.File{Path: path}, Metrics: []Metric{{Name: "rmse", Scale: c.scale}}}).Grid().Lines
+		published := slices.IndexFunc(lines, func(l tables.Line) bool { return l.Part == "published" })
+		if published < 0 || !slices.Contains(lines[published].Text, c.shown) {
+			t.Errorf("%s × %g should show as %s: %v", c.written, c.scale, c.shown, lines)
+		}
+	}
+}
