@@ -37,7 +37,7 @@ stages:
   fitted: {uses: fit, with: {data: $series, model: $model}}
   ahead: {uses: forecast, with: {model: $fitted, data: $series}}
   errors: {uses: score, with: {forecast: $ahead}}
-  result: {uses: table, with: {scores: $errors, title: *odd, notes: *odd}}
+  result: {uses: table, with: {scores: $errors, metrics: [rmse, mae, nlpd], title: *odd, notes: *odd}}
   figure: {uses: plot, with: {title: *odd, layers: {forecast: $ahead}}}
   broken: {run: exit 1, labels: {name: *odd}}
 `)
@@ -57,7 +57,7 @@ stages:
 		args = append(args, "--no-sandbox") // it does not start as root otherwise
 	}
 	out, err := exec.CommandContext(t.Context(), "chromium", append(args, "--dump-dom", "file://"+d.path("frames.html"))...).Output()
-	if want := "overflow false, scripts 0, images 1, trends 22, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
+	if want := "overflow false, scripts 0, images 1, trends 6, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
 		t.Errorf("%v: the browser saw\n%s", err, out)
 	}
 }
