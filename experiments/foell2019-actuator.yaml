@@ -38,7 +38,17 @@ stages:
       rows: [change]
       columns: [fold]
       metrics: &rmse [{name: rmse, label: RMSE, decimals: 3}]
-      labels: {fold: {"1": samples 313–412, "0": samples 413–512}}
+      labels:
+        fold: {"1": samples 313–412, "0": samples 413–512}
+        change: &changes
+          staged: Spectral points learnt; σ and s learnt in the last third
+          learnt-points: Spectral points learnt
+          early-stopping: Spectral points learnt, with early stopping
+          table1: Spectral points held, as in the quick grid
+          root-range: Held, with length scales from the root of the range
+          more-noise: Held, with σ = 0.2
+          valve: Held, with the valve as the only input
+          valve-more-noise: Held, with the valve alone and σ = 0.2
 
   refitted:
     uses: fit
@@ -56,4 +66,5 @@ stages:
       scores: $test_errors
       rows: [change]
       metrics: *rmse
+      labels: {change: *changes}
       notes: [No setting was chosen on this table.]

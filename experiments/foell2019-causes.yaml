@@ -4,6 +4,9 @@ title: Why some cells of Föll et al.'s Table 1 are far from the published ones
 params:
   nystrom: &nystrom {name: drgp-nystrom, lengthscales: range, noise_variance: 0.01, fixed: [noise, signal], staged: [], iterations: 50}
   gp_ss: &gp_ss {name: gp-ss, lengthscales: range, staged: [], iterations: 50}
+  narx: &narx {start: range, positive: softplus, restarts: 0, prior: false, iterations: 50}
+  gp_full: &gp_full {<<: *narx, name: gp-full, noise_variance: 0.01}
+  gp_dtc: &gp_dtc {<<: *narx, name: gp-dtc}
 
 # Each cell has a fit as the grid of foell2019 makes it, and one that differs in a single thing.
 sweep:
@@ -16,6 +19,10 @@ sweep:
         stopped on validation data: {name: gp-lstm, units: 8}
         10 steps: {name: gp-lstm, units: 8, validation: 0, iterations: 10}
     gp-ss-actuator: {dataset: actuator, recurrent: false, fits: {50 iterations: $gp_ss, 3 iterations: {<<: *gp_ss, iterations: 3}}}
+    gp-dtc-actuator: {dataset: actuator, recurrent: false, fits: {50 iterations: $gp_dtc, 5 iterations: {<<: *gp_dtc, iterations: 5}}}
+    gp-full-actuator: {dataset: actuator, fits: {50 iterations: $gp_full, 10 iterations: {<<: *gp_full, iterations: 10}}}
+    gp-full-drive: {dataset: drive, fits: {50 iterations: $gp_full, 5 iterations: {<<: *gp_full, iterations: 5}}}
+    gp-dtc-emission: {dataset: emission, features: 125, fits: {50 iterations: $gp_dtc, 25 iterations: {<<: *gp_dtc, iterations: 25}}}
     pr-ssm-ballbeam:
       dataset: ballbeam
       method: monte-carlo
@@ -32,7 +39,7 @@ sweep:
   run: 1..3
 
 defaults:
-  cell: {layers: 1, recurrent: true, method: naive}
+  cell: {layers: 1, features: 100, recurrent: true, method: naive}
 
 stages:
   data:
@@ -40,7 +47,7 @@ stages:
     with: {name: $cell.dataset}
   fitted:
     uses: fit
-    with: {data: $data, model: $fit, lags: 10, layers: $cell.layers, features: 100, recurrent: $cell.recurrent, seed: $run}
+    with: {data: $data, model: $fit, lags: 10, layers: $cell.layers, features: $cell.features, recurrent: $cell.recurrent, seed: $run}
   ahead:
     uses: forecast
     with: {model: $fitted, data: $data, method: $cell.method, seed: $run}
@@ -60,6 +67,10 @@ stages:
           nystrom-ballbeam: DRGP-Nyström on Ballbeam
           gp-lstm-ballbeam: GP-LSTM on Ballbeam
           gp-ss-actuator: GP-SS on Actuator, non-rec
+          gp-dtc-actuator: GP-DTC on Actuator, non-rec
+          gp-full-actuator: GP-full on Actuator
+          gp-full-drive: GP-full on Drive
+          gp-dtc-emission: GP-DTC on Emission
           pr-ssm-ballbeam: PR-SSM on Ballbeam
           gp-ssm-damper: GP-SSM on Damper
       notes: [Each change was found by looking at test errors. It explains a gap; no setting of foell2019 comes from it.]

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"regexp"
 	"slices"
@@ -11,13 +12,14 @@ import (
 
 	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
+	"runexp/stages/tables"
 )
 
 // A paper is an entry of testdata/shortfalls.yaml.
 type paper struct {
 	Name, Title, Page string
-	// About follows the commit and the machine.
-	About string
+	// Ratios names the tables whose cells are set against the published ones at the same places.
+	Ratios []string
 	// A cell that is worse goes to the first cause whose pattern matches its place.
 	Causes []struct{ Cells, Cause string }
 }
@@ -60,7 +62,7 @@ func (d desk) scorecard() string {
 		}
 		summary += fmt.Sprintf("| [%s](../../artifacts/reference/%[1]s.md) | %d | %d | %d | %d | %d of %d |\n", p.Name,
 			verdicts["within"]+verdicts["better"]+verdicts["worse"], verdicts["within"], verdicts["better"], verdicts["worse"], held, len(r.Checks))
-		sections += fmt.Sprintf("\n## [%s](%s)\n\nCommit %s, on %s.%s\n", p.Title, p.Page, r.Commit, r.Machine, strings.TrimRight(" "+p.About, " "))
+		sections += fmt.Sprintf("\n## [%s](%s)\n\nCommit %s, on %s.\n%s", p.Title, p.Page, r.Commit, r.Machine, d.ratios(r, p.Ratios))
 		if claims != "" {
 			sections += "\n| | Claim |\n|---|---|\n" + claims
 		}
@@ -76,4 +78,48 @@ func (d desk) scorecard() string {
 	}
 	return "# Scorecard\n\nHow our figures compare with the published ones, by the [verdicts](../guide/tables.md#published-figures) in `artifacts/reference/`. " +
 		"Where a paper's data had to be generated again, \"better\" may only mean that ours are easier. " + generatedBy + summary + sections
+}
+
+// ratios sums up, for each named table, its figures divided by the published ones.
+func (d desk) ratios(r *result.Result, names []string) string {
+	place := func(c tables.Cell) string { return (&pipeline.Task{Stage: c.Metric, At: c.At}).Label() }
+	published := map[string]float64{}
+	for _, t := range r.Tables {
+		for _, c := range t.Cells {
+			if c.Published != nil {
+				published[place(c)] = *c.Published
+			}
+		}
+	}
+	rows := ""
+	for _, t := range r.Tables {
+		if !slices.Contains(names, t.Name) {
+			continue
+		}
+		var ratios []float64
+		far := 0
+		for _, c := range t.Cells {
+			theirs, ok := published[place(c)]
+			if !ok {
+				continue
+			}
+			ratio := math.Inf(1) // for a cell that failed or diverged
+			if c.Value != nil {
+				ratio = *c.Value / theirs
+			}
+			if ratio > 1.5 {
+				far++
+			}
+			ratios = append(ratios, ratio)
+		}
+		if len(ratios) != len(published) {
+			d.Fatalf("%s has %d of the %d published cells", t.Name, len(ratios), len(published))
+		}
+		slices.Sort(ratios)
+		rows += fmt.Sprintf("| `%s` | %.3f | %d |\n", t.Name, (ratios[(len(ratios)-1)/2]+ratios[len(ratios)/2])/2, far)
+	}
+	if rows == "" {
+		return ""
+	}
+	return "\n| Table | Median ratio to the published figure | Cells over 1.5× |\n|---|--:|--:|\n" + rows
 }

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"io/fs"
 	"os"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -43,7 +45,19 @@ func TestTheTutorialRunsAsWritten(t *testing.T) {
 	}
 }
 
-var link = regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`)
+var (
+	link        = regexp.MustCompile(`\]\(([^)#:]*)(#[^)]*)?\)`)
+	heading     = regexp.MustCompile(`(?m)^#+ (.*)`)
+	notInAnchor = regexp.MustCompile(`\]\([^)]*\)|[^\pL\pN _-]`)
+)
+
+// anchors returns the anchors that GitHub gives a page's headings.
+func anchors(page []byte) (names []string) {
+	for _, m := range heading.FindAllSubmatch(page, -1) {
+		names = append(names, "#"+strings.ReplaceAll(strings.ToLower(notInAnchor.ReplaceAllString(string(m[1]), "")), " ", "-"))
+	}
+	return names
+}
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 	tree := os.DirFS("../..")
@@ -58,8 +72,11 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
-			if _, err := fs.Stat(tree, path.Join(path.Dir(page), m[1])); err != nil {
-				t.Errorf("%s links to %s", page, m[1])
+			target := path.Join(path.Dir(page), cmp.Or(m[1], path.Base(page)))
+			_, err := fs.Stat(tree, target)
+			content, _ := fs.ReadFile(tree, target)
+			if err != nil || m[2] != "" && !slices.Contains(anchors(content), m[2]) {
+				t.Errorf("%s links to %s%s", page, m[1], m[2])
 			}
 		}
 	}

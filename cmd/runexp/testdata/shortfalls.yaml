@@ -25,23 +25,21 @@
 - name: foell2019
   title: Föll et al. (2019)
   page: foell2019.md
-  about: These figures are of [an earlier and smaller grid](foell2019.md#results) than the paper's, which has been run only in part.
+  ratios: [table1, medians]
   causes:
+    - cells: dataset=(drive|ballbeam) model=drgp-nystrom|dataset=ballbeam model=gp-lstm|dataset=actuator model=gp-ss recurrent=false
+      cause: "DRGP-Nyström on Drive and Ballbeam, GP-LSTM on Ballbeam, and GP-SS on Actuator, non-rec. [Measured](foell2019.md#why-some-cells-are-far-off): they come near with far less training than the paper states."
+    - cells: dataset=ballbeam model=pr-ssm
+      cause: "PR-SSM on Ballbeam. Measured: it needs longer training windows."
     - cells: dataset=damper model=gp-ssm
-      cause: "GP-SSM on Damper. Measured: the force answers its input within the sample, and our models see only earlier inputs. With that input it comes near the published figure."
-    - cells: dataset=(emission|power-load|damper) model=gp-(vss|ss|dtc|fitc|full)
-      cause: "The NARX GPs on the large sets. This run never learnt their noise, and did not give three of them the paper's start. Measured in single runs on seven of these cells: mending that closes most of the gap. For the others it is a guess."
-    - cells: dataset=(emission|power-load|damper) model=drgp
-      cause: "The DRGPs on the large sets. This run had one setting, one stop and one seed. Measured in single runs: DRGP-VSS on Power Load gains from held spectral points and an earlier stop, and DRGP-Nyström on Damper from held pseudo-inputs. For the others it is a guess."
-    - cells: dataset=(drive|ballbeam) model=drgp-nystrom|dataset=ballbeam model=(gp-lstm|pr-ssm)|dataset=actuator model=gp-ss recurrent=false
-      cause: "DRGP-Nyström on Drive and Ballbeam, GP-LSTM and PR-SSM on Ballbeam, and GP-SS on Actuator, non-rec. [Measured](foell2019.md#why-some-cells-are-far-off): PR-SSM needs longer windows, and the others far less training than the paper states."
-    - cells: dataset=ballbeam
-      cause: "The rest of Ballbeam, where most published figures also lose to the training mean. A guess: the ball integrates its input twice, so simulations drift and the best of a wider grid gains much."
-    - cells: dataset=actuator model=drgp
-      cause: "The DRGPs on Actuator. Measured for DRGP-SS: the published figure is a passing point of a good run, which only the test data can pick out. For the others it is a guess."
-    - cells: model=gp-(vss|ss|dtc|fitc|full)
-      cause: "The NARX GPs elsewhere. A guess: this run had one start and one stop, where the paper has the best of several. The paper's start alone does not close the gap."
+      cause: "GP-SSM on Damper. Measured: the force answers its input within the sample, and our rows see only earlier inputs."
+    - cells: dataset=(actuator|drive) model=gp-(vss|ss|dtc|fitc|full)|dataset=emission model=gp-dtc
+      cause: "The other NARX GPs on Actuator and Drive, and GP-DTC on Emission. Measured for four of these cells: they too simulate worse as they train, and pass the published figure within 25 iterations. For the others that is a guess."
+    - cells: dataset=actuator model=drgp-ss recurrent=true
+      cause: "DRGP-SS on Actuator. [Measured](foell2019.md#the-actuator-gap): the published figure is a passing point of a good run."
     - cells: model=gp-lstm
-      cause: "GP-LSTM elsewhere. A guess: the paper copied its recurrent cells on Drive and Actuator from another paper, whose settings we do not follow, and it tried more widths."
+      cause: "GP-LSTM elsewhere. No cause was found. A guess: the paper copied Drive and Actuator from another paper, whose settings we do not follow, and on Emission its sparse GP is another than ours."
+    - cells: model=(lstm|rnn|dgp-ds|dgp-rff)
+      cause: "The other networks and deep GPs. A guess: ours stop on validation data, where the paper could pick its stop on the test data."
     - cells: .
-      cause: "The rest. No cause was measured. A guess: the networks and deep GPs among them tried one or two sizes, where the paper picks among three to five on the test data."
+      cause: "The rest. No cause was measured. A guess: the paper's figure is the best of more runs than our three."
