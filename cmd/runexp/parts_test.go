@@ -73,6 +73,9 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	if machine := regexp.MustCompile(`"machine": "[^"]*`).FindString(d.read("out/foell2019.json")); strings.Count(machine, " kernels") != 1 {
 		t.Errorf("the two parts' one machine should be named once: %s", machine)
 	}
+	if !strings.Contains(d.read("out/foell2019.json"), `"dataset=dryer recurrent=true model=arx,dgp-rff,gp-fitc": `) {
+		t.Error("the result lacks the times of its parts")
+	}
 
 	const part = "out/parts/foell2019/dryer-rec-others.json"
 	d.write(part, strings.Replace(d.read(part), `"fit gp-fitc": ["`, `"fit gp-fitc": ["0`, 1))

@@ -5,7 +5,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from parts import SCORES, Part, add_stage
+from parts import CELL, SCORES, Part, add_stage
 from runner import NAME, REPORTS, Json, Refusal, Runner
 from runner import read_json, write_json
 
@@ -96,6 +96,22 @@ def name_machines(machines: set[str]) -> str:
     )
 
 
+def part_times(parts: list[Json], name: str) -> dict[str, float]:
+    """Return the mean time of a stage's tasks in each part, for plan."""
+    times = {}
+    for part in parts:
+        if name not in part["stages"]:
+            continue
+        cells = [cell.split()[1:] for cell in part["cells"]]
+        place = " ".join(
+            f"{axis}={','.join(sorted(set(values)))}"
+            for axis, values in zip(CELL, zip(*cells))
+        )
+        stage = part["stages"][name]
+        times[place] = round(stage["seconds"] / stage["tasks"], 3)
+    return times
+
+
 def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
     """Return the whole result, with the provenance of the parts."""
     stages: dict[str, Json] = {}
@@ -159,6 +175,11 @@ def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
         for name, tasks in planned.items()
         if tasks
     ]
+    seconds = sum(stage["seconds"] for stage in stages.values())
+    for stage in whole["stages"]:
+        name = stage["name"]
+        if name in stages and stages[name]["seconds"] > seconds / 100:
+            stage["parts"] = part_times(parts, name)
     for entry in (
         whole["tables"]
         + whole.get("checks", [])

@@ -109,31 +109,6 @@ func costliest(stages []pipeline.StagePreview, t *Time) (names []string) {
 	return names
 }
 
-// recorded returns the mean time of a stage's tasks in a saved result, and their number.
-func recorded(origin *result.Origin, s pipeline.StagePreview) (each float64, tasks int) {
-	if origin == nil {
-		return 0, 0
-	}
-	var own, children float64
-	scale := 1.0
-	for _, saved := range origin.Stages {
-		switch {
-		case saved.Experiment != s.Shipped:
-		case saved.Name == s.Name:
-			own, tasks = saved.Seconds, saved.Tasks
-			if budget, err := strconv.ParseFloat(saved.Options["budget"], 64); err == nil && budget > 0 && s.Estimate.Trials > 0 {
-				scale = s.Estimate.Trials / budget
-			}
-		case strings.HasPrefix(saved.Name, s.Name+"/"):
-			children += saved.Seconds
-		}
-	}
-	if children > 0 {
-		own = children * scale // a search's own time is spent waiting for them
-	}
-	return own / float64(max(tasks, 1)), tasks
-}
-
 func addNew(names []string, name string) []string {
 	if slices.Contains(names, name) {
 		return names

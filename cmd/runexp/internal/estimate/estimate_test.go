@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"math"
 	"testing"
 
 	"runexp/cmd/runexp/internal/result"
@@ -30,6 +31,24 @@ func TestAReferenceGivesASearchTheTimeOfItsTrials(t *testing.T) {
 		{Name: "added", Shipped: "x", Estimate: pipeline.Estimate{Unknown: 5}},
 	}, 1, func(string) *result.Origin { return origin })
 	if got.TaskSeconds != 2*300 || got.Reference != 2 || got.Unknown != 5 {
+		t.Errorf("the estimate is %+v", got)
+	}
+}
+
+func TestAReferenceInPartsTimesEachTaskByItsPart(t *testing.T) {
+	origin := &result.Origin{Stages: []result.Stage{{
+		Experiment: "x", Name: "fit", Tasks: 10, Seconds: 5000,
+		Parts: map[string]float64{"data=small rec=true model=a,b": 1, "data=small rec=true model=c": 20, "data=large rec=true model=a,b": 3000},
+	}}}
+	task := func(data, model, status string) *pipeline.Task {
+		return &pipeline.Task{At: map[string]any{"data": data, "model": model, "rec": true, "run": 1}, Status: status}
+	}
+	tasks := []*pipeline.Task{
+		task("small", "b", pipeline.Due), task("small", "c", pipeline.Due), task("mine", "a", pipeline.Due), task("large", "a", pipeline.Cached),
+	}
+	got := Of([]pipeline.StagePreview{{Name: "fit", Shipped: "x", Tasks: tasks, Estimate: pipeline.Estimate{Unknown: 3}}},
+		1, func(string) *result.Origin { return origin })
+	if !(math.Abs(got.TaskSeconds-(1+20+500)) < 1e-9) {
 		t.Errorf("the estimate is %+v", got)
 	}
 }

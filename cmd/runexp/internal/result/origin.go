@@ -40,6 +40,9 @@ type Stage struct {
 	Code       map[string]string `json:"code,omitempty"`
 	// Data identifies the results of a stage that has no inputs.
 	Data string `json:"data,omitempty"`
+	// Parts is set in a result that was made in parts. It has the mean seconds of a task in each,
+	// by its place, as in "dataset=drive model=rnn,lstm".
+	Parts map[string]float64 `json:"parts,omitempty"`
 }
 
 // sets collects the values that each name takes.
