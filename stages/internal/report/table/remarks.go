@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-var trainingLength = regexp.MustCompile(`^(.*? )(\d{1,9})( (?:steps|iterations)\b.*)$`)
+var trainingLength = regexp.MustCompile(`^(.*? )(\d{1,9})( (?:steps|Gibbs steps|iterations)\b.*)$`)
 
 // joinLengths makes one remark of those that differ only in the length of training, as on a
 // learning curve: "10 steps" and "50 steps" become "10 or 50 steps".
