@@ -2,6 +2,7 @@ package main
 
 import (
 	"io/fs"
+	"os"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -22,7 +23,7 @@ func TestEveryShippedTableCompilesInEitherStyle(t *testing.T) {
 			if !strings.Contains(latex, `\label{tab:`) {
 				t.Errorf("%s has no label", name)
 			}
-			text += strings.ReplaceAll(latex, `\label{tab:`, `\label{`+style+":") + "\\clearpage\n"
+			text += strings.ReplaceAll(latex, `\label{tab:`, `\label{`+style+name) + "\\clearpage\n"
 		}
 	}
 	pdflatex.Compile(t, text)
@@ -38,6 +39,18 @@ func TestFoellsTableFitsAScreen(t *testing.T) {
 		if utf8.RuneCountInString(line) > 120 {
 			t.Errorf("this is wider than 120: %s", line)
 		}
+	}
+}
+
+func TestTheReadmesTableIsTheReference(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	readme, err := os.ReadFile("../../README.md")
+	d.must(err)
+	_, table, _ := strings.Cut(string(readme), "```\ngirard2003/table1")
+	table, _, _ = strings.Cut(table, "```")
+	if shown := d.run("show", "girard2003", "table1", "--style", "paper"); table == "" || !strings.Contains(shown, table) {
+		t.Errorf("the README has%s\nand the reference is\n%s", table, shown)
 	}
 }
 

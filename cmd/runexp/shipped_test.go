@@ -79,8 +79,8 @@ func TestShippedExperimentsHaveWholeReferenceResults(t *testing.T) {
 	t.Parallel()
 	names, _ := fs.Glob(experiments.Files, "*.yaml")
 	for _, name := range names {
-		// auto has no data of its own, and nightly is the others.
-		if name = strings.TrimSuffix(name, ".yaml"); name == "auto" || name == "nightly" {
+		// auto has no data of its own.
+		if name = strings.TrimSuffix(name, ".yaml"); name == "auto" {
 			continue
 		}
 		r, err := result.Load("../../artifacts/reference/" + name + ".json")
