@@ -6,7 +6,7 @@ params:
   layers: $dataset.layers
   features: $dataset.features
 
-  # The paper's grid takes about 10 CPU hours. --set 'grid=$quick' runs a small part of it.
+  # The paper's grid takes hours. --set 'grid=$quick' runs a small part of it.
   grid: $paper
   paper:
     small: $small
