@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/iv4"
+	"runexp/models/internal/family/iv4"
 	"runexp/models/narx"
 )
 

@@ -105,7 +105,7 @@ func TestChooseKernels(t *testing.T) {
 	}
 }
 
-// A run of the tests under RUNEXP_KERNELS must not fall back unnoticed. .ci/benchmarks/run reads the log.
+// A run of the tests under RUNEXP_KERNELS must not fall back unnoticed. tools/benchmarks/run reads the log.
 func TestKernelsInUse(t *testing.T) {
 	if err := CheckKernels(); err != nil {
 		t.Fatal(err)

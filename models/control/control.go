@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/option"
 )
 
 // A Law picks, at each sample k, the input u that minimises, if held for P samples,
@@ -39,7 +38,7 @@ func DefaultLaw() Law { return Law{Horizon: 8, TimeConstant: 3, Seed: 1} }
 // Check refuses limits in the wrong order.
 func (l *Law) Check() error {
 	if l.Low != nil && l.High != nil && *l.Low >= *l.High {
-		return option.Errorf("low", "low (%g) must be below high (%g)", *l.Low, *l.High)
+		return fmt.Errorf("low (%g) must be below high (%g)", *l.Low, *l.High)
 	}
 	return nil
 }

@@ -5,7 +5,7 @@ package deepgp
 import (
 	"math"
 
-	"runexp/models/internal/descent"
+	"runexp/models/internal/optim/descent"
 )
 
 // naiveDraws is the number of passes through the hidden layers behind one prediction.

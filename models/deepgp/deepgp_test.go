@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
 
-	"runexp/models/internal/descent"
-	"runexp/models/internal/tape"
-	"runexp/models/internal/tape/tapetest"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
+	"runexp/models/internal/testutil/tapetest"
 	"runexp/models/narx"
 	"runexp/models/testdata/approx"
 )

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/descent"
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
 	"runexp/models/narx"
 )
 

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/descent"
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )

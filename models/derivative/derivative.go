@@ -14,8 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/iv4"
-	"runexp/models/internal/option"
+	"runexp/models/internal/family/iv4"
 	"runexp/models/narx"
 )
 
@@ -51,17 +50,17 @@ func Default() *GP {
 func (g *GP) Check() error {
 	for _, s := range g.Stretches {
 		if len(s) != 2 || s[0] < 1 || s[0] >= s[1] {
-			return option.Errorf("stretches", "stretches must each be [first, last], as in [[1, 200], [301, 500]], and one is %v", s)
+			return fmt.Errorf("stretches must each be [first, last], as in [[1, 200], [301, 500]], and one is %v", s)
 		}
 	}
 	for i, k := range g.Known {
 		n := len(k.site().Values)
 		if len(k.At) != len(k.Gradient) || k.Covariance != nil && len(k.Covariance) != n {
-			return option.Errorf("known", "known gradient %d needs a derivative for each of its %d regressors, and in any covariance a row for each observation", i+1, len(k.At))
+			return fmt.Errorf("known gradient %d needs a derivative for each of its %d regressors, and in any covariance a row for each observation", i+1, len(k.At))
 		}
 		if k.Covariance != nil {
 			if err := forecast.CheckCovariance(k.Covariance); err != nil {
-				return option.Errorf("known", "known gradient %d: %w", i+1, err)
+				return fmt.Errorf("known gradient %d: %w", i+1, err)
 			}
 		}
 	}
@@ -107,7 +106,7 @@ func (g *GP) Fit(ctx context.Context, train forecast.Series) (forecast.Model, er
 	}
 	for i, k := range g.Known {
 		if len(k.At) != width || len(learners) != 1 {
-			return nil, option.Errorf("known", "known gradient %d is for 1 output and %d regressors, and the model has %d and %d", i+1, len(k.At), len(learners), width)
+			return nil, fmt.Errorf("known gradient %d is for 1 output and %d regressors, and the model has %d and %d", i+1, len(k.At), len(learners), width)
 		}
 		learners[0].Sites = append(learners[0].Sites, k.site())
 	}

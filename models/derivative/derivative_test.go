@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/minimize"
+	"runexp/models/internal/optim/minimize"
 	"runexp/models/narx"
 )
 

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"runexp/models/compute"
-	"runexp/models/internal/peer"
+	"runexp/models/internal/testutil/peer"
 )
 
 // benchmarkBound times the ELBO and its gradient with ten lags and M = 100.

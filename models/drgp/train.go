@@ -10,7 +10,7 @@ import (
 	"runexp/models/drgp/internal/layer"
 	"runexp/models/forecast"
 	"runexp/models/holdout"
-	"runexp/models/internal/minimize"
+	"runexp/models/internal/optim/minimize"
 )
 
 // varianceFloor keeps every positive parameter off zero, where noise-free data would take σ².

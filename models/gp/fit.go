@@ -9,7 +9,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
-	"runexp/models/internal/minimize"
+	"runexp/models/internal/optim/minimize"
 	"runexp/models/internal/vec"
 )
 

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/se"
 	"runexp/models/testdata/approx"
 )
 

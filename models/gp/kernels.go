@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"runexp/models/internal/kernel"
-	"runexp/models/internal/kernelgp"
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/kernel"
+	"runexp/models/internal/gp/kernelgp"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 )
 

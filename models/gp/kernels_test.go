@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/kernel"
-	"runexp/models/internal/kernelgp"
+	"runexp/models/internal/gp/kernel"
+	"runexp/models/internal/gp/kernelgp"
 	"runexp/models/testdata/approx"
 )
 

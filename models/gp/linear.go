@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )

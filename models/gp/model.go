@@ -8,8 +8,9 @@ import (
 	"slices"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/kernelgp"
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/kernelgp"
+	"runexp/models/internal/gp/posterior"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )
@@ -37,10 +38,10 @@ type stored struct {
 
 // storedOutput has one of Targets, Summary and Weights.
 type storedOutput struct {
-	Parameters *hyperparameters `json:"parameters"`
-	Targets    []float64        `json:"targets,omitempty"`
-	Summary    *se.Summary      `json:"summary,omitempty"`
-	Weights    *weights         `json:"weights,omitempty"`
+	Parameters *hyperparameters   `json:"parameters"`
+	Targets    []float64          `json:"targets,omitempty"`
+	Summary    *posterior.Summary `json:"summary,omitempty"`
+	Weights    *weights           `json:"weights,omitempty"`
 }
 
 func newModel(window narx.Window, saved stored) (forecast.Model, error) {
@@ -74,9 +75,9 @@ func (m *Model) add(o storedOutput) error {
 	case o.Weights != nil && len(o.Weights.Mean) == width && len(o.Weights.Covariance) == width*width:
 		return nil
 	case o.Summary != nil && general:
-		m.general = append(m.general, kernelgp.SparsePosterior(p.general(), o.Summary.Whitened, o.Summary.Factor))
+		m.general = append(m.general, kernelgp.SparsePosterior(p.general(), o.Summary))
 	case o.Summary != nil:
-		m.posteriors = append(m.posteriors, o.Summary.Posterior(&p.Parameters))
+		m.posteriors = append(m.posteriors, se.SparsePosterior(&p.Parameters, o.Summary))
 	case exact && general:
 		m.general = append(m.general, kernelgp.ExactPosterior(p.general(), inputs(), o.Targets))
 	case exact:

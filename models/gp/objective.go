@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"runexp/models/internal/minimize"
+	"runexp/models/internal/optim/minimize"
 )
 
 // A likelihood returns the negative log marginal likelihood of one output, or +Inf, and

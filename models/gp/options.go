@@ -11,8 +11,7 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
-	"runexp/models/internal/kernel"
-	"runexp/models/internal/option"
+	"runexp/models/internal/gp/kernel"
 	"runexp/models/narx"
 )
 
@@ -67,7 +66,7 @@ func (s *Settings) checkKernel() error {
 	}
 	k, err := kernel.Parse(s.Kernel)
 	if err != nil {
-		return option.Errorf("kernel", "kernel: %w", err)
+		return fmt.Errorf("kernel: %w", err)
 	}
 	s.Kernel = k.String()
 	return nil
@@ -86,11 +85,11 @@ func (s *Settings) Check() error {
 	}
 	switch {
 	case !s.periodic() && len(s.PeriodicIn)+len(s.Frequencies) > 0:
-		return option.Errorf("periodic_in", "periodic_in and frequencies need a periodic kernel, and kernel is %s", s.Kernel)
+		return fmt.Errorf("periodic_in and frequencies need a periodic kernel, and kernel is %s", s.Kernel)
 	case slices.ContainsFunc(fixed, func(v float64) bool { return !(v >= 1e-100 && v <= 1e100) }):
 		return errors.New("a fixed variance, length scale or frequency must lie between 1e-100 and 1e100")
 	case len(slices.Compact(slices.Sorted(slices.Values(s.PeriodicIn)))) < len(s.PeriodicIn):
-		return option.Errorf("periodic_in", "periodic_in names a regressor twice: %v", s.PeriodicIn)
+		return fmt.Errorf("periodic_in names a regressor twice: %v", s.PeriodicIn)
 	}
 	if s.Validation > 0 {
 		s.Restarts = 0
@@ -105,7 +104,7 @@ func (s *Settings) checkWidth(width int) error {
 	}
 	for _, d := range s.PeriodicIn {
 		if d < 1 || d > width {
-			return option.Errorf("periodic_in", "periodic_in names regressor %d, and there are %d", d, width)
+			return fmt.Errorf("periodic_in names regressor %d, and there are %d", d, width)
 		}
 	}
 	if n, want := len(s.Frequencies), len(s.periodicInputs(width)); n > 1 && n != want {

@@ -2,11 +2,12 @@ package gp
 
 import (
 	"context"
+	"errors"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/kernelgp"
-	"runexp/models/internal/option"
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/kernelgp"
+	"runexp/models/internal/gp/posterior"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 )
 
@@ -63,27 +64,21 @@ func (d *DTC) Methods() []forecast.Method {
 func (s *Sparse) Check() error {
 	err := s.Settings.Check()
 	if err == nil && s.Kernel == Linear {
-		return option.Errorf("kernel", "the linear kernel needs no pseudo-inputs, as its exact form is already linear in the rows: use gp-full")
+		return errors.New("kernel is linear, which needs no pseudo-inputs, as its exact form is already linear in the rows: use gp-full")
 	}
 	return err
 }
 
 // approximate returns the likelihood with m pseudo-inputs, and the function that conditions on the
 // data. That gives nil if a matrix cannot be factored.
-func (s *Sparse) approximate(x vec.Matrix, y []float64, m int, a kernelgp.Approximation) (likelihood, func(*hyperparameters) *se.Summary) {
+func (s *Sparse) approximate(x vec.Matrix, y []float64, m int, a kernelgp.Approximation) (likelihood, func(*hyperparameters) *posterior.Summary) {
 	if s.hasMoments() {
 		l := se.NewSparse(x, y, m, a == kernelgp.FITC)
 		l.Penalised = a == kernelgp.Variational
-		return seLikelihood{l}, func(p *hyperparameters) *se.Summary { return l.Summarise(&p.Parameters) }
+		return seLikelihood{l}, func(p *hyperparameters) *posterior.Summary { return l.Summarise(&p.Parameters) }
 	}
 	l := kernelgp.NewSparse(x, y, m, a)
-	return generalLikelihood{l}, func(p *hyperparameters) *se.Summary {
-		whitened, triangle := l.Summarise(p.general())
-		if whitened == nil {
-			return nil
-		}
-		return &se.Summary{Whitened: whitened, Factor: triangle}
-	}
+	return generalLikelihood{l}, func(p *hyperparameters) *posterior.Summary { return l.Summarise(p.general()) }
 }
 
 func (s *Sparse) fitWith(ctx context.Context, train forecast.Series, a kernelgp.Approximation) (forecast.Model, error) {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"runexp/models/internal/se"
+	"runexp/models/internal/gp/se"
 	"runexp/models/internal/vec"
 )
 

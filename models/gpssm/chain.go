@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/statespace"
-	"runexp/models/internal/subspace"
+	"runexp/models/internal/component/statespace"
+	"runexp/models/internal/component/subspace"
 	"runexp/models/internal/vec"
 )
 

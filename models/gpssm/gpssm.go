@@ -12,8 +12,8 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
-	"runexp/models/internal/statespace"
-	"runexp/models/internal/subspace"
+	"runexp/models/internal/component/statespace"
+	"runexp/models/internal/component/subspace"
 )
 
 // keptDraws is the most draws in a model. They are spread over the chain's second half.

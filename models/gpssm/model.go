@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/statespace"
+	"runexp/models/internal/component/statespace"
 	"runexp/models/internal/vec"
 )
 

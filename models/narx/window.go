@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/option"
 )
 
 // A Window says which past samples make up the regressor vector. For the target y(t),
@@ -41,7 +40,7 @@ func (w *Window) Check() error {
 	lags := w.inputLags()
 	w.InputLags = &lags
 	if w.Difference && w.outputLags() == 0 {
-		return option.Errorf("difference", "difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
+		return errors.New("difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
 	}
 	return nil
 }

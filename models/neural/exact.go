@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/tape"
 	"runexp/models/internal/vec"
 )
 

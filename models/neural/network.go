@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"runexp/models/internal/descent"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
 )
 
 // Network holds the options that the models of this package share.

@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"runexp/models/internal/descent"
-	"runexp/models/internal/peer"
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/tape"
-	"runexp/models/internal/tape/tapetest"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
+	"runexp/models/internal/testutil/peer"
+	"runexp/models/internal/testutil/tapetest"
 	"runexp/models/narx"
 	"runexp/models/testdata/approx"
 )

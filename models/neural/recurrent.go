@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/descent"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
 	"runexp/models/narx"
 )
 

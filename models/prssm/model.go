@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/statespace"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/component/statespace"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/tape"
 )
 
 // model has one GP for each state, with one prior. The whitened inducing values of each

@@ -12,9 +12,9 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
-	"runexp/models/internal/descent"
-	"runexp/models/internal/statespace"
-	"runexp/models/internal/tape"
+	"runexp/models/internal/component/statespace"
+	"runexp/models/internal/optim/descent"
+	"runexp/models/internal/optim/tape"
 )
 
 // Options is the model's forecast.Trainer.

@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/sparse"
-	"runexp/models/internal/statespace"
-	"runexp/models/internal/tape"
-	"runexp/models/internal/tape/tapetest"
+	"runexp/models/internal/component/statespace"
+	"runexp/models/internal/gp/sparse"
+	"runexp/models/internal/optim/tape"
+	"runexp/models/internal/testutil/tapetest"
 	"runexp/models/testdata/approx"
 )
 

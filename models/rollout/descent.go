@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"runexp/models/internal/marquardt"
+	"runexp/models/internal/optim/marquardt"
 	"runexp/models/internal/vec"
 )
 

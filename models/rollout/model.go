@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"runexp/models/forecast"
-	"runexp/models/internal/spread"
+	"runexp/models/internal/component/spread"
 	"runexp/models/narx"
 )
 
@@ -54,7 +54,7 @@ func (m *model) measureResidual(r *record, rollout int) {
 		}
 	}
 	for c := range sums {
-		m.Residual = append(m.Residual, spread.Rising(sums[c], counts[c], leastVariance))
+		m.Residual = append(m.Residual, spread.Isotonic(sums[c], counts[c], leastVariance))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"runexp/models/internal/testutil/draw"
 	"runexp/models/testdata/exact"
 )
 
@@ -20,11 +21,11 @@ func TestKernelsGiveTheStoredBits(t *testing.T) {
 		}
 		for name, results := range map[string]func(r *rand.Rand, m, n, k int) []float64{
 			"elementary": elementaryResults, "vectors": vectorResults, "products": productResults,
-			"triangles": triangleResults, "pairs": pairResults, "spectral": spectralResults, "recurrence": recurrenceResults,
+			"triangles": triangleResults, "pairs": pairResults, "recurrence": recurrenceResults,
 		} {
-			r := seeded()
+			r := draw.Seeded()
 			var all []float64
-			for _, s := range append(shapes(r)[:100], [3]int{200, 270, 300}) {
+			for _, s := range append(draw.Shapes(r)[:100], [3]int{200, 270, 300}) {
 				all = append(all, results(r, s[0]+1, s[1]+1, s[2]+1)...)
 			}
 			exact.Check(t, name, all)
@@ -32,11 +33,11 @@ func TestKernelsGiveTheStoredBits(t *testing.T) {
 	})
 }
 
-func dense(r *rand.Rand, rows, cols int) Matrix { return View(rows, cols, normals(r, rows*cols)) }
+func dense(r *rand.Rand, rows, cols int) Matrix { return View(rows, cols, draw.Normals(r, rows*cols)) }
 
 func elementaryResults(r *rand.Rand, m, _, _ int) (all []float64) {
-	x := normals(r, m)
-	floats.Scale(oneOf(r, 1e-9, 0.1, 3, 400, 1e9), x)
+	x := draw.Normals(r, m)
+	floats.Scale(draw.OneOf(r, 1e-9, 0.1, 3, 400, 1e9), x)
 	sine := make([]float64, m)
 	for _, f := range []func(dst, x []float64){Exp, Expm1, Tanh, Sigmoid, func(dst, x []float64) { SinCos(sine, dst, x) }} {
 		y := make([]float64, m)
@@ -48,11 +49,11 @@ func elementaryResults(r *rand.Rand, m, _, _ int) (all []float64) {
 }
 
 func vectorResults(r *rand.Rand, m, n, k int) []float64 {
-	a, b, x, y := dense(r, m, n), dense(r, m, n), normals(r, m), normals(r, n)
+	a, b, x, y := dense(r, m, n), dense(r, m, n), draw.Normals(r, m), draw.Normals(r, n)
 	MulVec(x, 0.3, a, y, 0.7)
 	MulVecT(y, 0.3, a, x, 0.7)
 	ColumnDots(y, 0.3, a, b, 0.7)
-	u, v := normals(r, worthCalling+k), normals(r, worthCalling+k)
+	u, v := draw.Normals(r, worthCalling+k), draw.Normals(r, worthCalling+k)
 	AddScaled(u, 0.3, v)
 	Times(v, v, u)
 	return append(slices.Concat(x, y, v), Dot(u, v))
@@ -68,7 +69,7 @@ func productResults(r *rand.Rand, m, n, k int) []float64 {
 }
 
 func triangleResults(r *rand.Rand, m, n, _ int) []float64 {
-	u, inverse, b, x := New(m, m), New(m, m), dense(r, m, n), normals(r, m)
+	u, inverse, b, x := New(m, m), New(m, m), dense(r, m, n), draw.Normals(r, m)
 	Copy(u, positiveDefinite(r, m))
 	Mirror(u)
 	logDet := InvertShifted(inverse, 0.3, u)
@@ -86,7 +87,7 @@ func recurrenceResults(r *rand.Rand, m, n, k int) []float64 {
 	states, features, cols := 1+m%20, n%30, SensitivityColumns*(1+k%3)
 	z := states + inputs + 1
 	model := Recurrence{states, dense(r, z, features), dense(r, z+features, states+outputs), k%2 == 0, slices.Repeat([]float64{9}, states)}
-	x, y, tape := normals(r, states+outputs), New(steps, outputs), New(steps, model.TapeWidth())
+	x, y, tape := draw.Normals(r, states+outputs), New(steps, outputs), New(steps, model.TapeWidth())
 	model.Simulate(x, y, tape, dense(r, steps, inputs))
 	s, jacobian := &Sensitivity{State: dense(r, states+outputs, cols), Weight: dense(r, states+outputs, cols)}, New(steps*outputs, cols)
 	for c := range cols {
@@ -103,19 +104,7 @@ func pairResults(r *rand.Rand, m, n, k int) (all []float64) {
 		for _, values := range [][]float64{left.R, left.A.Data, right.R, right.A.Data} {
 			floats.Scale(min(size, 1), values)
 		}
-		all = append(all, PairSum(positiveDefinite(r, m), 0.01, left, left), CrossSum(normals(r, m), normals(r, n), 0.01, left, right))
-	}
-	return all
-}
-
-func spectralResults(r *rand.Rand, m, n, k int) (all []float64) {
-	n, k = 1+n%13, 1+k%35
-	for _, kind := range spectralKinds {
-		w := randomSpectralFeatures(r, kind, m, n, k, oneOf(r, 1e-4, 0.05, 1, 50))
-		sum, grad := New(n, n), w.zeros()
-		SpectralSum(sum, w)
-		SpectralGradient(grad, dense(r, n, n), w)
-		all = slices.Concat(append(grad.arrays(), all, sum.Data)...)
+		all = append(all, PairSum(positiveDefinite(r, m), 0.01, left, left), CrossSum(draw.Normals(r, m), draw.Normals(r, n), 0.01, left, right))
 	}
 	return all
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"unsafe"
 
+	"runexp/models/internal/testutil/draw"
+
 	"golang.org/x/sys/unix"
 )
 
@@ -34,7 +36,7 @@ func TestKernelsStayInsideTheirOperands(t *testing.T) {
 		pools[i] = fenced(t, largest*largest)
 	}
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		matrix := func(pool, rows, cols int) Matrix {
 			m := View(rows, cols, pools[pool][largest*largest-rows*cols:])
 			for i := range m.Data {

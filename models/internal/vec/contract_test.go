@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"runexp/models/compute"
+	"runexp/models/internal/testutil/draw"
 	"runexp/models/testdata/approx"
 )
 
@@ -16,7 +17,7 @@ func TestResultsDoNotDependOnTheCores(t *testing.T) {
 	results := func(spare int64) []float64 {
 		compute.Share(semaphore.NewWeighted(spare))
 		const n = 520
-		r := seeded()
+		r := draw.Seeded()
 		a, c, side := New(n, n), New(40, n), randomSide(r, n, 3, false)
 		Copy(a, positiveDefinite(r, n))
 		if !Cholesky(a) || !Invert(a) {
@@ -34,9 +35,9 @@ func TestResultsDoNotDependOnTheCores(t *testing.T) {
 func TestSmallCallsDoNotAllocate(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
 		const n = 60
-		r := seeded()
+		r := draw.Seeded()
 		a, b, c, u := positiveDefinite(r, n), padded(r, n, n), New(n, n), New(n, n)
-		side, x := randomSide(r, n, 4, false), normals(r, n)
+		side, x := randomSide(r, n, 4, false), draw.Normals(r, n)
 		for name, call := range map[string]func(){
 			"Mul":      func() { Mul(c, 1, b, b, 0) },
 			"Cholesky": func() { Copy(u, a); Cholesky(u) },
@@ -61,7 +62,7 @@ func TestSmallCallsDoNotAllocate(t *testing.T) {
 func TestWrongShapesPanicBeforeAnyKernelRuns(t *testing.T) {
 	square, wide, x := identity(3), New(3, 4), make([]float64, 3)
 	short := Matrix{Rows: 3, Cols: 3, Stride: 3, Data: make([]float64, 8)}
-	side := randomSide(seeded(), 2, 1, false)
+	side := randomSide(draw.Seeded(), 2, 1, false)
 	eachKernels(t, func(t *testing.T) {
 		for name, call := range map[string]func(){
 			"Mul":       func() { Mul(New(3, 3), 1, wide, square, 0) },

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"runexp/models/internal/testutil/draw"
 )
 
 // Go's math.Exp on amd64 overflows from 709.44 on, a little early.
@@ -29,7 +31,7 @@ var elementary = map[string]struct {
 func awkwardArguments() []float64 {
 	x := []float64{0, 5e-324, 1e-310, 1e-200, 1e-17, math.Ln2 / 2, 19.1, 20, 37.5, 40, 708.3, 708.5, 709, 709.5,
 		709.782712893383, 709.782712893385, 710, 744.4, 745.1, 745.2, 746, 1e9, 1.1e9, 1e18, math.MaxFloat64, math.Inf(1), math.NaN()}
-	r := seeded()
+	r := draw.Seeded()
 	for range 5000 {
 		x = append(x, 2*r.Float64(), 750*r.Float64(), math.Exp(70*r.Float64()-45))
 	}
@@ -79,7 +81,7 @@ func TestElementaryFunctionsInPlaceAtEveryLength(t *testing.T) {
 					got, want := slices.Clone(x), slices.Clone(x)
 					f.vector(got[from:to], got[from:to])
 					copy(want[from:to], all[from:to])
-					agree(t, name, got, want, 0)
+					draw.Agree(t, name, got, want, 0)
 				}
 			}
 		}

@@ -5,14 +5,16 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"runexp/models/internal/testutil/draw"
 )
 
 func TestOperationsOnElementsMatchTheirFormulas(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		for range 100 {
-			m, n, beta := awkwardSize(r), awkwardSize(r), oneOf(r, 0, 1, 0.3)
-			a, b, x, y := padded(r, m, n), padded(r, m, n), normals(r, m), normals(r, n)
+			m, n, beta := draw.AwkwardSize(r), draw.AwkwardSize(r), draw.OneOf(r, 0, 1, 0.3)
+			a, b, x, y := padded(r, m, n), padded(r, m, n), draw.Normals(r, m), draw.Normals(r, n)
 			dots, want := slices.Clone(y), cloned(b)
 			scale(dots, beta)
 			for i := range m {
@@ -22,20 +24,20 @@ func TestOperationsOnElementsMatchTheirFormulas(t *testing.T) {
 				}
 			}
 			ColumnDots(y, -2, a, b, beta)
-			agree(t, fmt.Sprint("ColumnDots ", m, n), y, dots, 1e-13)
+			draw.Agree(t, fmt.Sprint("ColumnDots ", m, n), y, dots, 1e-13)
 			SubtractColumn(b, a, x)
 			ExpWithin(b, -1, 2)
-			agree(t, fmt.Sprint("ExpWithin ", m, n), b.Data, want.Data, 1e-15)
+			draw.Agree(t, fmt.Sprint("ExpWithin ", m, n), b.Data, want.Data, 1e-15)
 		}
 		special := []float64{math.NaN(), math.Inf(-1), math.Inf(1)}
 		ExpWithin(View(1, 3, special), 0, 1)
-		agree(t, "special values", special, []float64{math.NaN(), 1, math.E}, 1e-15)
+		draw.Agree(t, "special values", special, []float64{math.NaN(), 1, math.E}, 1e-15)
 	})
 }
 
 func TestInvertShifted(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		for n := range leaf + 4 {
 			// The last α overflows the determinant.
 			for _, alpha := range []float64{0, 1e-9, 2, 1e40} {
@@ -48,7 +50,7 @@ func TestInvertShifted(t *testing.T) {
 				logDet := InvertShifted(got, alpha, s)
 				Mul(back, 1, got, shifted, 0)
 				Cholesky(shifted)
-				agree(t, fmt.Sprint(n, alpha), append(back.Data, logDet), append(identity(n).Data, LogDet(shifted)), 1e-13)
+				draw.Agree(t, fmt.Sprint(n, alpha), append(back.Data, logDet), append(identity(n).Data, LogDet(shifted)), 1e-13)
 			}
 		}
 		for _, bad := range [][]float64{{-2, 0, 0, -2}, {0, 1, 1, 0}, {0, math.NaN(), math.NaN(), 0}, {0, 0, 0, math.Inf(1)}} {

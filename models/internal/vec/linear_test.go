@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"runexp/models/internal/testutil/draw"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/blas/gonum"
@@ -16,8 +18,6 @@ import (
 
 var reference gonum.Implementation
 
-func oneOf[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
-
 func paddedOp(r *rand.Rand, t blas.Transpose, rows, cols int) Matrix {
 	if t == blas.Trans {
 		return padded(r, cols, rows)
@@ -25,23 +25,14 @@ func paddedOp(r *rand.Rand, t blas.Transpose, rows, cols int) Matrix {
 	return padded(r, rows, cols)
 }
 
-// shapes returns many small shapes, and the given large ones four times each.
-func shapes(r *rand.Rand, large ...[3]int) [][3]int {
-	all := slices.Repeat(large, 4)
-	for range 300 {
-		all = append(all, [3]int{awkwardSize(r), awkwardSize(r), awkwardSize(r)})
-	}
-	return all
-}
-
 func TestProductsMatchGonum(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
-		for trial, s := range shapes(r, [3]int{blockRows + 5, blockCols + 9, 23}, [3]int{53, 45, 601}, [3]int{7, 401, 300}) {
+		r := draw.Seeded()
+		for trial, s := range draw.Shapes(r, [3]int{blockRows + 5, blockCols + 9, 23}, [3]int{53, 45, 601}, [3]int{7, 401, 300}) {
 			m, n, k := s[0], s[1], s[2]
 			both := []blas.Transpose{blas.NoTrans, blas.Trans}
 			tA, tB := both[trial%2], both[trial/2%2]
-			alpha, beta := oneOf(r, 1, -0.7, 2, 0), oneOf(r, 0, 1, 0.3)
+			alpha, beta := draw.OneOf(r, 1, -0.7, 2, 0), draw.OneOf(r, 0, 1, 0.3)
 			a, b, c := paddedOp(r, tA, m, k), paddedOp(r, tB, k, n), padded(r, m, n)
 			if beta == 0 {
 				floats.AddConst(math.NaN(), c.Data)
@@ -58,17 +49,17 @@ func TestProductsMatchGonum(t *testing.T) {
 			default:
 				Mul(c, alpha, a, b, beta)
 			}
-			agree(t, fmt.Sprint(s, tA, tB, alpha, beta), c.Data, want.Data, 1e-12)
+			draw.Agree(t, fmt.Sprint(s, tA, tB, alpha, beta), c.Data, want.Data, 1e-12)
 		}
 	})
 }
 
 func TestGramMatchesGonum(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
-		for _, s := range shapes(r, [3]int{blockRows + 30, 5}, [3]int{blockCols + 7, 270}) {
-			n, k, tA := s[0], s[1], oneOf(r, blas.NoTrans, blas.Trans)
-			alpha, beta := oneOf(r, 1, -0.7, 0), oneOf(r, 0, 1, 0.3)
+		r := draw.Seeded()
+		for _, s := range draw.Shapes(r, [3]int{blockRows + 30, 5}, [3]int{blockCols + 7, 270}) {
+			n, k, tA := s[0], s[1], draw.OneOf(r, blas.NoTrans, blas.Trans)
+			alpha, beta := draw.OneOf(r, 1, -0.7, 0), draw.OneOf(r, 0, 1, 0.3)
 			a, c := paddedOp(r, tA, n, k), padded(r, n, n)
 			want := cloned(c)
 			reference.Dsyrk(blas.Upper, tA, n, k, alpha, a.Data, a.Stride, beta, want.Data, c.Stride)
@@ -77,17 +68,17 @@ func TestGramMatchesGonum(t *testing.T) {
 			} else {
 				GramNT(c, alpha, a, beta)
 			}
-			agree(t, fmt.Sprint(s, tA, alpha, beta), c.Data, want.Data, 1e-12)
+			draw.Agree(t, fmt.Sprint(s, tA, alpha, beta), c.Data, want.Data, 1e-12)
 		}
 	})
 }
 
 func TestTrianglesMatchGonum(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
-		for _, s := range shapes(r, [3]int{150, 410}) {
-			side, uplo := oneOf(r, blas.Left, blas.Right), oneOf(r, blas.Upper, blas.Lower)
-			tA, diag, alpha := oneOf(r, blas.NoTrans, blas.Trans), oneOf(r, blas.Unit, blas.NonUnit), oneOf(r, 1, -2.5, 0)
+		r := draw.Seeded()
+		for _, s := range draw.Shapes(r, [3]int{150, 410}) {
+			side, uplo := draw.OneOf(r, blas.Left, blas.Right), draw.OneOf(r, blas.Upper, blas.Lower)
+			tA, diag, alpha := draw.OneOf(r, blas.NoTrans, blas.Trans), draw.OneOf(r, blas.Unit, blas.NonUnit), draw.OneOf(r, 1, -2.5, 0)
 			a, b := positiveDefinite(r, s[0]), padded(r, s[0], s[1])
 			floats.Scale(0.1, a.Data)
 			if side == blas.Right {
@@ -99,24 +90,24 @@ func TestTrianglesMatchGonum(t *testing.T) {
 			want, what := cloned(b), fmt.Sprint(s, side, uplo, tA, diag, alpha)
 			reference.Dtrmm(side, uplo, tA, diag, b.Rows, b.Cols, alpha, a.Data, a.Stride, want.Data, b.Stride)
 			blas64.Implementation().Dtrmm(side, uplo, tA, diag, b.Rows, b.Cols, alpha, a.Data, a.Stride, b.Data, b.Stride)
-			agree(t, "multiply "+what, b.Data, want.Data, 1e-12)
+			draw.Agree(t, "multiply "+what, b.Data, want.Data, 1e-12)
 			reference.Dtrsm(side, uplo, tA, diag, b.Rows, b.Cols, alpha, a.Data, a.Stride, want.Data, b.Stride)
 			blas64.Implementation().Dtrsm(side, uplo, tA, diag, b.Rows, b.Cols, alpha, a.Data, a.Stride, b.Data, b.Stride)
-			agree(t, "solve "+what, b.Data, want.Data, 1e-11)
+			draw.Agree(t, "solve "+what, b.Data, want.Data, 1e-11)
 		}
 	})
 }
 
 func TestVectorsMatchGonum(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		for n := range worthCalling + 20 {
-			m, beta := awkwardSize(r)+1, oneOf(r, 0, 1, 0.3)
-			a, u, x, y := padded(r, m, n), positiveDefinite(r, n), normals(r, n), normals(r, m)
-			want, z := slices.Clone(x), normals(r, n)
-			check := func(what string) { agree(t, fmt.Sprint(what, n), x, want, 1e-12) }
+			m, beta := draw.AwkwardSize(r)+1, draw.OneOf(r, 0, 1, 0.3)
+			a, u, x, y := padded(r, m, n), positiveDefinite(r, n), draw.Normals(r, n), draw.Normals(r, m)
+			want, z := slices.Clone(x), draw.Normals(r, n)
+			check := func(what string) { draw.Agree(t, fmt.Sprint(what, n), x, want, 1e-12) }
 
-			agree(t, n, []float64{Dot(x, z)}, []float64{floats.Dot(x, z)}, 1e-13)
+			draw.Agree(t, n, []float64{Dot(x, z)}, []float64{floats.Dot(x, z)}, 1e-13)
 			AddScaled(x, 0.3, z)
 			floats.AddScaled(want, 0.3, z)
 			check("AddScaled")
@@ -150,7 +141,7 @@ func identity(n int) Matrix {
 
 func TestCholeskySolveAndInvert(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		for n := 0; n < 300; n += 1 + n/70*45 {
 			a := positiveDefinite(r, n)
 			u := cloned(a)
@@ -162,32 +153,32 @@ func TestCholeskySolveAndInvert(t *testing.T) {
 				copy(factor.Row(i)[i:], u.Row(i)[i:])
 			}
 			reference.Dsyrk(blas.Upper, blas.Trans, n, n, 1, factor.Data, max(n, 1), 0, back.Data, a.Stride)
-			agree(t, fmt.Sprint("UᵀU ", n), back.Data, a.Data, 1e-13)
+			draw.Agree(t, fmt.Sprint("UᵀU ", n), back.Data, a.Data, 1e-13)
 
 			Mirror(a)
 			solved := New(n, n)
 			Copy(solved, a)
 			SolveT(solved, u)
 			Solve(solved, u)
-			agree(t, fmt.Sprint("U⁻¹U⁻ᵀA ", n), solved.Data, identity(n).Data, 1e-13)
+			draw.Agree(t, fmt.Sprint("U⁻¹U⁻ᵀA ", n), solved.Data, identity(n).Data, 1e-13)
 
 			if !Invert(u) || n > 1 && !math.IsNaN(u.At(n-1, n-2)) {
 				t.Fatalf("order %d: not inverted, or written below the diagonal", n)
 			}
 			Mirror(u)
 			Mul(solved, 1, a, u, 0)
-			agree(t, fmt.Sprint("AA⁻¹ ", n), solved.Data, identity(n).Data, 1e-13)
+			draw.Agree(t, fmt.Sprint("AA⁻¹ ", n), solved.Data, identity(n).Data, 1e-13)
 		}
 	})
 }
 
 func TestCholeskyRefusesAnyBadElement(t *testing.T) {
 	eachKernels(t, func(t *testing.T) {
-		r := seeded()
+		r := draw.Seeded()
 		for range 200 {
-			n := 1 + awkwardSize(r)
+			n := 1 + draw.AwkwardSize(r)
 			a, j := positiveDefinite(r, n), r.IntN(n)
-			i, bad := oneOf(r, j, r.IntN(j+1)), oneOf(r, math.NaN(), math.Inf(1), math.Inf(-1), -1e3)
+			i, bad := draw.OneOf(r, j, r.IntN(j+1)), draw.OneOf(r, math.NaN(), math.Inf(1), math.Inf(-1), -1e3)
 			if a.Set(i, j, bad); Cholesky(a) {
 				t.Fatalf("order %d: factored with %v at (%d, %d)", n, bad, i, j)
 			}
@@ -204,7 +195,7 @@ func TestGonumRunsOnTheseRoutines(t *testing.T) {
 	}
 	eachKernels(t, func(t *testing.T) {
 		const n = 150
-		a, u := New(n, n), positiveDefinite(seeded(), n)
+		a, u := New(n, n), positiveDefinite(draw.Seeded(), n)
 		Copy(a, u)
 		Mirror(a)
 		Cholesky(u)
@@ -216,7 +207,7 @@ func TestGonumRunsOnTheseRoutines(t *testing.T) {
 		if !cholesky.Factorize(mat.NewSymDense(n, a.Data)) || cholesky.InverseTo(&inverse) != nil || byLU.Inverse(a.Dense()) != nil {
 			t.Fatal("not inverted")
 		}
-		agree(t, "log determinant", []float64{LogDet(u)}, []float64{cholesky.LogDet()}, 1e-13)
+		draw.Agree(t, "log determinant", []float64{LogDet(u)}, []float64{cholesky.LogDet()}, 1e-13)
 		Invert(u)
 		Mirror(u)
 		if !mat.EqualApprox(&inverse, u.Dense(), 1e-13) || !mat.EqualApprox(&byLU, u.Dense(), 1e-13) {

@@ -3,17 +3,18 @@ package vec
 import (
 	"testing"
 
-	"runexp/models/internal/peer"
+	"runexp/models/internal/testutil/draw"
+	"runexp/models/internal/testutil/peer"
 )
 
-// These are our side of .ci/benchmarks/peers/linear.py.
+// These are our side of tools/benchmarks/peers/linear.py.
 
 const peerOrder = 1000
 
 func BenchmarkPeerProduct(b *testing.B) {
 	const n = peerOrder
-	r := seeded()
-	x, y, c := View(n, n, normals(r, n*n)), View(n, n, normals(r, n*n)), New(n, n)
+	r := draw.Seeded()
+	x, y, c := View(n, n, draw.Normals(r, n*n)), View(n, n, draw.Normals(r, n*n)), New(n, n)
 	Mul(c, 1, x, y, 0)
 	peer.Time(b, func() { Mul(c, 1, x, y, 0) })
 	peer.Save(b, "a", x.Data...)
@@ -33,7 +34,7 @@ func BenchmarkPeerInverse(b *testing.B) {
 
 func peerMatrix() Matrix {
 	a := New(peerOrder, peerOrder)
-	Copy(a, positiveDefinite(seeded(), peerOrder))
+	Copy(a, positiveDefinite(draw.Seeded(), peerOrder))
 	Mirror(a)
 	return a
 }
@@ -51,7 +52,7 @@ func benchmarkInPlace(b *testing.B, a Matrix, routine func(Matrix) bool) {
 }
 
 func BenchmarkPeerExp(b *testing.B) {
-	x, y := normals(seeded(), 10000), make([]float64, 10000)
+	x, y := draw.Normals(draw.Seeded(), 10000), make([]float64, 10000)
 	peer.Time(b, func() { Exp(y, x) })
 	peer.Save(b, "x", x...)
 	peer.Save(b, "result", y...)

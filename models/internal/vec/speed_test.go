@@ -3,12 +3,14 @@ package vec
 import (
 	"fmt"
 	"testing"
+
+	"runexp/models/internal/testutil/draw"
 )
 
 func BenchmarkLinear(b *testing.B) {
 	for _, n := range []int{16, 100, 300, 1000} {
-		r := seeded()
-		x, y, c, a := View(n, n, normals(r, n*n)), View(n, n, normals(r, n*n)), New(n, n), positiveDefinite(r, n)
+		r := draw.Seeded()
+		x, y, c, a := View(n, n, draw.Normals(r, n*n)), View(n, n, draw.Normals(r, n*n)), New(n, n), positiveDefinite(r, n)
 		u := cloned(a)
 		Cholesky(u)
 		for _, routine := range []struct {
@@ -36,7 +38,7 @@ func BenchmarkLinear(b *testing.B) {
 }
 
 func BenchmarkElementary(b *testing.B) {
-	x, y, z := normals(seeded(), 1000), make([]float64, 1000), make([]float64, 1000)
+	x, y, z := draw.Normals(draw.Seeded(), 1000), make([]float64, 1000), make([]float64, 1000)
 	for name, f := range map[string]func(dst, x []float64){
 		"Exp": Exp, "Expm1": Expm1, "Tanh": Tanh, "SinCos": func(dst, x []float64) { SinCos(dst, z, x) },
 	} {
@@ -49,7 +51,7 @@ func BenchmarkElementary(b *testing.B) {
 }
 
 func BenchmarkPairSum(b *testing.B) {
-	side, w := randomSide(seeded(), 100, 16, false), positiveDefinite(seeded(), 100)
+	side, w := randomSide(draw.Seeded(), 100, 16, false), positiveDefinite(draw.Seeded(), 100)
 	for b.Loop() {
 		PairSum(w, 0.1, side, side)
 	}

@@ -7,7 +7,11 @@
 #endif
 
 #define LANES 4
+#ifdef KERNELS
+#include KERNELS
+#else
 #include "kernels.h"
+#endif
 
 #ifdef __clang__
 #pragma clang attribute pop

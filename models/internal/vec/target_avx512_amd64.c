@@ -13,7 +13,11 @@
 #endif
 
 #define LANES 8
+#ifdef KERNELS
+#include KERNELS
+#else
 #include "kernels.h"
+#endif
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -6,4 +6,8 @@
 #endif
 
 #define LANES 2
+#ifdef KERNELS
+#include KERNELS
+#else
 #include "kernels.h"
+#endif

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"runexp/models/internal/vec"
+	"runexp/models/internal/vec/spectral"
 )
 
 // factors holds, for a basis with one width v and a block of rows N(μ, diag λ),
@@ -82,9 +83,9 @@ func (f *factors) expand(s *scratch) vec.Matrix {
 
 // features lays out the pair loop's view of f, given the basis's coefficients. With zeros
 // and a basisGradient, it lays out the gradient by the same.
-func (f *factors) features(re, im vec.Matrix) vec.SpectralFeatures {
+func (f *factors) features(re, im vec.Matrix) spectral.Features {
 	b := f.basis
-	w := vec.SpectralFeatures{
+	w := spectral.Features{
 		Weight:   columns(f.terms, b.centre.Cols, b.constant()),
 		LogScale: f.logScale, Angle: f.angle, Imag: columns(im, 0, b.latent),
 	}

@@ -1,6 +1,9 @@
 package layer
 
-import "runexp/models/internal/vec"
+import (
+	"runexp/models/internal/vec"
+	"runexp/models/internal/vec/spectral"
+)
 
 // A block is a basis at a few rows. It gives their statistics
 //
@@ -53,7 +56,7 @@ func (k block) addPsi2(sum vec.Matrix) {
 	case k.separate():
 		k.separatePairs(sum, k.rows)
 	default:
-		vec.SpectralSum(sum, k.pairFactors().features(k.re, k.im))
+		spectral.Sum(sum, k.pairFactors().features(k.re, k.im))
 	}
 	for m, value := range diagonal {
 		sum.Set(m, m, value)
@@ -111,7 +114,7 @@ func (k block) back(g *basisGradient, byRows Rows, byPsi1 vec.Matrix, byPsi2 pai
 			k.single.back(g, byRows, d)
 			d = f.zeros(s)
 		}
-		vec.SpectralGradient(d.features(g.re, g.im), byPsi2.pairs, f.features(k.re, k.im))
+		spectral.Gradient(d.features(g.re, g.im), byPsi2.pairs, f.features(k.re, k.im))
 	}
 	f.back(g, byRows, d)
 }

@@ -1,0 +1,2 @@
+#define KERNELS "spectral/kernels.h"
+#include "../target_neon_arm64.c"
