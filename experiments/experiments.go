@@ -4,7 +4,7 @@ package experiments
 import "embed"
 
 // Files has NAME.yaml for each experiment, and published/NAME-TABLE.csv for each table of a paper.
-// earlier/NAME.yaml is an experiment as it was first released, for the files that extend it and fit no later edition.
+// editions/N/NAME.yaml is an experiment as release N had it, if its stages or parameters have changed since.
 //
-//go:embed *.yaml published earlier
+//go:embed *.yaml published editions
 var Files embed.FS

@@ -3,16 +3,15 @@
 package pipeline
 
 import (
+	"context"
 	"embed"
 	"io/fs"
 	"maps"
-	"slices"
-	"strings"
 
-	"runexp/pipeline/internal/bind"
-	"runexp/pipeline/internal/content"
 	"runexp/pipeline/internal/fingerprint"
-	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/options"
+	"runexp/pipeline/internal/plan"
+	"runexp/pipeline/internal/schedule"
 	"runexp/pipeline/stage"
 )
 
@@ -20,135 +19,73 @@ import (
 var source embed.FS
 
 // A Runner knows the kinds of stage and the shipped experiments.
-type Runner struct {
-	kinds   []*stage.Kind
-	shipped fs.FS
-	code    *fingerprint.Hasher
-}
+type Runner struct{ program plan.Program }
 
 // New returns a Runner. The sources hold the code that keys are made from, each tree named
 // by the import path of its root.
 func New(kinds []*stage.Kind, shipped fs.FS, sources map[string]fs.FS) *Runner {
 	trees := map[string]fs.FS{"runexp/pipeline": source}
 	maps.Copy(trees, sources)
-	return &Runner{kinds, shipped, fingerprint.New(trees)}
+	return &Runner{plan.Program{Kinds: kinds, Shipped: shipped, Code: fingerprint.New(trees)}}
 }
-
-func (r *Runner) kind(name string) *stage.Kind {
-	if i := slices.IndexFunc(r.kinds, func(k *stage.Kind) bool { return k.Name == name }); i >= 0 {
-		return r.kinds[i]
-	}
-	return nil
-}
-
-func (r *Runner) context() bind.Context { return bind.Context{Code: r.code, Files: &content.Hashes{}} }
 
 // Shipped returns the title of each shipped experiment, by its name.
-func (r *Runner) Shipped() (map[string]string, error) {
-	titles := map[string]string{}
-	for _, name := range spec.Shipped(r.shipped) {
-		doc, err := spec.LoadShipped(name, r.shipped)
-		if err != nil {
-			return nil, err
-		}
-		titles[name] = doc.Title()
+func (r *Runner) Shipped() (map[string]string, error) { return r.program.Titles() }
+
+// Schema returns the JSON Schema of an experiment file.
+func (r *Runner) Schema() ([]byte, error) { return r.program.Schema() }
+
+// Load reads experiments, and finds every mistake that can be found without running.
+func (r *Runner) Load(selection Selection) (*Plan, error) {
+	p, err := r.program.Load(selection)
+	if err != nil {
+		return nil, err
 	}
-	return titles, nil
+	return &Plan{*p}, nil
 }
 
-// A Selection says what to run.
-type Selection struct {
-	// Experiments are files, or the names of shipped experiments.
-	Experiments []string
-	// Set and Sweep hold changes as name=value. Each applies wherever the name exists.
-	Set, Sweep []string
-	// Only names the stages to run, with all that they need. Force names those to run even if cached.
-	Only, Force []string
+// Restore rebuilds a choice of a kind from its name and canonical options, outside any run.
+func (r *Runner) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
+	return r.program.Restore(kind, name, canonical)
 }
 
-// What can become of a task. A plan has Cached, Due and Waiting.
-const (
-	Ran     = "ran"
-	Cached  = "cached"
-	Failed  = "failed"
-	Skipped = "skipped"
-	Due     = "due"
-	Waiting = "waiting"
-)
-
-// A Task is a stage at one point of its axes, in a run or a plan.
-type Task struct {
-	// ID counts from 1 within a run, and Needs holds the IDs of the task's inputs.
-	ID    int
-	Needs []int
-	// Stage is "parent/kind" for a task that another asked for.
-	Experiment, Stage, Kind string
-	At                      map[string]any
-	// Reason says why it ran, failed or was skipped.
-	Status, Reason string
-	// Key identifies the work, and Result is the hash of what it made.
-	Key, Result string
-	// Seconds is the time that its result took, whenever that was computed.
-	Seconds float64
-	// Report holds the JSON file of a table, a check or another report, if it has one.
-	Report []byte
+// Recompute runs a random sample of n cached tasks of the store in dir again. A task is Failed,
+// with a Reason, unless it gave the bytes that are stored.
+func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, error) {
+	return schedule.Recompute(ctx, &r.program, dir, n)
 }
 
-// Requested reports whether another task asked for this one.
-func (t *Task) Requested() bool { return strings.Contains(t.Stage, "/") }
+// Work computes tasks that a run has sent to a cluster. It writes files, and never the database.
+func (r *Runner) Work(ctx context.Context, o WorkOptions) error {
+	return schedule.Work(ctx, &r.program, o)
+}
 
-// Label returns the form "ahead method=exact run=3".
-func (t *Task) Label() string {
-	label := t.Stage
-	for _, axis := range slices.Sorted(maps.Keys(t.At)) {
-		label += " " + axis + "=" + stage.Text(t.At[axis])
+// A Plan holds checked experiments, ready to run.
+type Plan struct{ plan plan.Plan }
+
+// Warnings returns what the experiments are allowed to say, and probably do not mean.
+func (p *Plan) Warnings() []string { return p.plan.Warnings() }
+
+// Preview looks every task up in the store in dir, and changes nothing there.
+func (p *Plan) Preview(dir string) ([]StagePreview, error) { return schedule.Preview(&p.plan, dir) }
+
+// Run computes every task that is not cached. A task that fails is counted, and is no error.
+// If ctx ends, what had finished is kept, and the Run comes with the context's error.
+func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
+	return schedule.Execute(ctx, &p.plan, options)
+}
+
+// Slurm checks the options, and that Slurm's commands are on the path.
+func Slurm(o SlurmOptions) (*Cluster, error) { return schedule.Slurm(o) }
+
+// An Option is one line of help.
+type Option struct{ Name, Type, Default, Help string }
+
+// Describe lists the options of a kind's Defaults or Shared, or of a choice's Options.
+func Describe(defaults any) []Option {
+	var list []Option
+	for _, d := range options.Describe(defaults) {
+		list = append(list, Option(d))
 	}
-	return label
-}
-
-// Counts tallies the tasks of a run.
-type Counts struct {
-	Total   int `json:"total"`
-	Ran     int `json:"ran"`
-	Cached  int `json:"cached"`
-	Failed  int `json:"failed"`
-	Skipped int `json:"skipped"`
-}
-
-// Add counts n tasks of a status.
-func (c *Counts) Add(status string, n int) {
-	c.Total += n
-	switch status {
-	case Ran:
-		c.Ran += n
-	case Cached:
-		c.Cached += n
-	case Failed:
-		c.Failed += n
-	default:
-		c.Skipped += n
-	}
-}
-
-// A Run is one call of Plan.Run, now or in the past.
-type Run struct {
-	ID int64
-	// Started is in RFC 3339 form. Status is running, done, failed, interrupted or killed.
-	Started, Status           string
-	Seconds                   float64
-	Command, Version, Machine string
-	Pinned                    bool
-	Counts                    Counts
-	Experiments               []Experiment
-	// Reports are the tasks that have a Report, in the order of their files.
-	Reports []Task
-	// Folders are where Plan.Run wrote tables, figures and exported results.
-	Folders []string
-}
-
-// An Experiment is what a run was given.
-type Experiment struct {
-	Name, Title string
-	// YAML has extends, --set and --sweep applied.
-	YAML string
+	return list
 }

@@ -6,17 +6,18 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"runexp/datasets/datafile"
+	"runexp/datasets/records"
 	"runexp/models/forecast"
 	"runexp/pipeline"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
 	predict "runexp/stages/internal/predict/forecast"
 	"runexp/stages/internal/source/file"
@@ -43,58 +44,55 @@ type Prediction struct {
 
 // Run returns the content of forecast.csv. The runner knows the models.
 func (p Prediction) Run(ctx context.Context, runner *pipeline.Runner) ([]byte, error) {
-	work, err := os.MkdirTemp("", "runexp-predict-")
+	host := soloHost{runner, p.Warn}
+	saved, err := model.Open(&stage.Task{Log: io.Discard, Host: host}, p.Model)
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(work)
-	task := func(name string) *stage.Task {
-		return &stage.Task{Out: filepath.Join(work, name), Log: io.Discard, Host: soloHost{runner, p.Warn}}
+	d, err := p.read(saved.About, host.Warn)
+	// The options that it would name are none of the user's.
+	if blamed, ok := errors.AsType[*records.OptionError](err); ok {
+		err = errors.New(blamed.Message)
 	}
-	data, result := task("data"), task("forecast")
-	saved, err := model.Open(result, p.Model)
 	if err != nil {
 		return nil, err
 	}
-	if err := p.read(ctx, data, saved.About); err != nil {
+	set, err := p.forecast(ctx, host, saved, d)
+	if err != nil {
 		return nil, err
 	}
-	if err := p.forecast(ctx, result, stage.Input{Dir: data.Out}); err != nil {
-		return nil, err
-	}
-	return os.ReadFile(filepath.Join(result.Out, "forecast.csv"))
+	return set.CSV(), nil
 }
 
-func (p Prediction) read(ctx context.Context, t *stage.Task, m model.About) error {
-	f := *file.Kind.Defaults.(*file.File)
-	f.Path, f.Output, f.Inputs, f.Train = []stage.File{{Path: p.Past}}, m.Outputs, m.Inputs, new(1.0)
-	f.Options, f.Time, f.Resample = p.Reading, p.Time, p.Resample
-	if p.Interpolate {
-		f.Interpolate = file.FillAll
-	}
-	f.Where, f.Record, f.AsPast = p.Where, p.Record, true
+func (p Prediction) read(m model.About, warn func(string)) (*series.Data, error) {
+	r := records.Request{Path: []records.File{{Path: p.Past}}, Suggest: stage.Suggest, Settings: records.Settings{
+		Output: m.Outputs, Inputs: m.Inputs, Train: new(1.0), Options: p.Reading, Time: p.Time, Resample: p.Resample,
+		Interpolate: strconv.FormatBool(p.Interpolate), Where: p.Where, Record: p.Record,
+	}}
 	switch {
 	case len(m.Inputs) > 0 && p.Future == "":
-		return fmt.Errorf("the model has the inputs %s, so give their values to come with --future FILE", strings.Join(m.Inputs, ", "))
+		return nil, fmt.Errorf("the model has the inputs %s, so give their values to come with --future FILE", strings.Join(m.Inputs, ", "))
 	case len(m.Inputs) > 0:
-		f.FuturePath = &stage.File{Path: p.Future}
+		r.FuturePath = &records.File{Path: p.Future}
 	case p.Future != "" || p.Horizon == 0:
-		return errors.New("the model has no inputs, so give the number of steps with --horizon N, and no --future")
+		return nil, errors.New("the model has no inputs, so give the number of steps with --horizon N, and no --future")
 	default:
-		f.Future = p.Horizon
+		r.Future = p.Horizon
 	}
-	err := f.Check()
-	if err == nil {
-		err = f.Run(ctx, t)
+	if err := r.Check(); err != nil {
+		return nil, err
 	}
-	// Its options are none of the user's.
-	if blamed, ok := errors.AsType[*stage.OptionError](err); ok {
-		return blamed.Err
+	read, err := r.Read(warn)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	for _, g := range read.Gaps {
+		warn(fmt.Sprintf("column %q has gaps, %d in the past and %d in the future", g.Column, g.Train, g.Test))
+	}
+	return file.Data(read), nil
 }
 
-func (p Prediction) forecast(ctx context.Context, t *stage.Task, data stage.Input) (err error) {
+func (p Prediction) forecast(ctx context.Context, host soloHost, saved *model.Model, d *series.Data) (set *forecasts.Set, err error) {
 	// A folder of format 1 has no checksum, so damage may show only now.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -102,38 +100,32 @@ func (p Prediction) forecast(ctx context.Context, t *stage.Task, data stage.Inpu
 			err = fmt.Errorf("%s: fitted.json is damaged: %s", p.Model, why)
 		}
 	}()
-	f := predict.Forecast{Model: stage.Input{Dir: p.Model}, Data: data, Method: p.Method, Samples: p.Samples, Seed: p.Seed}
-	d, err := series.Read(data)
-	if err != nil {
-		return err
-	}
 	if p.Horizon > d.Test.Len() {
-		return fmt.Errorf("the horizon is %d steps, and %s has only %d samples", p.Horizon, p.Future, d.Test.Len())
+		return nil, fmt.Errorf("the horizon is %d steps, and %s has only %d samples", p.Horizon, p.Future, d.Test.Len())
 	}
+	f := predict.Forecast{Method: p.Method, Samples: p.Samples, Seed: p.Seed}
 	if p.Horizon > 0 {
 		f.Horizon = &p.Horizon
 	}
-	err = f.Run(ctx, t)
+	set, err = f.Compute(ctx, host, saved, d, &notes.Notes{})
 	if _, short := errors.AsType[*forecast.ShortPastError](err); short {
-		return fmt.Errorf("%s is too short a past: %w", p.Past, err)
+		return nil, fmt.Errorf("%s is too short a past: %w", p.Past, err)
 	}
 	if err != nil {
-		return p.explain(ctx, t, f, d, err)
+		f.HoldInputs = true
+		if _, held := f.Compute(ctx, soloHost{Runner: host.Runner}, saved, d, &notes.Notes{}); held == nil {
+			err = p.gapsInInputs(d)
+		}
+		return nil, err
 	}
-	set, err := forecasts.Read(stage.Input{Dir: t.Out}, nil)
-	if err == nil && slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Diverged }) {
-		t.Warn("the forecast diverged, and has no numbers from that step on")
+	if slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Diverged }) {
+		host.Warn("the forecast diverged, and has no numbers from that step on")
 	}
-	return err
+	return set, nil
 }
 
-// explain names the file and the columns if the cause of a failed forecast is a gap in an input.
-func (p Prediction) explain(ctx context.Context, t *stage.Task, f predict.Forecast, d *series.Data, failure error) error {
-	quiet := *t
-	quiet.Host, f.HoldInputs = soloHost{Runner: t.Host.(soloHost).Runner}, true
-	if f.Run(ctx, &quiet) != nil {
-		return failure
-	}
+// gapsInInputs names the files and the columns whose gaps made a forecast fail.
+func (p Prediction) gapsInInputs(d *series.Data) error {
 	var places []string
 	for c, name := range d.Inputs {
 		if slices.ContainsFunc(d.Test.Inputs[c], math.IsNaN) {

@@ -100,8 +100,10 @@ func TestEachKindIsAPackageOfItsOwnNamedAsInYAML(t *testing.T) {
 
 func TestFoldersHoldOnlyTheirGroups(t *testing.T) {
 	for folder, want := range map[string][]string{
-		stagesInternal: append([]string{"artifact", "metric", "stagetest"}, kindGroups...),
-		"docs":         {"tutorial.md", "glossary.md", "schema.json", "guide", "papers", "models", "reference", "examples", "development"},
+		stagesInternal:    append([]string{"artifact", "metric", "stagetest"}, kindGroups...),
+		"models/internal": {"family", "component", "gp", "optim", "vec", "testutil"},
+		".ci":             {"api", "arm64", "bits", "installs", "portable", "run", "slurm"},
+		"docs":            {"tutorial.md", "glossary.md", "schema.json", "guide", "papers", "models", "reference", "examples", "development"},
 	} {
 		entries, err := os.ReadDir("../../" + folder)
 		var got []string
@@ -112,6 +114,41 @@ func TestFoldersHoldOnlyTheirGroups(t *testing.T) {
 		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s holds %v, want %v: %v", folder, got, want, err)
 		}
+	}
+}
+
+func TestTheGroupsOfModelsImportOnlyWhatLiesBelowThem(t *testing.T) {
+	const internal = "models/internal/"
+	order := []string{"vec", "optim", "gp", "component", "family", "testutil"}
+	eachImport(t, func(from, to string) {
+		inner, isInternal := strings.CutPrefix(from, internal)
+		target, toInternal := strings.CutPrefix(to, internal)
+		switch {
+		case !toInternal || first(inner) == "testutil":
+		case first(target) == "testutil", isInternal && slices.Index(order, first(target)) > slices.Index(order, first(inner)):
+			t.Errorf("%s imports %s", from, to)
+		}
+	})
+}
+
+func TestThePipelineIsAFacadeThatKnowsNoForecasting(t *testing.T) {
+	top := 0
+	eachGoFile(t, false, func(name string, file *ast.File) {
+		if path.Dir(name) == "pipeline" {
+			top++
+		}
+		// Elsewhere, run is the key of a command.
+		if !slices.Contains([]string{"plan", "schedule", "timing"}, file.Name.Name) || path.Base(name) == "schema.go" {
+			return
+		}
+		for n := range ast.Preorder(file) {
+			if text, ok := n.(*ast.BasicLit); ok && slices.Contains([]string{`"run"`, `"budget"`, `"model"`, `"forecast"`}, text.Value) {
+				t.Errorf("%s knows the word %s", name, text.Value)
+			}
+		}
+	})
+	if top > 5 {
+		t.Errorf("pipeline has %d files at its top; what is not its interface belongs under internal", top)
 	}
 }
 

@@ -35,7 +35,7 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	published, err := os.ReadFile("../../experiments/published/foell2019-table1.csv")
 	d.must(err)
 	d.write("paper.csv", string(published))
-	script, err := filepath.Abs("../../.ci/figures/foell2019/run.py")
+	script, err := filepath.Abs("../../tools/figures/foell2019/run.py")
 	d.must(err)
 	grid := []string{"--set", "dataset=dryer,drive", "--set", "model=dgp-rff,gp-fitc,arx", "--set", "recurrent=true"}
 	// Each call has an empty store, as on another machine.

@@ -85,7 +85,7 @@ func TestShippedExperimentsHaveWholeReferenceResults(t *testing.T) {
 		}
 		r, err := result.Load("../../artifacts/reference/" + name + ".json")
 		if err != nil {
-			t.Errorf("%v: run .ci/figures/reference %s", err, name)
+			t.Errorf("%v: run tools/figures/reference %s", err, name)
 		} else if len(r.Tables) == 0 || r.Tasks.Ran+r.Tasks.Cached != r.Tasks.Total {
 			t.Errorf("the reference result of %s has %d tables, from the tasks %+v", name, len(r.Tables), r.Tasks)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"runexp/datasets/internal/calendar"
+	"runexp/datasets/timestep"
 )
 
 // A Timeline places the rows of a table on evenly spaced samples.
@@ -121,8 +122,4 @@ func (l *Timeline) Labels(more int) []string {
 
 // SameStep reports whether two steps, as a Timeline puts them in words, agree within 1%. A plain
 // number is compared with seconds.
-func SameStep(a, b string) bool {
-	x, okA := calendar.ParseStep(a)
-	y, okB := calendar.ParseStep(b)
-	return a == b || okA && okB && math.Abs(x.Length()-y.Length()) <= 0.01*max(x.Length(), y.Length())
-}
+func SameStep(a, b string) bool { return timestep.Same(a, b) }

@@ -1,33 +1,31 @@
-package file
+package records
 
 import (
 	"math"
 	"slices"
 	"strings"
-
-	"runexp/pipeline/stage"
 )
 
 // The values of the option interpolate, once Check has given each one spelling.
 const (
-	FillNone   = "false"
-	FillAll    = "true"
+	fillNone   = "false"
+	fillAll    = "true"
 	fillNeeded = "auto"
 )
 
 // usualWindow is an output and the lags that most models have by default.
 const usualWindow = 11
 
-func (f *File) checkInterpolate() error {
+func (f *Request) checkInterpolate() error {
 	switch strings.ToLower(f.Interpolate) {
-	case "", FillNone, "no", "off":
-		f.Interpolate = FillNone
-	case FillAll, "yes", "on":
-		f.Interpolate = FillAll
+	case "", fillNone, "no", "off":
+		f.Interpolate = fillNone
+	case fillAll, "yes", "on":
+		f.Interpolate = fillAll
 	case fillNeeded:
 		f.Interpolate = fillNeeded
 	default:
-		return stage.Blame("interpolate", "it must be true, false or auto, not %q", f.Interpolate)
+		return blame("interpolate", "it must be true, false or auto, not %q", f.Interpolate)
 	}
 	return nil
 }

@@ -1,11 +1,8 @@
-package file
+package records
 
 import (
 	"math"
 	"testing"
-
-	"runexp/models/forecast"
-	"runexp/stages/internal/artifact/series"
 )
 
 func TestOnlyGapsThatSpoilMostWindowsAreFilled(t *testing.T) {
@@ -26,7 +23,7 @@ func TestOnlyGapsThatSpoilMostWindowsAreFilled(t *testing.T) {
 				y[k] = math.NaN()
 			}
 		}
-		pairs := []pair{{train: &series.Record{Series: forecast.Series{Outputs: [][]float64{y}}}}}
+		pairs := []pair{{train: &Record{Channels: Channels{Outputs: [][]float64{y}}}}}
 		if got := neededFill(pairs, 0); got != c.want {
 			t.Errorf("%s: gaps of up to %d samples are filled, want %d", name, got, c.want)
 		}

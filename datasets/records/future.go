@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"fmt"
@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
 )
 
 // maxFuture is the most samples of future in all records together.
@@ -19,7 +18,7 @@ const maxFuture = 10_000_000
 func (l *loader) extend(pairs []pair) error {
 	pairs = slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.test == nil })
 	if l.Future*len(pairs) > maxFuture {
-		return stage.Blame("future", "%d samples for each of %d records pass the limit of %d", l.Future, len(pairs), maxFuture)
+		return blame("future", "%d samples for each of %d records pass the limit of %d", l.Future, len(pairs), maxFuture)
 	}
 	if l.Future > 0 {
 		for _, p := range pairs {
@@ -31,7 +30,7 @@ func (l *loader) extend(pairs []pair) error {
 	}
 	options := l.Options
 	options.Sheet, options.Skip = "", 0
-	sources, err := l.open([]stage.File{*l.FuturePath}, nil, options, forFuture)
+	sources, err := l.open([]File{*l.FuturePath}, nil, options, forFuture)
 	if err != nil {
 		return err
 	}
@@ -43,7 +42,7 @@ func (l *loader) extend(pairs []pair) error {
 	for _, s := range sources {
 		p, known := byName[s.name]
 		if !known || p.test.Future > 0 {
-			return stage.Blame("future_path", "it has the record %q, and the data have none of that name for it to follow", s.name)
+			return blame("future_path", "it has the record %q, and the data have none of that name for it to follow", s.name)
 		}
 		next, err := s.record(choice{"future_inputs", l.futureColumns(s, p.from)}, choice{}, l.futureTime(s), l.futureStep(s), false)
 		if err != nil {
@@ -77,7 +76,7 @@ func continued(pairs []pair, next *record) pair {
 // follow appends the inputs to come.
 func (l *loader) follow(p pair, next *record) error {
 	if len(next.Outputs) != len(p.test.Inputs) {
-		return stage.Blame("future_inputs", "it names %d columns, and the data have %d inputs", len(next.Outputs), len(p.test.Inputs))
+		return blame("future_inputs", "it names %d columns, and the data have %d inputs", len(next.Outputs), len(p.test.Inputs))
 	}
 	steps := next.Len()
 	if p.from.line != nil && next.line != nil {
@@ -86,7 +85,7 @@ func (l *loader) follow(p pair, next *record) error {
 		early := slices.IndexFunc(given, func(label string) bool { return sameTime(label, due[0]) })
 		if early > 0 && next.dated() {
 			next.warn(fmt.Sprintf("it starts at %s, before the data end, so its samples before %s are left out", given[0], due[0]))
-			next.Series, given, steps = next.Slice(early, steps), given[early:], steps-early
+			next.Channels, given, steps = next.slice(early, steps), given[early:], steps-early
 		}
 		if !sameTime(due[0], given[0]) || !sameTime(due[steps-1], given[steps-1]) {
 			l.warnings.limited(fmt.Sprintf("future_path runs from %s to %s, but its rows are taken as the samples that follow the data, from %s to %s",
@@ -118,7 +117,7 @@ func (p pair) extend(steps int, inputs [][]float64) {
 }
 
 // futureColumns takes those of a file with no header in order, if it has just the inputs.
-func (f *File) futureColumns(from *source, r *record) []string {
+func (f *Request) futureColumns(from *source, r *record) []string {
 	if f.FutureInputs != nil {
 		return f.FutureInputs
 	}
@@ -134,7 +133,7 @@ func (f *File) futureColumns(from *source, r *record) []string {
 	return from.counterparts(f.Inputs, r.inputs)
 }
 
-func (f *File) futureTime(from *source) string {
+func (f *Request) futureTime(from *source) string {
 	if _, err := from.Find(f.Time); err != nil && f.Time != noTime {
 		return ""
 	}

@@ -1,11 +1,9 @@
-package file
+package records
 
 import (
 	"fmt"
 	"math"
 	"slices"
-
-	"runexp/stages/internal/artifact/series"
 )
 
 // longestPause is the most samples in a row that resample fills without interpolate. Where
@@ -38,11 +36,7 @@ func (l *loader) treatGaps(pairs []pair) error {
 				p.fillInput(c-outputs, longest)
 			}
 		}
-		if l.AsPast {
-			l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the past and %d in the future", name, inTrain, inTest))
-			continue
-		}
-		l.warnings.warn(fmt.Sprintf("column %q has gaps, %d in the training part and %d in the test part: %s", name, inTrain, inTest, l.treatment(pairs, c, needed)))
+		l.gaps = append(l.gaps, Gaps{name, inTrain, inTest, l.treatment(pairs, c, needed)})
 	}
 	return nil
 }
@@ -50,7 +44,7 @@ func (l *loader) treatGaps(pairs []pair) error {
 // longest is the longest gap to fill.
 func (l *loader) longest(p pair) int {
 	switch {
-	case l.Interpolate == FillAll:
+	case l.Interpolate == fillAll:
 		return math.MaxInt
 	case p.from.bins != nil:
 		return int(longestPause * max(p.from.bins.spacing, 1))
@@ -65,10 +59,10 @@ func (l *loader) treatment(pairs []pair, channel, needed int) string {
 		inside  = "those inside the training part are interpolated, and scoring skips the rest"
 	)
 	inTrain, inTest, _ := countAll(pairs, channel)
-	filling, text := l.Interpolate == FillAll || needed > 0 || l.Resample != "", leftOut
+	filling, text := l.Interpolate == fillAll || needed > 0 || l.Resample != "", leftOut
 	if channel < len(l.first.outputs) {
 		switch {
-		case l.Interpolate == FillAll:
+		case l.Interpolate == fillAll:
 			return inside
 		case filling:
 			return "the short ones inside the training part are interpolated, and scoring skips them all"
@@ -131,7 +125,7 @@ func (p pair) fillOutput(c, longest int) {
 	}
 }
 
-func marksOf(r *series.Record) [][]bool {
+func marksOf(r *Record) [][]bool {
 	for len(r.Filled) < len(r.Outputs) {
 		r.Filled = append(r.Filled, make([]bool, r.Len()))
 	}

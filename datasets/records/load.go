@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"fmt"
@@ -6,15 +6,14 @@ import (
 	"slices"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
-	"runexp/stages/internal/artifact/series"
 )
 
 const defaultTrain = 0.7
 
 // A loader holds the state of one reading of the files.
 type loader struct {
-	*File
+	*Request
+	gaps     []Gaps
 	warnings *warnings
 	// first is the first training record, whose channels and step all the others must have.
 	first *record
@@ -22,13 +21,14 @@ type loader struct {
 
 // A pair is a training record and the test record that follows it. Either may be nil.
 type pair struct {
-	train, test *series.Record
+	train, test *Record
 	// from is where they came from.
 	from *record
 }
 
-func (f *File) load(warn func(string)) (*series.Data, error) {
-	l := &loader{File: f, warnings: &warnings{warn: warn}}
+// Read returns the records of a Request that has passed Check. It gives each warning to warn.
+func (f *Request) Read(warn func(string)) (*Data, error) {
+	l := &loader{Request: f, warnings: &warnings{warn: warn}}
 	defer l.warnings.close()
 	sources, err := l.open(f.Path, f.Names, f.Options, forTraining)
 	if err != nil {
@@ -38,7 +38,7 @@ func (f *File) load(warn func(string)) (*series.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.separate() {
+	if f.Separate() {
 		tests, err := l.separateTests(sources)
 		if err != nil {
 			return nil, err
@@ -51,11 +51,7 @@ func (f *File) load(warn func(string)) (*series.Data, error) {
 	if err := l.treatGaps(pairs); err != nil {
 		return nil, err
 	}
-	d := l.assemble(pairs)
-	if f.separate() || len(pairs) > 1 {
-		l.warnOfOverlap(d)
-	}
-	return d, nil
+	return l.assemble(pairs), nil
 }
 
 // training reads the records of path, and cuts each in two.
@@ -75,9 +71,9 @@ func (l *loader) training(sources []*source) ([]pair, error) {
 			fault, whole, cut = err, whole+1, r.Len()
 		}
 		all := r.whole(l.first.line != nil)
-		p := pair{train: new(all.Cut(0, cut)), from: r}
-		if !l.separate() {
-			p.test = new(all.Cut(cut, all.Len()))
+		p := pair{train: new(all.cut(0, cut)), from: r}
+		if !l.Separate() {
+			p.test = new(all.cut(cut, all.Len()))
 		}
 		pairs = append(pairs, p)
 	}
@@ -95,7 +91,7 @@ func (l *loader) cut(r *record) (int, error) {
 	share := defaultTrain
 	if l.Train != nil {
 		share = *l.Train
-	} else if l.separate() || l.Future > 0 || l.FuturePath != nil {
+	} else if l.Separate() || l.Future > 0 || l.FuturePath != nil {
 		share = 1
 	}
 	rows := "rows"
@@ -105,7 +101,7 @@ func (l *loader) cut(r *record) (int, error) {
 	var cut int
 	switch {
 	case math.Abs(share) > float64(r.rows):
-		return 0, stage.Blame("train", "it asks for %g %s, and %s has %d", math.Abs(share), rows, r.path, r.rows)
+		return 0, blame("train", "it asks for %g %s, and %s has %d", math.Abs(share), rows, r.path, r.rows)
 	case share > 1:
 		cut = r.samplesIn(int(share))
 	case share > 0:
@@ -116,7 +112,7 @@ func (l *loader) cut(r *record) (int, error) {
 		cut = r.samplesIn(r.rows + int(share))
 	}
 	if cut < 2 {
-		return 0, stage.Blame("train", "the training part would have %d of the %d %s of %s, and needs at least 2", cut, r.rows, rows, r.path)
+		return 0, blame("train", "the training part would have %d of the %d %s of %s, and needs at least 2", cut, r.rows, rows, r.path)
 	}
 	return cut, nil
 }
@@ -150,7 +146,7 @@ func (l *loader) separateTests(sources []*source) (pairs []pair, err error) {
 		case err != nil:
 			return nil, err
 		case r.Len() <= l.Warmup:
-			return nil, stage.Blame("warmup", "it takes the first %d samples of %s, which has %d", l.Warmup, s.title(forTest), r.Len())
+			return nil, blame("warmup", "it takes the first %d samples of %s, which has %d", l.Warmup, s.title(forTest), r.Len())
 		case sameTable && slices.Equal(r.outputs, l.first.outputs):
 			l.warnings.once("the test record's outputs are the training part's own columns, so the scores flatter the models")
 		}
@@ -175,9 +171,9 @@ func (l *loader) record(s *source, outputs, inputs choice, ragged bool) (*record
 		l.first = r
 		return r, nil
 	case len(r.Outputs) != len(first.Outputs):
-		return nil, stage.Blame(outputs.option, "%s has %d outputs, and %s has %d", r.path, len(r.Outputs), first.path, len(first.Outputs))
+		return nil, blame(outputs.option, "%s has %d outputs, and %s has %d", r.path, len(r.Outputs), first.path, len(first.Outputs))
 	case len(r.Inputs) != len(first.Inputs):
-		return nil, stage.Blame(inputs.option, "%s has %d inputs, and %s has %d", r.path, len(r.Inputs), first.path, len(first.Inputs))
+		return nil, blame(inputs.option, "%s has %d inputs, and %s has %d", r.path, len(r.Inputs), first.path, len(first.Inputs))
 	}
 	if r.step() != "" && first.step() != "" && !datafile.SameStep(r.step(), first.step()) {
 		s.warn(fmt.Sprintf("its sampling step is %s, and that of %s is %s; resample puts them on one step", r.step(), first.title(forTraining), first.step()))
@@ -195,46 +191,4 @@ func (l *loader) step() string {
 		return l.first.step()
 	}
 	return l.Resample
-}
-
-func (l *loader) assemble(pairs []pair) *series.Data {
-	d := &series.Data{Outputs: l.first.outputs, Inputs: l.first.inputs, Time: l.first.time, Step: l.first.step(), Separate: l.separate()}
-	var train, test []series.Record
-	for i, p := range pairs {
-		if p.train != nil {
-			train = append(train, *p.train)
-		}
-		// An empty test part is one empty record.
-		if p.test != nil && (p.test.Len() > 0 || test == nil && i == len(pairs)-1) {
-			test = append(test, *p.test)
-		}
-	}
-	d.SetTrain(train...)
-	d.SetTest(test...)
-	return d
-}
-
-func (l *loader) warnOfOverlap(d *series.Data) {
-	if l.TestPath == nil && l.TestSheet == "" && l.TestOutput != nil && len(d.Train.Breaks) == 0 {
-		return
-	}
-	repeated := d.Repeated()
-	for _, r := range d.TestRecords() {
-		most := 0
-		for _, marks := range repeated {
-			most = max(most, count(marks[r.Start:r.Start+r.Len()], true))
-		}
-		if most > 0 {
-			l.warnings.limited(fmt.Sprintf("%d samples of %s stand in the training part too, so the scores flatter the models", most, r.Title("test")))
-		}
-	}
-}
-
-func count[T comparable](all []T, wanted T) (n int) {
-	for _, x := range all {
-		if x == wanted {
-			n++
-		}
-	}
-	return n
 }

@@ -1,17 +1,15 @@
-package file
+package records
 
 import (
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"runexp/pipeline/stage"
 )
 
 // nameFiles fills in the names of the files. They are options because a path is no part of a
 // task's key, while these names stand in its result. One file on its own needs no name.
-func (f *File) nameFiles() (err error) {
+func (f *Request) nameFiles() (err error) {
 	several := len(f.Path) > 1 || len(f.TestPath) > 1
 	if f.Names, err = names(f.Path, f.Names, len(f.Path) > 1, "path", "names"); err != nil {
 		return err
@@ -20,12 +18,12 @@ func (f *File) nameFiles() (err error) {
 	return err
 }
 
-func names(files []stage.File, given []string, needed bool, pathOption, option string) ([]string, error) {
+func names(files []File, given []string, needed bool, pathOption, option string) ([]string, error) {
 	switch {
 	case len(given) > 0 && len(given) != len(files):
-		return nil, stage.Blame(option, "there are %d names for the %d files of %s", len(given), len(files), pathOption)
+		return nil, blame(option, "there are %d names for the %d files of %s", len(given), len(files), pathOption)
 	case slices.Contains(given, "") || firstRepeat(given) >= 0:
-		return nil, stage.Blame(option, "each file needs a name of its own")
+		return nil, blame(option, "each file needs a name of its own")
 	}
 	var paths []string
 	for _, file := range files {
@@ -33,7 +31,7 @@ func names(files []stage.File, given []string, needed bool, pathOption, option s
 	}
 	switch i := firstRepeat(paths); {
 	case i >= 0:
-		return nil, stage.Blame(pathOption, "it names %s twice", files[i].Path)
+		return nil, blame(pathOption, "it names %s twice", files[i].Path)
 	case len(given) > 0:
 		return given, nil
 	case !needed:

@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"bytes"
@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
 )
 
 // A sweep over the series of a stacked file reads that file once for each series, which costs the
@@ -30,11 +29,11 @@ var parsed struct {
 	files []parsedFile
 }
 
-func read(file stage.File, options datafile.Options) (*datafile.Table, error) {
+func read(file File, options datafile.Options) (*datafile.Table, error) {
 	if file.FS == nil {
 		return datafile.ReadFile(file.Path, options)
 	}
-	content, err := file.Read()
+	content, err := file.content()
 	if err != nil {
 		return nil, err
 	}
@@ -42,12 +41,12 @@ func read(file stage.File, options datafile.Options) (*datafile.Table, error) {
 }
 
 // readShared is as read, but the table may be shared, and must not be changed.
-func readShared(file stage.File, options datafile.Options) (*datafile.Table, error) {
+func readShared(file File, options datafile.Options) (*datafile.Table, error) {
 	info, err := os.Stat(file.Path)
 	if file.FS != nil || err != nil || !info.Mode().IsRegular() || info.Size() > keptBytes {
 		return read(file, options)
 	}
-	content, err := file.Read()
+	content, err := file.content()
 	if err != nil {
 		return nil, err
 	}

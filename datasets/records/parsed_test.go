@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"fmt"
@@ -6,8 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-
-	"runexp/pipeline/stage"
 )
 
 func TestASharedStackedFileIsNeverStale(t *testing.T) {
@@ -25,13 +23,14 @@ func TestASharedStackedFileIsNeverStale(t *testing.T) {
 		if err := os.WriteFile(path, fmt.Appendf(nil, "id,y\n1,8\n1,9\n2,1\n2,%s\n2,3\n", c.middle), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		f := File{Path: []stage.File{{Path: path}}, Where: map[string][]string{"id": {"2"}}, Train: new(1.0), Interpolate: FillAll}
+		f := Request{Path: []File{{Path: path}}}
+		f.Settings = Settings{Where: map[string][]string{"id": {"2"}}, Train: new(1.0), Interpolate: fillAll}
 		f.Missing = c.missing
-		d, err := f.load(func(string) {})
+		d, err := f.Read(func(string) {})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := d.Train.Outputs[0]; !slices.Equal(got, c.want) {
+		if got := d.Train[0].Outputs[0]; !slices.Equal(got, c.want) {
 			t.Errorf("with %s, and %q missing, the series is %v, want %v", c.middle, c.missing, got, c.want)
 		}
 	}

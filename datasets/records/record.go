@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"fmt"
@@ -7,9 +7,6 @@ import (
 	"strconv"
 
 	"runexp/datasets/datafile"
-	"runexp/models/forecast"
-	"runexp/pipeline/stage"
-	"runexp/stages/internal/artifact/series"
 )
 
 // noTime, as the option time, takes the rows as they come.
@@ -17,7 +14,7 @@ const noTime = "none"
 
 // A record is some channels of a source, on evenly spaced samples.
 type record struct {
-	forecast.Series
+	Channels
 	*source
 	outputs, inputs []string
 	rows            int
@@ -114,7 +111,7 @@ func (s *source) onlyOutput(option string, used []int) (outputs []int, err error
 		}
 	}
 	if len(outputs) != 1 {
-		return nil, stage.Blame(option, "say which column of %s to forecast; it has %.40q", s.path, s.names(left)[:min(len(outputs), 40)])
+		return nil, blame(option, "say which column of %s to forecast; it has %.40q", s.path, s.names(left)[:min(len(outputs), 40)])
 	}
 	return outputs, nil
 }
@@ -197,8 +194,8 @@ func (r *record) labels(more int) []string {
 }
 
 // whole returns the record for the data folder.
-func (r *record) whole(labelled bool) series.Record {
-	all := series.Record{Name: r.name, Series: r.Series}
+func (r *record) whole(labelled bool) Record {
+	all := Record{Name: r.name, Channels: r.Channels}
 	if labelled {
 		all.Time = r.labels(0)
 	}

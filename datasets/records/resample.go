@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"math"
@@ -7,8 +7,6 @@ import (
 	"strconv"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
-	"runexp/stages/internal/metric"
 )
 
 // bins puts each row in exactly one sample, whose value is then the mean of its rows. As no two
@@ -45,7 +43,7 @@ func (r *record) resample(timeColumn int, step string) error {
 func (r *record) thin(step string) error {
 	rows, err := strconv.Atoi(step)
 	if err != nil || rows < 1 {
-		return stage.Blame("resample", "%s has no column of times, so give a whole number of rows for each sample, or name the column with time", r.path)
+		return blame("resample", "%s has no column of times, so give a whole number of rows for each sample, or name the column with time", r.path)
 	}
 	r.bins = &bins{of: make([]int, r.rows), count: (r.rows-1)/rows + 1, spacing: 1 / float64(rows)}
 	for row := range r.bins.of {
@@ -63,7 +61,9 @@ func usualSpacing(at []float64) float64 {
 	for k := range len(sorted) - 1 {
 		sorted[k] = sorted[k+1] - sorted[k]
 	}
-	return metric.Median(sorted[:len(sorted)-1])
+	spacings := sorted[:len(sorted)-1]
+	slices.Sort(spacings)
+	return spacings[(len(spacings)-1)/2]/2 + spacings[len(spacings)/2]/2
 }
 
 // inDays reports whether a sample is a day or longer.

@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"errors"
@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
 )
 
 // A role says what a file is read for.
@@ -35,13 +34,14 @@ type source struct {
 	// scattered says that rows of other records lie among this one's.
 	scattered bool
 	warnings  *warnings
+	suggest   func(name string, known []string) string
 }
 
 // open reads files, and returns their records.
-func (l *loader) open(files []stage.File, names []string, options datafile.Options, as role) ([]*source, error) {
+func (l *loader) open(files []File, names []string, options datafile.Options, as role) ([]*source, error) {
 	var records []*source
 	for i, file := range files {
-		s := &source{path: file.Path, role: as, warnings: l.warnings}
+		s := &source{path: file.Path, role: as, warnings: l.warnings, suggest: l.suggest}
 		if names != nil {
 			s.name, s.file = names[i], names[i]
 		}
@@ -69,7 +69,7 @@ func (l *loader) open(files []stage.File, names []string, options datafile.Optio
 }
 
 // read shares the table of a file from which where picks rows, since those are copied.
-func (l *loader) read(file stage.File, options datafile.Options) (*datafile.Table, error) {
+func (l *loader) read(file File, options datafile.Options) (*datafile.Table, error) {
 	if len(l.Where) == 0 {
 		return read(file, options)
 	}
@@ -127,9 +127,9 @@ func (s *source) find(c choice) (columns []int, err error) {
 	for _, name := range c.names {
 		found, err := s.Find(name)
 		if errors.Is(err, datafile.ErrNoColumn) {
-			return nil, stage.Blame(c.option, "%s has no column %q%s", s.path, name, stage.Suggest(name, s.names(func(int) bool { return true })))
+			return nil, blame(c.option, "%s has no column %q%s", s.path, name, s.suggest(name, s.names(func(int) bool { return true })))
 		} else if err != nil {
-			return nil, stage.Blame(c.option, "%s: %v", s.path, err)
+			return nil, blame(c.option, "%s: %v", s.path, err)
 		}
 		columns = append(columns, found...)
 	}
@@ -170,7 +170,7 @@ func (s *source) check(columns []int, option string, ragged bool) (rows int, err
 		c := s.Columns[i]
 		switch gaps, _, _, _ := c.Summary(); {
 		case slices.Contains(columns[:k], i):
-			return 0, stage.Blame(option, "the column %q is chosen twice; an output cannot also be an input", c.Name)
+			return 0, blame(option, "the column %q is chosen twice; an output cannot also be an input", c.Name)
 		case c.Problem != "":
 			return 0, fmt.Errorf("%s: column %q, %s", s.path, c.Name, c.Problem)
 		case c.Kind != datafile.Numbers:

@@ -1,4 +1,4 @@
-package file
+package records
 
 import (
 	"errors"
@@ -11,7 +11,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"runexp/datasets/datafile"
-	"runexp/pipeline/stage"
 )
 
 // maxRecords is the most records in one file.
@@ -65,7 +64,7 @@ func (s *source) key(option, name string, optional bool) (int, error) {
 		return -1, err
 	}
 	if len(found) != 1 {
-		return -1, stage.Blame(option, "%s: %q is %d columns, and one is needed", s.path, name, len(found))
+		return -1, blame(option, "%s: %q is %d columns, and one is needed", s.path, name, len(found))
 	}
 	s.keys = append(s.keys, found[0])
 	s.warnOfSpellings(s.Columns[found[0]])
@@ -116,12 +115,12 @@ func (s *source) where(wanted map[string][]string, optional bool) (kept []bool, 
 			kept[row] = kept[row] && matches
 		}
 		if i := slices.IndexFunc(values, func(v string) bool { return !cells[v] }); i >= 0 {
-			return nil, stage.Blame("where", "no row of %s has %q in the column %q%s",
-				s.path, wanted[name][i], c.Name, stage.Suggest(values[i], slices.Sorted(maps.Keys(cells))))
+			return nil, blame("where", "no row of %s has %q in the column %q%s",
+				s.path, wanted[name][i], c.Name, s.suggest(values[i], slices.Sorted(maps.Keys(cells))))
 		}
 	}
 	if kept != nil && !slices.Contains(kept, true) {
-		return nil, stage.Blame("where", "no row of %s has all of these values", s.path)
+		return nil, blame("where", "no row of %s has all of these values", s.path)
 	}
 	return kept, nil
 }
@@ -167,7 +166,7 @@ func (s *source) split(rows []int, column int, segment string) ([]*source, error
 		groups[name], previous = append(groups[name], row), name
 	}
 	if len(order) > maxRecords || len(order) > 1 && len(order) == len(rows) {
-		return nil, stage.Blame("record", "the column %q of %s has %d different values in %d rows; it must name at most %d records, not single rows",
+		return nil, blame("record", "the column %q of %s has %d different values in %d rows; it must name at most %d records, not single rows",
 			s.Columns[column].Name, s.path, len(order), len(rows), maxRecords)
 	}
 	var records []*source

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"strconv"
 	"time"
 )
 
@@ -38,6 +39,9 @@ type Kind struct {
 	// Source is the code of a kind from another module. Without it, the whole
 	// executable is part of the key.
 	Source fs.FS
+	// Replicates, for a report, names the axis whose values only repeat the same work with another
+	// seed. More of them change no setting, and take as long as the others.
+	Replicates string
 }
 
 // A Choice is one of several implementations, each with options of its own. A user
@@ -55,10 +59,16 @@ type Choice struct {
 	// code. Both are filled in for a Stage.
 	Canonical json.RawMessage
 	Code      string
+	// Files are those that Options name. Canonical has FileName(i) in place of the path of Files[i].
+	Files []File
 }
+
+// FileName stands for one of a Choice's Files. A result that keeps the file has it at this path.
+func FileName(i int) string { return "./files/" + strconv.Itoa(i+1) }
 
 // A Checker refuses options that do not fit together, and puts the rest in canonical
 // form. Check is called while planning, when inputs have no Dir, and again before Run.
+// An error that begins with an option's name is shown at that option's place in the file.
 type Checker interface {
 	Check() error
 }
@@ -85,7 +95,8 @@ type Cheap interface {
 // A Requester asks for child tasks as it runs.
 type Requester interface {
 	// Requests returns the most tasks that it will ask for, and examples of them, which
-	// are checked while planning.
+	// are checked while planning. If it also has a method Trials() int, plan scales the times of
+	// earlier runs by that number.
 	Requests() (budget int, examples []*Request)
 }
 

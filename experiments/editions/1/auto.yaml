@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=../../docs/schema.json
+# yaml-language-server: $schema=../../../docs/schema.json
 #
 #   runexp run auto --set path=rig.csv --set output=level --set inputs=pump --set train=1000
 title: One recipe for any data; search five families of model, mix their best, and calibrate

@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=../../docs/schema.json
+# yaml-language-server: $schema=../../../docs/schema.json
 title: "Föll et al. (2019): Deep recurrent Gaussian process with variational sparse spectrum approximation"
 
 params:

@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=../../docs/schema.json
+# yaml-language-server: $schema=../../../docs/schema.json
 title: The recipe auto on the seven measured sets, beside the best figures of Föll et al.
 extends: auto
 

@@ -72,7 +72,22 @@ func (s Source) lookup(v *value.Value) (*value.Value, error) {
 			return nil, s.missing(v)
 		}
 	}
-	return found, nil
+	return s.withPaths(found), nil
+}
+
+// withPaths gives each stage.FileName in v its path, so that a record of options still finds the
+// files that were kept with it.
+func (s Source) withPaths(v *value.Value) *value.Value {
+	located := *v
+	if name, ok := strings.CutPrefix(v.Text, "./"); ok && v.Kind == value.Text && strings.HasPrefix(name, "files/") &&
+		(s.Files.File(name) != nil || s.Files.Folder(name) != nil) {
+		located.Text, _ = filepath.Abs(s.Path(name)) // without a working folder, it is reported as missing
+	}
+	located.Items = slices.Clone(v.Items)
+	for i, item := range v.Items {
+		located.Items[i] = s.withPaths(item)
+	}
+	return &located
 }
 
 func (s Source) missing(v *value.Value) error {

@@ -1,6 +1,6 @@
 // Package fingerprint hashes the code behind a stage or a model: the package that
 // declares its options, every package of ours that this imports, and the versions of Go
-// and of the other modules.
+// and of the other modules that they use.
 package fingerprint
 
 import (
@@ -85,8 +85,21 @@ func (h *Hasher) Of(options any, source fs.FS) (string, error) {
 	if known, ok := h.types[t]; ok {
 		return known, nil
 	}
+	parts, err := h.parts(t, source)
+	if err != nil {
+		return "", fmt.Errorf("fingerprinting the code of %s: %w", t, err)
+	}
+	sum := sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
+		fmt.Fprintln(sum, name, parts[name])
+	}
+	h.types[t] = hex.EncodeToString(sum.Sum(nil))
+	return h.types[t], nil
+}
+
+// parts returns the hash or the version of each package and module behind a type, by its name.
+func (h *Hasher) parts(t reflect.Type, source fs.FS) (parts map[string]string, err error) {
 	c := closure{h, map[string]string{"go": runtime.Version()}, func(string) bool { return false }}
-	var err error
 	switch tree, _ := h.locate(t.PkgPath()); {
 	case tree != nil:
 		err = c.walk(t.PkgPath())
@@ -95,15 +108,7 @@ func (h *Hasher) Of(options any, source fs.FS) (string, error) {
 	default:
 		c.parts["executable"], err = Executable()
 	}
-	if err != nil {
-		return "", fmt.Errorf("fingerprinting the code of %s: %w", t, err)
-	}
-	sum := sha256.New()
-	for _, name := range slices.Sorted(maps.Keys(c.parts)) {
-		fmt.Fprintln(sum, name, c.parts[name])
-	}
-	h.types[t] = hex.EncodeToString(sum.Sum(nil))
-	return h.types[t], nil
+	return c.parts, err
 }
 
 func within(importPath, root string) bool {
@@ -140,8 +145,7 @@ func (c closure) walk(importPath string) error {
 	return c.add(importPath, u)
 }
 
-// walkModule adds a package whose source is not at hand. A program does not record which of its
-// modules need which, so using any of them brings in the versions of all.
+// walkModule adds a package whose source is not at hand, by the versions of the modules behind it.
 func (c closure) walkModule(importPath string) (err error) {
 	owner := ""
 	for module := range c.modules {
@@ -154,11 +158,7 @@ func (c closure) walkModule(importPath string) (err error) {
 	case c.modules[owner] == "":
 		c.parts["executable"], err = Executable()
 	default:
-		for module, version := range c.modules {
-			if version != "" {
-				c.parts["module "+module] = version
-			}
-		}
+		c.addModules(importPath)
 	}
 	for module, packages := range c.overrides {
 		for i := 0; i < len(packages) && err == nil && within(importPath, module); i++ {

@@ -23,15 +23,15 @@ import (
 // A listed package is what the go command says of it.
 type listed struct {
 	ImportPath, Dir                                       string
-	Deps                                                  []string
+	Deps, Imports                                         []string
 	GoFiles, CgoFiles, CFiles, HFiles, SFiles, EmbedFiles []string
-	Module                                                *struct{ Path string }
+	Module                                                *struct{ Path, Version string }
 }
 
 func (p listed) ours() bool { return p.Module != nil && p.Module.Path == "runexp" }
 
 func program(t *testing.T) map[string]listed {
-	out, err := exec.Command("go", "list", "-deps", "-json=ImportPath,Dir,Deps,GoFiles,CgoFiles,CFiles,HFiles,SFiles,EmbedFiles,Module", "runexp/cmd/runexp").Output()
+	out, err := exec.Command("go", "list", "-deps", "-json=ImportPath,Dir,Imports,Deps,GoFiles,CgoFiles,CFiles,HFiles,SFiles,EmbedFiles,Module", "runexp/cmd/runexp").Output()
 	if err != nil {
 		t.Fatal(err)
 	}

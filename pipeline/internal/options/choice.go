@@ -84,7 +84,7 @@ func (d *decoder) setChoice(dst *stage.Choice, kind *stage.Kind, given *value.Va
 	d.require(options.Elem(), given, at, dst.Name)
 	d.check(dst.Options, given, at, dst.Name)
 	var err error
-	dst.Canonical, err = json.Marshal(canonicalStruct(options.Elem()))
+	dst.Canonical, err = json.Marshal(canonicalStruct(options.Elem(), &dst.Files))
 	if !d.mistakes.Add(err) && d.binder != nil {
 		dst.Code, err = d.binder.Code(*dst)
 		d.mistakes.Add(err)

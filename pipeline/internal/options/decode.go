@@ -74,6 +74,8 @@ func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 		d.setInput(dst, v, path, f)
 	case t == fileType && (v.Kind == value.Map || v.Text == ""):
 		d.fail(v, "%s must be the path of a file, not %s", path, v.Describe())
+	case t == fileType && d.binder == nil:
+		dst.Set(reflect.ValueOf(stage.File{Path: v.Text}))
 	case t == fileType:
 		file, err := d.binder.File(v, path, f)
 		d.mistakes.Add(err)
@@ -227,7 +229,7 @@ type blamer interface {
 	Blames() string
 }
 
-// check runs a Checker, and places its error at the option that it blames.
+// check runs a Checker, and places its error at the option that it blames, or that is its first word.
 func (d *decoder) check(options any, v *value.Value, at value.Pos, owner string) {
 	checker, ok := options.(stage.Checker)
 	if !ok || d.pending || d.mistakes.Err() != nil {
@@ -237,8 +239,12 @@ func (d *decoder) check(options any, v *value.Value, at value.Pos, owner string)
 	if err == nil {
 		return
 	}
-	if blamed, ok := errors.AsType[blamer](err); ok && v.Get(blamed.Blames()) != nil {
-		at = v.Get(blamed.Blames()).Pos
+	option, _, _ := strings.Cut(err.Error(), " ")
+	if blamed, ok := errors.AsType[blamer](err); ok {
+		option = blamed.Blames()
+	}
+	if given := v.Get(strings.TrimSuffix(option, ":")); given != nil {
+		at = given.Pos
 	}
 	d.mistakes.Add(at.Errorf("%s: %v", owner, err))
 }

@@ -26,7 +26,7 @@ func describe(v reflect.Value, prefix string) []Description {
 	for _, f := range fieldsOf(v.Type()) {
 		field := v.FieldByIndex(f.path)
 		d := Description{Name: prefix + f.Name, Type: typeName(f.typ, f), Help: f.Tag.Get("help")}
-		switch x := canonical(field); {
+		switch x := canonical(field, nil); {
 		case f.required():
 			d.Default = "required"
 		case f.typ == choiceType:

@@ -57,7 +57,7 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	if err := d.mistakes.Err(); err != nil {
 		return nil, err
 	}
-	out.Canonical = canonicalStruct(options.Elem())
+	out.Canonical = canonicalStruct(options.Elem(), nil)
 	for _, f := range fields {
 		if f.Tag.Get("baseline") == "file" && !options.Elem().FieldByIndex(f.path).IsZero() && with.Get(f.Name) != nil {
 			out.Declared = with.Get(f.Name).Pos.Source

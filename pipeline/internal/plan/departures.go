@@ -1,4 +1,4 @@
-package pipeline
+package plan
 
 import (
 	"crypto/sha256"
@@ -47,7 +47,7 @@ func settingOf(t *graph.Task, bound *bind.Task) setting {
 
 // departures returns a test of whether a task, or any task behind it, is set otherwise than
 // in the file that names the report's published figures. It is nil if nothing overrides that file.
-func (p *Plan) departures(e *experiment, report *graph.Stage, declared *value.Source, settings map[*graph.Task]setting) func(*graph.Task) bool {
+func (p *Plan) departures(e *Experiment, report *graph.Stage, declared *value.Source, settings map[*graph.Task]setting) func(*graph.Task) bool {
 	doc := e.Document
 	for doc != nil && doc.Source != declared {
 		doc = doc.Base
@@ -55,12 +55,12 @@ func (p *Plan) departures(e *experiment, report *graph.Stage, declared *value.So
 	if doc == nil || doc == e.Document {
 		return nil
 	}
-	// More runs change no setting, so the original is given the runs that we have.
-	root := doc.Root
-	if runs, sweep := e.Values("run"), root.Get("sweep"); runs != nil && sweep.Get("run") != nil {
-		root = root.With(root.Keys[root.Index("sweep")], sweep.With(sweep.Keys[sweep.Index("run")], runs))
+	// More replicates change no setting, so the original is given those that we have.
+	root, axis := doc.Root, report.Kind.Replicates
+	if ours, sweep := e.Values(axis), root.Get("sweep"); ours != nil && sweep.Get(axis) != nil {
+		root = root.With(root.Keys[root.Index("sweep")], sweep.With(sweep.Keys[sweep.Index(axis)], ours))
 	}
-	original, err := graph.Build(&spec.Document{Name: doc.Name, Root: withoutUnpicked(root, e.Document.Root)}, p.runner.kinds)
+	original, err := graph.Build(&spec.Document{Name: doc.Name, Root: withoutUnpicked(root, e.Document.Root)}, p.Program.Kinds)
 	if err != nil {
 		return func(*graph.Task) bool { return true }
 	}
@@ -91,7 +91,7 @@ func (p *Plan) departures(e *experiment, report *graph.Stage, declared *value.So
 		return func(*graph.Task) bool { return true }
 	}
 	changed := map[*graph.Task]bool{}
-	for _, s := range e.stages {
+	for _, s := range e.Selected {
 		for _, t := range s.Tasks {
 			if departs(t) || slices.ContainsFunc(t.Needs, func(need *graph.Task) bool { return changed[need] }) {
 				changed[t] = true

@@ -1,9 +1,9 @@
-package pipeline
+package plan
 
 import (
 	"fmt"
-	"io/fs"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/graph"
@@ -13,49 +13,45 @@ import (
 	"runexp/pipeline/stage"
 )
 
+// A Selection says what to run.
+type Selection struct {
+	// Experiments are files, or the names of shipped experiments.
+	Experiments []string
+	// Set and Sweep hold changes as name=value. Each applies wherever the name exists.
+	Set, Sweep []string
+	// Only names the stages to run, with all that they need. Force names those to run even if cached.
+	Only, Force []string
+}
+
 // A Plan holds checked experiments, ready to run.
 type Plan struct {
-	runner      *Runner
-	context     bind.Context
-	experiments []*experiment
-	force       []string
-	warnings    []string
+	Program     *Program
+	Context     bind.Context
+	Experiments []*Experiment
+	// Force names the stages to run even if they are cached.
+	Force    []string
+	warnings []string
 }
 
-type experiment struct {
+// An Experiment is the graph of one file, with what planning found out about it.
+type Experiment struct {
 	*graph.Graph
-	name string
-	// stages are the selected ones, each after those that it needs.
-	stages []*graph.Stage
-	// changed tells, for a report with published figures, whether a task departs from their setting.
-	changed map[*graph.Stage]func(*graph.Task) bool
-	// budgets counts the tasks that a stage's may ask for, and trials adds up their option "budget".
-	budgets, trials map[*graph.Stage]int
-	files           map[string]store.NamedFile
-	// keys are those of the tasks that have no inputs, which are known from the start.
-	keys map[*graph.Task]string
-}
-
-// Load reads experiments, and finds every mistake that can be found without running.
-func (r *Runner) Load(selection Selection) (*Plan, error) {
-	docs, err := documents(selection, r.shipped)
-	var p *Plan
-	if err == nil {
-		p, err = r.plan(docs, selection)
-	}
-	if err == nil {
-		return p, nil
-	}
-	if earlier := r.loadEarlier(selection, err); earlier != nil {
-		return earlier, nil
-	}
-	return nil, err
+	Name string
+	// Selected are the stages to run, each after those that it needs.
+	Selected []*graph.Stage
+	// Changed tells, for a report with published figures, whether a task departs from their setting.
+	Changed map[*graph.Stage]func(*graph.Task) bool
+	// Budgets counts the tasks that a stage's may ask for, and Trials adds up the trials of its searches.
+	Budgets, Trials map[*graph.Stage]int
+	Files           map[string]store.NamedFile
+	// Keys are those of the tasks that have no inputs, which are known from the start.
+	Keys map[*graph.Task]string
 }
 
 // Warnings returns what the experiments are allowed to say, and probably do not mean.
 func (p *Plan) Warnings() []string {
 	messages := slices.Clone(p.warnings)
-	for _, e := range p.experiments {
+	for _, e := range p.Experiments {
 		for _, warning := range e.Warnings() {
 			messages = append(messages, warning.Error())
 		}
@@ -63,20 +59,20 @@ func (p *Plan) Warnings() []string {
 	return messages
 }
 
-func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error) {
-	p := &Plan{runner: r, context: r.context(), force: selection.Force}
+func (r *Program) plan(docs []*spec.Document, selection Selection) (*Plan, error) {
+	p := &Plan{Program: r, Context: r.Context(), Force: selection.Force}
 	var (
 		mistakes value.Mistakes
 		stages   []string
 	)
 	for _, doc := range docs {
-		g, err := graph.Build(doc, r.kinds)
+		g, err := graph.Build(doc, r.Kinds)
 		if mistakes.Add(err) {
 			continue
 		}
-		e := &experiment{Graph: g, name: doc.Name, stages: needed(g, selection.Only)}
+		e := &Experiment{Graph: g, Name: doc.Name, Selected: needed(g, selection.Only)}
 		mistakes.Add(p.check(e))
-		p.experiments, stages = append(p.experiments, e), append(stages, doc.Root.Get("stages").Names()...)
+		p.Experiments, stages = append(p.Experiments, e), append(stages, doc.Root.Get("stages").Names()...)
 	}
 	for _, name := range slices.Concat(selection.Only, selection.Force) {
 		if mistakes.Err() == nil && !slices.Contains(stages, name) {
@@ -90,17 +86,17 @@ func (r *Runner) plan(docs []*spec.Document, selection Selection) (*Plan, error)
 }
 
 // documents reads the experiments, and applies the command line's changes.
-func documents(selection Selection, shipped fs.FS) ([]*spec.Document, error) {
+func documents(selection Selection, loader *spec.Loader) ([]*spec.Document, error) {
 	var (
 		docs  []*spec.Document
 		given = map[string]string{}
 	)
 	for _, name := range selection.Experiments {
-		doc, err := spec.Load(name, shipped)
+		doc, err := loader.Load(name)
 		if err != nil {
 			return nil, err
 		}
-		all, err := doc.WithIncluded(shipped)
+		all, err := loader.WithIncluded(doc)
 		if err != nil {
 			return nil, err
 		}
@@ -139,35 +135,36 @@ func needed(g *graph.Graph, only []string) []*graph.Stage {
 }
 
 // check decodes the options of every task.
-func (p *Plan) check(e *experiment) error {
-	e.changed, e.budgets, e.files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]store.NamedFile{}
-	e.keys, e.trials = map[*graph.Task]string{}, map[*graph.Stage]int{}
+func (p *Plan) check(e *Experiment) error {
+	e.Changed, e.Budgets, e.Files = map[*graph.Stage]func(*graph.Task) bool{}, map[*graph.Stage]int{}, map[string]store.NamedFile{}
+	e.Keys, e.Trials = map[*graph.Task]string{}, map[*graph.Stage]int{}
 	var mistakes value.Mistakes
 	settings := map[*graph.Task]setting{}
 	declared := map[*graph.Stage]*value.Source{}
-	mistakes.Add(p.decode(e.stages, func(t *graph.Task, bound *bind.Task) {
+	mistakes.Add(p.decode(e.Selected, func(t *graph.Task, bound *bind.Task) {
 		if e.Document.Base != nil {
 			settings[t] = settingOf(t, bound)
 		}
 		if len(t.Needs) == 0 {
 			if record, err := bound.Record(); err == nil {
-				e.keys[t] = record.Key
+				e.Keys[t] = record.Key
 			}
 		}
 		if bound.Declared != nil {
 			declared[t.Stage] = bound.Declared
 		}
 		for path, file := range bound.Files {
-			e.files[bound.Written[path]] = store.NamedFile{Path: file.Path, Shipped: file.FS != nil, Hash: bound.Contents[path]}
+			e.Files[bound.Written[path]] = store.NamedFile{Path: file.Path, Shipped: file.FS != nil, Hash: bound.Contents[path]}
 		}
 		if requester, ok := bound.Stage.(stage.Requester); ok {
 			budget, examples := requester.Requests()
 			if t.Search != nil {
 				budget, examples = budget*len(t.Search.Repeated), nil // binding has checked them
 			}
-			e.budgets[t.Stage] += budget
-			trials, _ := bound.Canonical["budget"].(int)
-			e.trials[t.Stage] += trials
+			e.Budgets[t.Stage] += budget
+			if search, ok := requester.(interface{ Trials() int }); ok {
+				e.Trials[t.Stage] += search.Trials()
+			}
 			mistakes.Add(p.checkRequests(examples, t.Stage.Pos))
 		}
 	}))
@@ -175,7 +172,7 @@ func (p *Plan) check(e *experiment) error {
 		return err
 	}
 	for s, source := range declared {
-		e.changed[s] = p.departures(e, s, source, settings)
+		e.Changed[s] = p.departures(e, s, source, settings)
 	}
 	return nil
 }
@@ -195,7 +192,7 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 	}
 	for _, s := range stages {
 		for _, t := range s.Tasks {
-			bound, err := p.context.Planned(t, locate)
+			bound, err := p.Context.Planned(t, locate)
 			if mistakes.Add(err) {
 				continue
 			}
@@ -206,4 +203,14 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 		}
 	}
 	return mistakes.Err()
+}
+
+// ShippedBase names the shipped experiment that e is or extends, if any, and says whether e differs from it.
+func (e *Experiment) ShippedBase() (name string, altered bool) {
+	for doc := e.Document; doc != nil; doc = doc.Base {
+		if doc.Source != nil && doc.Source.FS != nil {
+			return strings.TrimSuffix(doc.Source.Name, ".yaml"), doc != e.Document
+		}
+	}
+	return "", false
 }

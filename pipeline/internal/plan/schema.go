@@ -1,4 +1,4 @@
-package pipeline
+package plan
 
 import (
 	"encoding/json"
@@ -7,27 +7,15 @@ import (
 	"runexp/pipeline/stage"
 )
 
-// An Option is one line of help.
-type Option struct{ Name, Type, Default, Help string }
-
-// Describe lists the options of a kind's Defaults or Shared, or of a choice's Options.
-func Describe(defaults any) []Option {
-	var list []Option
-	for _, d := range options.Describe(defaults) {
-		list = append(list, Option(d))
-	}
-	return list
-}
-
 // Schema returns the JSON Schema of an experiment file.
-func (r *Runner) Schema() ([]byte, error) {
+func (r *Program) Schema() ([]byte, error) {
 	type object = options.Object
 	described := func(help string, types ...string) object {
 		return object{"description": help, "type": append(types, "null")}
 	}
 	var names []string
 	var byKind []any
-	for _, kind := range r.kinds {
+	for _, kind := range r.Kinds {
 		names, byKind = append(names, kind.Name), append(byKind, kindSchema(kind))
 	}
 	resources := described("what a task asks of a machine", "object", "string")

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -7,15 +7,15 @@ import (
 	"strings"
 
 	"runexp/pipeline/internal/bind"
-	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 )
 
 // A cache finds the keys of nodes whose inputs are done, and their results if it has any.
 type cache struct {
-	*Plan
+	*plan.Plan
 	store *store.Store
 	of    map[*graph.Task]*node
 }
@@ -31,7 +31,7 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 			}
 			source := c.nodeOf(n, bound.Task).source(c.store.Files)
 			source.At, source.Field = bound.At, bound.Field
-			if changed := n.experiment.changed[n.task.Stage]; changed != nil {
+			if changed := n.experiment.Changed[n.task.Stage]; changed != nil {
 				source.Changed = changed(bound.Task)
 			}
 			return source
@@ -39,9 +39,9 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 		return v.Bound.(bind.Source)
 	}
 	if n.task == nil {
-		return c.context.Bind(n.kind, n.child.with, value.Pos{}, locate)
+		return c.Context.Bind(n.kind, n.child.with, value.Pos{}, locate)
 	}
-	context := c.context
+	context := c.Context
 	context.Omitted = func(t *graph.Task) bool { return c.nodeOf(n, t).status == omitted }
 	wanted, err := context.Wanted(n.task, locate)
 	if err != nil {
@@ -61,16 +61,16 @@ var errOmitted = errors.New("the task is left out")
 
 // forced reports whether --force names n's stage, one that it repeats, or one that asked for it.
 func (c cache) forced(n *node) bool {
-	if len(c.force) == 0 {
+	if len(c.Force) == 0 {
 		return false
 	}
 	for asker := n; asker.child != nil; {
 		asker = asker.child.parent
-		if slices.Contains(c.force, asker.planned().Stage.Name) {
+		if slices.Contains(c.Force, asker.planned().Stage.Name) {
 			return true
 		}
 	}
-	return involves(n.planned(), c.force)
+	return involves(n.planned(), c.Force)
 }
 
 // lookup returns the stored task of a key with its verified files. If there is none that
@@ -79,7 +79,7 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 	if found, err = c.store.Task(key); found == nil {
 		return nil, nil, "", err
 	}
-	reason = dynamicDepsOf(found).outdated(c.runner)
+	reason = dynamicDepsOf(found).outdated(c.Program)
 	if reason != "" {
 		return nil, nil, reason, nil
 	}
@@ -93,31 +93,10 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 	return found, files, reason, nil
 }
 
-// fingerprint returns the code of "kind" or "kind choice" today, or "" if there is none.
-func (r *Runner) fingerprint(name string) (code string) {
-	kindName, choice, _ := strings.Cut(name, " ")
-	kind := r.kind(kindName)
-	if kindName == command.Kind.Name {
-		kind = command.Kind
-	}
-	if kind == nil {
-		return ""
-	}
-	if choice == "" {
-		code, _ = r.code.Of(kind.Defaults, kind.Source)
-	}
-	for _, c := range kind.Choices {
-		if c.Name == choice {
-			code, _ = r.code.Of(c.Options, c.Source)
-		}
-	}
-	return code
-}
-
 // why compares a new key's parts with those that the same task had last time.
 func (c cache) why(n *node, record *store.Task) (string, error) {
 	name, at := n.place()
-	before, err := c.store.Previous(n.experiment.name, name, store.JSON(at))
+	before, err := c.store.Previous(n.experiment.Name, name, store.JSON(at))
 	if before == nil {
 		return "new", err
 	}

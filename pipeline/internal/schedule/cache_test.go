@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"os"
@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"runexp/pipeline/internal/plan"
 )
 
 const chain = `
@@ -77,11 +79,11 @@ func TestADamagedResultIsComputedAgain(t *testing.T) {
 func TestPreviewSaysWhatARunThenDoes(t *testing.T) {
 	r := newRig(t)
 	preview := func(set ...string) string {
-		plan, err := r.load(chain, Selection{Set: append(set, "run=1")})
+		p, err := r.load(chain, plan.Selection{Set: append(set, "run=1")})
 		if err != nil {
 			t.Fatal(err)
 		}
-		stages, err := plan.Preview(filepath.Join(r.dir, "store"))
+		stages, err := Preview(p, filepath.Join(r.dir, "store"))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
@@ -32,14 +33,12 @@ type child struct {
 
 // A requestBatch turns requests into nodes, each after those that it needs.
 type requestBatch struct {
-	runner *Runner
-	at     value.Pos
 	// input returns what a stage.Input in a request stands for.
 	input func(stage.Input) (bind.Source, error)
 	nodes []*node
 	of    map[*stage.Request]*node
 
-	// These are set once the task that asks is running. The trials are held by label.
+	// parent is the task that asks. The trials are held by label.
 	parent *node
 	cache  cache
 	trials map[string]trial
@@ -47,65 +46,27 @@ type requestBatch struct {
 
 func (f *requestBatch) add(request *stage.Request) (*node, error) {
 	if n, seen := f.of[request]; seen && n == nil {
-		return nil, errors.New("a requested task needs its own result")
+		return nil, plan.ErrCycle
 	} else if seen {
 		return n, nil
 	}
-	if request.Params != nil && f.parent != nil {
+	if request.Params != nil {
 		n, err := f.repeat(request)
 		f.of[request] = n
 		return n, err
 	}
 	f.of[request] = nil
-	n := &node{kind: f.runner.kind(request.Uses), child: &child{label: request.Label, quiet: request.Quiet}}
-	if n.kind == nil {
-		return nil, f.at.Errorf("there is no kind of stage %q", request.Uses)
-	}
+	n := &node{child: &child{label: request.Label, quiet: request.Quiet}}
 	var err error
-	n.child.with, err = value.From(request.With, f.at, func(x any) (v *value.Value, err error) {
-		v = &value.Value{Kind: value.Result, Text: "an input", Pos: f.at}
-		switch x := x.(type) {
-		case stage.Input:
-			v.Bound, err = f.input(x)
-		case *stage.Request:
-			var need *node
-			if need, err = f.add(x); err == nil {
-				v.Bound = need
-				n.after(need)
-			}
-		default:
-			err = fmt.Errorf("an option of a requested task cannot be a %T", x)
+	n.kind, n.child.with, err = f.cache.Program.Requested(request, value.Pos{}, f.input, func(request *stage.Request) (any, error) {
+		need, err := f.add(request)
+		if err == nil {
+			n.after(need)
 		}
-		return v, err
+		return need, err
 	})
 	f.of[request], f.nodes = n, append(f.nodes, n)
 	return n, err
-}
-
-// checkRequests decodes the examples of what a stage will ask for.
-func (p *Plan) checkRequests(examples []*stage.Request, at value.Pos) error {
-	f := requestBatch{runner: p.runner, at: at, of: map[*stage.Request]*node{}, input: func(in stage.Input) (bind.Source, error) {
-		return bind.Source{Input: in}, nil
-	}}
-	for _, example := range examples {
-		if _, err := f.add(example); err != nil {
-			return err
-		}
-	}
-	makers := map[*node]stage.Stage{}
-	for _, n := range f.nodes {
-		bound, err := p.context.Bind(n.kind, n.child.with, at, func(v *value.Value) bind.Source {
-			if need, ok := v.Bound.(*node); ok {
-				return bind.Source{Input: stage.Input{Maker: makers[need]}, Makes: need.kind.Makes}
-			}
-			return v.Bound.(bind.Source)
-		})
-		if err != nil {
-			return err
-		}
-		makers[n] = bound.Stage
-	}
-	return nil
 }
 
 func (h *host) input(in stage.Input) (bind.Source, error) {
@@ -126,7 +87,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 			return nil, fmt.Errorf("requests are nested more deeply than the limit of %d", maxNesting)
 		}
 	}
-	f := requestBatch{runner: h.runner, input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
+	f := requestBatch{input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
 	for _, request := range requests {
 		if _, err := f.add(request); err != nil {
 			return nil, err

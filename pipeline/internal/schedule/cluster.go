@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -11,6 +11,7 @@ import (
 
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/job"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/slurm"
 	"runexp/pipeline/stage"
 )
@@ -101,10 +102,10 @@ type WorkOptions struct {
 }
 
 // Work computes tasks that a run has sent to a cluster. It writes files, and never the database.
-func (r *Runner) Work(ctx context.Context, o WorkOptions) error {
-	all := &Runner{kinds: append([]*stage.Kind{command.Kind}, r.kinds...), code: r.code}
+func Work(ctx context.Context, r *plan.Program, o WorkOptions) error {
+	all := &plan.Program{Kinds: append([]*stage.Kind{command.Kind}, r.Kinds...), Code: r.Code}
 	return slurm.Worker{
-		Program: slurm.Program{Kind: all.kind, Fingerprint: all.fingerprint, Shipped: r.shipped},
+		Program: slurm.Program{Kind: all.Kind, Fingerprint: all.Fingerprint, Shipped: r.Shipped},
 		Folder:  o.Folder, Job: o.Job, Machine: o.Machine, Restore: r.Restore, Log: cmp.Or(o.Log, io.Discard),
 		Cores: func(n int) {
 			if o.Share != nil {

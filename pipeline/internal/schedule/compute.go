@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -23,7 +23,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	j := &job.Job{
 		Key: n.key, Label: h.task.Label(), Kind: n.kind, Stage: bound.Stage, Code: bound.Code,
 		With: bound.With, Inputs: bound.Inputs, Files: bound.Files, Values: bound.Values,
-		Contents: bound.Contents, Hashes: r.context.Files, Forced: r.forced(n), Inherited: n.resources(),
+		Contents: bound.Contents, Hashes: r.Context.Files, Forced: r.forced(n), Inherited: n.resources(),
 	}
 	if n.task != nil {
 		j.Settings = n.task.Stage.Settings
@@ -71,7 +71,7 @@ func (r *running) sameFiles(bound *bind.Task, result *job.Outcome) error {
 		if result.Machine == "" {
 			break
 		}
-		if err := r.context.Files.Unchanged(file); err != nil {
+		if err := r.Context.Files.Unchanged(file); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"encoding/json"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 )
 
@@ -40,12 +41,12 @@ func (b dynamicDeps) with(more dynamicDeps) dynamicDeps {
 }
 
 // outdated says why a result with these dependencies cannot be reused, or gives "".
-func (b dynamicDeps) outdated(r *Runner) string {
+func (b dynamicDeps) outdated(r *plan.Program) string {
 	if cause := b[provisional]; cause != "" {
 		return "last time, " + cause
 	}
 	for _, name := range slices.Sorted(maps.Keys(b)) {
-		if r.fingerprint(name) != b[name] {
+		if r.Fingerprint(name) != b[name] {
 			return "the code of " + name[strings.LastIndex(name, " ")+1:] + " changed"
 		}
 	}

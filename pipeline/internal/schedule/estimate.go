@@ -1,10 +1,8 @@
-package pipeline
+package schedule
 
 import (
-	"strings"
-
 	"runexp/pipeline/internal/graph"
-	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/timing"
 )
@@ -22,17 +20,17 @@ type Estimate struct {
 	Trials float64
 }
 
-func (e *experiment) estimate(s *graph.Stage, preview StagePreview, timings []store.Timing) Estimate {
+func estimate(e *plan.Experiment, s *graph.Stage, preview StagePreview, timings []store.Timing, replicates []string) Estimate {
 	var out Estimate
 	if len(s.Tasks) > 0 {
-		out.Trials = float64(e.trials[s]) / float64(len(s.Tasks))
+		out.Trials = float64(e.Trials[s]) / float64(len(s.Tasks))
 	}
 	records := timing.Of(timings, s.Name, preview.Kind)
 	for _, t := range preview.Tasks {
 		if t.Status == Cached {
 			continue
 		}
-		seconds, basis := records.Guess(t.At, out.Trials)
+		seconds, basis := records.Guess(t.At, out.Trials, replicates)
 		out.Seconds += seconds
 		if preview.Budget == 0 {
 			out.Longest = max(out.Longest, seconds)
@@ -47,14 +45,4 @@ func (e *experiment) estimate(s *graph.Stage, preview StagePreview, timings []st
 		}
 	}
 	return out
-}
-
-// shippedBase names the shipped experiment that top is or extends, if any, and says whether top differs from it.
-func shippedBase(top *spec.Document) (name string, altered bool) {
-	for doc := top; doc != nil; doc = doc.Base {
-		if doc.Source != nil && doc.Source.FS != nil {
-			return strings.TrimSuffix(doc.Source.Name, ".yaml"), doc != top
-		}
-	}
-	return "", false
 }

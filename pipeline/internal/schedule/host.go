@@ -1,11 +1,9 @@
-package pipeline
+package schedule
 
 import (
-	"fmt"
 	"sync"
 
 	"runexp/pipeline/internal/bind"
-	"runexp/pipeline/internal/options"
 	"runexp/pipeline/stage"
 )
 
@@ -36,7 +34,7 @@ func (h *host) foundDeps() dynamicDeps {
 	return dynamicDeps{}.with(h.deps)
 }
 
-func (h *host) Restored(name string) { h.addDeps(dynamicDeps{name: h.runner.fingerprint(name)}) }
+func (h *host) Restored(name string) { h.addDeps(dynamicDeps{name: h.Program.Fingerprint(name)}) }
 
 func (h *host) offer(bound *bind.Task) {
 	h.offered = map[string]bool{}
@@ -56,19 +54,7 @@ func (h *host) Progress(done, total int) {
 // Restore also notes the choice's code, so that the task runs again when that changes.
 func (h *host) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
 	h.Restored(kind + " " + name)
-	return h.runner.Restore(kind, name, canonical)
-}
-
-// Restore rebuilds a choice of a kind from its name and canonical options, outside any run.
-func (r *Runner) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-
-	k := r.kind(kind)
-	if k == nil {
-		return stage.Choice{}, fmt.Errorf("there is no kind of stage %q", kind)
-	}
-	choice, err := options.Restore(k, name, canonical)
-	choice.Code = r.fingerprint(kind + " " + name)
-	return choice, err
+	return h.Program.Restore(kind, name, canonical)
 }
 
 func (r *running) warn(n *node, message string) {

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"runexp/pipeline/internal/plan"
 )
 
 func explosion(line string) string {
@@ -65,7 +67,7 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		{"stages:\n  a: {uses: search, with: {trials: 1, start: $b}}\n  b: {uses: list}\n", ""},
 		{"", "this file holds nothing"},
 	} {
-		_, err := newRig(t).load(c.text, Selection{})
+		_, err := newRig(t).load(c.text, plan.Selection{})
 		if (err == nil) != (c.want == "") || err != nil && !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.200s\ngave %v\nand should give %s", c.text, err, c.want)
 		}
@@ -74,7 +76,7 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 
 func TestWrongSelectionsAreRefused(t *testing.T) {
 	const text = "params: {lags: 1}\nsweep: {d: {x: {}, y: {}}}\nstages:\n  a: {uses: sum, with: {lags: $lags}}\n"
-	for want, s := range map[string]Selection{
+	for want, s := range map[string]plan.Selection{
 		`no parameter or axis "lag"; did you mean "lags"?`: {Set: []string{"lag=2"}},
 		"--set lags=2.5: lags must be a whole number":      {Set: []string{"lags=2.5"}},
 		"--sweep runs each value":                          {Set: []string{"lags=2,3"}},
@@ -113,7 +115,7 @@ func TestMangledFilesNeverPanic(t *testing.T) {
 			mangled[i] = strings.Replace(words[i], strings.Trim(words[i], " ,{}[]:\n"), strings.Trim(with, " ,:\n"), 1)
 		}
 		text := strings.Join(mangled, "")
-		if _, err := r.load(text, Selection{}); err != nil && (!strings.Contains(err.Error(), "x.yaml:") || strings.Contains(err.Error(), "panic")) {
+		if _, err := r.load(text, plan.Selection{}); err != nil && (!strings.Contains(err.Error(), "x.yaml:") || strings.Contains(err.Error(), "panic")) {
 			t.Fatalf("%s\ngave %v", text, err)
 		}
 	}

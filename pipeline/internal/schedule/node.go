@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/stage"
 )
@@ -14,7 +15,7 @@ import (
 // A node is a task as a run or a plan sees it.
 type node struct {
 	id         int
-	experiment *experiment
+	experiment *plan.Experiment
 	kind       *stage.Kind
 	// A node of the plan has only task set, and one that a stage has asked for has only child.
 	// A node of a search's trial has both.
@@ -38,11 +39,11 @@ type outcome struct {
 	deps dynamicDeps
 }
 
-// nodes links the tasks of a plan, each after those that it needs.
-func (p *Plan) nodes() (all []*node, of map[*graph.Task]*node) {
+// nodesOf links the tasks of a plan, each after those that it needs.
+func nodesOf(p *plan.Plan) (all []*node, of map[*graph.Task]*node) {
 	of = map[*graph.Task]*node{}
-	for _, e := range p.experiments {
-		for _, s := range e.stages {
+	for _, e := range p.Experiments {
+		for _, s := range e.Selected {
 			for _, t := range s.Tasks {
 				n := &node{id: len(all) + 1, experiment: e, kind: cmp.Or(s.Kind, command.Kind), task: t, depth: s.Depth}
 				for _, need := range t.Needs {
@@ -100,7 +101,7 @@ func (n *node) place() (string, map[string]any) {
 }
 
 func (n *node) public() *Task {
-	t := &Task{ID: n.id, Experiment: n.experiment.name, Kind: n.kind.Name, Status: n.status, Reason: n.reason, Key: n.key, Result: n.hash, Seconds: n.seconds}
+	t := &Task{ID: n.id, Experiment: n.experiment.Name, Kind: n.kind.Name, Status: n.status, Reason: n.reason, Key: n.key, Result: n.hash, Seconds: n.seconds}
 	t.Stage, t.At = n.place()
 	for _, need := range n.needs {
 		if need.status != omitted {

@@ -1,10 +1,11 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
 	"errors"
 	"slices"
 
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 )
 
@@ -25,25 +26,31 @@ type StagePreview struct {
 }
 
 // Preview looks every task up in the store in dir, and changes nothing there.
-func (p *Plan) Preview(dir string) ([]StagePreview, error) {
+func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
 	s, err := store.Open(dir, false)
 	if err == nil {
 		defer s.Close()
 	} else if !errors.Is(err, store.ErrNoStore) {
 		return nil, err
 	}
-	_, of := p.nodes()
+	_, of := nodesOf(p)
 	c := cache{p, s, of}
-	var stages []StagePreview
-	for _, e := range p.experiments {
+	var (
+		stages     []StagePreview
+		replicates []string
+	)
+	for _, kind := range p.Program.Kinds {
+		replicates = append(replicates, kind.Replicates)
+	}
+	for _, e := range p.Experiments {
 		var timings []store.Timing
 		if s != nil {
-			if timings, err = s.Timings(e.name); err != nil {
+			if timings, err = s.Timings(e.Name); err != nil {
 				return nil, err
 			}
 		}
-		for _, stage := range e.stages {
-			preview := StagePreview{Experiment: e.name, Name: stage.Name, Kind: "command", Axes: stage.Axes(), Budget: e.budgets[stage]}
+		for _, stage := range e.Selected {
+			preview := StagePreview{Experiment: e.Name, Name: stage.Name, Kind: "command", Axes: stage.Axes(), Budget: e.Budgets[stage]}
 			if stage.Kind != nil {
 				preview.Kind = stage.Kind.Name
 			}
@@ -58,8 +65,8 @@ func (p *Plan) Preview(dir string) ([]StagePreview, error) {
 					preview.Tasks = append(preview.Tasks, of[t].public())
 				}
 			}
-			preview.Estimate = e.estimate(stage, preview, timings)
-			preview.Shipped, preview.Altered = shippedBase(e.Document)
+			preview.Estimate = estimate(e, stage, preview, timings, replicates)
+			preview.Shipped, preview.Altered = e.ShippedBase()
 			stages = append(stages, preview)
 		}
 	}
@@ -73,7 +80,7 @@ func (c cache) preview(n *node) error {
 	}
 	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.status != Cached && need.status != omitted }); i >= 0 && !c.forced(n) {
 		name, at := n.place()
-		before, err := c.store.Previous(n.experiment.name, name, store.JSON(at))
+		before, err := c.store.Previous(n.experiment.Name, name, store.JSON(at))
 		if before != nil {
 			n.status, n.reason = Waiting, "if the result of "+n.needs[i].task.Stage.Name+" changes"
 		}

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"context"
@@ -21,7 +21,7 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		ctx = n.child.ctx
 		defer n.child.ended()
 	}
-	if key := n.experiment.keys[n.task]; key != "" && !r.forced(n) {
+	if key := n.experiment.Keys[n.task]; key != "" && !r.forced(n) {
 		// A miss or an error is met again below.
 		if found, files, _, _ := r.lookup(key); found != nil {
 			r.reuse(n, found, files)

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -8,44 +8,45 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 )
 
 // publish writes reports, and the results of stages with `export`, as named files in the store.
 // It removes those of earlier runs, but for the stages that a partial run has left out.
 func (r *running) publish(all []*node) error {
-	for _, e := range r.experiments {
-		dir, results := filepath.Join(r.options.Dir, folderOf(e.name)), publications(e, all)
+	for _, e := range r.Experiments {
+		dir, results := filepath.Join(r.options.Dir, folderOf(e.Name)), publications(e, all)
 		for _, clash := range clashes(results) {
-			r.notice(e.name, clash)
+			r.notice(e.Name, clash)
 		}
 		if len(results) > 0 {
 			r.run.Folders = append(r.run.Folders, dir)
 		}
 		left := leftOut(e, all)
 		kept, err := r.store.Publish(store.Outlet{
-			Dir: dir, Ledger: folderOf(e.name),
+			Dir: dir, Ledger: folderOf(e.Name),
 			Spare:   func(name, _ string) bool { return left[name] },
-			Earlier: func() ([]store.Publication, error) { return r.store.Earlier(e.name, dir, r.reportOf) },
+			Earlier: func() ([]store.Publication, error) { return r.store.Earlier(e.Name, dir, r.reportOf) },
 		}, results)
 		if err != nil {
 			return err
 		}
 		if len(kept.Spared) > 0 {
-			r.notice(e.name, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(kept.Spared, ", "), dir))
+			r.notice(e.Name, fmt.Sprintf("the files of %s in %s are from an earlier run, and may be out of date", strings.Join(kept.Spared, ", "), dir))
 		}
 		for _, file := range kept.Edited {
-			r.notice(e.name, file+" is from an earlier run, and was left because it has been edited since")
+			r.notice(e.Name, file+" is from an earlier run, and was left because it has been edited since")
 		}
 	}
 	return nil
 }
 
 // leftOut names the stages that --only did not select, and the figures for which --set has left nothing to draw.
-func leftOut(e *experiment, all []*node) map[string]bool {
+func leftOut(e *plan.Experiment, all []*node) map[string]bool {
 	names := map[string]bool{}
 	for _, s := range e.Stages {
-		names[s.Name] = !slices.Contains(e.stages, s)
+		names[s.Name] = !slices.Contains(e.Selected, s)
 	}
 	for _, n := range all {
 		if n.experiment == e && e.Document.Base != nil && n.kind.Report != "" && n.hash != "" && len(n.files) == 0 {
@@ -55,7 +56,7 @@ func leftOut(e *experiment, all []*node) map[string]bool {
 	return names
 }
 
-func publications(e *experiment, all []*node) (results []store.Publication) {
+func publications(e *plan.Experiment, all []*node) (results []store.Publication) {
 	for _, n := range all {
 		folder := n.task.Stage.Settings.Export
 		if n.experiment != e || len(n.files) == 0 || n.kind.Report == "" && folder == "" {
@@ -86,7 +87,7 @@ func clashes(results []store.Publication) (messages []string) {
 }
 
 func (r *running) reportOf(kind string) string {
-	if k := r.runner.kind(kind); k != nil {
+	if k := r.Program.Kind(kind); k != nil {
 		return k.Report
 	}
 	return ""

@@ -1,30 +1,28 @@
-package pipeline
+package schedule
 
 import (
 	"context"
 	"errors"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"runexp/pipeline/internal/job"
-	"runexp/pipeline/internal/spec"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
-	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
 )
 
 // Recompute runs a random sample of n cached tasks again, outside the store in dir. It
 // draws from the last run of each experiment, as far as today's files and code give the same
 // keys. A task is Failed, with a Reason, unless it gave the bytes that are stored.
-func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, error) {
+func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task, error) {
 	s, err := store.Open(dir, false)
 	if err != nil {
 		return nil, err
 	}
 	defer s.Close()
-	c, candidates, err := r.cachedTasks(s)
+	c, candidates, err := cachedTasks(r, s)
 	if err != nil {
 		return nil, err
 	}
@@ -72,8 +70,8 @@ func (r *Runner) Recompute(ctx context.Context, dir string, n int) ([]*Task, err
 }
 
 // cachedTasks plans the last run of each experiment again, and returns one node for each cached key.
-func (r *Runner) cachedTasks(s *store.Store) (cache, []*node, error) {
-	all := &Plan{runner: r, context: r.context()}
+func cachedTasks(r *plan.Program, s *store.Store) (cache, []*node, error) {
+	all := &plan.Plan{Program: r, Context: r.Context()}
 	runs, err := s.Runs()
 	if err != nil {
 		return cache{}, nil, err
@@ -86,11 +84,11 @@ func (r *Runner) cachedTasks(s *store.Store) (cache, []*node, error) {
 		}
 		for _, e := range experiments {
 			if !seen[e.Name] {
-				seen[e.Name], all.experiments = true, append(all.experiments, r.replan(e)...)
+				seen[e.Name], all.Experiments = true, append(all.Experiments, r.Replan(e)...)
 			}
 		}
 	}
-	nodes, of := all.nodes()
+	nodes, of := nodesOf(all)
 	c, seen := cache{all, s, of}, map[string]bool{}
 	return c, slices.DeleteFunc(nodes, func(n *node) bool {
 		unfit := c.preview(n) != nil || n.status != Cached || seen[n.key]
@@ -99,29 +97,8 @@ func (r *Runner) cachedTasks(s *store.Store) (cache, []*node, error) {
 	}), nil
 }
 
-// replan gives nothing for an experiment that no longer loads, as when its files are gone.
-func (r *Runner) replan(e store.Experiment) []*experiment {
-	source := &value.Source{Name: e.Name + ".yaml", Dir: filepath.Clean(e.Dir), Files: map[string]stage.File{}}
-	for name, named := range e.NamedFiles() {
-		file := stage.File{Path: named.Path}
-		if named.Shipped {
-			file.FS = r.shipped
-		}
-		source.Files[name] = file
-	}
-	root, err := value.Parse([]byte(e.YAML), source)
-	if err != nil {
-		return nil
-	}
-	p, err := r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{})
-	if err != nil {
-		return nil
-	}
-	return p.experiments
-}
-
 // A loneHost serves a task that runs outside any run.
-type loneHost struct{ runner *Runner }
+type loneHost struct{ Program *plan.Program }
 
 func (loneHost) Warn(string)             {}
 func (loneHost) Notice(string)           {}
@@ -136,5 +113,5 @@ func (loneHost) Request(context.Context, ...*stage.Request) ([]stage.Input, erro
 }
 
 func (h loneHost) Restore(kind, name string, canonical []byte) (stage.Choice, error) {
-	return h.runner.Restore(kind, name, canonical)
+	return h.Program.Restore(kind, name, canonical)
 }

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"context"
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"runexp/pipeline/internal/fingerprint"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/stage"
 )
 
@@ -143,14 +144,13 @@ func newRig(t *testing.T) *rig {
 	return &rig{T: t, dir: t.TempDir(), jobs: 2, code: fstest.MapFS{"sum.go": {Data: []byte("package sum")}}}
 }
 
-func (r *rig) runner() *Runner {
+func (r *rig) runner() *plan.Program {
 	fixed := fstest.MapFS{"other.go": {Data: []byte("package other")}}
 	// These kinds are keyed on their Source, as another module's are.
-	commands, _ := fs.Sub(source, "internal")
-	code := fingerprint.New(map[string]fs.FS{"runexp/pipeline/internal": commands})
-	return &Runner{code: code, kinds: []*stage.Kind{
+	code := fingerprint.New(map[string]fs.FS{"runexp/pipeline/internal/command": os.DirFS("../command")})
+	return &plan.Program{Code: code, Kinds: []*stage.Kind{
 		{Name: "sum", Makes: "number", Defaults: &sum{Mode: "plain"}, Source: r.code},
-		{Name: "list", Makes: "list", Report: "list", Defaults: &listing{}, Source: fixed},
+		{Name: "list", Makes: "list", Report: "list", Replicates: "run", Defaults: &listing{}, Source: fixed},
 		{Name: "ask", Makes: "number", Defaults: &asker{}, Source: fixed, Choices: []stage.Choice{{Name: "saved", Options: &struct{}{}, Source: r.code}}},
 		{Name: "search", Makes: "number", Defaults: &search{}, Source: fixed},
 	}}
@@ -165,24 +165,24 @@ func (r *rig) write(name, text string) string {
 	return path
 }
 
-func (r *rig) load(text string, s Selection) (*Plan, error) {
+func (r *rig) load(text string, s plan.Selection) (*plan.Plan, error) {
 	s.Experiments = []string{r.write("x.yaml", text)}
 	return r.runner().Load(s)
 }
 
 func (r *rig) run(text string, set ...string) *Run {
 	r.Helper()
-	return r.runSelection(text, Selection{Set: set})
+	return r.runSelection(text, plan.Selection{Set: set})
 }
 
-func (r *rig) runSelection(text string, s Selection) *Run {
+func (r *rig) runSelection(text string, s plan.Selection) *Run {
 	r.Helper()
-	plan, err := r.load(text, s)
+	p, err := r.load(text, s)
 	if err != nil {
 		r.Fatal(err)
 	}
 	r.events = nil
-	run, err := plan.Run(r.Context(), Options{Dir: filepath.Join(r.dir, "store"), Jobs: r.jobs, Observe: func(e Event) { r.events = append(r.events, e) }})
+	run, err := Execute(r.Context(), p, Options{Dir: filepath.Join(r.dir, "store"), Jobs: r.jobs, Observe: func(e Event) { r.events = append(r.events, e) }})
 	if err != nil {
 		r.Fatal(err)
 	}

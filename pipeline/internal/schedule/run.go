@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"runexp/pipeline/internal/job"
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 )
 
@@ -71,9 +72,9 @@ type running struct {
 	unsaved []store.RunTask
 }
 
-// Run computes every task that is not cached. A task that fails is counted, and is no error.
+// Execute computes every task that is not cached. A task that fails is counted, and is no error.
 // If ctx ends, what had finished is kept, and the Run comes with the context's error.
-func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
+func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	memory, err := job.Memory()
 	if err != nil {
 		return nil, err
@@ -84,7 +85,7 @@ func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
 	}
 	defer s.Close()
 	start := time.Now()
-	all, of := p.nodes()
+	all, of := nodesOf(p)
 	r := &running{cache: cache{p, s, of}, options: options, lastID: len(all), flights: map[string]*flight{}}
 	record, err := r.begin(start)
 	if err != nil {
@@ -125,13 +126,13 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 	record := &store.Run{Started: store.Timestamp(start), Command: o.Command, Version: o.Version, Machine: o.Machine}
 	r.run = &Run{Started: record.Started, Command: o.Command, Version: o.Version, Machine: o.Machine}
 	var experiments []store.Experiment
-	for _, e := range r.experiments {
+	for _, e := range r.Experiments {
 		text, err := e.YAML()
 		if err != nil {
 			return nil, err
 		}
-		experiments = append(experiments, store.Experiment{Name: e.name, Title: e.Document.Title(), YAML: string(text), Dir: e.Document.Dir(), Files: store.JSON(e.files)})
-		r.run.Experiments = append(r.run.Experiments, Experiment{e.name, e.Document.Title(), string(text)})
+		experiments = append(experiments, store.Experiment{Name: e.Name, Title: e.Document.Title(), YAML: string(text), Dir: e.Document.Dir(), Files: store.JSON(e.Files)})
+		r.run.Experiments = append(r.run.Experiments, Experiment{e.Name, e.Document.Title(), string(text)})
 	}
 	err := r.store.Begin(record, experiments)
 	r.run.ID = record.ID
@@ -142,9 +143,9 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 func (r *running) drive(ctx context.Context, all []*node) error {
 	ctx, r.stop = context.WithCancelCause(ctx)
 	defer r.stop(nil)
-	for _, e := range r.experiments {
-		for _, s := range e.stages {
-			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.name, Stage: s.Name}, Total: len(s.Tasks)})
+	for _, e := range r.Experiments {
+		for _, s := range e.Selected {
+			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.Name, Stage: s.Name}, Total: len(s.Tasks)})
 		}
 	}
 	var saver sync.WaitGroup

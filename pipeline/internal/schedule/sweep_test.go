@@ -1,9 +1,11 @@
-package pipeline
+package schedule
 
 import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"runexp/pipeline/internal/plan"
 )
 
 const sweepText = `params: { extra: 0 }
@@ -67,12 +69,12 @@ stages:
 func TestSetSweepAndOnly(t *testing.T) {
 	r := newRig(t)
 	r.wantList(r.run(sweepText, "d=large"), "d=large kind=large run=1:21, d=large kind=large:21")
-	run := r.runSelection(sweepText, Selection{Sweep: []string{"extra=0,100"}, Set: []string{"d=large", "run=7"}})
+	run := r.runSelection(sweepText, plan.Selection{Sweep: []string{"extra=0,100"}, Set: []string{"d=large", "run=7"}})
 	r.wantList(run, "d=large extra=0 kind=large run=7:27, d=large extra=100 kind=large run=7:127!, d=large extra=0 kind=large:27, d=large extra=100 kind=large:127!")
-	if run = r.runSelection(sweepText, Selection{Only: []string{"a"}}); run.Counts.Total != 5 {
+	if run = r.runSelection(sweepText, plan.Selection{Only: []string{"a"}}); run.Counts.Total != 5 {
 		t.Errorf("--only a gave %+v", run.Counts)
 	}
-	r.wantRan(r.runSelection(sweepText, Selection{Only: []string{"a"}, Force: []string{"data"}}), 2)
+	r.wantRan(r.runSelection(sweepText, plan.Selection{Only: []string{"a"}, Force: []string{"data"}}), 2)
 }
 
 func TestSetPicksTheRecordsOfAnAxisThatDependsOnAnother(t *testing.T) {
@@ -93,7 +95,7 @@ stages:
 	r.wantList(r.run(text, "size=low"), "m=a size=low:1")
 	r.wantList(r.run(text, "size=low,high", "m=a"), "m=a size=low:1, m=a size=high:2")
 	r.wantList(r.run(text, "size={own: {n: 7}}", "m=a"), "size=own:7!")
-	_, err := r.load(text, Selection{Set: []string{"size=low,hihg"}})
+	_, err := r.load(text, plan.Selection{Set: []string{"size=low,hihg"}})
 	wantIn(t, fmt.Sprint(err), `the axis size has no record "hihg"; did you mean "high"?`)
 }
 

@@ -1,4 +1,4 @@
-package pipeline
+package schedule
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/stage"
 )
 
@@ -41,8 +42,8 @@ func (g *grid) Run(ctx context.Context, t *stage.Task) error {
 func TestATrialRepeatsOnlyWhatItsParametersReach(t *testing.T) {
 	r := newRig(t)
 	runner := r.runner()
-	runner.kinds = append(runner.kinds, &stage.Kind{Name: "grid", Makes: "number", Defaults: &grid{}, Source: r.code})
-	plan, err := runner.Load(Selection{Only: []string{"l"}, Experiments: []string{r.write("x.yaml", `
+	runner.Kinds = append(runner.Kinds, &stage.Kind{Name: "grid", Makes: "number", Defaults: &grid{}, Source: r.code})
+	p, err := runner.Load(plan.Selection{Only: []string{"l"}, Experiments: []string{r.write("x.yaml", `
 params: {x: 0, y: 0}
 sweep: {fold: [1, 2]}
 stages:
@@ -57,7 +58,7 @@ stages:
 		t.Fatal(err)
 	}
 	for _, ran := range []int{1 + 2*(1+2*3) + 2, 0} {
-		run, err := plan.Run(t.Context(), Options{Dir: filepath.Join(r.dir, "store"), Jobs: 4})
+		run, err := Execute(t.Context(), p, Options{Dir: filepath.Join(r.dir, "store"), Jobs: 4})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,8 +1,6 @@
 package spec
 
 import (
-	"io/fs"
-
 	"runexp/pipeline/internal/value"
 )
 
@@ -10,23 +8,23 @@ import (
 const maxIncluded = 1000
 
 // WithIncluded returns the experiments that d includes, and then d if it has stages of its own.
-func (d *Document) WithIncluded(shipped fs.FS) ([]*Document, error) {
+func (l *Loader) WithIncluded(d *Document) ([]*Document, error) {
 	budget := maxIncluded
-	return d.withIncluded(shipped, &budget)
+	return l.withIncluded(d, &budget)
 }
 
-func (d *Document) withIncluded(shipped fs.FS, budget *int) ([]*Document, error) {
+func (l *Loader) withIncluded(d *Document, budget *int) ([]*Document, error) {
 	var all []*Document
 	for _, entry := range d.Root.Get("include").AsList() {
 		*budget--
 		if *budget < 0 {
 			return nil, entry.Errorf("include forms a cycle, or brings more than the limit of %d experiments", maxIncluded)
 		}
-		doc, err := loadIncluded(entry, shipped)
+		doc, err := l.loadIncluded(entry)
 		if err != nil {
 			return nil, err
 		}
-		more, err := doc.withIncluded(shipped, budget)
+		more, err := l.withIncluded(doc, budget)
 		if err != nil {
 			return nil, err
 		}
@@ -44,7 +42,7 @@ func (d *Document) withIncluded(shipped fs.FS, budget *int) ([]*Document, error)
 }
 
 // loadIncluded reads a name, or a record of the experiment and what to set in it.
-func loadIncluded(entry *value.Value, shipped fs.FS) (*Document, error) {
+func (l *Loader) loadIncluded(entry *value.Value) (*Document, error) {
 	name, changes := entry, entry.Get("set")
 	if entry.Kind == value.Map {
 		if err := knownKeys(entry, "an included experiment", []string{"experiment", "set"}); err != nil {
@@ -58,7 +56,7 @@ func loadIncluded(entry *value.Value, shipped fs.FS) (*Document, error) {
 	if err := wantMap(changes, "set"); err != nil {
 		return nil, err
 	}
-	doc, err := load(name, shipped, nil)
+	doc, err := l.load(name, nil, nil)
 	docs := []*Document{doc}
 	for i := 0; i < len(changes.Names()) && err == nil; i++ {
 		read := func(old *value.Value) (*value.Value, error) { return changes.Items[i].InPlaceOf(old), nil }

@@ -42,25 +42,44 @@ func Shipped(shipped fs.FS) []string {
 	return names
 }
 
+// A Loader reads experiments, and picks the edition of each shipped one that they extend.
+type Loader struct {
+	Shipped fs.FS
+	// Named are the parameters, axes and stages that the command line names.
+	Named []string
+
+	// back counts the calls of StepBack, and more says whether another would change an edition.
+	back int
+	more bool
+	// older holds the choices of the last reading that fell on an older edition.
+	older []choice
+}
+
 // Load reads a file, or the shipped experiment of that name.
-func Load(name string, shipped fs.FS) (*Document, error) {
-	return load(&value.Value{Kind: value.Text, Text: name}, shipped, nil)
+func (l *Loader) Load(name string) (*Document, error) {
+	return l.load(&value.Value{Kind: value.Text, Text: name}, nil, nil)
 }
 
 // LoadShipped reads a shipped experiment, even if a file has its name.
 func LoadShipped(name string, shipped fs.FS) (*Document, error) {
 	inside := value.Pos{Source: &value.Source{Name: name, Dir: ".", FS: shipped}}
-	return load(&value.Value{Kind: value.Text, Text: name, Pos: inside}, shipped, nil)
+	return (&Loader{Shipped: shipped}).load(&value.Value{Kind: value.Text, Text: name, Pos: inside}, nil, nil)
 }
 
-// load reads the experiment that name asks for. The chain holds the files that extend it.
-func load(name *value.Value, shipped fs.FS, chain []string) (*Document, error) {
-	file, err := locate(name, shipped)
+// load reads the experiment that name asks for. The chain holds the identities of the files that
+// extend it, and above holds their content.
+func (l *Loader) load(name *value.Value, chain []string, above []*value.Value) (*Document, error) {
+	file, err := locate(name, l.Shipped)
 	if err != nil {
 		return nil, err
 	}
 	source := &value.Source{Name: file.Path, Dir: path.Dir(file.Path), FS: file.FS}
-	identity := "shipped " + file.Path
+	if file.FS != nil {
+		if file.Path, source.Name, err = l.edition(name, file.Path, above); err != nil {
+			return nil, err
+		}
+	}
+	identity := "shipped " + source.Name
 	if file.FS == nil {
 		if identity, err = filepath.Abs(file.Path); err != nil {
 			return nil, err
@@ -86,12 +105,12 @@ func load(name *value.Value, shipped fs.FS, chain []string) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc := &Document{Name: experimentName(file.Path), Root: root.Without("extends"), Source: source}
+	doc := &Document{Name: experimentName(source.Name), Root: root.Without("extends"), Source: source}
 	if base := root.Get("extends"); !base.IsNull() {
 		if base.Kind != value.Text {
 			return nil, base.Errorf("extends must name one experiment, and is %s", base.Describe())
 		}
-		if doc.Base, err = load(base, shipped, append(chain, identity)); err != nil {
+		if doc.Base, err = l.load(base, append(chain, identity), append(above, root)); err != nil {
 			return nil, err
 		}
 		doc.Root, err = extend(doc.Base.Root, doc.Root)
@@ -113,11 +132,12 @@ func experimentName(file string) string {
 func locate(name *value.Value, shipped fs.FS) (stage.File, error) {
 	file := name.Pos.Source.File(name.Text)
 	info, err := Stat(file)
+	bare, _, _ := strings.Cut(name.Text, "@")
 	switch names := Shipped(shipped); {
 	case err == nil && !info.IsDir():
 		return file, nil
-	case slices.Contains(names, name.Text):
-		return stage.File{Path: name.Text + ".yaml", FS: shipped}, nil
+	case slices.Contains(names, bare):
+		return stage.File{Path: bare + ".yaml", FS: shipped}, nil
 	case err == nil:
 		return file, name.Errorf("%s is a folder, not an experiment file", name.Text)
 	case errors.Is(err, fs.ErrNotExist):

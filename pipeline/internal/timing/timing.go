@@ -137,7 +137,8 @@ const (
 
 // Guess returns the seconds that the task at a place will take. A new place gets the mean of those
 // that agree with it on as many axes as can be matched. A search is scaled to its number of trials.
-func (s *Stage) Guess(at map[string]any, trials float64) (float64, Basis) {
+// The axes of replicates say nothing about the time.
+func (s *Stage) Guess(at map[string]any, trials float64, replicates []string) (float64, Basis) {
 	if len(s.records) == 0 {
 		return 0, None
 	}
@@ -146,8 +147,7 @@ func (s *Stage) Guess(at map[string]any, trials float64) (float64, Basis) {
 	if found == nil {
 		basis, found = Alike, s.mean(at, nil)
 		var matched []string
-		// Runs differ only in their seed, so that axis says least.
-		for _, axis := range slices.DeleteFunc(axes, func(axis string) bool { return axis == "run" }) {
+		for _, axis := range slices.DeleteFunc(axes, func(axis string) bool { return slices.Contains(replicates, axis) }) {
 			if closer := s.mean(at, append(matched, axis)); closer != nil {
 				matched, found = append(matched, axis), closer
 			}

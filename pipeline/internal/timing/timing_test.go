@@ -33,7 +33,7 @@ func TestGuesses(t *testing.T) {
 		{"a search", "found", "search", `{"site":1}`, 2, 40, Same},
 		{"a larger budget", "found", "search", `{"site":2}`, 20, 400, Alike},
 	} {
-		if got, basis := Of(all, c.stage, c.kind).Guess(decode(c.at), c.trials); got != c.want || basis != c.basis {
+		if got, basis := Of(all, c.stage, c.kind).Guess(decode(c.at), c.trials, []string{"run"}); got != c.want || basis != c.basis {
 			t.Errorf("%s: %g s on the basis %d, want %g s on %d", c.name, got, basis, c.want, c.basis)
 		}
 	}

@@ -120,6 +120,25 @@ func (o *Origin) compare(r series.Record) {
 
 // Write writes the folder. The answers are in truth.csv alone.
 func (s *Set) Write(t *stage.Task) error {
+	described, files := s.tabulate()
+	err := t.WriteJSON("forecast.json", described)
+	for name, w := range files {
+		err = errors.Join(err, t.Write(name, w.Bytes()))
+	}
+	if len(s.Origins) > 0 && len(s.Origins[0].Traces) > 0 {
+		err = errors.Join(err, t.WriteJSON("traces.json", s.Origins[0].Traces))
+	}
+	return err
+}
+
+// CSV returns the content of forecast.csv.
+func (s *Set) CSV() []byte {
+	_, files := s.tabulate()
+	return files["forecast.csv"].Bytes()
+}
+
+// tabulate returns forecast.json, and the CSV files by their names.
+func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 	columns := []string{"origin", "step", "output", "time", "mean", "variance", "lower", "upper"}
 	named := slices.ContainsFunc(s.Origins, func(o Origin) bool { return o.Record != "" })
 	if named {
@@ -172,12 +191,5 @@ func (s *Set) Write(t *stage.Task) error {
 	if len(s.Origins) > 0 {
 		described.Marginal = s.Origins[0].Marginal
 	}
-	err := t.WriteJSON("forecast.json", described)
-	for name, w := range files {
-		err = errors.Join(err, t.Write(name, w.Bytes()))
-	}
-	if len(s.Origins) > 0 && len(s.Origins[0].Traces) > 0 {
-		err = errors.Join(err, t.WriteJSON("traces.json", s.Origins[0].Traces))
-	}
-	return err
+	return described, files
 }

@@ -14,6 +14,7 @@ import (
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/mixture"
+	"runexp/stages/internal/artifact/modelfile"
 )
 
 // A saved ensemble has its recipe as fitted.json, and its members in members/1 and so on.
@@ -49,7 +50,7 @@ func WriteEnsemble(t *stage.Task, members []stage.Input, recipe mixture.Recipe) 
 		}
 		whole.Memory = max(whole.Memory, a.Memory)
 	}
-	return whole.write(t, recipe)
+	return modelfile.About(whole).Write(t, recipe)
 }
 
 func (a About) hasChannelsOf(other About) bool {
@@ -80,7 +81,7 @@ func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Mo
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", memberFolder(k), err)
 		}
-		e.members, about.Code = append(e.members, m), checksum([]byte(strconv.Quote(about.Code+m.Code)))
+		e.members, about.Code = append(e.members, m), modelfile.Checksum([]byte(strconv.Quote(about.Code+m.Code)))
 	}
 	// Each member scales its own channels and notices its own divergence, so the whole does neither.
 	asIs := []forecast.Scale{{Factor: 1, Spread: 1e300}}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"runexp/datasets/datafile"
+	"runexp/datasets/timestep"
 	"runexp/models/forecast"
 	"runexp/stages/internal/artifact/series"
 )
@@ -30,7 +30,7 @@ func (a About) Match(d *series.Data, warn func(string)) (Match, error) {
 	case len(outputs) < len(d.Outputs) || len(inputs) < len(d.Inputs):
 		warn(fmt.Sprintf("the model was trained on %s, and the data have %s; the other channels are left out", trained, channels(d.Outputs, d.Inputs)))
 	}
-	if step := a.Provenance.Step; step != "" && d.Step != "" && !datafile.SameStep(step, d.Step) {
+	if step := a.Provenance.Step; step != "" && d.Step != "" && !timestep.Same(step, d.Step) {
 		warn(fmt.Sprintf("the model was trained at a sampling step of %s, and the data have one of %s", step, d.Step))
 	}
 	return Match{Outputs: outputs, Inputs: inputs}, nil

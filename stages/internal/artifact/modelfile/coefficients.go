@@ -1,4 +1,4 @@
-package model
+package modelfile
 
 import (
 	"slices"
@@ -8,7 +8,8 @@ import (
 	"runexp/stages/internal/artifact/csvfile"
 )
 
-const coefficientsFile = "coefficients.csv"
+// CoefficientsFile holds the weights of a linear model.
+const CoefficientsFile = "coefficients.csv"
 
 // A linear model shows its weights, by the channels that it sees: the outputs, then the inputs.
 type linear interface {
@@ -18,7 +19,7 @@ type linear interface {
 // writeCoefficients undoes the scaling z = (x − shift)/factor of a linear model's weights w:
 //
 //	c = w factor_y / factor_x,   intercept = shift_y + b factor_y − Σ c shift_x
-func (m *Model) writeCoefficients(t *stage.Task) error {
+func (m Fit) writeCoefficients(t *stage.Task) error {
 	weights, ok := m.Model.(linear)
 	if !ok {
 		return nil
@@ -51,5 +52,5 @@ func (m *Model) writeCoefficients(t *stage.Task) error {
 		})
 		w.Text(names[a]).Text("intercept").Text("").Number(constant + intercept*y.Factor).End()
 	}
-	return t.Write(coefficientsFile, w.Bytes())
+	return t.Write(CoefficientsFile, w.Bytes())
 }

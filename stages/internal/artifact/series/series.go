@@ -25,6 +25,8 @@ type Data struct {
 	// Outputs and Inputs name the channels.
 	Outputs, Inputs []string
 	Train, Test     forecast.Series
+	// PastInputs names those of the Inputs that are known only up to each origin.
+	PastInputs []string
 	// Time names the labels of the samples. Without labels, samples are numbered from 1.
 	Time                string
 	TrainTime, TestTime []string

@@ -17,6 +17,7 @@ type about struct {
 	Seasons    []float64 `json:"seasons,omitempty"`
 	Outputs    []string  `json:"outputs"`
 	Inputs     []string  `json:"inputs"`
+	PastInputs []string  `json:"past_inputs,omitempty"`
 	Separate   bool      `json:"separate,omitempty"`
 	Warmup     int       `json:"warmup,omitempty"`
 	Validation bool      `json:"validation,omitempty"`
@@ -71,7 +72,7 @@ func (r Record) Title(part string) string {
 }
 
 func (d *Data) about(records []Record) about {
-	a := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, Inputs: append([]string{}, d.Inputs...)}
+	a := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Inputs: append([]string{}, d.Inputs...)}
 	if records[0].Name == "" {
 		a.Future = records[0].Future
 		return a

@@ -16,7 +16,7 @@ import (
 
 // Kind is the stage.
 var Kind = &stage.Kind{
-	Name: "check", Summary: "test claims about scores; one that fails makes the exit code 3", Makes: "claims", Report: "check",
+	Name: "check", Summary: "test claims about scores; one that fails makes the exit code 3", Makes: "claims", Report: "check", Replicates: "run",
 	Defaults: &Check{Summary: scores.DefaultSummary()},
 }
 

@@ -74,18 +74,34 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	d, err := series.Read(f.Data)
-	if err := cmp.Or(err, model.CheckMethod(fitted.Name, fitted.Trainer, f.Method)); err != nil {
+	if err != nil {
 		return err
+	}
+	remarks, err := notes.Read(f.Model)
+	if err != nil {
+		return err
+	}
+	set, err := f.Compute(ctx, t, fitted, d, &remarks)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(remarks.Write(t), set.Write(t))
+}
+
+// Compute is Run on a model and data that are in memory. It adds to the model's remarks.
+func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Model, d *series.Data, remarks *notes.Notes) (*forecasts.Set, error) {
+	if err := model.CheckMethod(fitted.Name, fitted.Trainer, f.Method); err != nil {
+		return nil, err
 	}
 	match, err := fitted.Match(d, t.Warn)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	d, match = match.Narrow(d)
 	trainedOn := fitted.TrainedOn(match.Data(d))
 	origins, err := f.origins(d, t.Warn)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var (
 		set      = forecasts.Set{Origins: make([]forecasts.Origin, len(origins))}
@@ -109,15 +125,14 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 		t.Progress(int(done.Add(1)), len(origins))
 	})
 	if err := cmp.Or(failures...); err != nil {
-		return err
+		return nil, err
 	}
-	remarks, err := notes.Read(f.Model)
-	fitted.Judge(match.Data(d), covered(d, origins), &remarks, t.Warn)
+	fitted.Judge(match.Data(d), covered(d, origins), remarks, t.Warn)
 	if slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Floored > 0 }) {
 		remarks.Notes = append(remarks.Notes, "Where the Taylor expansion gave a negative variance, it was raised to zero before the noise was added.")
 	}
 	set.Compare(d)
-	return cmp.Or(err, remarks.Write(t), set.Write(t))
+	return &set, nil
 }
 
 // queries returns a function that gives the query of an origin. Its past is that origin's test

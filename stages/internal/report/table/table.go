@@ -12,7 +12,7 @@ import (
 
 // Kind is the stage.
 var Kind = &stage.Kind{
-	Name: "table", Summary: "summarise scores over runs, beside published figures", Makes: "table", Report: "table",
+	Name: "table", Summary: "summarise scores over runs, beside published figures", Makes: "table", Report: "table", Replicates: "run",
 	Defaults: &Table{Range: true, Style: "full", Summary: scores.DefaultSummary()},
 }
 

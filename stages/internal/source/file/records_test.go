@@ -211,3 +211,7 @@ func TestResampleFillsNoLongPauseUnlessAsked(t *testing.T) {
 		}
 	}
 }
+
+func countGaps(values []float64) int {
+	return len(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !math.IsNaN(x) }))
+}

@@ -11,6 +11,7 @@ import (
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/modelfile"
 	"runexp/stages/internal/artifact/notes"
 )
 
@@ -40,7 +41,7 @@ func (c *Checkpoint) Trainer() (string, forecast.Trainer) {
 
 // Check refuses a checkpoint that the fit will not keep.
 func (c *Checkpoint) Check() error {
-	maker, known := c.Model.Maker.(model.Checkpointer)
+	maker, known := c.Model.Maker.(modelfile.Checkpointer)
 	if !known {
 		return nil
 	}
@@ -66,12 +67,12 @@ func (c *Checkpoint) Run(_ context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	total := model.Iterations(about.Options)
+	total := modelfile.Iterations(about.Options)
 	switch {
 	case c.Iterations != nil && about.Members > 0:
 		return stage.Blame("model", "an ensemble has no checkpoints; take them from its members' fits")
 	case c.early(total):
-		kept := stage.Input{Dir: c.Model.Path(model.CheckpointFolder(*c.Iterations))}
+		kept := stage.Input{Dir: c.Model.Path(modelfile.CheckpointFolder(*c.Iterations))}
 		if _, err := os.Stat(kept.Dir); err != nil {
 			return c.notKept()
 		}

@@ -9,15 +9,15 @@ import (
 
 	"runexp/models/holdout"
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/modelfile"
 	"runexp/stages/internal/artifact/series"
 )
 
 const maxCheckpoints = 1000
 
-// Kept makes Fit a model.Checkpointer.
+// Kept makes Fit a modelfile.Checkpointer.
 func (f *Fit) Kept() (checkpoints []int, iterations *int) {
-	return f.Checkpoints, model.Iterations(f.Model.Canonical)
+	return f.Checkpoints, modelfile.Iterations(f.Model.Canonical)
 }
 
 // checkCheckpoints keeps those that come before the end. For the others, the fit's own model serves.
@@ -37,7 +37,7 @@ func (f *Fit) checkCheckpoints() error {
 
 // writeCheckpoints writes a model's folder for each, as a fit of that many iterations would. If the
 // training gave no snapshots, it makes each of those fits separately.
-func (f *Fit) writeCheckpoints(ctx context.Context, t *stage.Task, d *series.Data, final *model.Model, snapshots []holdout.Snapshot) error {
+func (f *Fit) writeCheckpoints(ctx context.Context, t *stage.Task, d *series.Data, final *modelfile.Fit, snapshots []holdout.Snapshot) error {
 	if snapshots == nil && final.Model != nil {
 		t.Warn(fmt.Sprintf("each checkpoint of %s is a fit of its own, since it stops on validation data or does not offer its iterates; "+
 			"where it has the option, validation: 0 makes one training serve them all", f.Model.Name))
@@ -48,7 +48,7 @@ func (f *Fit) writeCheckpoints(ctx context.Context, t *stage.Task, d *series.Dat
 			return err
 		}
 		m, inner := shorter.describe(d), *t
-		inner.Out = filepath.Join(t.Out, model.CheckpointFolder(n))
+		inner.Out = filepath.Join(t.Out, modelfile.CheckpointFolder(n))
 		if snapshots == nil {
 			m.Fitted, err = shorter.fit(ctx, t, d)
 		} else {
@@ -76,7 +76,7 @@ func (f *Fit) withIterations(t *stage.Task, n int) (*Fit, error) {
 		return nil, err
 	}
 	shorter := *f
-	shorter.Model, err = t.Restore("fit", f.Model.Name, canonical)
+	shorter.Model, err = t.Restore("fit", f.Model.Name, modelfile.WithPaths(canonical, f.Model.Files))
 	shorter.Model.Code = f.Model.Code
 	return &shorter, err
 }

@@ -3,11 +3,12 @@ package fit
 
 import (
 	"context"
+	"errors"
 
 	"runexp/models/forecast"
 	"runexp/models/holdout"
 	"runexp/pipeline/stage"
-	"runexp/stages/internal/artifact/model"
+	"runexp/stages/internal/artifact/modelfile"
 	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
 )
@@ -15,7 +16,7 @@ import (
 // Kind returns the stage, with models whose Options are each a forecast.Trainer.
 func Kind(models []stage.Choice) *stage.Kind {
 	return &stage.Kind{
-		Name: "fit", Summary: "train a model on the training part of some data", Makes: model.Makes,
+		Name: "fit", Summary: "train a model on the training part of some data", Makes: modelfile.Makes,
 		Defaults: &Fit{Standardise: true}, Choices: models, Shared: &shared{},
 	}
 }
@@ -91,9 +92,9 @@ func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
 	return f.writeCheckpoints(ctx, t, d, m, checkpoints.Snapshots(m.Model))
 }
 
-func (f *Fit) describe(d *series.Data) *model.Model {
-	return &model.Model{About: model.About{
-		Name: f.Model.Name, Code: f.Model.Code, Options: f.Model.Canonical,
+func (f *Fit) describe(d *series.Data) *modelfile.Fit {
+	return &modelfile.Fit{About: modelfile.About{
+		Name: f.Model.Name, Code: f.Model.Code, Options: f.Model.Canonical, Files: len(f.Model.Files),
 		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
 	}}
 }
@@ -104,7 +105,7 @@ func (f *Fit) fit(ctx context.Context, t *stage.Task, d *series.Data) (*forecast
 	return forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal)
 }
 
-func (f *Fit) write(t *stage.Task, m *model.Model) error {
+func (f *Fit) write(t *stage.Task, m *modelfile.Fit) error {
 	name, trainer := f.Trainer()
 	var remarks notes.Notes
 	if noter, ok := trainer.(forecast.Noter); ok {
@@ -112,7 +113,7 @@ func (f *Fit) write(t *stage.Task, m *model.Model) error {
 			remarks.Notes = append(remarks.Notes, name+": "+note)
 		}
 	}
-	if err := remarks.Write(t); err != nil {
+	if err := errors.Join(remarks.Write(t), modelfile.KeepFiles(t, f.Model.Files)); err != nil {
 		return err
 	}
 	return m.Write(t)

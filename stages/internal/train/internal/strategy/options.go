@@ -44,6 +44,14 @@ func (o *Options) Complete(space Named) error {
 	return nil
 }
 
+// Trials is the budget, or 0 while it is not known. Planning estimates times by it.
+func (o *Options) Trials() int {
+	if o.Budget == nil {
+		return 0
+	}
+	return *o.Budget
+}
+
 // Settings returns the search that Complete has prepared.
 func (o *Options) Settings(space Named, seed int) Settings {
 	return Settings{Space: space.ordered(), Strategy: o.Strategy, Budget: *o.Budget, Initial: *o.Initial, Batch: o.Batch, Seed: seed}

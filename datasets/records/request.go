@@ -1,0 +1,125 @@
+// Package records turns data files into evenly spaced records for training and testing. It picks
+// the columns and rows, resamples, fills gaps, cuts each record in two, and appends the future.
+package records
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+
+	"runexp/datasets/datafile"
+)
+
+// A File is a path on disk, or in FS if that is set.
+type File struct {
+	Path string
+	FS   fs.FS
+}
+
+func (f File) content() ([]byte, error) {
+	if f.FS != nil {
+		return fs.ReadFile(f.FS, f.Path)
+	}
+	return os.ReadFile(f.Path)
+}
+
+// A Request says which files to read, and how.
+type Request struct {
+	// Path holds the training records, and TestPath any separate test records. FuturePath holds
+	// the inputs after the end of the data.
+	Path, TestPath []File
+	FuturePath     *File
+	Settings
+	// Suggest, if set, returns the end of a message about an unknown name.
+	Suggest func(name string, known []string) string
+}
+
+// Settings are the options of the stage file, apart from its paths.
+type Settings struct {
+	Output []string `json:"output" help:"the columns to forecast, by name or from 1; it may be left out if there is only one"`
+	Inputs []string `json:"inputs" help:"the exogenous inputs: columns that are known ahead; by default, none"`
+	Time   string   `json:"time" help:"the column of times, or none; by default, detected"`
+	Train  *float64 `json:"train" help:"the training part of each record: rows, or a fraction up to 1, or if negative all but that many; by default 0.7, or all with a separate test or a future"`
+
+	Record string              `json:"record" help:"the column that names the record of each row, in a stacked file"`
+	Where  map[string][]string `json:"where" help:"keep only the rows that have this value, or one of these, in a column, as in {unique_id: A}"`
+	Names  []string            `json:"names" help:"a name for each file of path; by default, the files' own"`
+
+	TestNames  []string `json:"test_names" help:"a name for each file of test_path; by default, the files' own"`
+	TestOutput []string `json:"test_output" help:"the output columns of a separate test record; with test_path, by default as output"`
+	TestInputs []string `json:"test_inputs" help:"its input columns; with test_path, by default as inputs"`
+	TestSheet  string   `json:"test_sheet" help:"its sheet, in path or test_path"`
+	Warmup     int      `json:"warmup" min:"0" help:"samples of each separate test record that start the simulation, and are not scored"`
+
+	Future       int      `json:"future" min:"0" max:"10000000" help:"samples to forecast past the end of data that have no inputs"`
+	FutureInputs []string `json:"future_inputs" help:"the columns of future_path; by default, as inputs"`
+
+	Interpolate string `json:"interpolate" help:"true fills gaps linearly, but for those in the test part's outputs; auto fills the inputs', and the outputs' only if too few windows would be left. A filled value is never scored"`
+	Resample    string `json:"resample" help:"an even step to put the rows on, such as 0.5, 15min, 1 day or auto; each sample is the mean of its rows. Without times, the rows in a sample"`
+	datafile.Options
+}
+
+// An OptionError is a mistake in one of the Settings or paths, which it names as in YAML.
+type OptionError struct{ Option, Message string }
+
+func (e *OptionError) Error() string { return e.Option + ": " + e.Message }
+
+// Blames lets a runner place the error at that option.
+func (e *OptionError) Blames() string { return e.Option }
+
+func blame(option, format string, args ...any) error {
+	return &OptionError{option, fmt.Sprintf(format, args...)}
+}
+
+func (f *Request) suggest(name string, known []string) string {
+	if f.Suggest == nil {
+		return ""
+	}
+	return f.Suggest(name, known)
+}
+
+// Separate reports whether the test records stand apart from the training records, and do not follow them.
+func (f *Request) Separate() bool {
+	return f.TestPath != nil || f.TestOutput != nil || f.TestSheet != ""
+}
+
+// Check refuses settings that do not fit together, and puts the rest in canonical form.
+func (f *Request) Check() error {
+	if len(f.TestPath) == 0 {
+		f.TestPath = nil
+	}
+	if err := cmp.Or(f.checkInterpolate(), f.checkOptions()); err != nil {
+		return err
+	}
+	if err := f.nameFiles(); err != nil {
+		return err
+	}
+	return f.Options.Check()
+}
+
+func (f *Request) checkOptions() error {
+	sameTable := f.TestPath == nil && f.TestSheet == ""
+	switch {
+	case len(f.Path) == 0:
+		return blame("path", "name at least one file")
+	case f.Train != nil && *f.Train == 0:
+		return blame("train", "0 leaves nothing to train on")
+	case f.Train != nil && math.Abs(*f.Train) > 1 && *f.Train != math.Trunc(*f.Train):
+		return blame("train", "%g is neither a fraction up to 1 nor a whole number of rows", *f.Train)
+	case f.TestInputs != nil && !f.Separate():
+		return blame("test_inputs", "it needs test_output or test_path")
+	case f.TestOutput != nil && sameTable && len(f.Inputs) > 0 && f.TestInputs == nil:
+		return blame("test_output", "name the test record's inputs too, with test_inputs")
+	case f.FutureInputs != nil && f.FuturePath == nil:
+		return blame("future_inputs", "it needs future_path")
+	case f.FuturePath != nil && len(f.Inputs) == 0:
+		return blame("future_path", "the data have no inputs; give the number of samples with future")
+	case f.Future > 0 && len(f.Inputs) > 0:
+		return blame("future", "the data have inputs, so give their future values in a file, with future_path")
+	case f.Resample != "":
+		return datafile.CheckStep(f.Resample)
+	}
+	return nil
+}
