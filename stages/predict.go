@@ -38,6 +38,7 @@ type Prediction struct {
 	// These are the options of the stage forecast.
 	Method        string
 	Samples, Seed int
+	Quantiles     []float64
 	// Warn, if set, is given each warning.
 	Warn func(message string)
 }
@@ -103,7 +104,10 @@ func (p Prediction) forecast(ctx context.Context, host soloHost, saved *model.Mo
 	if p.Horizon > d.Test.Len() {
 		return nil, fmt.Errorf("the horizon is %d steps, and %s has only %d samples", p.Horizon, p.Future, d.Test.Len())
 	}
-	f := predict.Forecast{Method: p.Method, Samples: p.Samples, Seed: p.Seed}
+	f := predict.Forecast{Method: p.Method, Samples: p.Samples, Seed: p.Seed, Quantiles: p.Quantiles}
+	if err := f.Check(); err != nil {
+		return nil, err
+	}
 	if p.Horizon > 0 {
 		f.Horizon = &p.Horizon
 	}

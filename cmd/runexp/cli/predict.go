@@ -54,6 +54,7 @@ func (a *app) predictCommand() *cobra.Command {
 	flags.StringVar(&p.Past, "data", "", "the `file` of past outputs and inputs")
 	flags.StringVar(&p.Future, "future", "", "the `file` of the inputs to come, for a model that has inputs")
 	flags.IntVar(&p.Horizon, "horizon", 0, "`steps` to forecast; with --future, by default all its rows")
+	flags.Float64SliceVar(&p.Quantiles, "quantiles", nil, "`levels` such as 0.1,0.5,0.9, each of which adds a column")
 	flags.StringVar(&p.Method, "method", "", "the `method` of uncertainty propagation; by default, the model's best")
 	flags.IntVar(&p.Samples, "samples", 50, "`trajectories`, for methods and models that draw them")
 	flags.IntVar(&p.Seed, "seed", 1, "a `number`, the source of all randomness")

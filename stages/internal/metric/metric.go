@@ -19,8 +19,8 @@ type Metric struct {
 // All lists the metrics in the order that tables show them.
 var All = []Metric{
 	{"rmse", "√mean(e²)", Lower, func(s *Sums) float64 { return math.Sqrt(s.squares / s.values) }},
-	{"nrmse", "√mean(e²/s²), with s the output's standard deviation in the training part", Lower,
-		func(s *Sums) float64 { return math.Sqrt(finite(s.normalised / s.values)) }},
+	{"nrmse", "√mean(e²/s²), with s the output's standard deviation in the record's own training part", Lower,
+		func(s *Sums) float64 { return math.Sqrt(finite(s.normalised / s.withSpread)) }},
 	{"mae", "mean(|e|)", Lower, func(s *Sums) float64 { return s.absolutes / s.values }},
 	{"mse", "mean(e²)", Lower, func(s *Sums) float64 { return s.squares / s.values }},
 	{"nlpd", "negative log predictive density, mean(½ log 2πv + ½ e²/v), jointly over the outputs", Lower,
@@ -34,9 +34,11 @@ var All = []Metric{
 		}},
 	{"r2", "1 − ‖e‖²/‖y − ȳ‖², averaged over the outputs", Higher,
 		func(s *Sums) float64 { return s.unexplained(func(r float64) float64 { return 1 - r }) }},
-	{"mase", "mean(|e|) over that of the seasonal naive forecast in the training part", Lower,
-		func(s *Sums) float64 { return finite(s.scaled / s.values) }},
+	{"mase", "mean(|e|) over that of the seasonal naive forecast in the record's own training part", Lower,
+		func(s *Sums) float64 { return finite(s.scaled / s.withNaive) }},
 	{"smape", "200 mean(|e|/(|y| + |ŷ|))", Lower, func(s *Sums) float64 { return 200 * s.symmetric / s.values }},
+	{"pinball", "mean(max(p (y − q), (p − 1) (y − q))) over the forecast's quantiles q, at their levels p", Lower,
+		func(s *Sums) float64 { return s.pinball / s.quantiles }},
 }
 
 // Names returns the names of All.

@@ -14,9 +14,11 @@ type Value struct {
 	Output            int
 	Y, Mean, Variance float64
 	Marginal          forecast.Marginal
-	// Spread is the output's standard deviation in the training part, and Naive is the MAE of
-	// the seasonal naive forecast there.
+	// Spread is the output's standard deviation in the record's training part, and Naive is the MAE
+	// of the seasonal naive forecast there. A NaN leaves the value out of the metric that it scales.
 	Spread, Naive float64
+	// Quantiles are those of the forecast at Levels. There may be none.
+	Levels, Quantiles []float64
 }
 
 // Sums add up the errors of one part of a forecast.
@@ -26,8 +28,11 @@ type Sums struct {
 	squares, normalised, absolutes float64
 	scaled, symmetric              float64
 	nlpd, crps, covered            float64
-	outputs                        []variation
-	diverged                       bool
+	// withSpread and withNaive count the values that have that scale.
+	withSpread, withNaive float64
+	pinball, quantiles    float64
+	outputs               []variation
+	diverged              bool
 }
 
 // A variation has Σ e² and Σ (y − ȳ)² of one output, the second by Welford's recursion.
@@ -38,9 +43,19 @@ func (s *Sums) Add(v Value) {
 	e, z := v.Y-v.Mean, v.Marginal.Standardise(v.Y, v.Mean, v.Variance)
 	s.values++
 	s.squares += e * e
-	s.normalised += (e / v.Spread) * (e / v.Spread)
 	s.absolutes += math.Abs(e)
-	s.scaled += math.Abs(e) / v.Naive
+	if !math.IsNaN(v.Spread) {
+		s.normalised += (e / v.Spread) * (e / v.Spread)
+		s.withSpread++
+	}
+	if !math.IsNaN(v.Naive) {
+		s.scaled += math.Abs(e) / v.Naive
+		s.withNaive++
+	}
+	for k, q := range v.Quantiles {
+		s.pinball += max(v.Levels[k]*(v.Y-q), (v.Levels[k]-1)*(v.Y-q))
+		s.quantiles++
+	}
 	if e != 0 {
 		s.symmetric += math.Abs(e) / (math.Abs(v.Y) + math.Abs(v.Mean))
 	}

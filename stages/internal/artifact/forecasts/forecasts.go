@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/csvfile"
@@ -27,8 +25,12 @@ type Set struct {
 	// scales MASE. It is 0 where it is not known.
 	Naive []float64 `json:"naive,omitempty"`
 	// Time names the labels of the samples, and is empty if they are numbers from 1.
-	Time    string   `json:"time,omitempty"`
-	Origins []Origin `json:"-"`
+	Time string `json:"time,omitempty"`
+	// Levels are those of the quantiles that forecast.csv has, in rising order.
+	Levels []float64 `json:"quantiles,omitempty"`
+	// Shapes has the shape of each output that calibrate has given one, by its name.
+	Shapes  map[string]Shape `json:"shapes,omitempty"`
+	Origins []Origin         `json:"-"`
 }
 
 // about is forecast.json. All origins have the same marginal.
@@ -37,25 +39,10 @@ type about struct {
 	forecast.Marginal
 	// Future lists the origins that lie after the last measurement.
 	Future []int `json:"future,omitempty"`
-}
-
-// NaiveErrors returns each output's mean |y(t) − y(t − season)| in the training part, or 0 if
-// no such pair was measured.
-func NaiveErrors(d *series.Data, season int) []float64 {
-	sums, counts := make([]float64, len(d.Train.Outputs)), make([]float64, len(d.Train.Outputs))
-	for _, record := range d.TrainRecords() {
-		for c, y := range record.Measured(0).Outputs {
-			for t := season; t < len(y); t++ {
-				if e := math.Abs(y[t] - y[t-season]); !math.IsNaN(e) {
-					sums[c], counts[c] = sums[c]+e, counts[c]+1
-				}
-			}
-		}
-	}
-	for c := range sums {
-		sums[c] /= max(counts[c], 1)
-	}
-	return sums
+	// Scales are those of the records, where the training part has several.
+	Scales []scaleRun `json:"scales,omitempty"`
+	// Skipped has each origin's count of that name, where it is not 0.
+	Skipped map[int]int `json:"skipped,omitempty"`
 }
 
 // An Origin is one forecast. Its means are NaN from where it diverged, and its Variance is
@@ -69,10 +56,19 @@ type Origin struct {
 	Future bool
 	// Warmup counts the first steps that lie in the warm-up, as a command's may.
 	Warmup int
+	// Skipped counts the steps that were simulated before the first one here, as in a run-in.
+	Skipped int
+	// Own is the scale of the record's own training samples, and is nil where the set's applies.
+	Own *Scale
 	*forecast.Forecast
 	Time []string
 	// Truth is [sample][output][step], with NaN where it is not known. Measured data have one sample.
 	Truth [][][]float64
+
+	// stated holds the quantiles that a command wrote, as [output][step×level]. They stand only as
+	// long as Forecast is statedFor, and not once an ensemble or a calibration has replaced it.
+	stated    [][]float64
+	statedFor *forecast.Forecast
 }
 
 // Steps returns the forecast's length.
@@ -80,24 +76,17 @@ func (o Origin) Steps() int { return len(o.Mean[0]) }
 
 // Compare takes the names, times and true outputs of every origin from d.
 func (s *Set) Compare(d *series.Data) {
-	s.Outputs, s.Time, s.Spread = d.Outputs, d.Time, nil
-	season := 1
-	if len(d.Train.Seasons) > 0 {
-		season = int(math.Round(d.Train.Seasons[0]))
-	}
-	s.Naive = NaiveErrors(d, season)
-	for _, y := range (series.Record{Series: d.Train, Filled: d.Filled}).Measured(0).Outputs {
-		spread := 0.0
-		if present := slices.DeleteFunc(slices.Clone(y), math.IsNaN); len(present) > 1 {
-			spread = stat.StdDev(present, nil)
-		}
-		s.Spread = append(s.Spread, spread)
-	}
+	s.Outputs, s.Time = d.Outputs, d.Time
 	records := d.TestRecords()
 	for i := range s.Origins {
 		o := &s.Origins[i]
 		o.compare(series.RecordAt(records, o.At))
 	}
+	season := 1
+	if len(d.Train.Seasons) > 0 {
+		season = int(math.Round(d.Train.Seasons[0]))
+	}
+	s.Rescale(d, season)
 }
 
 // compare knows no truth past the end of the origin's own record.
@@ -144,8 +133,12 @@ func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 	if named {
 		columns = append(columns, "record")
 	}
+	for _, level := range s.Levels {
+		columns = append(columns, quantileColumn(level))
+	}
 	var (
-		described  = about{Set: s}
+		described  = about{Set: s, Scales: s.scaleRuns(), Skipped: map[int]int{}}
+		quantiles  = s.Quantiler()
 		means      = csvfile.New(columns...)
 		truth      = csvfile.New("origin", "step", "output", "sample", "value")
 		paths      = csvfile.New("origin", "step", "output", "sample", "value")
@@ -155,6 +148,9 @@ func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 	for _, o := range s.Origins {
 		if o.Future {
 			described.Future = append(described.Future, o.At)
+		}
+		if o.Skipped > 0 {
+			described.Skipped[o.At] = o.Skipped
 		}
 		for step := range o.Steps() {
 			for c, name := range s.Outputs {
@@ -170,6 +166,9 @@ func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 				row(means).Text(label).Number(mean).Number(variance).Number(lower).Number(upper)
 				if named {
 					means.Text(o.Record)
+				}
+				for _, q := range quantiles(o, c, step) {
+					means.Number(q)
 				}
 				means.End()
 				for k, y := range o.Truth {

@@ -33,7 +33,7 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	switch {
 	case truth != nil:
 		truth = narrow(truth, s.Outputs)
-		*s = Set{Outputs: truth.Outputs}
+		*s = Set{Outputs: truth.Outputs, Levels: s.Levels, Shapes: s.Shapes}
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("a command's forecast does not hold the true outputs; name the data with truth: $data")
 	case err != nil || len(s.Outputs) == 0 || len(s.Spread) != len(s.Outputs):
@@ -41,13 +41,17 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	case len(s.Naive) != len(s.Outputs):
 		s.Naive = make([]float64, len(s.Outputs))
 	}
+	if slices.ContainsFunc(s.Levels, func(level float64) bool { return level <= 0 || level >= 1 }) {
+		return nil, errors.New("forecast.json lists a quantile that is not between 0 and 1")
+	}
 	places, err := s.readMeans(csvfile.Open("forecast.csv", text), truth)
 	if err != nil {
 		return nil, err
 	}
-	for _, o := range s.Origins {
-		o.Marginal = described.Marginal
+	for i, o := range s.Origins {
+		o.Marginal, s.Origins[i].Skipped = described.Marginal, max(described.Skipped[o.At], 0)
 	}
+	s.setScales(described.Scales)
 	for _, at := range described.Future {
 		if i, known := places[at]; known {
 			s.Origins[i].Future = true
@@ -111,6 +115,10 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *series.Data) (map[int]int, err
 	}
 	places, anyVariance, anyWithout := map[int]int{}, false, false
 	record, simulated := r.Column("record"), newSimulations(r, truth)
+	var stated []int
+	if len(s.Levels) == 0 {
+		s.Levels, stated = quantileColumns(r)
+	}
 	for r.Next() {
 		at, c := r.Int(origin, 0, 0), s.output(r, output)
 		if simulated != nil {
@@ -135,6 +143,7 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *series.Data) (map[int]int, err
 			anyWithout = math.IsNaN(v)
 		}
 		o.Mean[c], o.Variance[c], anyVariance = append(o.Mean[c], m), append(o.Variance[c], v), anyVariance || v > 0
+		o.readStated(r, stated, c)
 		if c == 0 {
 			o.Time = append(o.Time, r.Text(time))
 		}

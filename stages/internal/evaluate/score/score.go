@@ -84,8 +84,10 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	if s.Season != nil {
-		set.Naive = forecasts.NaiveErrors(truth, *s.Season)
+		set.Rescale(truth, *s.Season)
 	}
+	warnOfFlatRecords(set, t.Warn)
+	quantiles := set.Quantiler()
 	parts, missing, reach := map[part]*metric.Sums{}, 0, 0
 	records, numbers := number(set.Origins)
 	for _, o := range set.Origins {
@@ -99,7 +101,7 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 		for step := range o.Steps() {
 			_, chosen := slices.BinarySearch(s.Steps, step+1)
 			if (chosen || len(s.Steps) == 0) && step >= o.Warmup {
-				missing += s.addStep(parts, set, o, numbers[o.Record], step)
+				missing += s.addStep(parts, set, quantiles, o, numbers[o.Record], step)
 			}
 		}
 	}
@@ -130,7 +132,7 @@ func number(origins []forecasts.Origin) (names []string, places map[string]int) 
 }
 
 // addStep scores one step from one origin, and returns the number of missing true values.
-func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forecasts.Origin, record, step int) (missing int) {
+func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, quantiles forecasts.Quantiler, o forecasts.Origin, record, step int) (missing int) {
 	n, p := len(set.Outputs), part{-1, -1, -1, -1}
 	if len(o.Truth) == 0 {
 		return n
@@ -155,6 +157,7 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 		}
 		return 0
 	}
+	scale := set.ScaleOf(o)
 	add := func(p part, y [][]float64, outputs []int) {
 		if parts[p] == nil {
 			parts[p] = &metric.Sums{}
@@ -166,7 +169,8 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, o forec
 		for i, a := range outputs {
 			values = append(values, metric.Value{
 				Output: a, Y: y[a][step], Mean: o.Mean[a][step], Variance: covariance(a, a),
-				Marginal: o.Marginal, Spread: set.Spread[a], Naive: set.Naive[a],
+				Marginal: o.Marginal, Spread: divisor(scale.Spread[a], set.Spread[a]), Naive: divisor(scale.Naive[a], set.Naive[a]),
+				Levels: set.Levels, Quantiles: quantiles(o, a, step),
 			})
 			parts[p].Add(values[i])
 			for _, b := range outputs {

@@ -31,8 +31,7 @@ func alike(a, first *forecasts.Set) error {
 
 // mix returns the mixture, and each member's share in it, averaged over the origins.
 func mix(sets []*forecasts.Set, recipe mixture.Recipe) (mixed *forecasts.Set, shares []float64) {
-	mixed, shares = new(*sets[0]), make([]float64, len(sets))
-	mixed.Origins = slices.Clone(mixed.Origins)
+	mixed, shares = forecasts.Mixed(sets), make([]float64, len(sets))
 	for i := range mixed.Origins {
 		var parts []*forecast.Forecast
 		for _, set := range sets {

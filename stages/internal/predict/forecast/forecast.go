@@ -21,6 +21,8 @@ import (
 // maxValues bounds origins × steps × outputs, and samples × steps × outputs.
 const maxValues = 100_000_000
 
+const maxQuantiles = 1000
+
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "forecast", Summary: "forecast the test part many steps ahead: a free simulation, or a backtest from many origins", Makes: forecasts.Makes,
@@ -40,6 +42,8 @@ type Forecast struct {
 	Paths   int         `json:"paths" min:"0" help:"how many of the trajectories to keep in paths.csv"`
 	Seed    int         `json:"seed" help:"source of all randomness"`
 
+	Quantiles []float64 `json:"quantiles" above:"0" below:"1" help:"levels such as [0.1, 0.5, 0.9], each of which adds a column to forecast.csv; score then has pinball"`
+
 	HoldInputs bool `json:"hold_inputs" help:"simulate through a gap in an input by holding its last value; the fit is not affected"`
 
 	StartVariance   *float64    `json:"start_variance" min:"0" help:"variance of the newest measurement of each output"`
@@ -48,7 +52,12 @@ type Forecast struct {
 
 // Check refuses a method that the model does not offer.
 func (f *Forecast) Check() error {
+	f.Quantiles = slices.Compact(slices.Sorted(slices.Values(f.Quantiles)))
 	switch {
+	case len(f.Quantiles) > maxQuantiles:
+		return stage.Blame("quantiles", "there are %d, and the limit is %d", len(f.Quantiles), maxQuantiles)
+	case slices.ContainsFunc(f.Quantiles, func(level float64) bool { return !(level > 0 && level < 1) }):
+		return stage.Blame("quantiles", "each must lie between 0 and 1, as 0.9 does")
 	case f.Horizon == nil && (f.Stride != nil || f.Origins != nil && *f.Origins > 1):
 		return stage.Blame("origins", "forecasts from several origins need a horizon")
 	case f.StartVariance != nil && f.StartCovariance != nil:
@@ -104,7 +113,7 @@ func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Mode
 		return nil, err
 	}
 	var (
-		set      = forecasts.Set{Origins: make([]forecasts.Origin, len(origins))}
+		set      = forecasts.Set{Levels: f.Quantiles, Origins: make([]forecasts.Origin, len(origins))}
 		queries  = f.queries(d, origins, trainedOn, t.Warn)
 		failures = make([]error, len(origins))
 		done     atomic.Int64

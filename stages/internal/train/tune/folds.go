@@ -161,7 +161,7 @@ func (r *running) join(results []stage.Input, d *series.Data) (*forecasts.Set, e
 // skip moves an origin on by some steps.
 func skip(o *forecasts.Origin, steps int) {
 	o.Drop(steps)
-	o.At, o.Time = o.At+steps, o.Time[steps:]
+	o.At, o.Time, o.Skipped = o.At+steps, o.Time[steps:], o.Skipped+steps
 	for _, truth := range o.Truth {
 		for c := range truth {
 			truth[c] = truth[c][steps:]
