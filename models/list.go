@@ -14,8 +14,10 @@ import (
 	"runexp/models/gpssm"
 	"runexp/models/internal/family/combination"
 	"runexp/models/internal/family/ets"
+	"runexp/models/internal/family/gpdelay"
 	"runexp/models/internal/family/gptime"
 	"runexp/models/internal/family/nlss"
+	"runexp/models/internal/family/polynomial"
 	"runexp/models/internal/family/snaive"
 	"runexp/models/internal/family/theta"
 	"runexp/models/neural"
@@ -67,6 +69,9 @@ func All() []forecast.Entry {
 
 		{Name: "gp-ss-sim", Summary: "sparse spectrum GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultSpectrum()},
 		{Name: "gp-ip-sim", Summary: "inducing-point GP on lagged samples, trained on multi-step simulation error", Defaults: rollout.DefaultInducing()},
+
+		{Name: "polynomial", Summary: "polynomial NARX model, or NVAR, with optional selection of its terms", Defaults: polynomial.Default()},
+		{Name: "gp-delay", Summary: "exact Gaussian process on delay coordinates, for clean and chaotic series, set by simulation error", Defaults: gpdelay.Default()},
 
 		{Name: "n4sid", Summary: "linear state-space model by subspace identification", Defaults: nlss.DefaultLinear()},
 		{Name: "nlss", Summary: "nonlinear state-space model, trained on simulation error from a subspace start", Defaults: nlss.DefaultNonlinear()},

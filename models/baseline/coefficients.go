@@ -6,16 +6,16 @@ func (m *linear) Coefficients(output int, visit func(channel, lag int, weight fl
 	if len(m.Weights) == 0 {
 		return m.Intercept[output]
 	}
-	w, outputs, own := m.Weights[output], len(m.Weights), m.Window.Width(len(m.Weights), 0)
-	for i, weight := range w[:own] {
+	w, outputs, inputs := m.Weights[output], len(m.Weights), 0
+	if perInput := m.Window.Width(0, 1); perInput > 0 {
+		inputs = (len(w) - m.Window.Width(outputs, 0)) / perInput
+	}
+	for i, r := range m.Window.Regressors(outputs, inputs) {
+		weight := w[i]
 		if m.Window.Difference && i == output {
 			weight++
 		}
-		visit(i%outputs, 1+i/outputs, weight)
-	}
-	for i, weight := range w[own:] {
-		inputs := (len(w) - own) / m.Window.Width(0, 1)
-		visit(outputs+i%inputs, m.Window.InputDelay+i/inputs, weight)
+		visit(r.Channel, r.Lag, weight)
 	}
 	return m.Intercept[output]
 }

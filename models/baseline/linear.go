@@ -25,6 +25,8 @@ const leastNoise = 1e-12
 type ARX struct {
 	narx.Window
 	narx.Sampling
+	narx.Seasonal
+	Ridge float64 `json:"ridge" min:"0" help:"penalty on the sum of the squared weights of the z-scored lags; the intercept is free"`
 }
 
 // NewARX returns the default options.
@@ -52,15 +54,19 @@ func (a *ARX) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Fit finds the least-squares weights of least norm. With nothing to regress on, that is the mean.
 func (a *ARX) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	if a.Width(len(train.Outputs), len(train.Inputs)) == 0 {
+	window := a.Widen(a.Window, train)
+	if window.Width(len(train.Outputs), len(train.Inputs)) == 0 {
 		forecast.Warn(ctx, "with no past outputs and no input that varies, the forecast is the training mean")
 		return (&Mean{}).Fit(ctx, train)
 	}
-	rows, err := a.Rows(ctx, train)
+	rows, err := window.Rows(ctx, train)
 	if err != nil {
 		return nil, err
 	}
 	rows = a.Draw(ctx, rows)
+	if a.Ridge > 0 {
+		return ridge(window, rows, a.Ridge)
+	}
 	n, width := rows.X.Dims()
 	design := mat.NewDense(n, width+1, nil)
 	for i := range n {
@@ -81,7 +87,7 @@ func (a *ARX) Fit(ctx context.Context, train forecast.Series) (forecast.Model, e
 	if n <= rank {
 		forecast.Warn(ctx, "%d rows fit %d weights exactly, so the variance means nothing; use fewer lags", n, width+1)
 	}
-	m := &linear{Window: a.Window}
+	m := &linear{Window: window}
 	for c := range train.Outputs {
 		w, e := mat.Col(nil, c, &weights), mat.Col(nil, c, &residual)
 		m.Weights, m.Intercept = append(m.Weights, w[:width]), append(m.Intercept, w[width])
@@ -96,20 +102,21 @@ type FIR struct {
 	InputLags  *int `json:"input_lags" min:"0" max:"10000" help:"past values of each input; by default, lags"`
 	InputDelay int  `json:"input_delay" min:"0" max:"10000" help:"lag of the newest input; 0 lets an input act on its own sample"`
 	narx.Sampling
+	LagStep int `json:"lag_step,omitempty" min:"0" max:"10000" help:"samples from one lag to the next; by default, 1"`
 }
 
 // NewFIR returns the default options.
 func NewFIR() *FIR { return &FIR{Lags: 10, InputDelay: 1, Sampling: narx.Sampling{Seed: 1}} }
 
 func (f *FIR) arx() *ARX {
-	return &ARX{narx.Window{Lags: f.Lags, InputLags: f.InputLags, InputDelay: f.InputDelay}, f.Sampling}
+	return &ARX{Window: narx.Window{Lags: f.Lags, InputLags: f.InputLags, InputDelay: f.InputDelay, LagStep: f.LagStep}, Sampling: f.Sampling}
 }
 
 // Check puts the options in canonical form.
 func (f *FIR) Check() error {
 	a := f.arx()
 	err := a.Check()
-	f.Lags, f.InputLags, f.Sampling = *a.InputLags, a.InputLags, a.Sampling
+	f.Lags, f.InputLags, f.LagStep, f.Sampling = *a.InputLags, a.InputLags, a.LagStep, a.Sampling
 	return err
 }
 

@@ -155,7 +155,7 @@ func (g *GP) addLocalModels(ctx context.Context, learners []*learner, train fore
 			l.Sites = append(l.Sites, site{At: local.Centre, Valued: true, Values: local.Weights[a], Covariance: local.Covariance[a]})
 			l.localNoise += (local.Variance[a] - l.localNoise) / used
 			// The last samples stay, as the lags of the rows that leave the equilibrium.
-			for t := s[0] - 1; t < s[1]-g.Lags; t++ {
+			for t := s[0] - 1; t < s[1]-max(g.Lags, g.Span(0)); t++ {
 				rest.Outputs[a][t] = math.NaN()
 			}
 		}

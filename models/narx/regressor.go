@@ -59,6 +59,7 @@ func NewMoments(outputs, uncertain int) *Moments {
 // Forecast iterates r from the end of q.Past. If the newest outputs have gaps, it starts
 // from the last whole window, and takes in each later measurement as it passes.
 func (w Window) Forecast(ctx context.Context, r Regressor, q forecast.Query) (*forecast.Forecast, error) {
+	w, r = w.densely(r, len(q.Past.Outputs), len(q.Inputs))
 	measured := q.Past.Outputs
 	q, added, err := q.Rewind(w.outputLags())
 	if err != nil {

@@ -19,7 +19,7 @@ import (
 //
 //	x = [y(t−1) … y(t−Lags), u(t−InputDelay) … u(t−InputDelay−InputLags+1)]
 //
-// Model options embed it.
+// LagStep and LagSet space the lags out. Model options embed it.
 type Window struct {
 	Lags       int  `json:"lags" min:"0" max:"10000" help:"past outputs in the regressor"`
 	InputLags  *int `json:"input_lags" min:"0" max:"10000" help:"past values of each input in the regressor; by default, lags"`
@@ -28,6 +28,10 @@ type Window struct {
 	Difference bool `json:"difference" help:"learn the change y(t) − y(t−1) in place of y(t)"`
 	// NoisyLags is true for a process whose noise drives it, and false for measurement noise.
 	NoisyLags bool `json:"noisy_lags" help:"feed the observation noise back into the lagged outputs"`
+
+	LagStep int `json:"lag_step,omitempty" min:"0" max:"10000" help:"samples from one lag to the next, as for delay coordinates: lags 3 with lag_step 6 gives 1, 7 and 13; by default, 1"`
+	// LagSet is a pointer so that windows can be compared.
+	LagSet *[]int `json:"lag_set,omitempty" min:"1" max:"10000" help:"the lags of the outputs, in place of lags, as in [1..3, 24, 168]"`
 }
 
 // DefaultWindow returns ten lags of the outputs and of the inputs.
@@ -35,10 +39,13 @@ func DefaultWindow() Window {
 	return Window{Lags: 10, InputDelay: 1, Recurrent: true, NoisyLags: true}
 }
 
-// Check fills in InputLags.
+// Check fills in InputLags, and sorts LagSet.
 func (w *Window) Check() error {
 	lags := w.inputLags()
 	w.InputLags = &lags
+	if err := w.checkSpacing(); err != nil {
+		return err
+	}
 	if w.Difference && w.outputLags() == 0 {
 		return errors.New("difference needs the last output in the regressor: set recurrent to true, and lags to 1 or more")
 	}
@@ -56,6 +63,9 @@ func (w Window) outputLags() int {
 	if !w.Recurrent {
 		return 0
 	}
+	if w.LagSet != nil {
+		return len(*w.LagSet)
+	}
 	return w.Lags
 }
 
@@ -64,7 +74,7 @@ func (w Window) inputSpan(inputs int) int {
 	if inputs == 0 || w.inputLags() == 0 {
 		return 0
 	}
-	return w.InputDelay + w.inputLags() - 1
+	return w.InputDelay + (w.inputLags()-1)*w.step()
 }
 
 // Width returns the length of the regressor vector.
@@ -90,7 +100,7 @@ func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
 	if width == 0 {
 		return Rows{}, errors.New("the regressor is empty: it has no past outputs (see lags and recurrent) and no input that varies")
 	}
-	span := max(w.outputLags(), w.inputSpan(len(s.Inputs)))
+	span, regressors := w.Span(len(s.Inputs)), w.Regressors(outputs, len(s.Inputs))
 	records, total, longest := s.Records(), 0, 0
 	for _, r := range records {
 		total, longest = total+max(r.Len()-span, 0), max(longest, r.Len())
@@ -104,8 +114,9 @@ func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
 	xs, ys := make([]float64, total*width), make([]float64, total*outputs)
 	n := 0
 	for _, r := range records {
+		channels := slices.Concat(r.Outputs, r.Inputs)
 		for t := span; t < r.Len(); t++ {
-			if w.fill(xs[n*width:(n+1)*width], ys[n*outputs:(n+1)*outputs], r, t) {
+			if w.fill(xs[n*width:(n+1)*width], ys[n*outputs:(n+1)*outputs], regressors, channels, t) {
 				n++
 			}
 		}
@@ -120,11 +131,11 @@ func (w Window) Rows(ctx context.Context, s forecast.Series) (Rows, error) {
 }
 
 // fill writes the regressor vector and the targets of sample t, and reports whether they have no gap.
-func (w Window) fill(x, y []float64, s forecast.Series, t int) bool {
-	own := w.outputLags() * len(y)
-	lagged(x[:own], s.Outputs, t-1)
-	lagged(x[own:], s.Inputs, t-w.InputDelay)
-	lagged(y, s.Outputs, t)
+func (w Window) fill(x, y []float64, regressors []Lagged, channels [][]float64, t int) bool {
+	for i, r := range regressors {
+		x[i] = channels[r.Channel][t-r.Lag]
+	}
+	lagged(y, channels[:len(y)], t)
 	if w.Difference {
 		for c := range y {
 			y[c] -= x[c]

@@ -100,7 +100,7 @@ func (m *model) Forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 	for _, y := range future.Outputs {
 		fill(y, math.NaN())
 	}
-	whole, history := q.Past.Append(future), span(m.Window, len(q.Inputs))
+	whole, history := q.Past.Append(future), m.Window.Span(len(q.Inputs))
 	q, added, err := q.Rewind(m.Window.Width(1, 0))
 	origin := q.Past.Len()
 	if err == nil && origin < history {

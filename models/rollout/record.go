@@ -94,20 +94,13 @@ type record struct {
 	lags          int
 }
 
-// span is the number of samples that the window needs before an origin.
-func span(w narx.Window, inputs int) int {
-	if w.Width(0, inputs) == 0 {
-		return w.Width(1, 0)
-	}
-	return max(w.Width(1, 0), w.InputDelay+w.Width(0, 1)-1)
-}
-
 func hasGap(x []float64) bool { return slices.ContainsFunc(x, math.IsNaN) }
 
 func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, error) {
+	dense, places := o.Dense(len(s.Outputs), len(s.Inputs))
 	if o.Width(len(s.Outputs), len(s.Inputs)) == 0 {
 		forecast.Warn(ctx, "with no past outputs and no input that varies, the forecast has no lags to go by")
-		return projection{}.layOut(o.Window, s, 0), nil
+		return projection{}.layOut(dense, s, 0), nil
 	}
 	// A simulation runs through a missing output, so the warning about gaps does not hold.
 	rows, err := o.Rows(forecast.Observe(ctx, nil), s)
@@ -125,7 +118,24 @@ func (o *Options) newRecord(ctx context.Context, s forecast.Series) (*record, er
 	if p.Inputs, err = o.principal(x.Slice(0, x.Rows, own, x.Cols), len(s.Inputs), share); err != nil {
 		return nil, err
 	}
-	return p.layOut(o.Window, s, span(o.Window, len(s.Inputs))), nil
+	if places != nil {
+		carried := dense.Width(len(s.Outputs), 0)
+		p.Own.spread(places[:own], 0, carried)
+		p.Inputs.spread(places[own:], carried, dense.Width(0, len(s.Inputs)))
+	}
+	return p.layOut(dense, s, o.Span(len(s.Inputs))), nil
+}
+
+// spread moves the columns of spaced lags to their places among all the lags, which a simulation
+// carries. The block begins at the place first.
+func (b *block) spread(places []int, first, width int) {
+	axes := vec.New(b.Axes.Rows, width)
+	for k := range axes.Rows {
+		for j, place := range places {
+			axes.Set(k, place-first, b.Axes.At(k, j))
+		}
+	}
+	b.Axes = axes
 }
 
 // layOut prepares s for simulations that start at the sample first or later.

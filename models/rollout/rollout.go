@@ -80,7 +80,7 @@ func (s *Inducing) Fit(ctx context.Context, train forecast.Series) (forecast.Mod
 // no noise is fed back, and without feedback every rollout is the same.
 func (o *Options) Check() error {
 	o.NoisyLags = false
-	if !o.Recurrent || o.Lags == 0 {
+	if !o.Recurrent || o.Span(0) == 0 {
 		o.Rollout = 1
 	}
 	return o.Window.Check()
@@ -104,7 +104,7 @@ func (*Options) Notes() []string {
 func (o *Options) Memory(samples, outputs, inputs int) (int64, string) {
 	width := o.Width(outputs, inputs)
 	p := int64(min(o.shape(outputs, inputs, min(width, 2*o.Components), true).size(), maxParameters))
-	work := p * (2*p + int64((blockSteps+2*o.Lags)*outputs))
+	work := p * (2*p + int64((blockSteps+2*max(o.Lags, o.Span(0)))*outputs))
 	return 8 * (int64(width)*int64(3*samples+3*width) + int64(o.Members)*work), "use fewer features, components or members"
 }
 
@@ -117,7 +117,7 @@ func (o *Options) fit(ctx context.Context, train forecast.Series, inducing bool)
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	plan := holdout.Plan{Iterations: o.Iterations, History: span(o.Window, len(train.Inputs)), Method: forecast.Naive}
+	plan := holdout.Plan{Iterations: o.Iterations, History: o.Span(len(train.Inputs)), Method: forecast.Naive}
 	stopping := o.Stopping
 	return stopping.Fit(ctx, train, plan, func(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
 		r, err := o.newRecord(ctx, part)

@@ -55,7 +55,12 @@ func (o *Options) shape(periods []float64, width int) *covariance {
 	}
 	c := &covariance{Stationary: []kernel.Kernel{parse(o.Kernel, 1)}}
 	for _, period := range periods {
-		k := parse("matern12*periodic", 1)
+		// The second term of a week has shorter length scales, so each weekday gets a shape of its own.
+		terms := "matern12*periodic"
+		if slices.ContainsFunc(periods, func(day float64) bool { return period == 7*day }) {
+			terms += "+" + terms
+		}
+		k := parse(terms, 1)
 		k.Frequencies = []float64{2 * math.Pi / period}
 		c.Stationary = append(c.Stationary, k)
 	}

@@ -37,8 +37,9 @@ var ErrUnexcited = errors.New("IV4 needs inputs that vary enough to tell every l
 type problem struct {
 	x          *mat.Dense
 	y          [][]float64
-	age        []int // rows since the segment began
-	own, order int   // lagged outputs in x, and the order of the noise filter
+	age        []int         // rows since the segment began
+	own, order int           // lagged outputs in x, and the order of the noise filter
+	lagged     []narx.Lagged // the lagged outputs
 	difference bool
 	centre     []float64
 }
@@ -82,7 +83,7 @@ func Identify(ctx context.Context, w narx.Window, s forecast.Series) (*Model, er
 
 func newProblem(ctx context.Context, w narx.Window, s forecast.Series) (*problem, error) {
 	outputs, width := len(s.Outputs), w.Width(len(s.Outputs), len(s.Inputs))
-	p := &problem{y: make([][]float64, outputs), own: w.Width(outputs, 0), order: width, difference: w.Difference}
+	p := &problem{y: make([][]float64, outputs), own: w.Width(outputs, 0), order: width, difference: w.Difference, lagged: w.Regressors(outputs, 0)}
 	if width == p.own {
 		return nil, errors.New("IV4 makes its instruments from the inputs, and there is no input that varies")
 	}
@@ -162,16 +163,22 @@ func (p *problem) simulate(weights [][]float64) *mat.Dense {
 	if p.own == 0 {
 		return z
 	}
-	stabilised := p.stable(weights)
+	// outputs has the response from each segment's start, and before that its first row's own lags.
+	stabilised, depth := p.stable(weights), p.lagged[p.own-1].Lag
+	var outputs []float64
 	for t, age := range p.age {
-		lags := z.RawRowView(t)[1 : 1+p.own]
+		row := z.RawRowView(t)[1:]
 		if age == 0 {
-			continue
+			outputs = make([]float64, depth*e)
+			for i, r := range p.lagged {
+				outputs[(depth-r.Lag)*e+r.Channel] = row[i]
+			}
 		}
-		before := z.RawRowView(t - 1)[1:]
-		copy(lags[e:], before)
+		for i, r := range p.lagged {
+			row[i] = outputs[len(outputs)-r.Lag*e+r.Channel]
+		}
 		for a := range e {
-			lags[a] = floats.Dot(stabilised[a], before)
+			outputs = append(outputs, floats.Dot(stabilised[a], row))
 		}
 	}
 	return z
@@ -181,16 +188,20 @@ func (p *problem) simulate(weights [][]float64) *mat.Dense {
 // inside the unit circle if need be: instruments must stay bounded, but need not be exact.
 func (p *problem) stable(weights [][]float64) [][]float64 {
 	const mostRadius = 0.999
-	e, companion := len(weights), mat.NewDense(p.own, p.own, nil)
+	e := len(weights)
+	order := e * p.lagged[p.own-1].Lag
+	companion := mat.NewDense(order, order, nil)
 	stabilised := make([][]float64, e)
 	for a := range stabilised {
 		stabilised[a] = slices.Clone(weights[a][1:])
 		if p.difference {
 			stabilised[a][a]++
 		}
-		companion.SetRow(a, stabilised[a][:p.own])
+		for i, r := range p.lagged {
+			companion.Set(a, (r.Lag-1)*e+r.Channel, stabilised[a][i])
+		}
 	}
-	for i := e; i < p.own; i++ {
+	for i := e; i < order; i++ {
 		companion.Set(i, i-e, 1)
 	}
 	radius := mostRadius
@@ -201,7 +212,7 @@ func (p *problem) stable(weights [][]float64) [][]float64 {
 	}
 	for a := range stabilised {
 		for i := range p.own {
-			stabilised[a][i] *= math.Pow(mostRadius/radius/max(radius, 1), float64(i/e+1))
+			stabilised[a][i] *= math.Pow(mostRadius/radius/max(radius, 1), float64(p.lagged[i].Lag))
 		}
 	}
 	return stabilised

@@ -81,11 +81,7 @@ type Learner interface {
 func Learn(ctx context.Context, r Regression, train forecast.Series,
 	start func(ctx context.Context, rows narx.Rows, rng *rand.Rand) Learner,
 ) (forecast.Model, error) {
-	history := r.Width(1, 0)
-	if lags := r.Width(0, 1); lags > 0 && len(train.Inputs) > 0 {
-		history = max(history, r.InputDelay+lags-1)
-	}
-	plan := holdout.Plan{History: history, Method: forecast.MonteCarlo, Samples: 16, Seed: r.Seed}
+	plan := holdout.Plan{History: r.Span(len(train.Inputs)), Method: forecast.MonteCarlo, Samples: 16, Seed: r.Seed}
 	validationMSE := map[int][]float64{}
 	return Fit(ctx, r.Schedule, train, plan, func(ctx context.Context, part forecast.Series) (Problem, error) {
 		rows, err := r.Rows(ctx, part)
@@ -95,7 +91,7 @@ func Learn(ctx context.Context, r Regression, train forecast.Series,
 		rows = r.Draw(ctx, rows)
 		n, _ := rows.X.Dims()
 		// Without a validation segment this fails, and leaves no rows.
-		held, _ := r.Rows(context.Background(), train.Slice(part.Len()-history, train.Len()))
+		held, _ := r.Rows(context.Background(), train.Slice(part.Len()-plan.History, train.Len()))
 		return &batches{
 			held: held, validationMSE: validationMSE,
 			Learner: start(ctx, rows, forecast.Stream(r.Seed, "start")),
