@@ -12,6 +12,8 @@ import (
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/calibration"
+	"runexp/stages/internal/artifact/forecasts"
 )
 
 const file = "mixture.json"
@@ -31,6 +33,10 @@ type Recipe struct {
 	Power float64 `json:"power,omitempty"`
 	// Factors calibrate each output's standard deviation, and may be nil.
 	Factors []float64 `json:"factors,omitempty"`
+	// Curves calibrate by the step, after Factors. Each list has one for each output.
+	Curves [][]calibration.Curve `json:"curves,omitempty"`
+	// Shapes calibrate the quantiles, and go by the outputs' names.
+	Shapes map[string]forecasts.Shape `json:"shapes,omitempty"`
 }
 
 // A Member is known by its place in the list of forecasts, from 1, and by its axes.
@@ -40,8 +46,9 @@ type Member struct {
 	Weight float64 `json:"weight"`
 	// Loss is its validation MSE in units of Spread, where Doubt needs that.
 	Loss float64 `json:"loss,omitempty"`
-	// Factors had calibrated the member's own forecast before it was mixed, and may be nil.
-	Factors []float64 `json:"factors,omitempty"`
+	// Factors and Curves had calibrated the member's own forecast before it was mixed, and may be nil.
+	Factors []float64             `json:"factors,omitempty"`
+	Curves  [][]calibration.Curve `json:"curves,omitempty"`
 	// Mixed says that the member is itself an ensemble, whose model has its own factors.
 	Mixed bool `json:"mixed,omitempty"`
 }
@@ -60,22 +67,22 @@ func Read(in stage.Input) (r Recipe, err error) {
 
 // Describe records in m how the member's forecast, whose recipe this is, was made.
 func (r Recipe) Describe(m *Member) {
-	m.Mixed = len(r.Members) > 1 || slices.ContainsFunc(r.Members, func(inner Member) bool { return inner.Mixed || inner.Factors != nil })
+	m.Mixed = len(r.Members) > 1 || slices.ContainsFunc(r.Members, func(inner Member) bool { return inner.Mixed || inner.Factors != nil || inner.Curves != nil })
 	if !m.Mixed {
-		m.Factors = r.Factors
+		m.Factors, m.Curves = r.Factors, r.Curves
 	}
 }
 
 // Mix returns the mixture of one forecast from each member, and each one's share in it. It
 // leaves out those that diverged, unless they all did. It applies no Factors.
-func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float64) {
+func (r Recipe) Mix(members []*forecast.Forecast) (*forecast.Forecast, []float64) {
 	var (
 		parts   []*forecast.Forecast
 		w       []float64
 		indices []int
 	)
-	shares, heaviest := make([]float64, len(forecasts)), 0
-	for k, f := range forecasts {
+	shares, heaviest := make([]float64, len(members)), 0
+	for k, f := range members {
 		weight := r.Members[k].Weight
 		if !f.Diverged && weight > 0 {
 			parts, w, indices = append(parts, f), append(w, weight), append(indices, k)
@@ -84,7 +91,7 @@ func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float
 			heaviest = k
 		}
 	}
-	mixed := new(*forecasts[heaviest])
+	mixed := new(*members[heaviest])
 	if len(parts) > 0 {
 		if r.Trim > 0 {
 			r.trimOutliers(w, parts)
@@ -98,14 +105,14 @@ func (r Recipe) Mix(forecasts []*forecast.Forecast) (*forecast.Forecast, []float
 		}
 		mixed = moments(parts, w)
 	}
-	mixed.Marginal = r.marginal(forecasts)
+	mixed.Marginal = r.marginal(members)
 	return mixed, shares
 }
 
 // marginal keeps what all the members with any weight have in common.
-func (r Recipe) marginal(forecasts []*forecast.Forecast) forecast.Marginal {
+func (r Recipe) marginal(members []*forecast.Forecast) forecast.Marginal {
 	transforms, nonNegative := []string{}, true
-	for k, f := range forecasts {
+	for k, f := range members {
 		if r.Members[k].Weight > 0 {
 			transforms = append(transforms, f.Marginal.Transform)
 			nonNegative = nonNegative && (f.Marginal.NonNegative || f.Marginal.Transform == forecast.Log)
@@ -116,20 +123,6 @@ func (r Recipe) marginal(forecasts []*forecast.Forecast) forecast.Marginal {
 		return forecast.Marginal{NonNegative: nonNegative}
 	}
 	return forecast.Marginal{Transform: transforms[0], NonNegative: nonNegative}
-}
-
-// Calibrate multiplies each output's standard deviation by its factor. Sampled paths no longer
-// match, and are dropped.
-func Calibrate(f *forecast.Forecast, factors []float64) {
-	f.Paths = nil
-	for c, variance := range f.Variance {
-		floats.Scale(factors[c]*factors[c], variance)
-	}
-	for _, matrix := range f.Covariance {
-		for i := range matrix {
-			matrix[i] *= factors[i/len(factors)] * factors[i%len(factors)]
-		}
-	}
 }
 
 // moments returns the mean and covariance of a mixture of Gaussians whose weights sum to 1:

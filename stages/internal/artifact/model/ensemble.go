@@ -13,8 +13,11 @@ import (
 	"runexp/models/compute"
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/calibration"
+	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/mixture"
 	"runexp/stages/internal/artifact/modelfile"
+	"runexp/stages/internal/artifact/series"
 )
 
 // A saved ensemble has its recipe as fitted.json, and its members in members/1 and so on.
@@ -33,7 +36,10 @@ func memberTask(t *stage.Task, k int) *stage.Task {
 
 // WriteEnsemble writes one model of several, one for each member of the recipe.
 func WriteEnsemble(t *stage.Task, members []stage.Input, recipe mixture.Recipe) error {
-	var whole About
+	var (
+		whole About
+		saved = savedEnsemble{Recipe: recipe}
+	)
 	for k, in := range members {
 		a, err := Describe(in)
 		if k == 0 {
@@ -48,9 +54,21 @@ func WriteEnsemble(t *stage.Task, members []stage.Input, recipe mixture.Recipe) 
 		if err = cmp.Or(err, Copy(memberTask(t, k), in)); err != nil {
 			return fmt.Errorf("member %d: %w", recipe.Members[k].Place, err)
 		}
-		whole.Memory = max(whole.Memory, a.Memory)
+		whole.Memory, saved.Checksums = max(whole.Memory, a.Memory), append(saved.Checksums, a.Checksum)
 	}
-	return modelfile.About(whole).Write(t, recipe)
+	return modelfile.About(whole).Write(t, saved)
+}
+
+// savedEnsemble is the fitted.json of an ensemble.
+type savedEnsemble struct {
+	mixture.Recipe
+	// Checksums ties it to its members, by the checksum that each has in its model.json. Early releases wrote none.
+	Checksums []string `json:"checksums,omitempty"`
+}
+
+// owns reports whether a model is the ensemble's member k, and not one of another export.
+func (s savedEnsemble) owns(k int, whole, member About) bool {
+	return member.Train == whole.Train && (k >= len(s.Checksums) || member.Checksum == s.Checksums[k])
 }
 
 func (a About) hasChannelsOf(other About) bool {
@@ -64,11 +82,14 @@ type ensemble struct {
 }
 
 func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Model, error) {
-	e := &ensemble{}
-	err := json.Unmarshal(saved, &e.recipe)
+	var stored savedEnsemble
+	err := json.Unmarshal(saved, &stored)
+	e := &ensemble{recipe: stored.Recipe}
 	r, outputs := e.recipe, len(about.Outputs)
-	misfit := func(factors []float64) bool { return factors != nil && len(factors) != outputs }
-	anyMisfit := misfit(r.Factors) || slices.ContainsFunc(r.Members, func(m mixture.Member) bool { return misfit(m.Factors) })
+	misfit := func(factors []float64, curves [][]calibration.Curve) bool {
+		return factors != nil && len(factors) != outputs || !calibration.Fit(curves, outputs)
+	}
+	anyMisfit := misfit(r.Factors, r.Curves) || slices.ContainsFunc(r.Members, func(m mixture.Member) bool { return misfit(m.Factors, m.Curves) })
 	if err != nil || len(r.Members) != about.Members || anyMisfit || (r.Trim > 0 || r.Doubt > 0) && len(r.Spread) != outputs {
 		return nil, errors.Join(errors.New("fitted.json is damaged: it does not fit the members and outputs of model.json"), err)
 	}
@@ -77,6 +98,9 @@ func readEnsemble(t *stage.Task, in stage.Input, about About, saved []byte) (*Mo
 		m, err := Read(t, memberInput(in, k))
 		if err == nil && !m.hasChannelsOf(about) {
 			err = errors.New("it has other channels than the ensemble")
+		}
+		if err == nil && !stored.owns(k, about, m.About) {
+			err = errors.New("it belongs to another ensemble, so the folder is a mixture of two models; export the model again")
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", memberFolder(k), err)
@@ -128,13 +152,23 @@ func (e *ensemble) Forecast(ctx context.Context, q forecast.Query) (*forecast.Fo
 		return nil, err
 	}
 	for k, m := range e.recipe.Members {
-		if m.Factors != nil {
-			mixture.Calibrate(parts[k], m.Factors)
-		}
+		mixture.Calibrate(parts[k], m.Factors, m.Curves...)
 	}
 	mixed, _ := e.recipe.Mix(parts)
-	if e.recipe.Factors != nil {
-		mixture.Calibrate(mixed, e.recipe.Factors)
-	}
+	mixture.Calibrate(mixed, e.recipe.Factors, e.recipe.Curves...)
 	return mixed, nil
+}
+
+// Shapes returns what calibrate found of the distribution of each output's errors, by the name that
+// the output has in d, whose channels are in the model's order. Only a saved ensemble has any.
+func (m *Model) Shapes(d *series.Data) map[string]forecasts.Shape {
+	e, ok := m.Model.(*ensemble)
+	if !ok || e.recipe.Shapes == nil {
+		return nil
+	}
+	shapes := map[string]forecasts.Shape{}
+	for c, name := range m.About.Outputs {
+		shapes[d.Outputs[c]] = e.recipe.Shapes[name]
+	}
+	return shapes
 }

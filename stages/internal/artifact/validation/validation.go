@@ -26,13 +26,19 @@ func Write(t *stage.Task, set *forecasts.Set) error {
 
 // Read reads the folder, or else the result itself. It refuses a forecast of the test part,
 // or of samples that the model was trained on.
-func Read(in stage.Input) (*forecasts.Set, error) {
+func Read(in stage.Input) (*forecasts.Set, error) { return ReadWithTruth(in, nil) }
+
+// ReadWithTruth is Read, with the true outputs from held unless that is nil, as a command's forecast needs.
+func ReadWithTruth(in stage.Input, held *series.Data) (*forecasts.Set, error) {
 	if _, err := os.Stat(in.Path(folder)); err == nil {
 		in.Dir = in.Path(folder)
 	}
 	remarks, err := notes.Read(in)
 	if err != nil {
 		return nil, err
+	}
+	if held != nil {
+		remarks.ScoredOn(held.Validation)
 	}
 	const remedy = "give the result of tune, a forecast of holdout data by a model that was fitted on those data, or an ensemble that had validation"
 	if err := remarks.Tainted(); err != nil {
@@ -41,7 +47,7 @@ func Read(in stage.Input) (*forecasts.Set, error) {
 	if !remarks.Validation {
 		return nil, errors.New("it is not of validation data: " + remedy)
 	}
-	return forecasts.Read(in, nil)
+	return forecasts.Read(in, held)
 }
 
 // Errors calls visit with the error and the variance at each known true value of an output.

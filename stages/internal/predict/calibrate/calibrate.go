@@ -10,10 +10,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/calibration"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/mixture"
 	"runexp/stages/internal/artifact/notes"
@@ -28,13 +28,17 @@ var Kind = &stage.Kind{
 	Defaults: &Calibrate{By: "coverage", Level: metric.Level},
 }
 
-// Calibrate multiplies each output's standard deviation by one factor, and offers these as $stage.factor.OUTPUT.
+// Calibrate multiplies each output's standard deviation by one factor, or by one for each step. It offers
+// the factor of the first step as $stage.factor.OUTPUT.
 type Calibrate struct {
 	Forecast   stage.Input  `json:"forecast" takes:"forecast" required:"true" help:"the forecast to calibrate"`
 	Validation *stage.Input `json:"validation" takes:"forecast,model" help:"the result of tune, or the same model's forecast of holdout data; by default, what an ensemble carries"`
 	By         string       `json:"by" choices:"coverage,nlpd" help:"coverage makes the interval hold its share of the validation errors, and nlpd minimises that metric"`
 	Level      float64      `json:"level" above:"0" below:"1" help:"that share"`
+	ByStep     bool         `json:"by_step" help:"find a factor for each step, and let the intervals go on growing after the last validated step; a forecast without a variance always gets this"`
 	Truth      *stage.Input `json:"truth" takes:"data" help:"the data that were forecast; a command's forecast needs it"`
+
+	ValidationTruth *stage.Input `json:"validation_truth" takes:"data" help:"the holdout that a command's validation forecast is of; by default, the end of the training part of truth"`
 }
 
 // Cheap keeps it off a cluster.
@@ -53,7 +57,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	if err := cmp.Or(err, unread); err != nil {
 		return err
 	}
-	held, err := validation.Read(*cmp.Or(s.Validation, &s.Forecast))
+	held, err := s.readValidation(truth, t.Warn)
 	if err != nil {
 		return fmt.Errorf("validation: %w", err)
 	}
@@ -67,55 +71,116 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 		remarks.Validation, remarks.InSample = false, "the intervals were calibrated on the samples that they forecast"
 		remarks.Notes = append(remarks.Notes, "Intervals were calibrated on samples that they are scored on.")
 	}
-	factors, named := make([]float64, len(set.Outputs)), map[string]float64{}
-	for c, name := range set.Outputs {
-		factors[c] = s.factor(held, c)
-		if !(factors[c] > 0) || math.IsInf(factors[c], 0) {
-			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))
-			factors[c] = 1
-		}
-		named[name] = factors[c]
-	}
-	for _, o := range set.Origins {
-		if o.Variance == nil {
-			return errors.New("the forecast has no variance to calibrate")
-		}
-		mixture.Calibrate(o.Forecast, factors)
-	}
 	recipe, err := mixture.Read(s.Forecast)
 	if err != nil {
 		return err
 	}
-	if len(recipe.Factors) == len(factors) {
-		floats.Mul(factors, recipe.Factors)
+	absolute := lacksVariance(set) || lacksVariance(held)
+	curves, factors, named := make([]calibration.Curve, len(set.Outputs)), make([]float64, len(set.Outputs)), map[string]float64{}
+	for c, name := range set.Outputs {
+		if curves[c] = s.curve(set, held, c, absolute, t.Warn); len(curves[c].Steps) == 0 && absolute {
+			return fmt.Errorf("the forecast has no variance, and the validation forecast of %s has no errors to make one from", name)
+		} else if len(curves[c].Steps) == 0 {
+			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))
+			curves[c] = calibration.Constant([]float64{1})[0]
+		}
+		factors[c], named[name] = curves[c].Factors[0], curves[c].Factors[0]
 	}
-	recipe.Factors = factors
+	if s.ByStep || absolute {
+		recipe.Curves = append(recipe.Curves, curves)
+	} else {
+		recipe.AddFactors(factors)
+	}
+	apply(set, curves)
+	set.Shapes = shapes(set, held, curves)
+	recipe.Shapes = set.Shapes
 	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
 }
 
-// factor comes from the n standardised errors z = |e|/√v, taken after any transform. For nlpd it is their root mean
-// square. For coverage it is the ⌈(n+1)·level⌉-th smallest, as in split conformal
-// prediction, over the Gaussian's own quantile.
-func (s *Calibrate) factor(held *forecasts.Set, output int) float64 {
-	var z []float64
+func lacksVariance(set *forecasts.Set) bool {
+	return slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Variance == nil })
+}
+
+// apply gives each origin a new Forecast, for which the quantiles that a command stated no longer stand.
+func apply(set *forecasts.Set, curves []calibration.Curve) {
+	for i, o := range set.Origins {
+		set.Origins[i].Forecast = new(*o.Forecast)
+		calibration.Apply(set.Origins[i].Forecast, curves, o.Skipped)
+	}
+}
+
+// shapes calibrates the validation forecast, and returns the shape of each output's errors in it.
+func shapes(set, held *forecasts.Set, curves []calibration.Curve) map[string]forecasts.Shape {
+	kept := make([]*forecasts.Set, len(held.Outputs))
+	for c := range kept {
+		kept[c] = withoutConstants(held, c)
+	}
+	// The copies share their forecasts with held, so these are calibrated in place.
 	for _, o := range held.Origins {
-		if o.Variance == nil {
-			return math.NaN()
-		}
-		for _, truth := range o.Truth {
-			for step, y := range truth[output] {
-				if !math.IsNaN(y) {
-					z = append(z, math.Abs(o.Marginal.Standardise(y, o.Mean[output][step], o.Variance[output][step])))
-				}
-			}
+		calibration.Apply(o.Forecast, curves, o.Skipped)
+	}
+	all := map[string]forecasts.Shape{}
+	for c, name := range held.Outputs {
+		byOrigin, _ := misses(kept[c], c, false)
+		if found := shape(slices.Concat(withoutNearConstants(byOrigin, usualDeviation(set, c, 1))...)); found != nil {
+			all[name] = found
 		}
 	}
+	return all
+}
+
+// curve returns the rule for one output, which has no steps if the validation errors give none.
+func (s *Calibrate) curve(set, held *forecasts.Set, output int, absolute bool, warn func(string)) calibration.Curve {
+	name, varying := set.Outputs[output], held
+	if !absolute {
+		varying = withoutConstants(held, output)
+	}
+	byOrigin, diverged := misses(varying, output, absolute)
+	if len(byOrigin) == 0 {
+		return calibration.Curve{}
+	}
+	constants := len(held.Origins) - len(varying.Origins)
+	if before := len(byOrigin); !absolute {
+		byOrigin = withoutNearConstants(byOrigin, usualDeviation(set, output, 1))
+		constants += before - len(byOrigin)
+	}
+	if constants > 0 {
+		warn(fmt.Sprintf("%d of the %d validation forecasts of %s have next to no variance, as when a series starts flat, so the intervals rest on the others",
+			constants, len(held.Origins), name))
+	}
+	if diverged > 0 {
+		warn(fmt.Sprintf("%d of the %d validation forecasts diverged, and the intervals do not allow for that", diverged, len(held.Origins)))
+	}
+	all := slices.Concat(byOrigin...)
+	last := lastStep(all)
+	if absolute && last == 1 && slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Steps() > 1 }) {
+		warn("the validation forecast has only one step, so it cannot show how the intervals should grow; give it a longer horizon")
+	}
+	if s.ByStep || absolute {
+		return s.byStep(byOrigin, set.Spread[output], absolute)
+	}
+	// However sure the validation forecasts were, no error among them supports a deviation of over twice the largest.
+	var largest float64
+	for _, m := range all {
+		largest = max(largest, math.Abs(m.error))
+	}
+	factor := min(s.factor(sizes(all)), max(2*largest/usualDeviation(set, output, last), 1))
+	if !usable(factor) {
+		return calibration.Curve{}
+	}
+	return calibration.Constant([]float64{factor})[0]
+}
+
+// factor comes from n absolute standardised errors z, which it sorts. For nlpd it is their root mean
+// square. For coverage it is the ⌈(n+1)·level⌉-th smallest, as in split conformal
+// prediction, over the Gaussian's own quantile.
+func (s *Calibrate) factor(z []float64) float64 {
 	n := float64(len(z))
 	switch {
-	case n == 0 || floats.HasNaN(z):
+	case n == 0:
 		return math.NaN()
 	case s.By == "nlpd":
-		return floats.Norm(z, 2) / math.Sqrt(n)
+		return rootMeanSquare(z)
 	}
 	slices.Sort(z)
 	return z[int(min(math.Ceil((n+1)*s.Level), n))-1] / distuv.UnitNormal.Quantile((1+s.Level)/2)

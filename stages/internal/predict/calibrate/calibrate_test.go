@@ -11,6 +11,7 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/validation"
+	"runexp/stages/internal/stagetest"
 )
 
 func TestFactorsMatchTheValidationErrors(t *testing.T) {
@@ -22,7 +23,7 @@ func TestFactorsMatchTheValidationErrors(t *testing.T) {
 		truth[0][step], truth[1][step] = 3*rng.NormFloat64(), rng.NormFloat64()/2
 	}
 	set := &forecasts.Set{Outputs: []string{"a", "b"}, Spread: []float64{1, 1}, Origins: []forecasts.Origin{{Forecast: f, Truth: [][][]float64{truth}}}}
-	source := &stage.Task{Out: t.TempDir()}
+	source, _ := (&stagetest.Bench{T: t}).Task()
 	if err := validation.Write(source, set); err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +34,7 @@ func TestFactorsMatchTheValidationErrors(t *testing.T) {
 	}
 	var out *stage.Task
 	for _, by := range []string{"coverage", "nlpd"} {
-		out = &stage.Task{Out: t.TempDir()}
+		out, _ = (&stagetest.Bench{T: t}).Task()
 		if err := (&Calibrate{Forecast: stage.Input{Dir: source.Out}, By: by, Level: 0.95}).Run(t.Context(), out); err != nil {
 			t.Fatal(err)
 		}

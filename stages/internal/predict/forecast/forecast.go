@@ -141,6 +141,7 @@ func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Mode
 		remarks.Notes = append(remarks.Notes, "Where the Taylor expansion gave a negative variance, it was raised to zero before the noise was added.")
 	}
 	set.Compare(d)
+	set.Shapes = fitted.Shapes(match.Data(d))
 	return &set, nil
 }
 
