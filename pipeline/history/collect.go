@@ -30,6 +30,9 @@ type Collected struct {
 
 // Collect forgets runs by a policy, and deletes the results that no other run needs.
 func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
+	if err := s.store.Writable(); err != nil && !p.DryRun {
+		return nil, err
+	}
 	// Listed before the runs, so that no result can belong to a run that is not seen.
 	folders, err := s.store.Folders()
 	if err != nil {

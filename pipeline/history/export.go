@@ -19,6 +19,9 @@ import (
 	"runexp/pipeline/stage"
 )
 
+// ReadOnly reports whether the store in dir cannot be written to.
+func ReadOnly(dir string) bool { return store.ReadOnly(dir) }
+
 // An Export says what to write, and where.
 type Export struct {
 	Dir   string

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"time"
 )
 
 // A Task is one run of a Stage.
@@ -15,6 +16,10 @@ type Task struct {
 	Out string
 	// Log is kept, and its end is shown if the task fails.
 	Log io.Writer
+	// Env holds, as NAME=value, the variables to add for any process that the task starts: its GPUs and
+	// its number of threads. Grace is how long such a process may take to end once it is told to.
+	Env   []string
+	Grace time.Duration
 	Host
 }
 

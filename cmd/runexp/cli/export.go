@@ -33,7 +33,7 @@ func (a *app) exportCommand() *cobra.Command {
 				if len(args) == 2 {
 					output = args[1]
 				}
-				dir := cmp.Or(output, filepath.Join(a.dir, fmt.Sprintf("export-%d", run.ID)))
+				dir := cmp.Or(output, filepath.Join(a.outputDir(), fmt.Sprintf("export-%d", run.ID)))
 				missing, err := p.Export(run.ID, history.Export{
 					Dir: dir, Kinds: a.kinds, Shipped: experiments.Files,
 					Whole: func(makes string) bool { return all || makes == "forecast" || makes == "" },
@@ -55,9 +55,17 @@ func (a *app) exportCommand() *cobra.Command {
 			})
 		},
 	}
-	c.Flags().StringVarP(&output, "output", "o", "", "the `folder`; by default, export-RUN in the store")
+	c.Flags().StringVarP(&output, "output", "o", "", "the `folder`; by default, export-RUN in the store, or here if that is read-only")
 	c.Flags().BoolVar(&all, "all", false, "write every result, data and models too")
 	return c
+}
+
+// outputDir is where files go by default: the store, or the working folder if the store is read-only.
+func (a *app) outputDir() string {
+	if history.ReadOnly(a.dir) {
+		return "."
+	}
+	return a.dir
 }
 
 // departs reports whether a table withholds a verdict.

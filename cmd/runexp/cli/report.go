@@ -38,7 +38,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if output == "-" {
 				return a.print(page)
 			}
-			path := cmp.Or(output, filepath.Join(a.dir, "report.html"))
+			path := cmp.Or(output, filepath.Join(a.outputDir(), "report.html"))
 			if err := writeFile(path, page, nil); err != nil {
 				return err
 			}

@@ -39,7 +39,8 @@ func (r *running) joinFlight(ctx context.Context, n *node, core *slot) (leader *
 		default:
 			core.Idle(1, func() { <-f.done })
 		}
-		if f.node.status != Skipped && !n.worthRetrying(f.node) {
+		// A result that the leader took from the store will not do for a forced node.
+		if f.node.status != Skipped && (f.node.status != Cached || !r.forced(n)) && !n.worthRetrying(f.node) {
 			return f.node, nil
 		}
 		passed = f

@@ -192,9 +192,9 @@ func (e *Executor) receive(t *task, path string) (answer, error) {
 	var a answer
 	switch {
 	case r.Log != "":
-		a.err = &job.Failure{Err: errors.New(r.Error), Log: r.Log, Tail: r.Tail}
+		a.err = &job.Failure{Err: r.failure(), Log: r.Log, Tail: r.Tail}
 	case r.Result == "":
-		a.err = errors.New(r.Error)
+		a.err = r.failure()
 	default:
 		if err := t.host.Pin(r.Result); err != nil {
 			return a, err

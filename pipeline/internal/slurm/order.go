@@ -7,6 +7,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"syscall"
 
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/command"
@@ -44,11 +45,24 @@ type receipt struct {
 	Warnings, Notices []string
 	// Restored names the choices whose code the task ran.
 	Restored []string
-	// Fault is set if the Error is a job.Fault.
-	Fault bool
+	// Fault is set if the Error is a job.Fault, and DiskFull if it came from a lack of space.
+	Fault, DiskFull bool
 	// Error is empty if there is a Result.
 	Error, Log, Tail string
 }
+
+// failure rebuilds the worker's error, with the type that the run acts on.
+func (r receipt) failure() error {
+	if r.DiskFull {
+		return diskFullError(r.Error)
+	}
+	return errors.New(r.Error)
+}
+
+type diskFullError string
+
+func (e diskFullError) Error() string { return string(e) }
+func (diskFullError) Unwrap() error   { return syscall.ENOSPC }
 
 func orderOf(j *job.Job) (o *order, err error) {
 	o = &order{

@@ -17,6 +17,7 @@ import (
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/content"
 	"runexp/pipeline/internal/job"
+	"runexp/pipeline/internal/store"
 	"runexp/pipeline/stage"
 )
 
@@ -123,7 +124,7 @@ func (w Worker) serve(ctx context.Context, f folder, c poolConfig, key string) e
 		if ctx.Err() != nil || command.Killed(err) {
 			return err
 		}
-		r.Error, r.Fault = err.Error(), job.IsFault(err)
+		r.Error, r.Fault, r.DiskFull = err.Error(), job.IsFault(err), store.DiskFull(err)
 		if logged, ok := errors.AsType[*job.Failure](err); ok {
 			r.Log, r.Tail = logged.Log, logged.Tail
 		}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	_ "embed" // for the schema
 	"encoding/binary"
@@ -71,7 +72,7 @@ func openDatabase(path, mode string, trusted bool) (*sql.DB, error) {
 	db.SetMaxOpenConns(1)
 	// SQLite does not wait for a lock while another process recovers or closes the log.
 	for tries := 0; ; tries++ {
-		if err = prepare(db, path, mode, trusted); err == nil || tries == 200 || !strings.Contains(err.Error(), "locked") {
+		if err = prepare(db, path, mode, trusted); err == nil || tries == 200 || causeOf(err) != busy {
 			break
 		}
 		time.Sleep(25 * time.Millisecond)
@@ -170,12 +171,15 @@ func list[T any](s *Store, fields func(*T) []any, query string, arguments ...any
 		}
 		all = append(all, row)
 	}
-	return all, s.Explain(rows.Err())
+	return all, s.Explain(cmp.Or(rows.Err(), s.stillFrozen()))
 }
 
 func one[T any](v *T) []any { return []any{v} }
 
 func (s *Store) exec(query string, arguments ...any) error {
+	if err := s.Writable(); err != nil {
+		return err
+	}
 	_, err := s.db.Exec(query, arguments...)
 	return s.Explain(err)
 }

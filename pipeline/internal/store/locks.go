@@ -28,6 +28,7 @@ const (
 )
 
 type locks struct {
+	// file is nil for a read-only store that offers no locks.
 	file   *os.File
 	pinned [buckets]atomic.Bool
 	pins   atomic.Int64
@@ -42,6 +43,9 @@ func openLocks(path string) (*locks, error) {
 
 // try reports false if another process is in the way.
 func (l *locks) try(kind int16, offset int64) (bool, error) {
+	if l.file == nil {
+		return true, nil
+	}
 	err := unix.FcntlFlock(l.file.Fd(), setLock, &unix.Flock_t{Type: kind, Start: offset, Len: 1})
 	switch {
 	case errors.Is(err, unix.EAGAIN), errors.Is(err, unix.EACCES), errors.Is(err, unix.EINTR):
@@ -102,5 +106,5 @@ func (s *Store) Pin(hash string) error {
 // held reports whether another process has a lock on any of some bytes, or may have.
 func (l *locks) held(offset, length int64) bool {
 	lock := unix.Flock_t{Type: unix.F_WRLCK, Start: offset, Len: length}
-	return unix.FcntlFlock(l.file.Fd(), getLock, &lock) != nil || lock.Type != unix.F_UNLCK
+	return l.file != nil && (unix.FcntlFlock(l.file.Fd(), getLock, &lock) != nil || lock.Type != unix.F_UNLCK)
 }

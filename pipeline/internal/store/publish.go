@@ -11,8 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"golang.org/x/sys/unix"
 )
 
 // A Publication is a result that goes into a folder as named files.
@@ -46,17 +44,19 @@ type ledger map[string]origin
 // An origin has no hash for an empty folder.
 type origin struct{ stage, result, hash string }
 
-// Publish makes a folder hold some results, and no files of ours from before.
+// Publish makes a folder hold some results, and no files of ours from before. Each of its subfolders changes at once.
 func (s *Store) Publish(o Outlet, all []Publication) (left Leftovers, err error) {
-	release, err := s.locks.wait(publishingByte)
-	if err != nil {
-		return left, err
+	path := s.ledgerPath(o.Ledger)
+	if !s.readOnly {
+		release, err := s.locks.wait(publishingByte)
+		if err != nil {
+			return left, err
+		}
+		defer release()
 	}
-	defer release()
-	path := s.Path("published", o.Ledger)
 	saved, err := readLedger(path)
 	before := saved
-	if errors.Is(err, fs.ErrNotExist) {
+	if errors.Is(err, fs.ErrNotExist) || err != nil && s.readOnly {
 		before, err = o.recover()
 	}
 	if err != nil {
@@ -66,6 +66,41 @@ func (s *Store) Publish(o Outlet, all []Publication) (left Leftovers, err error)
 	for _, p := range all {
 		maps.Copy(now, p.ledger())
 	}
+	removals, left := o.outdated(before, now)
+	save := func(l ledger) error {
+		if maps.Equal(l, saved) {
+			return nil
+		}
+		saved = l
+		if err := l.write(path); !s.readOnly {
+			return err
+		}
+		return nil // without a ledger, a later export only leaves more in place
+	}
+	// While the folder changes, the ledger lists both the old files and the new, so that a crash leaves none unlisted.
+	both := maps.Clone(now)
+	for _, e := range removals {
+		both[e.name] = before[e.name]
+	}
+	if err := save(both); err != nil {
+		return left, err
+	}
+	if err := applyEdits(o.Dir, append(removals, s.copies(all, o.Dir)...)); err != nil {
+		return left, err
+	}
+	return left, save(now)
+}
+
+// ledgerPath is in the user's own cache folder if the store is read-only.
+func (s *Store) ledgerPath(name string) string {
+	if cache, err := os.UserCacheDir(); err == nil && s.readOnly {
+		return filepath.Join(cache, "runexp", "published", name)
+	}
+	return s.Path("published", name)
+}
+
+// outdated lists the files of ours that must go, and adds to now those that are spared.
+func (o Outlet) outdated(before, now ledger) (removals []edit, left Leftovers) {
 	for _, name := range slices.Sorted(maps.Keys(before)) {
 		was, file := before[name], filepath.Join(o.Dir, name)
 		if _, current := now[name]; current && (was.hash == "") == (now[name].hash == "") {
@@ -76,30 +111,14 @@ func (s *Store) Publish(o Outlet, all []Publication) (left Leftovers, err error)
 		case err != nil: // it has gone
 		case o.Spare(was.stage, was.result):
 			now[name], left.Spared = was, append(left.Spared, was.stage)
-		case was.hash == "" && info.IsDir():
-			prune(o.Dir, name)
-		case !holds(file, was.hash):
-			left.Edited = append(left.Edited, file)
+		case was.hash == "" && info.IsDir(), holds(file, was.hash):
+			removals = append(removals, edit{name: name, folder: info.IsDir(), remove: true})
 		default:
-			if err := os.Remove(file); err != nil {
-				return left, err
-			}
-			prune(o.Dir, filepath.Dir(name))
+			left.Edited = append(left.Edited, file)
 		}
 	}
 	left.Spared = slices.Compact(slices.Sorted(slices.Values(left.Spared)))
-	// The ledger comes first, so that a crash leaves no new file unlisted.
-	if !maps.Equal(now, saved) {
-		if err := now.write(path); err != nil {
-			return left, err
-		}
-	}
-	for _, p := range all {
-		if err := s.copyOut(p, o.Dir); err != nil {
-			return left, err
-		}
-	}
-	return left, nil
+	return removals, left
 }
 
 func (p Publication) ledger() ledger {
@@ -166,13 +185,6 @@ func holds(path, hash string) bool {
 	return err == nil && now == hash
 }
 
-// prune removes a folder under root, and those above it, as long as they are empty.
-func prune(root, dir string) {
-	for dir != "." && unix.Rmdir(filepath.Join(root, dir)) == nil {
-		dir = filepath.Dir(dir)
-	}
-}
-
 const ledgerLine = "%q %q %q %q\n"
 
 func readLedger(path string) (ledger, error) {
@@ -200,27 +212,30 @@ func (l ledger) write(path string) error {
 	return WriteFile(path, text.Bytes())
 }
 
-// copyOut leaves a file that is already right untouched, so that its time says when it last changed.
-func (f Files) copyOut(p Publication, dir string) error {
-	entries := make(map[string]Entry, len(p.Files))
-	for _, e := range p.Files {
-		entries[e.Name] = e
-	}
-	for name, from := range p.Names {
-		e, target := entries[from], filepath.Join(dir, name)
-		if e.IsFolder() {
-			if err := os.MkdirAll(target, 0o777); err != nil {
-				return err
+// copies leaves out a file that is already right, so that its time says when it last changed.
+// Where two results have a file of one name, the later one counts.
+func (f Files) copies(all []Publication, dir string) (edits []edit) {
+	done := map[string]bool{}
+	for _, p := range slices.Backward(all) {
+		entries := make(map[string]Entry, len(p.Files))
+		for _, e := range p.Files {
+			entries[e.Name] = e
+		}
+		for name, from := range p.Names {
+			e, target := entries[from], filepath.Join(dir, name)
+			info, err := os.Stat(target)
+			// An empty folder counts as right only if it is empty, since removing its last file would prune it.
+			right := err == nil && (e.IsFolder() && isEmpty(target) || executable(info) == e.Executable && holds(target, e.Hash))
+			if !right && !done[name] {
+				edits = append(edits, edit{name: name, from: filepath.Join(f.ResultDir(p.Result), from), folder: e.IsFolder()})
 			}
-			continue
-		}
-		info, err := os.Stat(target)
-		if err == nil && executable(info) == e.Executable && holds(target, e.Hash) {
-			continue
-		}
-		if err := CopyFile(filepath.Join(f.ResultDir(p.Result), from), target); err != nil {
-			return err
+			done[name] = true
 		}
 	}
-	return nil
+	return edits
+}
+
+func isEmpty(dir string) bool {
+	entries, err := os.ReadDir(dir)
+	return err == nil && len(entries) == 0
 }

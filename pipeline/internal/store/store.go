@@ -13,7 +13,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -37,6 +36,9 @@ type Store struct {
 	locks *locks
 	// sound is true while no error has been met.
 	sound atomic.Bool
+	// A readOnly store may be read without locks while its database has the stamp frozen, or from a copy in the folder private.
+	readOnly        bool
+	frozen, private string
 	// own is the run that this process carries out, whose heartbeat is rewritten until closing.
 	own        int64
 	ended      bool
@@ -83,6 +85,9 @@ func Open(dir string, create bool) (*Store, error) {
 }
 
 func (s *Store) open(database string, running bool) (err error) {
+	if !running && ReadOnly(s.Dir) {
+		return s.openReadOnly(database)
+	}
 	for _, folder := range []string{"results", "logs", "tmp"} {
 		if err := os.MkdirAll(s.Path(folder), 0o777); err != nil {
 			return err
@@ -145,7 +150,9 @@ func (s *Store) Close() {
 		_ = s.db.Close() // every write is already committed
 	}
 	// The next process need not check a database that is as this one left it.
-	if s.sound.Load() {
+	if s.readOnly {
+		_ = os.RemoveAll(s.private) // if there is one
+	} else if s.sound.Load() {
 		_ = os.WriteFile(s.Path("stamp"), []byte(stamp(filepath.Join(s.Dir, DatabaseName))), 0o666)
 	} else if s.db != nil {
 		_ = os.Remove(s.Path("stamp"))
@@ -165,13 +172,15 @@ func (s *Store) Explain(err error) error {
 	}
 	s.sound.Store(false)
 	database := filepath.Join(s.Dir, DatabaseName)
-	switch text := err.Error(); {
+	switch {
 	case errors.As(err, new(explained)):
 		return err
 	case DiskFull(err):
 		err = fmt.Errorf("the disk that holds %s is full (%w); free some space, or see runexp gc, and run again: finished tasks are kept", s.Dir, err)
-	case strings.Contains(text, "malformed") || strings.Contains(text, "not a database"):
-		err = damagedError(database, text)
+	case s.stillFrozen() != nil:
+		return s.stillFrozen()
+	case causeOf(err) == corrupt:
+		err = damagedError(database, err.Error())
 	default:
 		err = fmt.Errorf("the store %s: %w", s.Dir, err)
 	}
@@ -181,11 +190,3 @@ func (s *Store) Explain(err error) error {
 type explained struct{ error }
 
 func (e explained) Unwrap() error { return e.error }
-
-// DiskFull reports whether err comes from a lack of space. SQLite's errors, and those that a cluster's
-// worker has sent as text, have only the system's words for it.
-func DiskFull(err error) bool {
-	text := strings.ToLower(fmt.Sprint(err))
-	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) ||
-		strings.Contains(text, "disk is full") || strings.Contains(text, "no space left on device")
-}

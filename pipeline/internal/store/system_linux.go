@@ -38,3 +38,8 @@ func onNetwork(dir string) bool {
 }
 
 func isNetwork(magic uint32) bool { return slices.Contains(networkSystems, magic) }
+
+// exchange swaps two names in one step.
+func exchange(a, b string) error {
+	return unix.Renameat2(unix.AT_FDCWD, a, unix.AT_FDCWD, b, unix.RENAME_EXCHANGE)
+}

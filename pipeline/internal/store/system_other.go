@@ -13,3 +13,5 @@ func onNetwork(dir string) bool {
 	var info unix.Statfs_t
 	return unix.Statfs(dir, &info) == nil && info.Flags&unix.MNT_LOCAL == 0
 }
+
+func exchange(_, _ string) error { return unix.ENOTSUP }
