@@ -15,9 +15,17 @@ type protocol struct {
 	folder string // the address of its files
 	// testFile holds the test records, if the set's File does not.
 	testFile, testSHA256 string
+	testFolder           string // its address, if that is not folder
 	// factor takes the output to the set's Unit.
 	factor       float64
 	train, tests []span
+
+	// The series of a collection have names, or else are known by a letter and their number.
+	names      []string
+	letter     string
+	longSeason int // a second season, or 0
+	// parse reads a collection from the content of its Files.
+	parse func(Set, [][]byte) (map[string]member, error)
 }
 
 // A span is the samples [from, to) of an input and an output. That of a test has a name.

@@ -1,5 +1,5 @@
 // Package catalog lists, fetches and loads the measured data sets of Föll et al., five
-// of nonlinearbenchmark.org, and the series of the M3 competition.
+// of nonlinearbenchmark.org, series of the M3 and M4 competitions, and the chaotic systems of dysts.
 //
 // The files are kept in the folder that RUNEXP_DATA names, or else in the user's cache
 // folder. RUNEXP_DATA_URL names a mirror to fetch them from.

@@ -9,15 +9,15 @@ import (
 	"runexp/models/testdata/approx"
 )
 
-func TestTheM3SeriesGiveTheKnownSeasonalNaiveErrors(t *testing.T) {
+func TestTheCompetitionsGiveTheKnownSeasonalNaiveErrors(t *testing.T) {
 	reference := os.Getenv("RUNEXP_REFERENCE")
 	if reference == "" {
 		t.Skip("RUNEXP_REFERENCE is not set")
 	}
 	t.Setenv("RUNEXP_DATA", filepath.Join(reference, "data", "series"))
 	t.Setenv("RUNEXP_DATA_URL", "")
-	want := map[string]float64{"m3-monthly": 1.146, "m3-quarterly": 1.425, "m3-yearly": 3.172}
-	for _, s := range Collections() {
+	want := map[string]float64{"m3-monthly": 1.146, "m3-quarterly": 1.425, "m3-yearly": 3.172, "m4-hourly": 1.193}
+	for _, s := range Collections()[:len(want)] {
 		mase, longest := 0.0, 0
 		for number := 1; number <= s.Series; number++ {
 			train, test, err := s.Member(t.Context(), number)
@@ -39,6 +39,27 @@ func TestTheM3SeriesGiveTheKnownSeasonalNaiveErrors(t *testing.T) {
 		}
 		if _, _, err := s.Member(t.Context(), s.Series+1); err == nil {
 			t.Errorf("%s has a series too many", s.Name)
+		}
+	}
+}
+
+func TestEveryChaoticSystemIsSplitAsInThePaper(t *testing.T) {
+	reference := os.Getenv("RUNEXP_REFERENCE")
+	if reference == "" {
+		t.Skip("RUNEXP_REFERENCE is not set")
+	}
+	t.Setenv("RUNEXP_DATA", filepath.Join(reference, "data", "chaos"))
+	t.Setenv("RUNEXP_DATA_URL", "")
+	for name, want := range map[string][2]int{"dysts-100": {1000, 199}, "dysts-15": {150, 29}} {
+		s, err := Find(name)
+		if err != nil || len(s.MemberNames()) != 131 || s.Seasons() != nil {
+			t.Fatalf("%s has %d systems and the seasons %v: %v", name, s.Series, s.Seasons(), err)
+		}
+		for i, system := range s.MemberNames() {
+			train, test, err := s.Member(t.Context(), i+1)
+			if err != nil || len(train.Outputs[0]) != want[0] || len(test.Outputs[0]) != want[1] {
+				t.Fatalf("%s of %s is not split as %v: %v", system, name, want, err)
+			}
 		}
 	}
 }

@@ -10,8 +10,10 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -23,7 +25,8 @@ const (
 	retries        = 3
 	connectTimeout = 8 * time.Second
 	attemptTimeout = 2 * time.Minute
-	mostBytes      = 16 << 20 // far above any file of the catalogue
+	longestWait    = time.Minute // that a server may ask for
+	mostBytes      = 16 << 20    // far above any file of the catalogue
 )
 
 // firstWait doubles with each retry.
@@ -41,7 +44,7 @@ func Dir() (string, error) {
 	return filepath.Join(cache, "runexp", "data"), nil
 }
 
-// A File is one download.
+// A File is one download. Its URL leaves out a mirror's name and password.
 type File struct {
 	Name   string `json:"file"`
 	URL    string `json:"url"`
@@ -51,12 +54,33 @@ type File struct {
 // Files returns the files that hold the set.
 func (s Set) Files() []File {
 	p := cmp.Or(s.protocol, &protocol{folder: sourceURL})
-	folder := strings.TrimRight(cmp.Or(os.Getenv("RUNEXP_DATA_URL"), p.folder), "/") + "/"
-	files := []File{{s.File, folder + s.File, s.SHA256}}
+	file := func(folder, name, sum string) File {
+		return File{name, strings.TrimRight(cmp.Or(userInfo.ReplaceAllString(mirrorURL(), "$1"), folder), "/") + "/" + name, sum}
+	}
+	files := []File{file(p.folder, s.File, s.SHA256)}
 	if p.testFile != "" {
-		files = append(files, File{p.testFile, folder + p.testFile, p.testSHA256})
+		files = append(files, file(cmp.Or(p.testFolder, p.folder), p.testFile, p.testSHA256))
 	}
 	return files
+}
+
+func mirrorURL() string { return os.Getenv("RUNEXP_DATA_URL") }
+
+// userInfo matches the name and password in an address, even one that cannot be parsed.
+var userInfo = regexp.MustCompile(`^(\w+://)?(?:[^/]*|[^/]*:[^/0-9].*|[^/]*:\d+[^/0-9].*)@`)
+
+// authorise gives a request the mirror's name and password. They are kept out of its address, which is printed.
+func authorise(request *http.Request) error {
+	if !userInfo.MatchString(mirrorURL()) {
+		return nil
+	}
+	address, err := url.Parse(mirrorURL())
+	if err != nil || address.User == nil {
+		return errors.New("RUNEXP_DATA_URL is not a valid address; write special characters in its password as %2F, %23 and so on")
+	}
+	password, _ := address.User.Password()
+	request.SetBasicAuth(address.User.Username(), password)
+	return nil
 }
 
 // URL returns the address of the set's first file.
@@ -134,7 +158,7 @@ func (f File) checkSum(data []byte) error {
 
 // mayDownload keeps every test, of any package, away from the real source.
 func mayDownload() error {
-	if testing.Testing() && os.Getenv("RUNEXP_DATA_URL") == "" {
+	if testing.Testing() && mirrorURL() == "" {
 		return errors.New("a test fetches only from RUNEXP_DATA_URL, which is not set")
 	}
 	return nil
@@ -142,6 +166,9 @@ func mayDownload() error {
 
 func (f File) download(ctx context.Context) ([]byte, error) {
 	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodGet, f.URL, nil)
+	if err == nil {
+		err = authorise(request.Request)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -159,6 +186,9 @@ func (f File) download(ctx context.Context) ([]byte, error) {
 	response, err := newClient().Do(request)
 	if response != nil {
 		response.Body.Close()
+		if wait := askedWait(response); wait > 0 {
+			return nil, fmt.Errorf("the server answered %s, and asks to try again in %s", response.Status, wait.Round(time.Second))
+		}
 		if response.StatusCode != http.StatusOK {
 			return nil, fmt.Errorf("the server answered %s", response.Status)
 		}
@@ -166,15 +196,22 @@ func (f File) download(ctx context.Context) ([]byte, error) {
 	return data, err
 }
 
+// askedWait returns the time that a busy server asks for with Retry-After, or 0.
+func askedWait(response *http.Response) time.Duration {
+	return retryablehttp.DefaultBackoff(0, 0, 0, response)
+}
+
 func newClient() *retryablehttp.Client {
 	client := retryablehttp.NewClient()
 	client.Logger, client.ErrorHandler = nil, retryablehttp.PassthroughErrorHandler
 	client.RetryMax = retries
-	client.Backoff = func(_, _ time.Duration, attempt int, _ *http.Response) time.Duration { return firstWait << attempt }
+	client.Backoff = func(_, _ time.Duration, attempt int, response *http.Response) time.Duration {
+		return max(firstWait<<attempt, askedWait(response))
+	}
 	client.CheckRetry = func(ctx context.Context, response *http.Response, err error) (bool, error) {
 		// With no connection, or no answer, trying again only delays the advice.
 		var failed *net.OpError
-		if errors.As(err, &failed) && (failed.Op == "dial" || failed.Op == "proxyconnect") || os.IsTimeout(err) {
+		if errors.As(err, &failed) && (failed.Op == "dial" || failed.Op == "proxyconnect") || os.IsTimeout(err) || askedWait(response) > longestWait {
 			return false, err
 		}
 		return retryablehttp.DefaultRetryPolicy(ctx, response, err)

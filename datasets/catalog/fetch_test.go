@@ -124,3 +124,43 @@ func TestTestsMayNotUseTheRealSource(t *testing.T) {
 	t.Setenv("RUNEXP_DATA_URL", "")
 	wantError(t, mayDownload(), "RUNEXP_DATA_URL")
 }
+
+func TestADownloadWaitsAsLongAsItIsAskedTo(t *testing.T) {
+	after := func(seconds string) http.HandlerFunc {
+		return func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Retry-After", seconds)
+			w.WriteHeader(http.StatusTooManyRequests)
+		}
+	}
+	asking := &http.Response{StatusCode: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {"7"}}}
+	if wait := newClient().Backoff(0, 0, 0, asking); wait != 7*time.Second {
+		t.Errorf("it waits %s", wait)
+	}
+	_, _, requests := mirror(t, after("3600"), whole)
+	if err := small.Fetch(t.Context()); err == nil || !strings.Contains(err.Error(), "try again in 1h") || requests.Load() != 1 {
+		t.Errorf("after %d requests: %v", requests.Load(), err)
+	}
+}
+
+func TestAMirrorsPasswordIsSentAndNeverPrinted(t *testing.T) {
+	server, _, _ := mirror(t, func(w http.ResponseWriter, r *http.Request) {
+		if _, password, _ := r.BasicAuth(); password != "right" {
+			w.WriteHeader(http.StatusUnauthorized)
+			return
+		}
+		whole(w, r)
+	})
+	use := func(password string) {
+		t.Setenv("RUNEXP_DATA_URL", strings.Replace(server.URL, "//", "//me:"+password+"@", 1)+"/raw")
+	}
+	for _, password := range []string{"secret", "secret/x", "secret#x", "secret@x", "1secret/x"} {
+		use(password)
+		if err := small.Fetch(t.Context()); err == nil || strings.Contains(err.Error()+small.URL(), "secret") {
+			t.Errorf("%s: %v", small.URL(), err)
+		}
+	}
+	use("right")
+	if err := small.Fetch(t.Context()); err != nil {
+		t.Error(err)
+	}
+}

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"runexp/datasets/catalog"
@@ -22,9 +24,9 @@ var Kind = &stage.Kind{
 
 // Measured names a set. Its files' checksums are pinned in the code, and so are in the key.
 type Measured struct {
-	Name   string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission,ced,cascaded-tanks,emps,silverbox,wiener-hammerstein,m3-monthly,m3-quarterly,m3-yearly" help:"the set; runexp data list describes them"`
+	Name   string `json:"name" required:"true" choices:"drive,dryer,ballbeam,actuator,damper,power-load,emission,ced,cascaded-tanks,emps,silverbox,wiener-hammerstein,m3-monthly,m3-quarterly,m3-yearly,m4-hourly,dysts-100,dysts-15" help:"the set; runexp data list describes them"`
 	Test   string `json:"test" help:"the test record, for a set that has several, such as silverbox-arrow; by default, the first"`
-	Series *int   `json:"series" min:"1" help:"which series of a collection, such as m3-monthly, counted from 1"`
+	Series string `json:"series" help:"which series of a collection, by its number from 1 or by its name, such as H12 in m4-hourly or Lorenz in dysts-100"`
 	// Inputs keeps the set's own channel names, such as u2.
 	Inputs []int `json:"inputs" min:"1" help:"the input channels to keep, counted from 1; by default, all"`
 }
@@ -43,12 +45,16 @@ func (m *Measured) Check() error {
 		return stage.Blame("inputs", "%s has no input %d: it has %d", m.Name, slices.Max(m.Inputs), set.Inputs)
 	}
 	switch {
-	case m.Series == nil && set.Series > 0:
+	case m.Series == "" && set.Series > 0:
 		return stage.Blame("name", "%s is %d series: choose one with series", m.Name, set.Series)
-	case m.Series != nil && set.Series == 0:
+	case m.Series != "" && set.Series == 0:
 		return stage.Blame("series", "%s is no collection of series", m.Name)
-	case m.Series != nil && *m.Series > set.Series:
-		return stage.Blame("series", "%s has no series %d: it has %d", m.Name, *m.Series, set.Series)
+	case m.Series != "":
+		number, err := m.number(set)
+		if err != nil {
+			return err
+		}
+		m.Series = strconv.Itoa(number)
 	}
 	m.Test = cmp.Or(m.Test, set.Tests()[0])
 	if !slices.Contains(set.Tests(), m.Test) {
@@ -63,7 +69,7 @@ func (m *Measured) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	if m.Series != nil {
+	if m.Series != "" {
 		return m.writeMember(ctx, t, set)
 	}
 	train, test, err := set.Split(ctx, m.Test)
@@ -89,14 +95,33 @@ func (m *Measured) Run(ctx context.Context, t *stage.Task) error {
 	return d.Write(t)
 }
 
+// number returns that of the chosen series.
+func (m *Measured) number(set catalog.Set) (int, error) {
+	if x, err := strconv.ParseFloat(m.Series, 64); err == nil {
+		if x < 1 || x > float64(set.Series) || x != math.Trunc(x) {
+			return 0, stage.Blame("series", "%s has no series %s: it has %d", m.Name, m.Series, set.Series)
+		}
+		return int(x), nil
+	}
+	names := set.MemberNames()
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, m.Series) }); i >= 0 {
+		return i + 1, nil
+	}
+	return 0, stage.Blame("series", "%s has no series %q%s", m.Name, m.Series, stage.Suggest(m.Series, names))
+}
+
 // writeMember writes one series of a collection.
 func (m *Measured) writeMember(ctx context.Context, t *stage.Task, set catalog.Set) error {
-	train, test, err := set.Member(ctx, *m.Series)
+	number, err := m.number(set)
+	if err != nil {
+		return err
+	}
+	train, test, err := set.Member(ctx, number)
 	if err != nil {
 		return err
 	}
 	d := series.Data{Outputs: []string{"y"}, Train: m.keep(train), Test: m.keep(test)}
-	d.Train.Seasons = []float64{float64(set.Season)}
+	d.Train.Seasons = set.Seasons()
 	d.Test.Seasons = d.Train.Seasons
 	return d.Write(t)
 }
