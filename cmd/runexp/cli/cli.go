@@ -82,6 +82,7 @@ func Main(extras Extras) {
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		ctx, _ = signal.NotifyContext(ctx, syscall.SIGHUP)
 	}
+	reserveHeap()
 	a, err := newApp(extras)
 	if err == nil {
 		err = a.root().ExecuteContext(ctx)

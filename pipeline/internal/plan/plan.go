@@ -191,14 +191,16 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 		return bind.Unmade(ref, makers[ref.Task])
 	}
 	for _, s := range stages {
-		for _, t := range s.Tasks {
-			bound, err := p.Context.Planned(t, locate)
-			if mistakes.Add(err) {
-				continue
-			}
-			visit(t, bound)
-			if used[s] && s.Kind != nil {
-				makers[t] = bound.Stage
+		for tasks := range slices.Chunk(s.Tasks, bindBatch) {
+			all, errs := p.bindAll(tasks, locate)
+			for i, t := range tasks {
+				if mistakes.Add(errs[i]) {
+					continue
+				}
+				visit(t, all[i])
+				if used[s] && s.Kind != nil {
+					makers[t] = all[i].Stage
+				}
 			}
 		}
 	}

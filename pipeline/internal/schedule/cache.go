@@ -95,6 +95,9 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 
 // why compares a new key's parts with those that the same task had last time.
 func (c cache) why(n *node, record *store.Task) (string, error) {
+	if n.novel {
+		return "new", nil
+	}
 	name, at := n.place()
 	before, err := c.store.Previous(n.experiment.Name, name, store.JSON(at))
 	if before == nil {

@@ -24,6 +24,8 @@ type node struct {
 
 	needs, dependents []*node
 	pending, depth    int
+	// novel is set if the store is known never to have had a result at this node's place.
+	novel bool
 	outcome
 }
 

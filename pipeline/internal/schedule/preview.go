@@ -49,6 +49,10 @@ func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
 				return nil, err
 			}
 		}
+		places := map[[2]string]bool{}
+		for _, t := range timings {
+			places[[2]string{t.Stage, t.At}] = true
+		}
 		for _, stage := range e.Selected {
 			preview := StagePreview{Experiment: e.Name, Name: stage.Name, Kind: "command", Axes: stage.Axes(), Budget: e.Budgets[stage]}
 			if stage.Kind != nil {
@@ -58,6 +62,7 @@ func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
 				preview.Needs = append(preview.Needs, need.Name)
 			}
 			for _, t := range stage.Tasks {
+				of[t].novel = len(places) == 0 || !places[[2]string{stage.Name, store.JSON(t.At().Map())}]
 				if err := c.preview(of[t]); err != nil {
 					return nil, err
 				}
@@ -79,12 +84,10 @@ func (c cache) preview(n *node) error {
 		return nil
 	}
 	if i := slices.IndexFunc(n.needs, func(need *node) bool { return need.status != Cached && need.status != omitted }); i >= 0 && !c.forced(n) {
-		name, at := n.place()
-		before, err := c.store.Previous(n.experiment.Name, name, store.JSON(at))
-		if before != nil {
+		if !n.novel {
 			n.status, n.reason = Waiting, "if the result of "+n.needs[i].task.Stage.Name+" changes"
 		}
-		return err
+		return nil
 	} else if i >= 0 {
 		n.reason = "forced"
 		return nil

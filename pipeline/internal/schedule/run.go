@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -57,6 +58,9 @@ const (
 // flushInterval bounds how much of its history a run loses if it is killed.
 const flushInterval = 2 * time.Second
 
+// flushBatch is the number of ended tasks that are saved without waiting for flushInterval.
+const flushBatch = 200
+
 // A running plan is one run in progress.
 type running struct {
 	cache
@@ -70,6 +74,8 @@ type running struct {
 	lastID  int
 	flights map[string]*flight
 	unsaved []store.RunTask
+	// batchFull has the history saved early, beside the tasks and not after them.
+	batchFull chan struct{}
 }
 
 // Execute computes every task that is not cached. A task that fails is counted, and is no error.
@@ -86,7 +92,7 @@ func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	defer s.Close()
 	start := time.Now()
 	all, of := nodesOf(p)
-	r := &running{cache: cache{p, s, of}, options: options, lastID: len(all), flights: map[string]*flight{}}
+	r := &running{cache: cache{p, s, of}, options: options, lastID: len(all), flights: map[string]*flight{}, batchFull: make(chan struct{}, 1)}
 	record, err := r.begin(start)
 	if err != nil {
 		return nil, err
@@ -148,6 +154,15 @@ func (r *running) drive(ctx context.Context, all []*node) error {
 			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.Name, Stage: s.Name}, Total: len(s.Tasks)})
 		}
 	}
+	for _, e := range r.Experiments {
+		// A forced task gets a new record, which must not be hidden by the old one.
+		if len(r.Force) > 0 {
+			break
+		}
+		if err := r.store.Prefetch(slices.Collect(maps.Values(e.Keys))); err != nil {
+			return err
+		}
+	}
 	var saver sync.WaitGroup
 	finished := make(chan struct{})
 	saver.Go(func() {
@@ -156,9 +171,10 @@ func (r *running) drive(ctx context.Context, all []*node) error {
 			case <-finished:
 				return
 			case <-time.After(flushInterval):
-				if err := r.flush(); err != nil {
-					r.stop(err)
-				}
+			case <-r.batchFull:
+			}
+			if err := r.flush(); err != nil {
+				r.stop(err)
 			}
 		}
 	})
@@ -204,6 +220,12 @@ func (r *running) end(n *node, failure error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.unsaved = append(r.unsaved, row)
+	if len(r.unsaved) == flushBatch {
+		select {
+		case r.batchFull <- struct{}{}:
+		default:
+		}
+	}
 	// The task that asked for a child decides what its failure means.
 	if n.child != nil && t.Status == Failed {
 		r.run.Counts.Add(Ran, 1)

@@ -29,6 +29,8 @@ var ErrNoStore = errors.New("there is no store")
 // A Store is safe for concurrent use.
 type Store struct {
 	Files
+	// prefetched holds a *Task by its key.
+	prefetched sync.Map
 	// Warnings are what Open and Begin have to tell the user.
 	Warnings []string
 

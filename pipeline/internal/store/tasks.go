@@ -40,6 +40,9 @@ func first[T any](rows []T, err error) (*T, error) {
 
 // Task returns the task of a key, or nil.
 func (s *Store) Task(key string) (*Task, error) {
+	if t, ok := s.prefetched.LoadAndDelete(key); ok {
+		return t.(*Task), nil
+	}
 	return first(list(s, (*Task).fields, "SELECT "+taskColumns+" FROM tasks WHERE key = ?", key))
 }
 
