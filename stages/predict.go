@@ -70,13 +70,13 @@ func (p Prediction) read(m model.About, warn func(string)) (*series.Data, error)
 		Output: m.Outputs, Inputs: m.Inputs, Train: new(1.0), Options: p.Reading, Time: p.Time, Resample: p.Resample,
 		Interpolate: strconv.FormatBool(p.Interpolate), Where: p.Where, Record: p.Record,
 	}}
-	switch {
-	case len(m.Inputs) > 0 && p.Future == "":
-		return nil, fmt.Errorf("the model has the inputs %s, so give their values to come with --future FILE", strings.Join(m.Inputs, ", "))
-	case len(m.Inputs) > 0:
+	r.Encoding, r.NeedsFuture = m.Provenance.Encoding, true
+	switch ahead := len(r.InputsAhead()) > 0; {
+	case ahead && p.Future != "":
 		r.FuturePath = &records.File{Path: p.Future}
+	case ahead: // the last rows of the past have them
 	case p.Future != "" || p.Horizon == 0:
-		return nil, errors.New("the model has no inputs, so give the number of steps with --horizon N, and no --future")
+		return nil, errors.New("the model has no inputs that a file must give, so give the number of steps with --horizon N, and no --future")
 	default:
 		r.Future = p.Horizon
 	}

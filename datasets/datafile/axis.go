@@ -178,15 +178,25 @@ func (a *axis) write(t calendar.Time) string {
 	return t.Date().Format(a.layout)
 }
 
-// writeComputed returns the label of a time that is not in the file.
-func (a *axis) writeComputed(t calendar.Time, c calendar.Calendar) string {
+// clockChange returns the first time after the last change of the clocks, if the samples of a day do not follow them.
+func (a *axis) clockChange(c calendar.Calendar) string {
+	for k := len(a.times) - 1; k > 0 && a.Kind == Dates && c.ElapsesInDay(); k-- {
+		if a.times[k].Offset != a.times[k-1].Offset {
+			return a.write(a.times[k])
+		}
+	}
+	return ""
+}
+
+// computed tidies a time that is not in the file.
+func (a *axis) computed(t calendar.Time, c calendar.Calendar) calendar.Time {
 	if a.Kind == Numbers {
 		t.Unix = cell.Tidy(t.Unix, c.Step)
 	}
 	if a.zone != nil {
 		t = c.Rezone(t, offsetIn(a.zone, t.Unix))
 	}
-	return a.write(t)
+	return t
 }
 
 func writeNumber(x float64) string {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -15,10 +16,12 @@ type builder struct {
 	name, alias, unit string
 	// numbers are by decimal mark, point then comma.
 	numbers [2]reading
-	// texts are the cells, if they are padded or no decimal mark reads them all.
+	// texts are the cells, if they may be names or no decimal mark reads them all.
 	texts []string
-	// padded says that a cell is like 007, which may be a name.
-	padded bool
+	// hasID says that a cell is like 007. decimals has a bit for each number of decimals that occurs, and
+	// trailingZero says that a cell is like 1.10, which then may be another name than 1.1.
+	hasID, trailingZero bool
+	decimals            uint64
 	// either is the first cell that is a different number under each mark, such as 1,234.
 	either sample
 	filled int
@@ -45,7 +48,11 @@ func (b *builder) add(text string, row int) {
 		return
 	}
 	b.filled++
-	b.padded = b.padded || len(text) > 1 && text[0] == '0' && '0' <= text[1] && text[1] <= '9'
+	b.hasID = b.hasID || cell.IsID(text)
+	if point := strings.IndexByte(text, '.'); point >= 0 && !strings.ContainsAny(text[point:], "eE") {
+		b.decimals |= 1 << min(len(text)-point, 63)
+		b.trailingZero = b.trailingZero || len(text)-point > 2 && text[len(text)-1] == '0'
+	}
 	var x [2]float64
 	var ok [2]bool
 	x[0], ok[0] = cell.Number(text, '.')
@@ -57,6 +64,11 @@ func (b *builder) add(text string, row int) {
 		b.either = sample{text, row}
 	}
 	b.record(x, ok, sample{text, row})
+}
+
+// mayBeNames reports whether the numbers alone might not tell two cells apart.
+func (b *builder) mayBeNames() bool {
+	return b.hasID || b.trailingZero && bits.OnesCount64(b.decimals) > 1
 }
 
 // allNumbers reports whether one decimal mark reads every cell.
@@ -139,7 +151,8 @@ func (r *reader) column(b *builder, evidence [2]bool) (Column, error) {
 		}
 	}
 	if bad := used.failed; bad.text != "" {
-		c.Problem, c.texts = fmt.Sprintf("%s: %.60q is not %s", r.place(bad.row), bad.text, what), b.texts
+		c.expected, c.texts = what, b.texts
+		c.Problem = r.problem(c, bad.row)
 		if 2*used.read < b.filled && 2*numbers < b.filled {
 			c.Kind = Text
 		}
@@ -174,4 +187,9 @@ func (r *reader) decimalMark(b *builder, c *Column, evidence [2]bool) (int, erro
 	c.Warnings = append(c.Warnings, fmt.Sprintf("%s: %q is read as %v; if that is wrong, set decimal: %s",
 		r.place(b.either.row), b.either.text, b.values(mark)[b.either.row], []string{"comma", "point"}[mark]))
 	return mark, nil
+}
+
+// problem says that a cell cannot be read.
+func (t *Table) problem(c Column, row int) string {
+	return fmt.Sprintf("%s: %.60q is not %s", t.place(row), c.texts[row], c.expected)
 }

@@ -41,6 +41,8 @@ type Options struct {
 	Header    *bool    `json:"header" help:"whether the first row, after skip and comments, names the columns; by default, detected"`
 	Dates     string   `json:"dates" choices:"day-first,month-first,year-first" help:"how to read 01/02/24; by default, detected"`
 	Channels  string   `json:"channels" choices:"columns,rows" help:"where a matrix has its series; by default, along its longer side"`
+	// TextOnly accepts a file that has no column of numbers.
+	TextOnly bool `json:"-"`
 }
 
 var marks = map[string]string{
@@ -114,7 +116,7 @@ func Read(data []byte, o Options) (*Table, error) {
 	if len(data) > limit.Bytes {
 		return nil, errTooLarge
 	}
-	r := reader{Options: o, Table: &Table{Time: -1}, budget: limit.For(len(data))}
+	r := reader{Options: o, Table: &Table{Time: -1, missing: o.Missing}, budget: limit.For(len(data))}
 	if err := r.read(data, 0); err != nil {
 		return nil, err
 	}
@@ -256,7 +258,7 @@ func (r *reader) readText(data []byte) error {
 		r.Separator = string(separator)
 	}
 	r.Detected.Format, r.Detected.Encoding, r.Detected.Separator = "text", encoding, r.Separator
-	return r.fromRows(layout.Source{Rows: delimited.Rows(text, r.Separator[0], r.Skip), Spaced: r.Separator == " ", Header: r.Header})
+	return r.fromRows(layout.Source{Rows: delimited.Rows(text, r.Separator[0], r.Skip), Spaced: r.Separator == " ", Header: r.Header, TextOnly: r.TextOnly})
 }
 
 func (r *reader) readWorkbook(data []byte) error {
@@ -273,7 +275,7 @@ func (r *reader) readWorkbook(data []byte) error {
 	for i, sheet := range sheets {
 		rows, err := book.Rows(sheet, r.Skip, r.budget)
 		if err == nil {
-			err = r.fromRows(layout.Source{Rows: slices.Values(rows), Header: r.Header})
+			err = r.fromRows(layout.Source{Rows: slices.Values(rows), Header: r.Header, TextOnly: r.TextOnly})
 		}
 		if errors.Is(err, layout.ErrNoData) && i+1 < len(sheets) {
 			continue

@@ -62,7 +62,8 @@ func (t *Table) Grid(column, rows int, step string) (*Timeline, []float64, error
 		}
 	}
 	a.layOut(size, grid.Origin)
-	line.label = func(sample int) string {
+	line.axis, line.ClockChange = a, a.clockChange(grid.Calendar)
+	line.at = func(sample int) calendar.Time {
 		// The clock is that of the last row up to the sample.
 		k, _ := slices.BinarySearchFunc(sorted, float64(sample), func(t calendar.Time, sample float64) int {
 			if grid.Place(t) <= sample {
@@ -70,7 +71,7 @@ func (t *Table) Grid(column, rows int, step string) (*Timeline, []float64, error
 			}
 			return 1
 		})
-		return a.writeComputed(grid.Rezone(grid.After(grid.Origin, sample), sorted[max(k-1, 0)].Offset), grid.Calendar)
+		return a.computed(grid.Rezone(grid.After(grid.Origin, sample), sorted[max(k-1, 0)].Offset), grid.Calendar)
 	}
 	return line, at, nil
 }

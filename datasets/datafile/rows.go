@@ -140,7 +140,7 @@ func (r *reader) fill(builders []builder, source layout.Source, l *layout.Layout
 func (r *reader) keepTexts(builders []builder, rows iter.Seq[cell.Row]) {
 	var columns []int
 	for c := range builders {
-		if !builders[c].allNumbers() || builders[c].padded {
+		if !builders[c].allNumbers() || builders[c].mayBeNames() {
 			columns, builders[c].texts = append(columns, c), make([]string, len(r.lines))
 		}
 	}

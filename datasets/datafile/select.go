@@ -3,19 +3,22 @@ package datafile
 import (
 	"math"
 	"slices"
+
+	"runexp/datasets/internal/cell"
 )
 
 // Select returns a table of some rows, in the order given. Its messages name the lines of the
 // file. A column that is too short for one of the rows ends before it. If the whole table has
 // no column of times, one is sought among these rows.
 func (t *Table) Select(rows []int) *Table {
-	part := &Table{Time: t.Time, Detected: t.Detected, Warnings: slices.Clone(t.Warnings), lines: pick(t.lines, rows), samples: rows}
+	part := &Table{Time: t.Time, Detected: t.Detected, Warnings: slices.Clone(t.Warnings), lines: pick(t.lines, rows), samples: rows, missing: t.missing}
 	if t.samples != nil {
 		part.samples = pick(t.samples, rows)
 	}
 	for _, c := range t.Columns {
 		c.Values, c.offsets, c.texts = pick(c.Values, rows), pick(c.offsets, rows), pick(c.texts, rows)
 		c.Warnings = slices.Clone(c.Warnings)
+		part.findOwnProblem(&c)
 		part.suspectWild(&c)
 		part.Columns = append(part.Columns, c)
 	}
@@ -23,6 +26,24 @@ func (t *Table) Select(rows []int) *Table {
 		part.findTime()
 	}
 	return part
+}
+
+// findOwnProblem keeps a bad cell in one series of a stacked file from spoiling the numbers of the others.
+func (t *Table) findOwnProblem(c *Column) {
+	if c.Problem == "" || c.Kind != Numbers {
+		return
+	}
+	c.Problem = ""
+	for row, x := range c.Values {
+		if math.IsInf(x, 0) {
+			c.Problem = t.infinite(row)
+			return
+		}
+		if math.IsNaN(x) && c.expected != "" && !cell.IsGap(c.texts[row]) && !slices.Contains(t.missing, c.texts[row]) {
+			c.Problem = t.problem(*c, row)
+			return
+		}
+	}
 }
 
 func pick[T any](items []T, rows []int) []T {

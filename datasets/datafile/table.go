@@ -22,9 +22,10 @@ type Table struct {
 	// Warnings are about the whole file. Each column has its own too.
 	Warnings []string
 
-	lines   []int32 // of each row, where the file has lines
-	samples []int   // the row in the file of each row, after Select
-	starts  []int   // the first row of each segment but the first
+	lines   []int32  // of each row, where the file has lines
+	samples []int    // the row in the file of each row, after Select
+	missing []string // the values that were declared as gaps
+	starts  []int    // the first row of each segment but the first
 }
 
 // Detected says how a file was read. What does not apply to its format is empty.
@@ -75,7 +76,8 @@ type Column struct {
 	alias     string         // its name in one row of a header of several
 	offsets   []int32        // of its dates, in seconds east of UTC, if they were given
 	zone      *time.Location // of its dates, if the file names one
-	texts     []string       // its cells, if some are neither numbers nor times
+	texts     []string       // its cells, if some are neither numbers nor times, or may be names
+	expected  string         // what a cell should be, if one cannot be read
 	duration  float64        // the seconds in its unit, if it was written as durations
 	wild      string         // the one of its Warnings that is about wild values
 	hasMarker bool           // that another is about a marker for gaps
@@ -169,6 +171,10 @@ func (t *Table) Find(name string) ([]int, error) {
 	return nil, fmt.Errorf("it has %w %q", ErrNoColumn, name)
 }
 
+func (t *Table) infinite(row int) string {
+	return t.place(row) + ": the value is infinite; if it marks a gap, set missing: [inf, -inf]"
+}
+
 // finish does what is the same for every format.
 func (r *reader) finish() error {
 	for i := range r.Columns {
@@ -185,10 +191,11 @@ func (r *reader) finish() error {
 			r.suspectWild(c)
 		}
 		if row := slices.IndexFunc(c.Values, func(x float64) bool { return math.IsInf(x, 0) }); row >= 0 && c.Problem == "" {
-			c.Problem = fmt.Sprintf("%s: the value is infinite; if it marks a gap, set missing: [inf, -inf]", r.place(row))
+			c.Problem = r.infinite(row)
 		}
 	}
-	if !slices.ContainsFunc(r.Columns, func(c Column) bool { return c.Kind == Numbers && c.Problem == "" }) {
+	usable := func(c Column) bool { return r.TextOnly || c.Kind == Numbers && c.Problem == "" }
+	if !slices.ContainsFunc(r.Columns, usable) {
 		for _, c := range r.Columns {
 			if c.Kind == Numbers {
 				return fmt.Errorf("column %q, %s", c.Name, c.Problem)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"runexp/datasets/internal/calendar"
 	"runexp/datasets/timestep"
@@ -19,9 +20,12 @@ type Timeline struct {
 	// months, 7 and 365.25 for days, 24 and 168 for hours. It is nil where there are no dates.
 	Seasons  []float64
 	Warnings []string
+	// ClockChange is the last time at which the clocks change, if that moves the hours of the day among the samples.
+	ClockChange string
 
-	// label returns the time of a sample, which may be past the last.
-	label func(sample int) string
+	// at returns the time of a sample, which may be past the last.
+	at   func(sample int) calendar.Time
+	axis *axis
 }
 
 // A TimeError says why a column cannot serve as the times of the samples.
@@ -59,12 +63,13 @@ func (t *Table) Timeline(column, rows int) (*Timeline, error) {
 	for k, sample := range samples {
 		line.Rows[sample] = a.row(k)
 	}
-	line.label = func(sample int) string {
+	line.axis, line.ClockChange = a, a.clockChange(c)
+	line.at = func(sample int) calendar.Time {
 		k, found := slices.BinarySearch(samples, sample)
 		if found {
-			return a.write(a.times[k])
+			return a.times[k]
 		}
-		return a.writeComputed(c.After(a.times[k-1], sample-samples[k-1]), c)
+		return a.computed(c.After(a.times[k-1], sample-samples[k-1]), c)
 	}
 	return line, nil
 }
@@ -115,9 +120,21 @@ func mostSamples(rows int) float64 { return 10*float64(rows) + 1000 }
 func (l *Timeline) Labels(more int) []string {
 	labels := make([]string, len(l.Rows)+more)
 	for k := range labels {
-		labels[k] = l.label(k)
+		labels[k] = l.axis.write(l.at(k))
 	}
 	return labels
+}
+
+// Dates is as Labels, but gives the times on their local clock. It is nil if the column holds no dates.
+func (l *Timeline) Dates(more int) []time.Time {
+	if l.axis == nil || l.axis.Kind != Dates {
+		return nil
+	}
+	dates := make([]time.Time, len(l.Rows)+more)
+	for k := range dates {
+		dates[k] = l.at(k).Date()
+	}
+	return dates
 }
 
 // SameStep reports whether two steps, as a Timeline puts them in words, agree within 1%. A plain

@@ -1,10 +1,17 @@
 package records
 
+import "encoding/json"
+
 // Data are the records of a Request.
 type Data struct {
 	// Outputs and Inputs name the channels, and Time the column of times, if there is one.
 	Outputs, Inputs []string
 	Time            string
+	// PastInputs names those of the Inputs that are known only up to each origin.
+	PastInputs []string
+	// Encoding says how the inputs were made from the columns and the dates, so that a later Request can do
+	// the same. It is nil if they are plain columns.
+	Encoding json.RawMessage
 	// Step is the time from one sample to the next, in words, or empty if it is not known.
 	Step string
 	// Test has at least one record, which may be empty.
@@ -65,7 +72,13 @@ func (r Record) cut(from, to int) Record {
 }
 
 func (l *loader) assemble(pairs []pair) *Data {
-	d := &Data{Outputs: l.first.outputs, Inputs: l.first.inputs, Time: l.first.time, Step: l.first.step(), Gaps: l.gaps}
+	d := &Data{Outputs: l.first.outputs, Time: l.first.time, Step: l.first.step(), Gaps: l.gaps, Encoding: l.encoding.marshal()}
+	for _, c := range l.inputs {
+		d.Inputs = append(d.Inputs, c.name)
+		if c.past {
+			d.PastInputs = append(d.PastInputs, c.name)
+		}
+	}
 	for i, p := range pairs {
 		if p.train != nil {
 			d.Train = append(d.Train, *p.train)

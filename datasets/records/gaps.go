@@ -14,8 +14,12 @@ const longestPause = 10
 // itself alone, so that nothing of the test part or of another record reaches it.
 func (l *loader) treatGaps(pairs []pair) error {
 	outputs := len(l.first.outputs)
-	for c, name := range slices.Concat(l.first.outputs, l.first.inputs) {
-		inTrain, inTest, trained := countAll(pairs, c)
+	columns := slices.Clone(l.first.outputs)
+	for _, u := range l.inputs {
+		columns = append(columns, u.column)
+	}
+	for c, name := range columns {
+		inTrain, inTest, trained := l.countAll(pairs, c)
 		if inTrain == trained {
 			return fmt.Errorf("%s: column %q has no values in the training part", l.first.path, name)
 		}
@@ -33,10 +37,12 @@ func (l *loader) treatGaps(pairs []pair) error {
 			if longest := max(l.longest(p), needed); c < outputs {
 				p.fillOutput(c, longest)
 			} else {
-				p.fillInput(c-outputs, longest)
+				p.fillInput(c-outputs, longest, l.inputs[c-outputs].past)
 			}
 		}
-		l.gaps = append(l.gaps, Gaps{name, inTrain, inTest, l.treatment(pairs, c, needed)})
+		if c == 0 || name != columns[c-1] { // a column of text makes several channels
+			l.gaps = append(l.gaps, Gaps{name, inTrain, inTest, l.treatment(pairs, c, needed)})
+		}
 	}
 	return nil
 }
@@ -58,7 +64,7 @@ func (l *loader) treatment(pairs []pair, channel, needed int) string {
 		leftOut = "training leaves out the windows that touch one"
 		inside  = "those inside the training part are interpolated, and scoring skips the rest"
 	)
-	inTrain, inTest, _ := countAll(pairs, channel)
+	inTrain, inTest, _ := l.countAll(pairs, channel)
 	filling, text := l.Interpolate == fillAll || needed > 0 || l.Resample != "", leftOut
 	if channel < len(l.first.outputs) {
 		switch {
@@ -70,6 +76,8 @@ func (l *loader) treatment(pairs []pair, channel, needed int) string {
 		return leftOut + ", and scoring skips them"
 	}
 	switch {
+	case filling && inTrain+inTest == 0 && l.inputs[channel-len(l.first.outputs)].past:
+		return "each takes the last value before it"
 	case filling && inTrain+inTest == 0:
 		return "they are interpolated"
 	case filling:
@@ -81,15 +89,15 @@ func (l *loader) treatment(pairs []pair, channel, needed int) string {
 	return text
 }
 
-// countAll counts a channel's gaps in each part, and the training samples. A future's outputs are no gaps.
-func countAll(pairs []pair, channel int) (inTrain, inTest, trained int) {
+// countAll counts a channel's gaps in each part, and the training samples. What a future cannot know is no gap.
+func (l *loader) countAll(pairs []pair, channel int) (inTrain, inTest, trained int) {
 	for _, p := range pairs {
 		if r := p.train; r != nil {
 			inTrain, trained = inTrain+countGaps(slices.Concat(r.Outputs, r.Inputs)[channel]), trained+r.Len()
 		}
 		if r := p.test; r != nil {
 			inTest += countGaps(slices.Concat(r.Outputs, r.Inputs)[channel])
-			if channel < len(r.Outputs) {
+			if channel < len(r.Outputs) || l.inputs[channel-len(r.Outputs)].past {
 				inTest -= r.Future
 			}
 		}
@@ -132,18 +140,39 @@ func marksOf(r *Record) [][]bool {
 	return r.Filled
 }
 
-// fillInput lets a test record look back to the training record that it follows.
-func (p pair) fillInput(c, longest int) {
+// fillInput lets a test record look back to the training record that it follows. An input that is known only
+// up to each origin keeps its last value, since a line to the next would tell of that.
+func (p pair) fillInput(c, longest int, past bool) {
+	fill := func(values []float64) { interpolate(values, longest, true) }
+	if past {
+		fill = func(values []float64) { holdLast(values, longest) }
+	}
 	var train []float64
 	if p.train != nil {
 		train = p.train.Inputs[c]
 	}
 	if p.test != nil {
-		joined := slices.Concat(train, p.test.Inputs[c])
-		interpolate(joined, longest, true)
-		copy(p.test.Inputs[c], joined[len(train):])
+		test := p.test.Inputs[c]
+		if past {
+			test = test[:len(test)-p.test.Future]
+		}
+		joined := slices.Concat(train, test)
+		fill(joined)
+		copy(test, joined[len(train):])
 	}
-	interpolate(train, longest, true)
+	fill(train)
+}
+
+// holdLast fills up to longest samples of each gap with the value before it.
+func holdLast(values []float64, longest int) {
+	last := -1
+	for k, x := range values {
+		if !math.IsNaN(x) {
+			last = k
+		} else if last >= 0 && k-last <= longest {
+			values[k] = values[last]
+		}
+	}
 }
 
 // interpolate fills gaps of up to longest samples on the line between their neighbours. With

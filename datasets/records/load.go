@@ -1,9 +1,13 @@
 package records
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"runexp/datasets/datafile"
 )
@@ -16,7 +20,12 @@ type loader struct {
 	gaps     []Gaps
 	warnings *warnings
 	// first is the first training record, whose channels and step all the others must have.
-	first *record
+	first    *record
+	uses     []use
+	encoding *encoding
+	inputs   []input
+	// empty names the records that were left out for having no values.
+	empty []string
 }
 
 // A pair is a training record and the test record that follows it. Either may be nil.
@@ -34,59 +43,113 @@ func (f *Request) Read(warn func(string)) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	pairs, err := l.training(sources)
+	train, err := l.training(sources)
 	if err != nil {
 		return nil, err
 	}
+	var tests []*record
+	followed := train
 	if f.Separate() {
-		tests, err := l.separateTests(sources)
-		if err != nil {
+		if tests, err = l.separateTests(sources); err != nil {
 			return nil, err
 		}
-		pairs = append(pairs, tests...)
+		followed = tests
 	}
-	if err := l.extend(pairs); err != nil {
+	if err := l.findFutures(followed); err != nil {
 		return nil, err
 	}
-	if err := l.treatGaps(pairs); err != nil {
+	if err := l.cutAll(train); err != nil {
+		return nil, err
+	}
+	if err := l.learnEncoding(train); err != nil {
+		return nil, err
+	}
+	pairs, err := l.pairs(train, tests)
+	if err == nil {
+		err = l.treatGaps(pairs)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return l.assemble(pairs), nil
 }
 
-// training reads the records of path, and cuts each in two.
-func (l *loader) training(sources []*source) ([]pair, error) {
-	var (
-		pairs []pair
-		fault error
-		whole int
-	)
+// training reads the records of path. One of a stacked file that has no values does not stop the others.
+func (l *loader) training(sources []*source) (train []*record, fault error) {
 	for _, s := range sources {
-		r, err := l.record(s, choice{"output", l.Output}, choice{"inputs", l.Inputs}, l.TestOutput != nil)
+		r, err := l.record(s, choice{"output", l.Output}, choice{"inputs", l.inputNames()}, l.TestOutput != nil)
+		switch {
+		case errors.Is(err, errNoValues) && s.value != "":
+			s.warn("one of its columns has no values, so it is left out")
+			fault, l.empty = cmp.Or(fault, err), append(l.empty, s.value)
+		case err != nil:
+			return nil, err
+		default:
+			r.skipLateStart()
+			train = append(train, r)
+		}
+	}
+	if train == nil {
+		return nil, fault
+	}
+	return train, nil
+}
+
+// cutAll settles where the training part of each record ends.
+func (l *loader) cutAll(train []*record) (fault error) {
+	var whole []*record
+	for _, r := range train {
+		var err error
+		if r.trained, err = l.cut(r); err != nil {
+			fault, whole, r.trained = err, append(whole, r), r.end
+		}
+	}
+	if len(whole) == len(train) {
+		return fault
+	}
+	if whole != nil {
+		l.warnings.warn(fmt.Sprintf("%d of the %d records are too short to divide as train asks, and are used whole for training: %s", len(whole), len(train), listed(whole)))
+	}
+	return nil
+}
+
+// listed names the first few of some records.
+func listed(records []*record) string {
+	const most = 10
+	var names []string
+	for _, r := range records[:min(len(records), most)] {
+		names = append(names, strconv.Quote(r.name))
+	}
+	if len(records) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(records)-most))
+	}
+	return strings.Join(names, ", ")
+}
+
+// pairs makes the records of the data folder.
+func (l *loader) pairs(train, tests []*record) (pairs []pair, err error) {
+	for i, r := range slices.Concat(train, tests) {
+		all, err := l.whole(r)
 		if err != nil {
 			return nil, err
 		}
-		cut, err := l.cut(r)
-		if err != nil {
-			fault, whole, cut = err, whole+1, r.Len()
+		p := pair{from: r}
+		if i < len(train) {
+			p.train = new(all.cut(r.start, r.trained))
+		} else {
+			all.Warmup = l.Warmup
 		}
-		all := r.whole(l.first.line != nil)
-		p := pair{train: new(all.cut(0, cut)), from: r}
-		if !l.Separate() {
-			p.test = new(all.cut(cut, all.Len()))
+		if i >= len(train) || !l.Separate() {
+			p.test = new(all.cut(r.trained, all.Len()))
+			p.test.Warmup, p.test.Future = all.Warmup, r.future.steps
 		}
 		pairs = append(pairs, p)
-	}
-	if whole == len(pairs) {
-		return nil, fault
-	}
-	if whole > 0 {
-		l.warnings.warn(fmt.Sprintf("%d of the %d records are too short to divide as train asks, and are used whole for training", whole, len(pairs)))
 	}
 	return pairs, nil
 }
 
-// cut returns the number of a record's samples that are in the training part.
+// cut returns the sample at which a record's training part ends. A number of rows counts from the top of
+// the file, and a fraction from the first value.
 func (l *loader) cut(r *record) (int, error) {
 	share := defaultTrain
 	if l.Train != nil {
@@ -94,32 +157,35 @@ func (l *loader) cut(r *record) (int, error) {
 	} else if l.Separate() || l.Future > 0 || l.FuturePath != nil {
 		share = 1
 	}
-	rows := "rows"
-	if l.Resample != "" {
-		rows = "resampled rows"
+	rows, all, past := "rows", r.rows, len(r.rowsBefore(r.end))
+	if r.bins != nil {
+		rows, all, past = "resampled rows", r.Len(), r.end
 	}
 	var cut int
-	switch {
-	case math.Abs(share) > float64(r.rows):
-		return 0, blame("train", "it asks for %g %s, and %s has %d", math.Abs(share), rows, r.path, r.rows)
+	switch length := float64(r.end - r.start); {
+	case math.Abs(share) > float64(all):
+		return 0, blame("train", "it asks for %g %s, and %s has %d", math.Abs(share), rows, r.path, all)
 	case share > 1:
-		cut = r.samplesIn(int(share))
+		cut = min(r.samplesIn(int(share)), r.end)
 	case share > 0:
-		cut = int(math.Round(share * float64(r.Len())))
+		cut = r.start + int(math.Round(share*length))
 	case share > -1:
-		cut = r.Len() - int(math.Round(-share*float64(r.Len())))
+		cut = r.end - int(math.Round(-share*length))
 	default:
-		cut = r.samplesIn(r.rows + int(share))
+		cut = r.samplesIn(past + int(share))
 	}
-	if cut < 2 {
-		return 0, blame("train", "the training part would have %d of the %d %s of %s, and needs at least 2", cut, r.rows, rows, r.path)
+	switch {
+	case r.start > 0 && cut <= r.start:
+		return 0, blame("train", "%s: column %q has no values in the training part, since its first is at %s", r.path, r.outputs[0], r.nameOf(r.start))
+	case cut-r.start < 2:
+		return 0, blame("train", "the training part would have %d of the %d %s of %s, and needs at least 2", max(cut-r.start, 0), all, rows, r.path)
 	}
 	return cut, nil
 }
 
 // separateTests reads the test records, which are other columns of the training sources unless
 // there are other files or sheets.
-func (l *loader) separateTests(sources []*source) (pairs []pair, err error) {
+func (l *loader) separateTests(sources []*source) (tests []*record, err error) {
 	sameTable := l.TestPath == nil && l.TestSheet == ""
 	if !sameTable {
 		files, names, options := l.Path, l.Names, l.Options
@@ -139,7 +205,7 @@ func (l *loader) separateTests(sources []*source) (pairs []pair, err error) {
 			outputs.names = s.counterparts(l.Output, l.first.outputs)
 		}
 		if inputs.names == nil {
-			inputs.names = s.counterparts(l.Inputs, l.first.inputs)
+			inputs.names = s.counterparts(l.inputNames(), l.first.inputs)
 		}
 		r, err := l.record(s, outputs, inputs, sameTable)
 		switch {
@@ -150,20 +216,18 @@ func (l *loader) separateTests(sources []*source) (pairs []pair, err error) {
 		case sameTable && slices.Equal(r.outputs, l.first.outputs):
 			l.warnings.once("the test record's outputs are the training part's own columns, so the scores flatter the models")
 		}
-		test := r.whole(l.first.line != nil)
-		test.Warmup = l.Warmup
-		pairs = append(pairs, pair{test: &test, from: r})
+		tests = append(tests, r)
 	}
-	return pairs, nil
+	return tests, nil
 }
 
 // record reads a source, and compares it with the first.
 func (l *loader) record(s *source, outputs, inputs choice, ragged bool) (*record, error) {
 	first := l.first
 	if first != nil && outputs.option == "output" {
-		outputs.names, inputs.names = s.counterparts(l.Output, first.outputs), s.counterparts(l.Inputs, first.inputs)
+		outputs.names, inputs.names = s.counterparts(l.Output, first.outputs), s.counterparts(l.inputNames(), first.inputs)
 	}
-	r, err := s.record(outputs, inputs, l.Time, l.step(), ragged)
+	r, err := l.place(s, outputs, inputs, placing{l.Time, l.step(), ragged, l.uses})
 	switch {
 	case err != nil:
 		return nil, err

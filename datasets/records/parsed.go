@@ -3,30 +3,38 @@ package records
 import (
 	"bytes"
 	"fmt"
+	"io/fs"
 	"os"
 	"reflect"
 	"slices"
 	"sync"
+	"time"
 
 	"runexp/datasets/datafile"
 )
 
 // A sweep over the series of a stacked file reads that file once for each series, which costs the
-// square of its length. So the last few such files are kept, and known again by their bytes.
+// square of its length. So the last few such files are kept, with an index of their rows.
 const (
 	keptFiles = 3 // path, test_path and future_path
 	keptBytes = 256 << 20
 )
 
+// settled is the age from which a file's time of change can be trusted to show the next change.
+const settled = 2 * time.Second
+
 type parsedFile struct {
 	content []byte
 	options datafile.Options
 	table   *datafile.Table
+	index   *index
+	// info describes a settled file that had this content, so that it need not be read again.
+	info fs.FileInfo
 }
 
 var parsed struct {
 	sync.Mutex
-	files []parsedFile
+	files []*parsedFile
 }
 
 func read(file File, options datafile.Options) (*datafile.Table, error) {
@@ -41,29 +49,42 @@ func read(file File, options datafile.Options) (*datafile.Table, error) {
 }
 
 // readShared is as read, but the table may be shared, and must not be changed.
-func readShared(file File, options datafile.Options) (*datafile.Table, error) {
+func readShared(file File, options datafile.Options) (*parsedFile, error) {
+	now := time.Now()
 	info, err := os.Stat(file.Path)
 	if file.FS != nil || err != nil || !info.Mode().IsRegular() || info.Size() > keptBytes {
-		return read(file, options)
+		table, err := read(file, options)
+		return &parsedFile{table: table, index: &index{}}, err
+	}
+	parsed.Lock()
+	defer parsed.Unlock()
+	find := func(same func(*parsedFile) bool) int {
+		return slices.IndexFunc(parsed.files, func(p *parsedFile) bool { return reflect.DeepEqual(p.options, options) && same(p) })
+	}
+	if i := find(func(p *parsedFile) bool { return unchanged(p.info, info) }); i >= 0 {
+		return parsed.files[i], nil
 	}
 	content, err := file.content()
 	if err != nil {
 		return nil, err
 	}
-	parsed.Lock()
-	defer parsed.Unlock()
-	for _, p := range parsed.files {
-		if bytes.Equal(p.content, content) && reflect.DeepEqual(p.options, options) {
-			return p.table, nil
+	i := find(func(p *parsedFile) bool { return bytes.Equal(p.content, content) })
+	if i < 0 {
+		table, err := datafile.Read(content, options)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", file.Path, err)
 		}
+		if len(parsed.files) == keptFiles {
+			parsed.files = slices.Delete(parsed.files, 0, 1)
+		}
+		i, parsed.files = len(parsed.files), append(parsed.files, &parsedFile{content: content, options: options, table: table, index: &index{}})
 	}
-	table, err := datafile.Read(content, options)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file.Path, err)
+	if now.Sub(info.ModTime()) > settled {
+		parsed.files[i].info = info
 	}
-	if len(parsed.files) == keptFiles {
-		parsed.files = slices.Delete(parsed.files, 0, 1)
-	}
-	parsed.files = append(parsed.files, parsedFile{content, options, table})
-	return table, nil
+	return parsed.files[i], nil
+}
+
+func unchanged(before, now fs.FileInfo) bool {
+	return before != nil && os.SameFile(before, now) && before.Size() == now.Size() && before.ModTime().Equal(now.ModTime())
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"runexp/datasets/datafile"
 )
@@ -17,70 +18,104 @@ type record struct {
 	Channels
 	*source
 	outputs, inputs []string
-	rows            int
+	// columns and uses have an item for each output, and then for each input.
+	columns []int
+	uses    []use
+	rows    int
 	// line is nil if the rows have no times.
 	line *datafile.Timeline
 	time string
 	// bins is nil unless the rows were resampled.
 	bins *bins
+
+	// The samples in [start, trained) are the training part, and those up to end are the rest of the past.
+	start, trained, end int
+	future              future
+	// partialStart says that the first sample was left out as a partial period.
+	partialStart bool
 }
 
-// record picks channels, and resamples them unless step is empty. With ragged, they may end
-// before the other columns do.
-func (s *source) record(output, input choice, time, step string, ragged bool) (*record, error) {
-	outputs, err := s.find(output)
+// A placing says how a source's rows become samples.
+type placing struct {
+	// step is empty if they are not resampled.
+	time, step string
+	// ragged lets the channels end before the other columns do.
+	ragged bool
+	// uses is nil for the first record, which settles them.
+	uses []use
+}
+
+// place picks the channels of a source, and puts their rows on samples.
+func (l *loader) place(s *source, output, input choice, how placing) (*record, error) {
+	r, timeColumn, outputs, err := l.pick(s, output, input, how)
 	if err != nil {
 		return nil, err
 	}
-	inputs, err := s.find(input)
-	if err != nil {
-		return nil, err
-	}
-	timeColumn, err := s.timeColumn(time, slices.Concat(outputs, inputs))
-	if err != nil {
-		return nil, err
-	}
-	if len(outputs) == 0 {
-		if outputs, err = s.onlyOutput(output.option, slices.Concat(inputs, s.keys, []int{timeColumn, s.Time})); err != nil {
-			return nil, err
-		}
-	}
-	r, channels := &record{source: s}, slices.Concat(outputs, inputs)
-	if r.rows, err = s.check(channels, output.option, ragged); err != nil {
+	if r.rows, err = s.check(r.columns, r.uses, output.option, how.ragged); err != nil {
 		return nil, err
 	}
 	// Of a MATLAB file's variables, a time of another length belongs to another record.
-	if timeColumn >= 0 && time == "" && len(s.Columns[timeColumn].Values) != len(s.Columns[outputs[0]].Values) {
+	if timeColumn >= 0 && how.time == "" && len(s.Columns[timeColumn].Values) != len(s.Columns[r.columns[0]].Values) {
 		timeColumn = -1
 	}
-	if err := r.findSamples(timeColumn, step); err != nil {
+	if err := r.findSamples(timeColumn, how.step); err != nil {
 		return nil, err
 	}
-	if step != "" && timeColumn < 0 && time != noTime {
+	if how.step != "" && timeColumn < 0 && how.time != noTime {
 		s.warn("no column of times was found, so resample counts rows; name one with time, or say time: none")
 	}
 	var names []string
 	var values [][]float64
-	for _, i := range channels {
-		name := s.Columns[i].Name
-		for slices.Contains(names, name) || name == r.time {
-			name += "_" + strconv.Itoa(i+1)
+	for k, i := range r.columns {
+		c := s.Columns[i]
+		for slices.Contains(names, c.Name) || c.Name == r.time {
+			c.Name += "_" + strconv.Itoa(i+1)
 		}
-		names, values = append(names, name), append(values, r.placed(s.Columns[i].Values))
-		s.warnOf(i)
+		if r.uses[k].text {
+			c.Values = presence(c)
+		} else {
+			s.warnOf(i)
+		}
+		names, values = append(names, c.Name), append(values, r.placed(c.Values, r.uses[k].aggregate))
 	}
-	n := len(outputs)
-	r.outputs, r.inputs, r.Outputs, r.Inputs = names[:n], names[n:], values[:n:n], values[n:]
+	r.outputs, r.inputs, r.Outputs, r.Inputs = names[:outputs], names[outputs:], values[:outputs:outputs], values[outputs:]
 	if r.bins != nil {
-		r.rows = r.Len()
+		r.dropPartialPeriods(l.FuturePath != nil)
+		r.warnOfSums()
 	}
+	r.end = r.Len()
 	return r, nil
 }
 
+// pick finds the columns of a record, of which the first so many are outputs.
+func (l *loader) pick(s *source, output, input choice, how placing) (r *record, timeColumn, count int, err error) {
+	outputs, err := s.find(output)
+	if err == nil && how.uses == nil {
+		_, err = s.find(choice{"past_inputs", l.PastInputs})
+	}
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	inputs, err := s.find(input)
+	if err == nil {
+		timeColumn, err = s.timeColumn(how.time, slices.Concat(outputs, inputs))
+	}
+	if err == nil && len(outputs) == 0 {
+		outputs, err = s.onlyOutput(output.option, slices.Concat(inputs, s.keys, []int{timeColumn, s.Time}))
+	}
+	if err == nil && how.uses == nil {
+		err = l.settleUses(s, outputs, inputs)
+		how.uses = l.uses
+	}
+	r = &record{source: s, columns: slices.Concat(outputs, inputs), uses: make([]use, len(outputs)+len(inputs))}
+	copy(r.uses, how.uses) // a record with other channels than the first is refused later
+	return r, timeColumn, len(outputs), err
+}
+
 // timeColumn returns the column of times, or −1.
-func (s *source) timeColumn(time string, channels []int) (int, error) {
-	if time != "" && time != noTime {
-		found, err := s.find(choice{"time", []string{time}})
+func (s *source) timeColumn(name string, channels []int) (int, error) {
+	if name != "" && name != noTime {
+		found, err := s.find(choice{"time", []string{name}})
 		if err != nil {
 			return -1, err
 		}
@@ -96,7 +131,7 @@ func (s *source) timeColumn(time string, channels []int) (int, error) {
 			}
 		}
 	}
-	if time == noTime || slices.Contains(channels, timeColumn) {
+	if name == noTime || slices.Contains(channels, timeColumn) {
 		return -1, nil
 	}
 	return timeColumn, nil
@@ -130,6 +165,10 @@ func (r *record) findSamples(timeColumn int, step string) (err error) {
 	if r.line != nil {
 		r.time, r.Seasons = r.Columns[timeColumn].Name, r.line.Seasons
 		r.warnOf(timeColumn, r.line.Warnings...)
+		if r.line.ClockChange != "" && r.role == forTraining {
+			r.warnings.once(fmt.Sprintf("column %q: the clocks change at %s. Seasons count elapsed time, so a pattern that follows the local clock "+
+				"is an hour out across that change; calendar: true gives the models the local hour", r.time, r.line.ClockChange))
+		}
 	} else if r.scattered {
 		r.warn("rows of other records lie among its own, and there are no times, so its rows are taken to follow one another")
 	}
@@ -137,10 +176,10 @@ func (r *record) findSamples(timeColumn int, step string) (err error) {
 }
 
 // placed returns a copy of a column, with its rows on the samples.
-func (r *record) placed(column []float64) []float64 {
+func (r *record) placed(column []float64, aggregate string) []float64 {
 	switch {
 	case r.bins != nil:
-		return r.bins.means(column)
+		return r.bins.aggregate(column, aggregate)
 	case r.line == nil:
 		return slices.Clone(column[:r.rows])
 	}
@@ -176,28 +215,54 @@ func (r *record) samplesIn(rows int) int {
 	return samples
 }
 
-// labels returns the time of each sample, or its number from 1, and of so many more.
-func (r *record) labels(more int) []string {
-	n := r.Len() + more
-	if r.line == nil {
-		labels := make([]string, n)
-		for k := range labels {
-			labels[k] = strconv.Itoa(k + 1)
+// rowsBefore returns the rows that make the samples before one.
+func (r *record) rowsBefore(sample int) (rows []int) {
+	switch {
+	case r.bins != nil:
+		for row, at := range r.bins.of {
+			if at < r.bins.first+sample {
+				rows = append(rows, row)
+			}
 		}
-		return labels
+	case r.line != nil:
+		rows = slices.DeleteFunc(slices.Clone(r.line.Rows[:sample]), func(row int) bool { return row < 0 })
+	default:
+		for row := range sample {
+			rows = append(rows, row)
+		}
 	}
+	return rows
+}
+
+// labels returns the times of the first n samples, which may run past the end, or their numbers from 1.
+func (r *record) labels(n int) []string {
+	if r.line != nil {
+		return firstOf(r, n, r.line.Labels)
+	}
+	labels := make([]string, n)
+	for k := range labels {
+		labels[k] = strconv.Itoa(k + 1)
+	}
+	return labels
+}
+
+// dates returns the local times of the first n samples, or nil if there are no dates.
+func (r *record) dates(n int) []time.Time {
+	if r.line == nil {
+		return nil
+	}
+	return firstOf(r, n, r.line.Dates)
+}
+
+// firstOf picks a record's first n samples from those of its timeline.
+func firstOf[T any](r *record, n int, list func(more int) []T) []T {
 	first := 0
 	if r.bins != nil {
 		first = r.bins.first
 	}
-	return r.line.Labels(max(first+n-len(r.line.Rows), 0))[first : first+n]
-}
-
-// whole returns the record for the data folder.
-func (r *record) whole(labelled bool) Record {
-	all := Record{Name: r.name, Channels: r.Channels}
-	if labelled {
-		all.Time = r.labels(0)
+	all := list(max(first+n-len(r.line.Rows), 0))
+	if all == nil {
+		return nil
 	}
-	return all
+	return all[first : first+n]
 }

@@ -4,10 +4,12 @@ package records
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"io/fs"
 	"math"
 	"os"
+	"slices"
 
 	"runexp/datasets/datafile"
 )
@@ -31,17 +33,30 @@ type Request struct {
 	// the inputs after the end of the data.
 	Path, TestPath []File
 	FuturePath     *File
+	// Holidays is the code of a country whose public holidays become an input. HolidayPath lists them instead.
+	Holidays    string
+	HolidayPath *File
+	// Encoding, if set, is that of earlier Data. The inputs are then made in the same way, whatever the Settings say of them.
+	Encoding json.RawMessage
+	// NeedsFuture makes it an error if there is nothing to forecast, or the dates of FuturePath are past.
+	NeedsFuture bool
 	Settings
 	// Suggest, if set, returns the end of a message about an unknown name.
 	Suggest func(name string, known []string) string
+
+	saved *encoding
 }
 
 // Settings are the options of the stage file, apart from its paths.
 type Settings struct {
 	Output []string `json:"output" help:"the columns to forecast, by name or from 1; it may be left out if there is only one"`
-	Inputs []string `json:"inputs" help:"the exogenous inputs: columns that are known ahead; by default, none"`
+	Inputs []string `json:"inputs" help:"the exogenous inputs: columns of numbers or of text that are known ahead; by default, none"`
 	Time   string   `json:"time" help:"the column of times, or none; by default, detected"`
 	Train  *float64 `json:"train" help:"the training part of each record: rows, or a fraction up to 1, or if negative all but that many; by default 0.7, or all with a separate test or a future"`
+
+	PastInputs []string  `json:"past_inputs" help:"inputs that are known only up to each origin, such as measured weather; a future needs no values for them"`
+	Calendar   []string  `json:"calendar" help:"inputs made from the dates: a list of hour, weekday and month, or true for those that the step and the length allow; auto is true if there are dates"`
+	Season     []float64 `json:"season" min:"1" max:"1000000" help:"periods of the seasons in samples, the main one first, as in [24, 168]; 1 is none; by default, those that the dates suggest"`
 
 	Record string              `json:"record" help:"the column that names the record of each row, in a stacked file"`
 	Where  map[string][]string `json:"where" help:"keep only the rows that have this value, or one of these, in a column, as in {unique_id: A}"`
@@ -53,11 +68,12 @@ type Settings struct {
 	TestSheet  string   `json:"test_sheet" help:"its sheet, in path or test_path"`
 	Warmup     int      `json:"warmup" min:"0" help:"samples of each separate test record that start the simulation, and are not scored"`
 
-	Future       int      `json:"future" min:"0" max:"10000000" help:"samples to forecast past the end of data that have no inputs"`
+	Future       int      `json:"future" min:"0" max:"10000000" help:"samples to forecast past the end of data that need no inputs from a file"`
 	FutureInputs []string `json:"future_inputs" help:"the columns of future_path; by default, as inputs"`
 
 	Interpolate string `json:"interpolate" help:"true fills gaps linearly, but for those in the test part's outputs; auto fills the inputs', and the outputs' only if too few windows would be left. A filled value is never scored"`
-	Resample    string `json:"resample" help:"an even step to put the rows on, such as 0.5, 15min, 1 day or auto; each sample is the mean of its rows. Without times, the rows in a sample"`
+	Resample    string `json:"resample" help:"an even step to put the rows on, such as 0.5, 15min, 1 day or auto; without times, the rows in a sample"`
+	Aggregate   any    `json:"aggregate" help:"how resample makes a sample of its rows: mean, sum or last, or a mapping by column as in {rain: sum}; by default, mean"`
 	datafile.Options
 }
 
@@ -90,7 +106,7 @@ func (f *Request) Check() error {
 	if len(f.TestPath) == 0 {
 		f.TestPath = nil
 	}
-	if err := cmp.Or(f.checkInterpolate(), f.checkOptions()); err != nil {
+	if err := cmp.Or(f.restoreEncoding(), f.checkInterpolate(), f.checkCalendar(), f.checkAggregate(), f.checkOptions()); err != nil {
 		return err
 	}
 	if err := f.nameFiles(); err != nil {
@@ -110,16 +126,33 @@ func (f *Request) checkOptions() error {
 		return blame("train", "%g is neither a fraction up to 1 nor a whole number of rows", *f.Train)
 	case f.TestInputs != nil && !f.Separate():
 		return blame("test_inputs", "it needs test_output or test_path")
-	case f.TestOutput != nil && sameTable && len(f.Inputs) > 0 && f.TestInputs == nil:
+	case f.TestOutput != nil && sameTable && len(f.inputNames()) > 0 && f.TestInputs == nil:
 		return blame("test_output", "name the test record's inputs too, with test_inputs")
 	case f.FutureInputs != nil && f.FuturePath == nil:
 		return blame("future_inputs", "it needs future_path")
-	case f.FuturePath != nil && len(f.Inputs) == 0:
-		return blame("future_path", "the data have no inputs; give the number of samples with future")
-	case f.Future > 0 && len(f.Inputs) > 0:
-		return blame("future", "the data have inputs, so give their future values in a file, with future_path")
+	case f.FuturePath != nil && len(f.InputsAhead()) == 0:
+		return blame("future_path", "the data have no inputs whose future values a file must give; give the number of samples with future")
+	case f.FuturePath != nil && f.Future > 0:
+		return errFutureInputs
 	case f.Resample != "":
 		return datafile.CheckStep(f.Resample)
 	}
 	return nil
+}
+
+// inputNames returns the Inputs, followed by those of the PastInputs that are not among them.
+func (f *Request) inputNames() []string {
+	return slices.Concat(f.Inputs, without(f.PastInputs, f.Inputs))
+}
+
+// InputsAhead returns the columns whose values a future must have.
+func (f *Request) InputsAhead() []string {
+	if f.saved == nil && f.restoreEncoding() != nil {
+		return nil // Check reports it
+	}
+	return without(f.Inputs, f.PastInputs)
+}
+
+func without(names, unwanted []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(unwanted, name) })
 }

@@ -7,17 +7,21 @@ import (
 	"strconv"
 
 	"runexp/datasets/datafile"
+	"runexp/datasets/internal/calendar"
 )
 
-// bins puts each row in exactly one sample, whose value is then the mean of its rows. As no two
-// samples share a row, none tells anything of another, wherever the data are cut later. A sample
-// without a row is a gap, so every value is a mean of measurements.
+// bins puts each row in exactly one sample, whose value then comes from its rows alone. As no two
+// samples share a row, none tells anything of another, wherever the data are cut later.
 type bins struct {
 	// of gives the sample of each row, counted on the grid, where the record starts at first.
 	of           []int
 	first, count int
 	// spacing is the usual distance between rows, in samples.
 	spacing float64
+	// within says how far through its sample each row comes, from 0 to 1.
+	within []float64
+	// events says that the rows do not keep to an even step of their own, as those of sales do not.
+	events bool
 }
 
 func (r *record) resample(timeColumn int, step string) error {
@@ -32,7 +36,9 @@ func (r *record) resample(timeColumn int, step string) error {
 	shift := c.shift(at, inDays(r.Columns[timeColumn], at))
 	for _, x := range at {
 		c.of = append(c.of, max(int(math.Floor(x+shift)), 0))
+		c.within = append(c.within, x+shift-float64(c.of[len(c.of)-1]))
 	}
+	c.events = areEvents(at, c.spacing)
 	c.first = slices.Min(c.of)
 	c.count = slices.Max(c.of) - c.first + 1
 	r.line, r.bins = line, c
@@ -47,7 +53,7 @@ func (r *record) thin(step string) error {
 	}
 	r.bins = &bins{of: make([]int, r.rows), count: (r.rows-1)/rows + 1, spacing: 1 / float64(rows)}
 	for row := range r.bins.of {
-		r.bins.of[row] = row / rows
+		r.bins.of[row], r.bins.within = row/rows, append(r.bins.within, float64(row%rows)/float64(rows))
 	}
 	return nil
 }
@@ -101,20 +107,13 @@ func (c *bins) shift(at []float64, days bool) float64 {
 	return 0.5
 }
 
-// means returns the mean of a column's values in each bin.
-func (c *bins) means(column []float64) []float64 {
-	means, counts := make([]float64, c.count), make([]float64, c.count)
-	for row, sample := range c.of {
-		k := sample - c.first
-		if !math.IsNaN(column[row]) {
-			counts[k]++
-			means[k] += (column[row] - means[k]) / counts[k]
+// areEvents reports whether under two thirds of the steps from row to row are about the usual one.
+func areEvents(at []float64, spacing float64) bool {
+	sorted, usual := slices.Sorted(slices.Values(at)), 0
+	for k := 1; k < len(sorted); k++ {
+		if math.Abs(sorted[k]-sorted[k-1]-spacing) <= calendar.Jitter*spacing {
+			usual++
 		}
 	}
-	for k, n := range counts {
-		if n == 0 {
-			means[k] = math.NaN()
-		}
-	}
-	return means
+	return 3*usual < 2*(len(at)-1)
 }

@@ -31,6 +31,8 @@ type source struct {
 	name, file, value string
 	// keys are the columns that where and record name.
 	keys []int
+	// index finds the rows of the whole file by those columns.
+	index *index
 	// scattered says that rows of other records lie among this one's.
 	scattered bool
 	warnings  *warnings
@@ -46,7 +48,7 @@ func (l *loader) open(files []File, names []string, options datafile.Options, as
 			s.name, s.file = names[i], names[i]
 		}
 		var err error
-		if s.Table, err = l.read(file, options); err != nil {
+		if s.Table, s.index, err = l.read(file, options); err != nil {
 			return nil, err
 		}
 		for _, message := range s.Warnings {
@@ -69,20 +71,21 @@ func (l *loader) open(files []File, names []string, options datafile.Options, as
 }
 
 // read shares the table of a file from which where picks rows, since those are copied.
-func (l *loader) read(file File, options datafile.Options) (*datafile.Table, error) {
-	if len(l.Where) == 0 {
-		return read(file, options)
-	}
-	table, err := readShared(file, options)
-	if err != nil {
-		return nil, err
-	}
-	for name := range l.Where {
-		if _, err := table.Find(name); err == nil {
-			return table, nil
+func (l *loader) read(file File, options datafile.Options) (*datafile.Table, *index, error) {
+	if len(l.Where) > 0 {
+		options.TextOnly = true // a bad cell may lie in another series
+		shared, err := readShared(file, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		for name := range l.Where {
+			if _, err := shared.table.Find(name); err == nil {
+				return shared.table, shared.index, nil
+			}
 		}
 	}
-	return read(file, options)
+	table, err := read(file, options)
+	return table, &index{}, err
 }
 
 func (s *source) title(as role) string {
@@ -163,25 +166,29 @@ func alike(a, b []string) bool {
 	})
 }
 
+var errNoValues = errors.New("no values")
+
 // check returns the number of rows that the columns have.
-func (s *source) check(columns []int, option string, ragged bool) (rows int, err error) {
+func (s *source) check(columns []int, uses []use, option string, ragged bool) (rows int, err error) {
 	first := s.Columns[columns[0]]
 	for k, i := range columns {
 		c := s.Columns[i]
 		switch gaps, _, _, _ := c.Summary(); {
 		case slices.Contains(columns[:k], i):
 			return 0, blame(option, "the column %q is chosen twice; an output cannot also be an input", c.Name)
+		case uses[k].text && len(c.Values) == len(first.Values):
+			c.Values = presence(c)
 		case c.Problem != "":
 			return 0, fmt.Errorf("%s: column %q, %s", s.path, c.Name, c.Problem)
 		case c.Kind != datafile.Numbers:
 			return 0, fmt.Errorf("%s: column %q holds times, and not numbers", s.path, c.Name)
 		case gaps == len(c.Values):
-			return 0, fmt.Errorf("%s: column %q has no values", s.path, c.Name)
+			return 0, fmt.Errorf("%s: column %q has %w", s.path, c.Name, errNoValues)
 		case len(c.Values) != len(first.Values):
 			return 0, fmt.Errorf("%s: %q has %d samples, and %q has %d", s.path, first.Name, len(first.Values), c.Name, len(c.Values))
 		}
 		n := len(c.Values)
-		for ragged && math.IsNaN(c.Values[n-1]) {
+		for ragged && n > 0 && math.IsNaN(c.Values[n-1]) {
 			n--
 		}
 		rows = max(rows, n)

@@ -6,9 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"runexp/datasets/datafile"
 )
@@ -31,7 +28,9 @@ func (s *source) divide(where map[string][]string, record string, optional bool)
 	if segments == nil && kept == nil && column < 0 {
 		return []*source{s}, nil
 	}
-	if segments == nil {
+	if segments == nil && kept != nil {
+		segments = [][]int{kept}
+	} else if segments == nil {
 		segments = [][]int{make([]int, s.Rows())}
 		for row := range segments[0] {
 			segments[0][row] = row
@@ -43,7 +42,9 @@ func (s *source) divide(where map[string][]string, record string, optional bool)
 		if len(segments) > 1 {
 			name = strconv.Itoa(i + 1)
 		}
-		rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return kept != nil && !kept[row] })
+		if kept != nil {
+			rows = common(rows, kept)
+		}
 		own, err := s.split(rows, column, name)
 		if err != nil {
 			return nil, err
@@ -67,32 +68,18 @@ func (s *source) key(option, name string, optional bool) (int, error) {
 		return -1, blame(option, "%s: %q is %d columns, and one is needed", s.path, name, len(found))
 	}
 	s.keys = append(s.keys, found[0])
-	s.warnOfSpellings(s.Columns[found[0]])
+	s.warnOfSpellings(s.Columns[found[0]].Name, s.index.of(s.Table, found[0]).alike)
 	return found[0], nil
 }
 
-// warnOfSpellings names two values that differ only in case, in their Unicode form or in marks at their ends.
-func (s *source) warnOfSpellings(c datafile.Column) {
-	if c.Kind != datafile.Text {
-		return
-	}
-	seen, byFolded := map[string]bool{}, map[string]string{}
-	for row := range c.Values {
-		text := c.Text(row)
-		if row > 0 && text == c.Text(row-1) || seen[text] {
-			continue
-		}
-		folded := strings.Trim(strings.ToLower(norm.NFKC.String(text)), ".,;:*\x00")
-		if other, clash := byFolded[folded]; clash {
-			s.warn(fmt.Sprintf("column %q has both %+q and %+q, which are taken as different values", c.Name, other, text))
-			return
-		}
-		seen[text], byFolded[folded] = true, text
+func (s *source) warnOfSpellings(column string, alike []string) {
+	if alike != nil {
+		s.warn(fmt.Sprintf("column %q has both %+q and %+q, which are taken as different values", column, alike[0], alike[1]))
 	}
 }
 
-// where marks the rows that have one of the wanted values in each column. It gives nil for all.
-func (s *source) where(wanted map[string][]string, optional bool) (kept []bool, err error) {
+// where returns the rows that have one of the wanted values in each column, in order. It gives nil for all.
+func (s *source) where(wanted map[string][]string, optional bool) (kept []int, err error) {
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
 		column, err := s.key("where", name, optional)
 		if err != nil {
@@ -101,49 +88,27 @@ func (s *source) where(wanted map[string][]string, optional bool) (kept []bool, 
 		if column < 0 {
 			continue
 		}
-		if kept == nil {
-			kept = slices.Repeat([]bool{true}, s.Rows())
-		}
-		c, cells := s.Columns[column], map[string]bool{}
-		values := spellings(c, wanted[name])
-		previous, matches := "", false
-		for row := range kept {
-			cell := cellText(c, row)
-			if row == 0 || cell != previous {
-				cells[cell], previous, matches = true, cell, slices.Contains(values, cell)
+		ids := s.index.of(s.Table, column)
+		var rows []int
+		for _, value := range wanted[name] {
+			own := ids.rows[ids.spelling(value)]
+			if own == nil {
+				return nil, blame("where", "no row of %s has %q in the column %q%s",
+					s.path, value, s.Columns[column].Name, s.suggest(value, slices.Sorted(slices.Values(ids.values))))
 			}
-			kept[row] = kept[row] && matches
+			rows = append(rows, own...)
 		}
-		if i := slices.IndexFunc(values, func(v string) bool { return !cells[v] }); i >= 0 {
-			return nil, blame("where", "no row of %s has %q in the column %q%s",
-				s.path, wanted[name][i], c.Name, s.suggest(values[i], slices.Sorted(maps.Keys(cells))))
+		if len(wanted[name]) > 1 {
+			rows = slices.Compact(slices.Sorted(slices.Values(rows)))
 		}
-	}
-	if kept != nil && !slices.Contains(kept, true) {
-		return nil, blame("where", "no row of %s has all of these values", s.path)
+		if kept != nil {
+			rows = common(kept, rows)
+		}
+		if kept = rows; len(kept) == 0 {
+			return nil, blame("where", "no row of %s has all of these values", s.path)
+		}
 	}
 	return kept, nil
-}
-
-// spellings writes values as a column's cells are written, so that 7.0 and 007 find the number 7.
-func spellings(c datafile.Column, values []string) []string {
-	values = slices.Clone(values)
-	for i, text := range values {
-		if x, err := strconv.ParseFloat(text, 64); err == nil && c.Kind == datafile.Numbers {
-			if row := slices.Index(c.Values, x); row >= 0 {
-				values[i] = c.Text(row)
-			}
-		}
-	}
-	return values
-}
-
-// cellText allows for a variable that is shorter than the others.
-func cellText(c datafile.Column, row int) string {
-	if row >= len(c.Values) {
-		return ""
-	}
-	return c.Text(row)
 }
 
 // split makes a record of the rows with each value of a column, in the order in which they first come.
@@ -153,7 +118,7 @@ func (s *source) split(rows []int, column int, segment string) ([]*source, error
 	for _, row := range rows {
 		name := ""
 		if column >= 0 {
-			name = cellText(s.Columns[column], row)
+			name = s.Columns[column].Text(row)
 		}
 		switch {
 		case column >= 0 && name == "":

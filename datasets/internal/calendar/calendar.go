@@ -127,6 +127,9 @@ func (c Calendar) Describe(distance float64) string {
 	return Step{distance * c.tick.Count, c.tick.Unit}.String()
 }
 
+// ElapsesInDay reports whether a day has several samples, which count elapsed time and not the local clock.
+func (c Calendar) ElapsesInDay() bool { return !c.local && c.at == nil && c.Step <= Day/2 }
+
 // Closed names the days and hours that have no samples, or is empty.
 func (c Calendar) Closed() string { return c.closed }
 

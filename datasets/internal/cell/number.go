@@ -100,3 +100,18 @@ func Tidy(x, step float64) float64 {
 	}
 	return x
 }
+
+// IsID reports whether reading text as a number could confuse it with another name: 007, +44, 12E3, or
+// a whole number with more digits than a float is sure to hold.
+func IsID(text string) bool {
+	digits, rest := digitRun(strings.TrimLeft(text, "+-"))
+	switch {
+	case digits == "":
+		return false
+	case len(digits) > 1 && digits[0] == '0', len(digits) > 15:
+		return true
+	case rest == "":
+		return text[0] == '+'
+	}
+	return len(rest) > 1 && strings.IndexByte("eEdD", rest[0]) >= 0 && isDigit(rest[1])
+}

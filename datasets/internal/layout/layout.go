@@ -33,6 +33,8 @@ type Source struct {
 	Spaced bool
 	// Header, if set, says whether the first row names the columns.
 	Header *bool
+	// TextOnly accepts a table without numbers, whose first row is then its header.
+	TextOnly bool
 }
 
 // A Layout says where the data are. Lines count from 1.
@@ -85,6 +87,9 @@ func Find(s Source) (*Layout, error) {
 		body = head[first+1:]
 	}
 	if !l.survey(body) {
+		if s.TextOnly && first >= 0 {
+			return ofText(s, head[first]), nil
+		}
 		return nil, ErrNoData
 	}
 	start := l.start(body)
@@ -102,6 +107,21 @@ func Find(s Source) (*Layout, error) {
 	l.Names, l.Units, l.Aliases = padded(l.Names, width), padded(l.Units, width), padded(l.Aliases, width)
 	l.findEnd(s.Rows)
 	return l, nil
+}
+
+// ofText takes all that follows a header for data.
+func ofText(s Source, header cell.Row) *Layout {
+	n := header.Width()
+	l := &Layout{
+		Names: header.Cells[:n], Units: make([]string, n), Aliases: make([]string, n), Header: header.Line, First: header.Line + 1,
+		valued: make([]bool, n), filled: n, spaced: s.Spaced,
+	}
+	for row := range s.Rows {
+		if row.Width() > 0 {
+			l.Last = row.Line
+		}
+	}
+	return l
 }
 
 func padded(cells []string, n int) []string {

@@ -95,7 +95,8 @@ func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 			dst.Set(reflect.ValueOf(x))
 		}
 	case t.Kind() == reflect.Struct && v.Kind != value.Map && shorthand(t) != nil:
-		d.set(dst.FieldByIndex(shorthand(t).path), v, path, *shorthand(t))
+		short := shorthandFor(t, v)
+		d.set(dst.FieldByIndex(short.path), v, path, *short)
 	case (t.Kind() == reflect.Map || t.Kind() == reflect.Struct) && v.Kind != value.Map:
 		d.fail(v, "%s must be a map, not %s", path, v.Describe())
 	case t.Kind() == reflect.Map:

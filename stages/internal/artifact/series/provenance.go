@@ -1,6 +1,7 @@
 package series
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 )
@@ -8,13 +9,15 @@ import (
 // Provenance is what a model remembers of its training data, beside their channels.
 type Provenance struct {
 	Step string `json:"step,omitempty"`
+	// Encoding is that of the Data.
+	Encoding json.RawMessage `json:"encoding,omitempty"`
 	// Samples has a fingerprint of each output. The first release wrote none.
 	Samples []Fingerprint `json:"samples,omitempty"`
 }
 
 // Provenance describes the training part.
 func (d *Data) Provenance() Provenance {
-	p := Provenance{Step: d.Step}
+	p := Provenance{Step: d.Step, Encoding: d.Encoding}
 	records := d.TrainRecords()
 	for c := range d.Train.Outputs {
 		p.Samples = append(p.Samples, fingerprint(records, c).thinned())

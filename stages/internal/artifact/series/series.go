@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"encoding/json"
 	"math"
 	"slices"
 
@@ -27,6 +28,8 @@ type Data struct {
 	Train, Test     forecast.Series
 	// PastInputs names those of the Inputs that are known only up to each origin.
 	PastInputs []string
+	// Encoding says how the stage file made the inputs from text and dates, so that predict can do the same.
+	Encoding json.RawMessage
 	// Time names the labels of the samples. Without labels, samples are numbered from 1.
 	Time                string
 	TrainTime, TestTime []string

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -12,15 +13,16 @@ import (
 
 // about is series.json.
 type about struct {
-	Time       string    `json:"time,omitempty"`
-	Step       string    `json:"step,omitempty"`
-	Seasons    []float64 `json:"seasons,omitempty"`
-	Outputs    []string  `json:"outputs"`
-	Inputs     []string  `json:"inputs"`
-	PastInputs []string  `json:"past_inputs,omitempty"`
-	Separate   bool      `json:"separate,omitempty"`
-	Warmup     int       `json:"warmup,omitempty"`
-	Validation bool      `json:"validation,omitempty"`
+	Time       string          `json:"time,omitempty"`
+	Step       string          `json:"step,omitempty"`
+	Seasons    []float64       `json:"seasons,omitempty"`
+	Outputs    []string        `json:"outputs"`
+	Inputs     []string        `json:"inputs"`
+	PastInputs []string        `json:"past_inputs,omitempty"`
+	Encoding   json.RawMessage `json:"encoding,omitempty"`
+	Separate   bool            `json:"separate,omitempty"`
+	Warmup     int             `json:"warmup,omitempty"`
+	Validation bool            `json:"validation,omitempty"`
 	// Future is for a part that lists no records.
 	Future  int           `json:"future,omitempty"`
 	Records []aboutRecord `json:"records,omitempty"`
@@ -72,7 +74,7 @@ func (r Record) Title(part string) string {
 }
 
 func (d *Data) about(records []Record) about {
-	a := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Inputs: append([]string{}, d.Inputs...)}
+	a := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Encoding: d.Encoding, Inputs: append([]string{}, d.Inputs...)}
 	if records[0].Name == "" {
 		a.Future = records[0].Future
 		return a

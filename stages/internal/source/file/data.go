@@ -19,7 +19,7 @@ func Data(read *records.Data) *series.Data {
 		}
 		return converted
 	}
-	d := &series.Data{Outputs: read.Outputs, Inputs: read.Inputs, Time: read.Time, Step: read.Step}
+	d := &series.Data{Outputs: read.Outputs, Inputs: read.Inputs, PastInputs: read.PastInputs, Encoding: read.Encoding, Time: read.Time, Step: read.Step}
 	d.SetTrain(convert(read.Train)...)
 	d.SetTest(convert(read.Test)...)
 	return d

@@ -2,6 +2,7 @@
 package file
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,7 +28,14 @@ type File struct {
 	Path       []stage.File `json:"path" required:"true" help:"the file, or a list or a pattern of files with a record in each; runexp data show PATH says how one is read"`
 	TestPath   []stage.File `json:"test_path" help:"a file that holds a separate test record, or a list or a pattern of them"`
 	FuturePath *stage.File  `json:"future_path" help:"a file of the inputs after the end of the data, to forecast that far"`
+	Holidays   *Holidays    `json:"holidays" help:"an input that marks public holidays: a country's code, such as US or DE-BY, or a file of dates"`
 	records.Settings
+}
+
+// Holidays are those of a country, or those in a file.
+type Holidays struct {
+	Country string      `json:"country" short:"true" help:"the code of a country or a region"`
+	File    *stage.File `json:"file" short:"path" help:"a file with a column of dates"`
 }
 
 func (f *File) request() *records.Request {
@@ -37,18 +45,27 @@ func (f *File) request() *records.Request {
 		}
 		return converted
 	}
-	return &records.Request{
+	r := &records.Request{
 		Path: convert(f.Path), TestPath: convert(f.TestPath), FuturePath: (*records.File)(f.FuturePath), Settings: f.Settings, Suggest: stage.Suggest,
 	}
+	if f.Holidays != nil {
+		r.Holidays, r.HolidayPath = f.Holidays.Country, (*records.File)(f.Holidays.File)
+	}
+	return r
 }
 
 // Check refuses options that do not fit together, and columns that small files lack.
 func (f *File) Check() error {
 	r := f.request()
 	if err := r.Check(); err != nil {
-		return err
+		return cmp.Or(blamed(err), err)
 	}
 	f.Settings = r.Settings
+	if r.Holidays != "" && r.HolidayPath != nil {
+		return stage.Blame("holidays", "give a country or a file, and not both")
+	} else if f.Holidays != nil {
+		f.Holidays.Country = r.Holidays
+	}
 	if r.TestPath == nil {
 		f.TestPath = nil
 	}
@@ -59,8 +76,13 @@ func (f *File) Check() error {
 		return nil
 	}
 	_, err := r.Read(func(string) {})
-	if blamed, ok := errors.AsType[*records.OptionError](err); ok {
-		return blamed
+	return blamed(err)
+}
+
+// blamed returns a mistake in an option as the runner knows it, and nil for any other error.
+func blamed(err error) error {
+	if e, ok := errors.AsType[*records.OptionError](err); ok {
+		return stage.Blame(e.Option, "%s", e.Message)
 	}
 	return nil
 }

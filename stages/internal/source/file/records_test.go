@@ -79,14 +79,15 @@ func TestRecords(t *testing.T) {
 		{`"record": "id", "future": 1`, []string{"s", stacked}, "A[[1 2 3]] B[[5 6 7 8]] / A[[NaN]] B[[NaN]]", ""},
 		{`"where": {"run": ["9.0"]}, "inputs": ["u"], "train": 2`, []string{"r", runs}, "[[21 22] [5 6]] / [[23] [7]]", ""},
 		{`"record": "run", "inputs": ["u"], "warmup": 1`, []string{"r", runs, "test", b}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / [[21 22 23] [5 6 7]]", ""},
-		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "run,u|7,4|7,0"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 7[[NaN NaN] [4 0]]", ""},
-		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "u|8|9"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 9[[NaN NaN] [8 9]]", "the last record"},
+		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "run,u|7,4|7,0"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 7[[NaN NaN] [4 0]]", `past their end: "9"`},
+		{`"record": "run", "inputs": ["u"]`, []string{"r", runs, "future", "u|8|9"}, "7[[11 12 13] [1 2 3]] 9[[21 22 23] [5 6 7]] / 7[[NaN NaN] [8 9]] 9[[NaN NaN] [8 9]]", ""},
+		{yu, []string{"a", a, "b", b, "future", "u|8"}, "a[[11 12 13 14] [1 2 3 4]] b[[21 22 23] [5 6 7]] / b[[NaN] [8]]", "the last record"},
 		{`"record": "mode", "train": 1`, []string{"m", "mode,y|on,1|on,2|off,3|off,4|on,5"}, "on[[1 2 5]] off[[3 4]] / off[[]]", "lie among"},
 		{`"where": {"mode": ["on"]}, "train": 1`, []string{"m", "mode,y|on,1|On,2|on,3"}, "[[1 3]] / [[]]", `both "on" and "On"`},
 		// A gap at the end of a record has no neighbour in the next.
 		{
 			yu + `, "train": 1, "interpolate": "true"`, []string{"a", "u,y|1,1|NA,NA|3,3|NA,NA", "b", "u,y|NA,NA|9,9|8,8"},
-			"a[[1 2 3 NaN] [1 2 3 3]] b[[NaN 9 8] [9 9 8]] / b[[] []]", "gaps",
+			"a[[1 2 3 NaN] [1 2 3 3]] b[[9 8] [9 8]] / b[[] []]", "gaps",
 		},
 
 		{`"where": {"id": ["C"]}`, []string{"s", stacked}, "where", ""},
