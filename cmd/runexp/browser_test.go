@@ -9,7 +9,7 @@ import (
 )
 
 // frames loads the report at two widths, and writes what the browser made of it.
-const frames = `<iframe width="1280" src="report.html"></iframe><iframe width="360" src="report.html"></iframe>
+const frames = `<iframe width="1200" src="report.html"></iframe><iframe width="400" src="report.html"></iframe>
 <pre id="seen"></pre><script>
 onload = () => { for (const frame of document.querySelectorAll("iframe")) {
   const page = frame.contentDocument, root = page.documentElement;
@@ -17,9 +17,15 @@ onload = () => { for (const frame of document.querySelectorAll("iframe")) {
     "overflow " + (root.scrollWidth > root.clientWidth),
     "scripts " + page.scripts.length,
     "images " + [...page.images].filter(image => image.naturalWidth > 0).length,
-    "trends " + page.querySelectorAll(".trend svg").length,
+    "moves " + page.querySelectorAll(".moved tbody tr").length,
+    "trends " + page.querySelectorAll(".lead .trend svg").length,
+    "cause " + page.querySelector(".moved").textContent.includes("lags changed from 10 to 2"),
+    "order " + (page.querySelector(".moved").offsetTop < page.querySelector(".lead").offsetTop),
+    "open " + page.querySelectorAll("details[open]").length,
+    "copies " + page.querySelectorAll(".lead .copy pre").length,
+    "links " + [...page.querySelectorAll("nav a")].every(a => page.getElementById(a.hash.slice(1))),
     "failed " + page.querySelectorAll(".graph .failed").length,
-    "title " + page.querySelector("h2").textContent.includes("<" + "script>alert(1)<" + "/script> a|b_c%"),
+    "title " + page.querySelector("h1").textContent.includes("<" + "script>alert(1)<" + "/script> a|b_c%"),
   ].join(", ") + ";";
 } };
 </script>`
@@ -31,18 +37,20 @@ func TestTheReportInABrowser(t *testing.T) {
 	}
 	d := newDesk(t, `
 title: &odd <script>alert(1)</script> a|b_c%
+params: {lags: 10}
 sweep: {model: [mean, arx]}
 stages:
   series: {uses: mackey-glass, with: {train: 100, test: 20}}
-  fitted: {uses: fit, with: {data: $series, model: $model}}
+  fitted: {uses: fit, with: {data: $series, model: $model, lags: $lags}}
   ahead: {uses: forecast, with: {model: $fitted, data: $series}}
   errors: {uses: score, with: {forecast: $ahead}}
   result: {uses: table, with: {scores: $errors, metrics: [rmse, mae, nlpd], title: *odd, notes: *odd}}
   figure: {uses: plot, with: {title: *odd, layers: {forecast: $ahead}}}
+  own: {run: 'echo "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"9\" height=\"9\"/>" > "$out/own.svg"'}
   broken: {run: exit 1, labels: {name: *odd}}
 `)
-	for range 2 {
-		d.finish(d.start("run", "x.yaml"), 1)
+	for _, lags := range []string{"10", "10", "2"} {
+		d.finish(d.start("run", "x.yaml", "--set", "lags="+lags), 1)
 	}
 	d.run("report", "-o", "report.html")
 	if fetched := regexp.MustCompile(`(src|href)="(?:[^#d]|d[^a])[^"]*"|url\(|@import`).FindString(d.read("report.html")); fetched != "" {
@@ -57,7 +65,7 @@ stages:
 		args = append(args, "--no-sandbox") // it does not start as root otherwise
 	}
 	out, err := exec.CommandContext(t.Context(), "chromium", append(args, "--dump-dom", "file://"+d.path("frames.html"))...).Output()
-	if want := "overflow false, scripts 0, images 1, trends 6, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
+	if want := "overflow false, scripts 0, images 2, moves 3, trends 3, cause true, order true, open 0, copies 3, links true, failed 1, title true;"; err != nil || !strings.Contains(string(out), want+want) {
 		t.Errorf("%v: the browser saw\n%s", err, out)
 	}
 }

@@ -130,11 +130,7 @@ func diffText(d *compare.Difference, width int) string {
 	}
 	rows, improvements, undirected := [][]string{{"before", "after", "change", "cell"}}, 0, 0
 	for _, m := range d.Cells {
-		change := m.Change
-		if m.Before != nil && m.After != nil && *m.Before != 0 {
-			percent, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 100*(*m.After-*m.Before)/math.Abs(*m.Before)), 64)
-			change = fmt.Sprintf("%+g%% %s", percent, change)
-		}
+		change := m.Describe()
 		if m.Regression && m.Change == "better" {
 			change, improvements = change+", UNEXPECTED", improvements+1
 		} else if m.Regression {

@@ -19,7 +19,7 @@ func (a *app) reportCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "report [RUN|FILE|EXPERIMENT]",
 		Short: "Write a run, a saved result or a shipped reference as one HTML file",
-		Long: "Write a run, by default the last, as one HTML file that needs no network: its tables, figures, stages, trends and provenance. " +
+		Long: "Write a run, by default the last, as one HTML file that needs no network: what moved since the run before, its tables and figures, and its provenance. " +
 			"A saved JSON result, or the reference result of a shipped experiment, has only tables and provenance.",
 		Example: "  runexp report -o tonight.html\n  runexp report foell2019 -o foell2019.html",
 		Args:    cobra.MaximumNArgs(1),
@@ -29,7 +29,7 @@ func (a *app) reportCommand() *cobra.Command {
 			}
 			source, write := append(args, "last")[0], a.reportRun
 			if !namesRun.MatchString(source) {
-				write = reportSaved
+				write = a.reportSaved
 			}
 			page, err := write(source, style)
 			if err != nil {
@@ -64,7 +64,10 @@ func (a *app) reportRun(name, style string) (page string, err error) {
 		var earlier []*result.Result
 		runs := earlierRuns(p.runs, run)
 		for _, old := range runs[max(len(runs)-trendRuns, 0):] {
-			_, before, err := p.read(strconv.FormatInt(old.ID, 10))
+			stored, before, err := p.read(strconv.FormatInt(old.ID, 10))
+			if err == nil && old == runs[len(runs)-1] {
+				before.Origin, err = result.OriginOf(p.Store, stored)
+			}
 			if err != nil {
 				return err
 			}
@@ -76,16 +79,19 @@ func (a *app) reportRun(name, style string) (page string, err error) {
 	return page, err
 }
 
-func reportSaved(source, style string) (string, error) {
+func (a *app) reportSaved(source, style string) (string, error) {
 	r, shipped, err := readSaved(source)
 	if err != nil {
 		return "", err
 	}
 	r.LayOut()
-	heading := "Saved result"
+	heading, titles := "Saved result", map[string]string{}
 	if shipped {
 		heading = "Shipped reference"
+		if titles, err = a.runner.Shipped(); err != nil {
+			return "", failed(err)
+		}
 	}
-	page, err := report.WriteSaved(heading, r.InStyle(style))
+	page, err := report.WriteSaved(heading, r.InStyle(style), titles)
 	return page, failed(err)
 }

@@ -1,15 +1,16 @@
 // Package report writes a run, or a saved result, as one HTML page, with no script and nothing to fetch.
+// It serves two readers. One ran an experiment, and wants its main table and figure. The other checks a
+// nightly run, and wants to know what moved.
 package report
 
 import (
+	"cmp"
 	_ "embed" // for the page
-	"encoding/base64"
 	"fmt"
 	"html/template"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"runexp/cmd/runexp/internal/progress"
 	"runexp/cmd/runexp/internal/result"
@@ -19,95 +20,89 @@ import (
 	"runexp/stages/tables"
 )
 
-//go:embed report.html
-var layout string
-
-// shownFailures is the most failed tasks listed for one experiment.
-const shownFailures = 50
+var (
+	//go:embed report.html
+	layout string
+	//go:embed report.css
+	style string
+)
 
 type page struct {
 	Heading string
 	// Run is nil for a saved result, which has no tasks, figures or trends.
 	Run      *pipeline.Run
 	Result   *result.Result
+	Changes  *changes
 	Sections []*section
 }
 
-// A section is one experiment.
-type section struct {
-	pipeline.Experiment
-	Tables   []table
-	Figures  []figure
-	Graph    graph
-	Failures []pipeline.Task
-	Stages   []result.Stage
-	Files    map[string]string
-}
-
-type table struct {
-	*tables.Table
-	Grid   tables.Grid
-	Trends []trend
-}
-
-// Paper reports whether the table's figures open to show their details.
-func (t table) Paper() bool { return t.Layout.Style == "paper" && len(t.Cells) > 0 }
-
-// A figure is shown as an image, in which a browser runs no script. Its Source is empty if its file is gone.
-type figure struct {
-	Name   string
-	Source template.URL
-}
-
-// Write returns the page. The result needs its Origin, and earlier ones give the trends.
+// Write returns the page. The result needs its Origin. Earlier ones give the trends, and the last of
+// them, which needs its Origin too, is what the run is compared with.
 func Write(store *history.Store, kinds []*stage.Kind, run *pipeline.Run, r *result.Result, earlier []*result.Result) (string, error) {
-	p := page{Heading: fmt.Sprint("Run ", run.ID), Run: run, Result: r}
-	for _, e := range run.Experiments {
-		s := sectionOf(e, r, earlier)
-		tasks := slices.DeleteFunc(slices.Clone(r.Origin.Tasks), func(t pipeline.Task) bool { return t.Experiment != e.Name })
-		for _, t := range tasks {
-			if t.Status == pipeline.Failed && len(s.Failures) < shownFailures {
-				s.Failures = append(s.Failures, t)
-			}
-			i := slices.IndexFunc(kinds, func(k *stage.Kind) bool { return k.Name == t.Kind })
-			if dir, _ := store.Paths(&t); i >= 0 && kinds[i].Report != "" && t.Report == nil && dir != "" {
-				s.Figures = append(s.Figures, figure{t.Stage, image(filepath.Join(dir, kinds[i].Report))})
-			}
+	past := newPast(append(slices.Clone(earlier), r))
+	p := page{Heading: fmt.Sprint("Run ", run.ID), Run: run, Result: r, Changes: changesOf(earlier, r, past)}
+	for i, e := range run.Experiments {
+		s, err := newSection(i, e, r, past)
+		if err != nil {
+			return "", err
 		}
-		s.Graph = draw(tasks)
+		s.addFigures(store, kinds)
 		p.Sections = append(p.Sections, s)
 	}
 	return p.render()
 }
 
-// WriteSaved returns the page of a result that was read from JSON and laid out.
-func WriteSaved(heading string, r *result.Result) (string, error) {
+// WriteSaved returns the page of a result that was read from JSON and laid out. The titles are
+// those of the experiments that are known, by name.
+func WriteSaved(heading string, r *result.Result, titles map[string]string) (string, error) {
 	p := page{Heading: heading, Result: r}
 	for _, t := range r.Shown {
-		if !slices.ContainsFunc(p.Sections, func(s *section) bool { return s.Name == t.Experiment }) {
-			p.Sections = append(p.Sections, sectionOf(pipeline.Experiment{Name: t.Experiment}, r, nil))
+		if slices.ContainsFunc(p.Sections, func(s *section) bool { return s.Name == t.Experiment }) {
+			continue
 		}
+		s, err := newSection(len(p.Sections), pipeline.Experiment{Name: t.Experiment, Title: titles[t.Experiment]}, r, past{})
+		if err != nil {
+			return "", err
+		}
+		p.Sections = append(p.Sections, s)
 	}
 	return p.render()
 }
 
-// sectionOf returns an experiment's tables and provenance.
-func sectionOf(e pipeline.Experiment, r *result.Result, earlier []*result.Result) *section {
-	s := &section{Experiment: e}
-	for _, t := range r.Shown {
-		if t.Experiment == e.Name {
-			s.Tables = append(s.Tables, table{t, t.Grid(), trends(t, slices.Concat(earlier, []*result.Result{r}))})
-		}
+// Title is that of the only experiment, or else names them all.
+func (p page) Title() string {
+	if len(p.Sections) == 1 {
+		return cmp.Or(p.Sections[0].Title, p.Sections[0].Name)
 	}
-	if r.Origin != nil {
-		s.Files = r.Files[e.Name]
-		s.Stages = slices.DeleteFunc(slices.Clone(r.Stages), func(x result.Stage) bool { return x.Experiment != e.Name })
+	var names []string
+	for _, s := range p.Sections {
+		names = append(names, s.Name)
 	}
-	return s
+	return cmp.Or(strings.Join(names, ", "), p.Heading)
+}
+
+// Verdict sums up the claims and the failures of all experiments.
+func (p page) Verdict() []remark { return verdict(p.Result.Checks, p.Result.Tasks.Failed) }
+
+type link struct{ ID, Name string }
+
+// Contents lists the experiments, or the parts of the only one.
+func (p page) Contents() (links []link) {
+	for _, s := range p.Sections {
+		links = append(links, link{s.ID, s.Name})
+	}
+	if len(p.Sections) == 1 {
+		links = p.Sections[0].contents(p.Run != nil)
+	}
+	return append(links, link{"provenance", "Provenance"})
 }
 
 func (p page) render() (string, error) {
-	t, err := template.New("").Funcs(template.FuncMap{"seconds": progress.Seconds}).Parse(layout)
+	t, err := template.New("").Funcs(template.FuncMap{
+		"seconds": progress.Seconds, "count": progress.Count, "date": date,
+		"css":   func() template.CSS { return template.CSS(style) },
+		"words": func(t *tables.Table) bool { return len(t.Claims) > 0 || t.TextRows() != nil },
+	}).Parse(layout)
 	if err != nil {
 		return "", err
 	}
@@ -116,11 +111,10 @@ func (p page) render() (string, error) {
 	return out.String(), err
 }
 
-func image(stem string) template.URL {
-	for _, format := range [][2]string{{".svg", "image/svg+xml"}, {".png", "image/png"}} {
-		if data, err := os.ReadFile(stem + format[0]); err == nil {
-			return template.URL("data:" + format[1] + ";base64," + base64.StdEncoding.EncodeToString(data))
-		}
+func date(timestamp string) string {
+	when, err := time.Parse(time.RFC3339, timestamp)
+	if err != nil {
+		return timestamp
 	}
-	return ""
+	return when.UTC().Format("2 January 2006, 15:04 UTC")
 }

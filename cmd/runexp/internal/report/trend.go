@@ -21,6 +21,7 @@ type trend struct {
 	// Line is a path that breaks where the cell had no figure.
 	Line   string
 	Points []point
+	moved  bool
 }
 
 type point struct {
@@ -29,53 +30,79 @@ type point struct {
 	Gap   bool
 }
 
-func cellName(c tables.Cell) string { return (&pipeline.Task{Stage: c.Metric, At: c.At}).Label() }
+// A cell is known by its experiment, its table and its name.
+type cell struct{ experiment, table, name string }
 
-// trends follows each cell of a table through results. It gives nothing for a single result.
-func trends(t *tables.Table, results []*result.Result) []trend {
-	if len(results) < 2 {
-		return nil
+func cellName(metric string, at map[string]any) string {
+	return (&pipeline.Task{Stage: metric, At: at}).Label()
+}
+
+// past holds the figures of several runs, oldest first.
+type past struct {
+	runs    []int64
+	figures []map[cell]*float64
+}
+
+func newPast(results []*result.Result) (p past) {
+	for _, r := range results {
+		figures := map[cell]*float64{}
+		for _, t := range r.Tables {
+			for _, c := range t.Cells {
+				figures[cell{t.Experiment, t.Name, cellName(c.Metric, c.At)}] = c.Value
+			}
+		}
+		p.runs, p.figures = append(p.runs, r.Run), append(p.figures, figures)
 	}
-	past := make([]map[string]*float64, len(results))
-	for i, r := range results {
-		past[i] = map[string]*float64{}
-		for _, old := range r.Tables {
-			for k := 0; k < len(old.Cells) && old.Experiment == t.Experiment && old.Name == t.Name; k++ {
-				past[i][cellName(old.Cells[k])] = old.Cells[k].Value
-			}
+	return p
+}
+
+// trends returns those of a table's cells that have moved. Times always do, and are left out.
+func (p past) trends(t *tables.Table) (all []trend) {
+	for i := 0; i < len(t.Cells) && len(all) < trendCells && len(p.runs) > 1 && !t.Varying; i++ {
+		if line := p.trend(cell{t.Experiment, t.Name, cellName(t.Cells[i].Metric, t.Cells[i].At)}); line.moved {
+			all = append(all, line)
 		}
-	}
-	var all []trend
-	for _, c := range t.Cells[:min(len(t.Cells), trendCells)] {
-		line := trend{Cell: cellName(c), First: "none", Last: "none"}
-		low, high := math.Inf(1), math.Inf(-1)
-		for _, values := range past {
-			if v := values[line.Cell]; v != nil {
-				low, high = min(low, *v), max(high, *v)
-			}
-		}
-		pen := "M"
-		for i, values := range past {
-			p := point{X: fmt.Sprintf("%.1f", trendMargin+float64(i*(trendWidth-2*trendMargin))/float64(len(past)-1)), Y: fmt.Sprint(trendHeight / 2)}
-			v := values[line.Cell]
-			p.Gap = v == nil
-			line.Last = "none"
-			if p.Gap {
-				pen = "M"
-			} else {
-				line.Last = fmt.Sprintf("%.4g", *v)
-				if high > low {
-					p.Y = fmt.Sprintf("%.1f", trendMargin+(high-*v)/(high-low)*(trendHeight-2*trendMargin))
-				}
-				line.Line, pen = line.Line+pen+p.X+" "+p.Y, "L"
-			}
-			p.Title = fmt.Sprintf("run %d: %s", results[i].Run, line.Last)
-			if i == 0 {
-				line.First = line.Last
-			}
-			line.Points = append(line.Points, p)
-		}
-		all = append(all, line)
 	}
 	return all
+}
+
+func number(x *float64) string {
+	if x == nil {
+		return "none"
+	}
+	return fmt.Sprintf("%.4g", *x)
+}
+
+// trend follows a cell through two runs or more. It has moved if its figure changed, or if it failed
+// in some of the runs that had it.
+func (p past) trend(c cell) trend {
+	last := len(p.runs) - 1
+	line := trend{Cell: c.name, First: number(p.figures[0][c]), Last: number(p.figures[last][c])}
+	low, high, failed := math.Inf(1), math.Inf(-1), false
+	for _, figures := range p.figures {
+		if v, had := figures[c]; v != nil {
+			low, high = min(low, *v), max(high, *v)
+		} else if had {
+			failed = true
+		}
+	}
+	line.moved = high > low || failed && high == low
+	pen := "M"
+	for i, figures := range p.figures {
+		v := figures[c]
+		dot := point{
+			X: fmt.Sprintf("%.1f", trendMargin+float64(i*(trendWidth-2*trendMargin))/float64(last)), Y: fmt.Sprint(trendHeight / 2),
+			Title: fmt.Sprintf("run %d: %s", p.runs[i], number(v)), Gap: v == nil,
+		}
+		if dot.Gap {
+			pen = "M"
+		} else {
+			if high > low {
+				dot.Y = fmt.Sprintf("%.1f", trendMargin+(high-*v)/(high-low)*(trendHeight-2*trendMargin))
+			}
+			line.Line, pen = line.Line+pen+dot.X+" "+dot.Y, "L"
+		}
+		line.Points = append(line.Points, dot)
+	}
+	return line
 }
