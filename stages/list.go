@@ -36,6 +36,7 @@ import (
 	"runexp/stages/internal/source/pendulum"
 	"runexp/stages/internal/source/periodicsignal"
 	"runexp/stages/internal/source/ph"
+	"runexp/stages/internal/source/system"
 	"runexp/stages/internal/source/tanh"
 	"runexp/stages/internal/train/checkpoint"
 	"runexp/stages/internal/train/combine"
@@ -68,7 +69,7 @@ func All(extra ...stage.Choice) []*stage.Kind {
 	return []*stage.Kind{
 		// Data.
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
-		mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
+		system.Kind, mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
 		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
 		// What is done with a model.

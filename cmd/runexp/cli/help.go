@@ -137,7 +137,7 @@ func (a *app) helpCommand(root *cobra.Command) *cobra.Command {
 			if len(args) == 0 || args[0] == "commands" {
 				return root.Help()
 			}
-			if text := a.explain(args[len(args)-1]); text != "" {
+			if text := cmp.Or(a.preset(args), a.explain(args[len(args)-1])); text != "" {
 				return a.print(text)
 			}
 			if c, _, err := root.Find(args); err == nil && c != root {

@@ -85,6 +85,10 @@ func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 			dst.Set(reflect.New(t.Elem()))
 		}
 		d.set(dst.Elem(), v, path, f)
+	case isKeyedList(t):
+		d.setKeyed(dst, v, path, f)
+	case isKeyedEntry(t, v):
+		d.setEntry(dst, v.Keys[0], v.Items[0], path, f)
 	case t.Kind() == reflect.Slice:
 		d.setSlice(dst, v, path, f)
 	case t.Kind() == reflect.Interface:
@@ -247,5 +251,5 @@ func (d *decoder) check(options any, v *value.Value, at value.Pos, owner string)
 	if given := v.Get(strings.TrimSuffix(option, ":")); given != nil {
 		at = given.Pos
 	}
-	d.mistakes.Add(at.Errorf("%s: %v", owner, err))
+	d.mistakes.Add(locate(err, v, at).Errorf("%s: %v", owner, err))
 }

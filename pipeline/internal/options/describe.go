@@ -42,6 +42,10 @@ func describe(v reflect.Value, prefix string) []Description {
 			if field.Type() != inner {
 				field = reflect.New(inner).Elem()
 			}
+			if isKeyedList(f.typ) {
+				list = append(list, describeKeyed(field, d.Name)...)
+				continue
+			}
 			list = append(list, describe(field, d.Name+".")...)
 		}
 	}
@@ -70,6 +74,8 @@ func typeName(t reflect.Type, f Field) string {
 		return "name or record"
 	case kind == reflect.Pointer:
 		return typeName(t.Elem(), f)
+	case isKeyedList(t):
+		return "map"
 	case kind == reflect.Slice:
 		return "list of " + typeName(t.Elem(), f)
 	case kind == reflect.Map || kind == reflect.Struct:

@@ -84,6 +84,8 @@ func typeSchema(t reflect.Type, f Field, outside []reflect.Type) Object {
 		return Object{}
 	case kind == reflect.Pointer:
 		return typeSchema(t.Elem(), f, outside)
+	case isKeyedList(t):
+		return keyedSchema(t, f, outside)
 	case kind == reflect.Slice:
 		item := typeSchema(t.Elem(), f, outside)
 		if k := t.Elem().Kind(); k == reflect.Int || k == reflect.Float64 {

@@ -27,6 +27,7 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 	if with.IsNull() {
 		with = &value.Value{Kind: value.Map, Pos: at}
 	}
+	with = d.withPreset(kind, with)
 	options := clone(kind.Defaults)
 	out := &Decoded{Stage: options.Interface().(stage.Stage)}
 	fields := fieldsOf(options.Type().Elem())

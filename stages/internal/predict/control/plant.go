@@ -12,6 +12,7 @@ import (
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/rig"
 	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/artifact/systemfile"
 )
 
 var errDiverged = errors.New("the plant diverged")
@@ -89,6 +90,11 @@ func (l *Loop) connect(t *stage.Task, d *series.Data, p *plant) error {
 			return f.Mean, nil
 		}
 		return nil
+	}
+	if equations, err := systemfile.Read(l.Data); err != nil {
+		return err
+	} else if equations != nil {
+		return l.connectSystem(equations, d, p)
 	}
 	system, err := rig.ReadPlant(l.Data)
 	if err != nil {

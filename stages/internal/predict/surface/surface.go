@@ -17,6 +17,7 @@ import (
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/rig"
 	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/artifact/systemfile"
 )
 
 // Kind is the stage.
@@ -29,7 +30,7 @@ var Kind = &stage.Kind{
 // surface.csv, equilibria.csv, and for a model with derivative observations sites.csv.
 type Surface struct {
 	Model   stage.Input `json:"model" takes:"model" required:"true" help:"a model of one output and one input"`
-	Data    stage.Input `json:"data" takes:"data" required:"true" help:"its data; those of tanh and bistable bring the true map with them"`
+	Data    stage.Input `json:"data" takes:"data" required:"true" help:"its data; those of tanh, bistable and a system of one state bring the true map with them"`
 	Outputs []float64   `json:"outputs" min:"-1e100" max:"1e100" help:"lowest and highest output; by default, those of the training part"`
 	Inputs  []float64   `json:"inputs" min:"-1e100" max:"1e100" help:"lowest and highest input; by default, those of the training part"`
 	Points  int         `json:"points" min:"2" max:"500" help:"along each side of the grid"`
@@ -56,12 +57,25 @@ func (s *Surface) side(ends, seen []float64) []float64 {
 	return floats.Span(make([]float64, s.Points), floats.Min(ends), floats.Max(ends))
 }
 
+// trueMap returns the next output of the plant that made the data, or nil if that is not known.
+func (s *Surface) trueMap(ctx context.Context) (func(y, u float64) float64, error) {
+	system, noSystem := systemfile.Read(s.Data)
+	plant, noPlant := rig.ReadPlant(s.Data)
+	switch {
+	case system != nil:
+		return system.Map(ctx)
+	case plant != nil:
+		return plant.Map(), nil
+	}
+	return nil, cmp.Or(noSystem, noPlant)
+}
+
 // Run scores the mean deviation, and where the plant is known the mean and largest error.
 func (s *Surface) Run(ctx context.Context, t *stage.Task) error {
 	fitted, noModel := model.Read(t, s.Model)
 	d, noData := series.Read(s.Data)
-	system, noRig := rig.ReadPlant(s.Data)
-	if err := cmp.Or(noModel, noData, noRig); err != nil {
+	truth, noPlant := s.trueMap(ctx)
+	if err := cmp.Or(noModel, noData, noPlant); err != nil {
 		return err
 	}
 	d, err := fitted.Align(d, t.Warn)
@@ -74,10 +88,6 @@ func (s *Surface) Run(ctx context.Context, t *stage.Task) error {
 	ys, us := s.side(s.Outputs, d.Train.Outputs[0]), s.side(s.Inputs, d.Train.Inputs[0])
 	if ys == nil || us == nil {
 		return errors.New("the training part has no range to map: give outputs and inputs")
-	}
-	var truth func(y, u float64) float64
-	if system != nil {
-		truth = system.Map()
 	}
 	rows, drift := csvfile.New("output", "input", "mean", "deviation", "truth", "error"), forecast.Grid(len(ys), len(us))
 	var deviation, mae, largest float64
