@@ -10,6 +10,7 @@ import (
 
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/content"
+	"runexp/pipeline/internal/environment"
 	"runexp/pipeline/internal/fingerprint"
 	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/options"
@@ -20,8 +21,9 @@ import (
 
 // A Context holds what all tasks share.
 type Context struct {
-	Code  *fingerprint.Hasher
-	Files *content.Hashes
+	Code   *fingerprint.Hasher
+	Files  *content.Hashes
+	Probes *environment.Probes
 	// Omitted, if set, tells the tasks that a run has left out.
 	Omitted func(*graph.Task) bool
 }
@@ -68,6 +70,9 @@ func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
 	s, with := t.Stage, t.ResolveWithout("with", c.Omitted)
 	if s.Kind != nil {
 		task, err := c.Bind(s.Kind, with, s.Pos, locate)
+		if err == nil {
+			err = c.AddEnvironment(task, s)
+		}
 		if err == nil && t.Search != nil {
 			err = c.addTrials(task, t, locate)
 		}
@@ -86,6 +91,9 @@ func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
 		return nil, err
 	}
 	task, err := c.Bind(command.Kind, with, s.Pos, locate)
+	if err == nil {
+		err = c.AddEnvironment(task, s)
+	}
 	if err == nil && run.Pos.Source.FS == nil {
 		task.Stage.(*command.Command).Dir = run.Pos.Source.Dir
 	}

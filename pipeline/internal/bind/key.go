@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/environment"
 	"runexp/pipeline/internal/store"
 )
 
@@ -26,12 +27,14 @@ func (t *Task) Record() (*store.Task, error) {
 
 // A Change is one difference between the parts of two keys.
 type Change struct {
-	// Part is "kind", "option", "input" or "code".
+	// Part is "kind", "option", "input", "environment" or "code".
 	Part, Name, From, To string
 }
 
 func (c Change) String() string {
 	switch c.Part {
+	case "environment":
+		return environment.Change(environment.Output(c.From), environment.Output(c.To))
 	case "input":
 		return "the content of " + c.Name + " changed"
 	case "code":
@@ -55,6 +58,9 @@ func Changes(before, now *store.Task) []Change {
 			switch c.Part {
 			case "input":
 				c.Name, _, _ = strings.Cut(name, "[")
+				if name == environment.Entry {
+					c.Part = "environment"
+				}
 			case "code":
 				c.Name = name[strings.LastIndex(name, " ")+1:]
 				if from[name] == "" || to[name] == "" {

@@ -2,6 +2,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,37 +35,55 @@ type Command struct {
 	Dir string `json:"-"`
 }
 
-// patience is the time between asking a command to stop and killing it.
-const patience = 500 * time.Millisecond
-
-// Run gives the command private copies of its inputs, so that even root cannot harm the
-// store through them, and no part that was not asked for lies beside them.
-func (c *Command) Run(ctx context.Context, t *stage.Task) error {
+// Process returns a program that is ready to start where the command would, and with its variables.
+//
+// It gets private copies of the inputs, so that even root cannot harm the store through them,
+// and no part that was not asked for lies beside them.
+func (c *Command) Process(t *stage.Task, program string, args ...string) (*exec.Cmd, error) {
 	variables := map[string]string{"out": t.Out}
 	maps.Copy(variables, c.Env)
 	if err := c.copyInputs(t.Out+".in", variables); err != nil {
-		return err
+		return nil, err
 	}
-	cmd := exec.CommandContext(ctx, "/bin/sh", "-c", c.Script)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = c.Dir, t.Log, t.Log, ownGroup()
-	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
+	cmd := exec.Command(program, args...)
+	cmd.Dir = c.Dir
+	// Of two entries, the later counts. Python would otherwise hold its output back until it ends.
+	cmd.Env = slices.DeleteFunc(slices.Concat([]string{"PYTHONUNBUFFERED=1"}, cmd.Environ(), t.Env), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")
 		return slices.Contains(c.Unset, name)
 	})
 	for name, text := range variables {
 		cmd.Env = append(cmd.Env, name+"="+text)
 	}
-	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGTERM) }
-	cmd.WaitDelay = patience
+	return cmd, nil
+}
+
+// Run starts the command, and waits for it.
+func (c *Command) Run(ctx context.Context, t *stage.Task) error {
+	cmd, err := c.Process(t, "/bin/sh", "-c", c.Script)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr, cmd.WaitDelay = t.Log, t.Log, ownGroup(), time.Second
 	// The shell is killed when the thread that started it ends, so keep to that thread.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	if err := cmd.Start(); err != nil {
 		return fmt.Errorf("starting the command: %w", err)
 	}
-	err := cmd.Wait()
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		err = cmd.Wait()
+	}()
+	select {
+	case <-ended:
+	case <-ctx.Done():
+		stop(cmd.Process.Pid, t.Grace)
+	}
 	// Nothing that it left in the background may go on writing to the result.
 	_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL)
+	<-ended
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		return exitError{exit}
 	}

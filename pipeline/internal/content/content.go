@@ -54,3 +54,21 @@ func Has(file stage.File, hash string) bool {
 	now, err := read(file, true)
 	return err == nil && (now.hash == hash || now.bytes == hash)
 }
+
+// Paths lists the plain files on disk that count in the hashes of some files and folders.
+func (h *Hashes) Paths(files ...stage.File) (paths []string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, file := range files {
+		known, err := h.record(file)
+		if err != nil || file.FS != nil {
+			continue
+		}
+		for _, s := range known.first.stamps {
+			if !s.folder && !s.link {
+				paths = append(paths, s.path)
+			}
+		}
+	}
+	return paths
+}

@@ -8,13 +8,15 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"runexp/pipeline/internal/options"
+	"runexp/pipeline/internal/slurm/flags"
 	"runexp/pipeline/internal/value"
 )
 
 // Settings say how a stage's tasks are run. None is part of a key.
 type Settings struct {
-	Timeout time.Duration
-	Retries int
+	// Grace is the time from TERM to KILL, or zero for the default.
+	Timeout, Grace time.Duration
+	Retries        int
 	// Export names the folder that the results are also written to, or is empty.
 	Export string
 	// Resources is nil if the stage states none.
@@ -23,9 +25,24 @@ type Settings struct {
 
 // Resources are what a task asks of a machine. Each is zero where it is not stated.
 type Resources struct {
-	CPUs   int
-	Memory int64 // bytes
-	Time   time.Duration
+	CPUs, GPUs int
+	Memory     int64 // bytes
+	Time       time.Duration
+	// Sbatch holds further options for the jobs of a Slurm cluster.
+	Sbatch []string
+}
+
+// Environment returns the shell command whose output is part of the stage's keys, or nil. The one
+// at the top of the file serves every command that states none, and false stands for none.
+func (s *Stage) Environment() *value.Value {
+	script := s.Body.Get("environment")
+	if script.IsNull() && s.Kind == nil {
+		script = s.graph.Document.Root.Get("environment")
+	}
+	if script.IsNull() || script.Text == "" || script.Text == "false" {
+		return nil
+	}
+	return script
 }
 
 var (
@@ -48,19 +65,22 @@ func (l *linker) constant(v *value.Value, what string) (*value.Value, error) {
 func (l *linker) settings(s *Stage) error {
 	var written struct {
 		Timeout   string `json:"timeout"`
+		Grace     string `json:"grace"`
 		Retries   int    `json:"retries" min:"0" max:"100"`
 		Export    bool   `json:"export"`
 		Resources *struct {
-			CPUs   int    `json:"cpus" min:"1" max:"100000"`
-			Memory string `json:"memory"`
-			Time   string `json:"time"`
+			CPUs   int      `json:"cpus" min:"1" max:"100000"`
+			GPUs   int      `json:"gpus" min:"0" max:"1000"`
+			Sbatch []string `json:"sbatch"`
+			Memory string   `json:"memory"`
+			Time   string   `json:"time"`
 		} `json:"resources"`
 	}
 	body := s.Body
-	for _, key := range []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless"} {
+	for _, key := range []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "environment"} {
 		body = body.Without(key)
 	}
-	body, err := l.constant(body, "timeout, retries, export and resources")
+	body, err := l.constant(body, "timeout, grace, retries, export and resources")
 	if err != nil {
 		return err
 	}
@@ -83,9 +103,16 @@ func (l *linker) settings(s *Stage) error {
 	}
 	s.Settings.Timeout, err = duration(body.Get("timeout"), "timeout", true)
 	mistakes.Add(err)
+	s.Settings.Grace, err = duration(body.Get("grace"), "grace", true)
+	mistakes.Add(err)
 	stated := body.Get("resources")
 	if written.Resources != nil {
-		r := &Resources{CPUs: written.Resources.CPUs}
+		r := &Resources{CPUs: written.Resources.CPUs, GPUs: written.Resources.GPUs, Sbatch: written.Resources.Sbatch}
+		for _, option := range r.Sbatch {
+			if err := flags.Check(option); err != nil {
+				mistakes.Add(stated.Get("sbatch").Errorf("%v", err))
+			}
+		}
 		r.Time, err = duration(stated.Get("time"), "time", false)
 		mistakes.Add(err)
 		if memory := stated.Get("memory"); !memory.IsNull() {

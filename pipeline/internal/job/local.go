@@ -21,8 +21,8 @@ import (
 	"runexp/pipeline/stage"
 )
 
-// grace is how long a stage may take to notice that it should stop.
-const grace = time.Second
+// notice is how long a stage may take to notice that it should stop.
+const notice = time.Second
 
 // Local computes jobs in this process, and starts no two that cannot fit in memory together.
 type Local struct {
@@ -30,22 +30,35 @@ type Local struct {
 	scratch string
 	limit   int64
 	memory  *semaphore.Weighted
+	gpus    gpuPool
+	// InSlurmJob is set where Slurm has picked the devices, and may stop a command itself.
+	InSlurmJob bool
 }
 
 // NewLocal returns an Executor that works in the folder scratch, with some bytes of memory.
 func NewLocal(files store.Files, scratch string, memory int64) *Local {
-	return &Local{files, scratch, memory, semaphore.NewWeighted(memory)}
+	return &Local{files: files, scratch: scratch, limit: memory, memory: semaphore.NewWeighted(memory)}
 }
 
 // Execute tries a job until it succeeds or has used its retries.
 func (l *Local) Execute(ctx context.Context, j *Job, host Host) (*Outcome, error) {
+	wanted := j.gpus()
+	if l.InSlurmJob {
+		wanted = 0
+	}
+	// Every job takes its devices, then its memory and then its cores, so none waits for one that waits for it.
+	devices, err := l.gpus.take(ctx, wanted, host)
+	if err != nil {
+		return nil, err
+	}
+	defer l.gpus.give(devices)
 	release, err := l.reserve(ctx, j, host)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
 	for try := 1; ; try++ {
-		outcome, err := l.attempt(ctx, j, host)
+		outcome, err := l.attempt(ctx, j, host, devices)
 		if err == nil || try > j.Settings.Retries || ctx.Err() != nil || store.DiskFull(err) {
 			return outcome, err
 		}
@@ -97,7 +110,7 @@ func (w *warnings) Warn(message string) {
 	}
 }
 
-func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error) {
+func (l *Local) attempt(ctx context.Context, j *Job, host Host, devices []string) (*Outcome, error) {
 	out := filepath.Join(l.scratch, store.Token())
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return nil, err
@@ -107,13 +120,24 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 	if err != nil {
 		return nil, err
 	}
+	saved, err := openCheckpoint(l.files, j)
+	if err != nil {
+		return nil, err
+	}
+	resumable := true
+	defer func() { saved.close(resumable) }()
 	log, err := openLog(l.files, j.Key)
 	if err != nil {
 		return nil, err
 	}
-	said, start := &warnings{Host: host}, time.Now()
-	err = run(ctx, j, &stage.Task{Out: out, Log: log, Host: said})
+	t, said := j.Prepare(out, string(saved), devices), &warnings{Host: host}
+	t.Log, t.Host = log, said
+	start := time.Now()
+	err = run(ctx, j, t)
 	outcome := &Outcome{Seconds: time.Since(start).Seconds()}
+	if l.InSlurmJob && saved.stoppedBySlurm(ctx) {
+		err = context.Cause(ctx)
+	}
 	if err == nil {
 		outcome.Files, err = store.Scan(out)
 	}
@@ -122,6 +146,7 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 	}
 	err = closeLog(log, out, err)
 	doubt, disturbed := undisturbed()
+	resumable = disturbed == nil // or other code than that of the key may have written the checkpoint
 	switch {
 	case err != nil && (disturbed != nil || doubt != ""):
 		return nil, errors.Join(err, disturbed)
@@ -134,7 +159,9 @@ func (l *Local) attempt(ctx context.Context, j *Job, host Host) (*Outcome, error
 	if err := host.Pin(outcome.Files.Hash()); err != nil {
 		return nil, err
 	}
-	return outcome, l.files.Keep(out, outcome.Files)
+	err = l.files.Keep(out, outcome.Files)
+	resumable = err != nil
+	return outcome, err
 }
 
 // watch is content.Hashes.Watch for all the files of a job.
@@ -200,9 +227,13 @@ func run(ctx context.Context, j *Job, t *stage.Task) error {
 			return err
 		}
 	case <-ctx.Done():
+		patience := notice + j.Settings.Grace
+		if j.isCommand() {
+			patience = notice + t.Grace
+		}
 		select {
 		case <-done:
-		case <-time.After(grace):
+		case <-time.After(patience):
 		}
 	}
 	// A stage that was told to stop may have returned a part of its work as if it were whole.

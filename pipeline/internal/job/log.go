@@ -18,7 +18,9 @@ const tailLines = 15
 // LogPath is where a task's log is kept, if it wrote any.
 func LogPath(files store.Files, key string) string { return files.Path("logs", key+".log") }
 
+// openLog makes a new file for each try, so that a reader who follows the log can tell them apart.
 func openLog(files store.Files, key string) (*os.File, error) {
+	_ = os.Remove(LogPath(files, key)) // most tasks have none
 	return os.OpenFile(LogPath(files, key), os.O_WRONLY|os.O_CREATE|os.O_TRUNC|os.O_APPEND, 0o666)
 }
 

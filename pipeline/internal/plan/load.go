@@ -35,7 +35,7 @@ func (r *Program) load(selection Selection, loader *spec.Loader) (*Plan, error) 
 	}
 	p, err := r.plan(docs, selection)
 	if err == nil {
-		p.warnings = loader.Warnings()
+		p.warnings = slices.Concat(loader.Warnings(), p.warnings)
 	}
 	return p, err
 }

@@ -31,6 +31,8 @@ type Plan struct {
 	// Force names the stages to run even if they are cached.
 	Force    []string
 	warnings []string
+	// checked holds, by stage, the lists of files and the modules that checkImports has dealt with.
+	checked map[[2]any]bool
 }
 
 // An Experiment is the graph of one file, with what planning found out about it.
@@ -150,6 +152,7 @@ func (p *Plan) check(e *Experiment) error {
 				e.Keys[t] = record.Key
 			}
 		}
+		p.checkImports(t.Stage, bound)
 		if bound.Declared != nil {
 			declared[t.Stage] = bound.Declared
 		}

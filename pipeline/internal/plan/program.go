@@ -11,6 +11,7 @@ import (
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/content"
+	"runexp/pipeline/internal/environment"
 	"runexp/pipeline/internal/fingerprint"
 	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/spec"
@@ -33,7 +34,9 @@ func (r *Program) Kind(name string) *stage.Kind {
 }
 
 // Context returns what the tasks of one plan share.
-func (r *Program) Context() bind.Context { return bind.Context{Code: r.Code, Files: &content.Hashes{}} }
+func (r *Program) Context() bind.Context {
+	return bind.Context{Code: r.Code, Files: &content.Hashes{}, Probes: &environment.Probes{}}
+}
 
 // Titles returns the title of each shipped experiment, by its name.
 func (r *Program) Titles() (map[string]string, error) {

@@ -21,6 +21,8 @@ func (r *Program) Schema() ([]byte, error) {
 	resources := described("what a task asks of a machine", "object", "string")
 	resources["additionalProperties"], resources["properties"] = false, object{
 		"cpus":   described("cores", "integer", "string"),
+		"gpus":   described("GPUs", "integer", "string"),
+		"sbatch": described("further options for sbatch, each one word", "array", "string"),
 		"memory": described("a size such as 4GB", "string"),
 		"time":   described("a time such as 1h30m", "string"),
 	}
@@ -28,19 +30,21 @@ func (r *Program) Schema() ([]byte, error) {
 	stages["additionalProperties"] = object{
 		"type": []string{"object", "null"}, "additionalProperties": false, "allOf": byKind,
 		"properties": object{
-			"uses":      object{"description": "the kind of stage", "enum": names},
-			"run":       described("a shell command, in place of uses", "string", "boolean"),
-			"with":      described("options, or a command's environment variables", "object", "string"),
-			"set":       described("options that override with, each named by a path such as model.units", "object"),
-			"files":     described("files and folders whose content is part of a command's key", "array", "string"),
-			"over":      described("axes to gather into a list", "array", "string"),
-			"labels":    described("fixed axis values", "object"),
-			"timeout":   described("the longest that one try may take, such as 10m", "string", "number"),
-			"retries":   described("further tries after a failure", "integer", "string"),
-			"export":    described("also write the results as named files in the store, in a folder of this name or the stage's", "boolean", "string"),
-			"when":      object{"description": "run only if this value, or one of this list, is set: not null, false, 0 or empty"},
-			"unless":    object{"description": "run only if no such value is set"},
-			"resources": resources,
+			"uses":        object{"description": "the kind of stage", "enum": names},
+			"run":         described("a shell command, in place of uses", "string", "boolean"),
+			"with":        described("options, or a command's environment variables", "object", "string"),
+			"set":         described("options that override with, each named by a path such as model.units", "object"),
+			"files":       described("files and folders whose content is part of a command's key", "array", "string"),
+			"over":        described("axes to gather into a list", "array", "string"),
+			"labels":      described("fixed axis values", "object"),
+			"timeout":     described("the longest that one try may take, such as 10m", "string", "number"),
+			"grace":       described("the time from TERM to KILL, such as 30s", "string", "number"),
+			"environment": described("a shell command whose output is part of the key, such as pip freeze; false for none", "string", "boolean"),
+			"retries":     described("further tries after a failure", "integer", "string"),
+			"export":      described("also write the results as named files in the store, in a folder of this name or the stage's", "boolean", "string"),
+			"when":        object{"description": "run only if this value, or one of this list, is set: not null, false, 0 or empty"},
+			"unless":      object{"description": "run only if no such value is set"},
+			"resources":   resources,
 		},
 	}
 	return json.MarshalIndent(object{
@@ -48,14 +52,15 @@ func (r *Program) Schema() ([]byte, error) {
 		"title":   "runexp experiment", "type": "object", "additionalProperties": false,
 		"$defs": object{"free": options.Free},
 		"properties": object{
-			"title":    described("shown above the tables", "string", "number"),
-			"extends":  described("a file or a shipped experiment to start from", "string"),
-			"include":  described("other experiments to run as well: names, or records of experiment and set", "array", "string", "object"),
-			"params":   described("named values, which --set can change", "object"),
-			"sweep":    described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
-			"defaults": described("for each axis, the fields of a record that gives none of its own", "object"),
-			"exclude":  described("combinations of axis values to leave out", "array", "object"),
-			"stages":   stages,
+			"title":       described("shown above the tables", "string", "number"),
+			"extends":     described("a file or a shipped experiment to start from", "string"),
+			"include":     described("other experiments to run as well: names, or records of experiment and set", "array", "string", "object"),
+			"params":      described("named values, which --set can change", "object"),
+			"sweep":       described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
+			"defaults":    described("for each axis, the fields of a record that gives none of its own", "object"),
+			"exclude":     described("combinations of axis values to leave out", "array", "object"),
+			"environment": described("a shell command whose output is part of every command's key, such as pip freeze", "string", "boolean"),
+			"stages":      stages,
 		},
 	}, "", " ")
 }

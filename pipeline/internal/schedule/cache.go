@@ -39,7 +39,11 @@ func (c cache) bind(n *node) (*bind.Task, error) {
 		return v.Bound.(bind.Source)
 	}
 	if n.task == nil {
-		return c.Context.Bind(n.kind, n.child.with, value.Pos{}, locate)
+		bound, err := c.Context.Bind(n.kind, n.child.with, value.Pos{}, locate)
+		if err == nil {
+			err = c.Context.AddEnvironment(bound, n.planned().Stage)
+		}
+		return bound, err
 	}
 	context := c.Context
 	context.Omitted = func(t *graph.Task) bool { return c.nodeOf(n, t).status == omitted }

@@ -13,6 +13,7 @@ import (
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/slurm"
+	"runexp/pipeline/internal/slurm/flags"
 	"runexp/pipeline/stage"
 )
 
@@ -44,7 +45,7 @@ func Slurm(o SlurmOptions) (*Cluster, error) {
 		site, err = slurm.ReadSite(o.Site)
 	}
 	for _, option := range o.Sbatch {
-		err = errors.Join(err, slurm.CheckOption(option))
+		err = errors.Join(err, flags.Check(option))
 	}
 	if err := cmp.Or(err, slurm.CheckCommands(), slurm.CheckCluster()); err != nil {
 		return nil, err
@@ -83,7 +84,7 @@ func (d splitExecutor) Execute(ctx context.Context, j *job.Job, host job.Host) (
 	_, cheap := j.Stage.(stage.Cheap)
 	if asks || (cheap || j.Kind.Report != "") && j.Settings.Resources == nil {
 		// The cores that a search states are for its trials.
-		j.Settings.Resources = nil
+		j.Settings.Resources, j.Inherited = nil, nil
 		return d.local.Execute(ctx, j, host)
 	}
 	j.Settings.Resources = cmp.Or(j.Settings.Resources, j.Inherited)

@@ -31,7 +31,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	if j.Needs, err = needsOf(bound.Stage); err != nil {
 		return err
 	}
-	r.emit(Event{Type: Started, Task: h.task})
+	r.started(h.task)
 	result, err := r.executor.Execute(ctx, j, h)
 	if err == nil && result.Doubt != "" {
 		h.addDeps(dynamicDeps{provisional: result.Doubt})

@@ -91,12 +91,15 @@ func (n *node) survives(bound *bind.Task) bool {
 	if bound == nil {
 		return false
 	}
+	failed, failures := 0, map[string]bool{}
 	for _, in := range bound.Inputs {
 		if in.Failure != "" {
-			return true
+			failed, failures[in.Failure] = failed+1, true
 		}
 	}
-	return false
+	// Where one failure has taken every candidate away, the task could only repeat it for each of them.
+	nothingLeft := failed > 1 && failed == len(bound.Inputs) && len(failures) == 1 && n.kind.Report == ""
+	return failed > 0 && !nothingLeft
 }
 
 // obtain finds a node's result in the store or computes it, once among all processes.

@@ -13,9 +13,13 @@ import (
 	"runexp/pipeline/stage"
 )
 
+// staleCause is kept with a result that could not be repeated.
+const staleCause = "verify --rerun showed its result to be stale"
+
 // Recompute runs a random sample of n cached tasks again, outside the store in dir. It
 // draws from the last run of each experiment, as far as today's files and code give the same
-// keys. A task is Failed, with a Reason, unless it gave the bytes that are stored.
+// keys. A task is Failed, with a Reason, unless it gave the bytes that are stored. The stored result
+// then stays for the history, and is not reused.
 func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task, error) {
 	s, err := store.Open(dir, false)
 	if err != nil {
@@ -52,7 +56,7 @@ func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task
 			continue
 		}
 		t := node.public()
-		outcome, err := executor.Execute(ctx, &job.Job{Key: t.Key, Kind: node.kind, Stage: bound.Stage, Settings: node.task.Stage.Settings}, loneHost{r})
+		outcome, err := executor.Execute(ctx, &job.Job{Key: t.Key, Kind: node.kind, Stage: bound.Stage, Settings: node.task.Stage.Settings, Files: bound.Files, Hashes: c.Context.Files}, loneHost{r})
 		t.Status = Failed
 		switch {
 		case ctx.Err() != nil:
@@ -63,6 +67,13 @@ func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task
 			t.Reason = "it gave other bytes this time"
 		default:
 			t.Status = Ran
+		}
+		// A failure that the machine may have caused says nothing of the stored result.
+		if t.Status == Failed && (err == nil || job.IsFault(err)) && s.Writable() == nil {
+			if err := s.Distrust(t.Key, provisional, staleCause); err != nil {
+				return nil, err
+			}
+			t.Reason += ", so the next run will compute it again"
 		}
 		tasks = append(tasks, t)
 	}

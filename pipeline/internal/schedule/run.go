@@ -37,7 +37,8 @@ type Options struct {
 type Event struct {
 	Type EventType
 	Task *Task
-	// Message is a warning, why a task that has not Progressed waits, or the end of the log of a task that failed. Log is its path.
+	// Message is a warning, why a task that has not Progressed waits, or the end of the log of a task that failed. Log is its path,
+	// which a task that has Started has too.
 	Message, Log string
 	// Done and Total measure progress. For Queued, Total counts the tasks added to Task's stage.
 	Done, Total int
@@ -67,6 +68,7 @@ type running struct {
 	options  Options
 	executor job.Executor
 	queue    *queue
+	begun    store.BegunFile
 	stop     context.CancelCauseFunc
 
 	mu      sync.Mutex
@@ -97,6 +99,8 @@ func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.begun = s.OpenBegun(record.ID)
+	defer r.begun.Remove()
 	for _, message := range s.Warnings {
 		r.notice("", message)
 	}
@@ -151,6 +155,7 @@ func (r *running) drive(ctx context.Context, all []*node) error {
 	defer r.stop(nil)
 	for _, e := range r.Experiments {
 		for _, s := range e.Selected {
+			r.begun.Add(store.Begun{Experiment: e.Name, Stage: s.Name, Total: len(s.Tasks)})
 			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.Name, Stage: s.Name}, Total: len(s.Tasks)})
 		}
 	}
@@ -196,6 +201,12 @@ func (r *running) emit(e Event) {
 		defer r.mu.Unlock()
 		r.options.Observe(e)
 	}
+}
+
+// started tells the user, and any process that follows the task's log.
+func (r *running) started(t *Task) {
+	r.begun.Add(store.Begun{Experiment: t.Experiment, Stage: t.Stage, ID: t.ID, At: t.At, Kind: t.Kind, Key: t.Key, Time: time.Now()})
+	r.emit(Event{Type: Started, Task: t, Log: job.LogPath(r.store.Files, t.Key)})
 }
 
 // end records a node's outcome.

@@ -15,7 +15,7 @@ import (
 	"time"
 )
 
-// callLimit bounds one call of a Slurm command. Left alone, sbatch waits minutes for a full queue.
+// callLimit bounds one call of a Slurm command.
 const callLimit = 90 * time.Second
 
 // CheckCommands fails unless Slurm's commands are on the path.
@@ -32,18 +32,21 @@ func CheckCommands() error {
 func call(ctx context.Context, input, name string, args ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, callLimit)
 	defer cancel()
-	var stdout, stderr strings.Builder
+	var stdout strings.Builder
+	stderr := complaints{stop: cancel}
 	cmd := exec.CommandContext(ctx, name, args...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = strings.NewReader(input), &stdout, &stderr, time.Second
 	// Ctrl-C must not cut a submission short, or its jobs could arrive after we cancel.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Env = environment()
 	err := cmd.Run()
-	said := strings.ReplaceAll(strings.TrimSpace(stderr.String()), name+": ", "")
+	said := strings.ReplaceAll(strings.TrimSpace(stderr.text.String()), name+": ", "")
 	said = strings.NewReplacer("error: ", "", "\n", "; ").Replace(said)
 	switch {
 	case err == nil:
 		return stdout.String(), nil
+	case stderr.full:
+		return "", fmt.Errorf("%s: %w: %.500s", name, errNoRoom, said)
 	case ctx.Err() != nil && said == "":
 		return "", fmt.Errorf("%s: %w", name, errTimedOut)
 	case ctx.Err() != nil:
@@ -56,10 +59,31 @@ func call(ctx context.Context, input, name string, args ...string) (string, erro
 var (
 	unreachable = regexp.MustCompile(`(?i)unable to contact|timed out|zero bytes|connection (refused|reset)|standby mode|` +
 		`communication (connection|shutdown) failure|message (send|receive) failure|temporarily|try again|unexpected message|transport endpoint`)
-	queueFull = regexp.MustCompile(`(?i)MaxSubmit|GrpSubmit|temporarily unable to accept|MaxJobCount`)
+	queueFull = regexp.MustCompile(`(?i)MaxSubmit|GrpSubmit|temporarily unable to accept|queue full|MaxJobCount`)
+	// sleeping is what sbatch says of a full queue before it tries again, for two minutes. The words changed in 26.05.
+	sleeping = regexp.MustCompile(`(?i)(unable to accept job|queue full), sleeping`)
 	// tooMany may also be about something that a smaller array does not mend.
 	tooMany = regexp.MustCompile(`(?i)job submit limit|invalid job array`)
 )
+
+// complaints is a command's standard error. It stops an sbatch that has begun to wait for room in the
+// queue, since no result could be collected meanwhile. Should a job slip in first, the next poll finds it.
+type complaints struct {
+	text strings.Builder
+	full bool
+	stop func()
+}
+
+func (c *complaints) Write(data []byte) (int, error) {
+	c.text.Write(data)
+	if c.full = sleeping.MatchString(c.text.String()); c.full {
+		c.stop()
+	}
+	return len(data), nil
+}
+
+// errNoRoom is the failure of an sbatch that complaints has stopped.
+var errNoRoom = errors.New("no room")
 
 // errTimedOut is the failure of a command that passed callLimit.
 var errTimedOut = errors.New("timed out")

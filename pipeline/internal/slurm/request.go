@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math/bits"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -27,6 +29,13 @@ type request struct {
 	Time time.Duration
 	// Alone gives each task a job of its own, and so the whole of Time.
 	Alone bool
+	GPUs  int
+	// Sbatch holds the stage's own options, joined by NUL, so that requests can be compared.
+	Sbatch string
+}
+
+func (r request) sbatch() []string {
+	return strings.FieldsFunc(r.Sbatch, func(c rune) bool { return c == 0 })
 }
 
 // requestFor takes what a stage states, or else twice its estimate, or else the site's default.
@@ -40,7 +49,7 @@ func (s Site) requestFor(j *job.Job) request {
 		r.Time = max(r.Time, time.Duration(powerOfTwo(minutes(2*need+longestShift)))*time.Minute)
 	}
 	if stated := j.Settings.Resources; stated != nil {
-		r = request{cmp.Or(stated.CPUs, r.CPUs), cmp.Or(stated.Memory, r.Memory), cmp.Or(stated.Time, r.Time), true}
+		r = request{cmp.Or(stated.CPUs, r.CPUs), cmp.Or(stated.Memory, r.Memory), cmp.Or(stated.Time, r.Time), true, stated.GPUs, strings.Join(stated.Sbatch, "\x00")}
 	}
 	return r
 }
@@ -71,8 +80,37 @@ func (r request) options(countsMemory bool) []string {
 	return options
 }
 
+// options returns those of the site and of a request. Later ones count, so a stage overrides the site.
+func (s Site) options(r request, countsMemory bool) []string {
+	options := slices.Concat([]string{"--export=ALL"}, s.Options, r.options(countsMemory))
+	if s.Partition != "" {
+		options = append(options, "--partition="+s.Partition)
+	}
+	if s.Account != "" {
+		options = append(options, "--account="+s.Account)
+	}
+	options = append(options, r.sbatch()...)
+	// A stage that asks for its GPUs itself, as it must to name their type, is left to do so.
+	if r.GPUs == 0 || slices.ContainsFunc(r.sbatch(), asksForGPUs.MatchString) {
+		return options
+	}
+	// Only the last --gres counts, so ours takes in the other resources of any before it.
+	others := slices.DeleteFunc(strings.Split(lastValue(options, "--gres="), ","), func(item string) bool {
+		return item == "" || asksForGPUs.MatchString("--gres="+item)
+	})
+	return append(options, "--gres="+strings.Join(append(others, fmt.Sprintf("gpu:%d", r.GPUs)), ","))
+}
+
+var asksForGPUs = regexp.MustCompile(`^(--gpus|-G|--gres=(.*,)?gpu\b)`)
+
 func (r request) String() string {
 	text := fmt.Sprintf("cpus: %d, memory: %s", r.CPUs, size(r.Memory))
+	if r.GPUs > 0 {
+		text += fmt.Sprintf(", gpus: %d", r.GPUs)
+	}
+	if r.Sbatch != "" {
+		text += ", sbatch: " + strings.Join(r.sbatch(), " ")
+	}
 	if r.Time > 0 {
 		text += ", time: " + short(r.Time)
 	}

@@ -84,7 +84,7 @@ func (e *Executor) retry(t *task, p *pool, j slurmJob, why cause, words string) 
 	delete(p.tasks, t.Key)
 	var most request
 	if e.limits != nil {
-		most = e.limits.most(cmp.Or(e.site.partitions(), j.partition))
+		most = e.limits.most(cmp.Or(e.site.partitions(p.request), j.partition))
 	}
 	next, possible := grown(p.request, why, j, most)
 	then, advice := "trying again", ""
@@ -100,7 +100,7 @@ func (e *Executor) retry(t *task, p *pool, j slurmJob, why cause, words string) 
 	t.lastFailure = p.logged(t, errors.New(words), p.log(j.id))
 	switch {
 	case !possible:
-		t.lastFailure.Err = fmt.Errorf("%s, which is the most that the partition %s allows", words, cmp.Or(e.site.partitions(), j.partition))
+		t.lastFailure.Err = fmt.Errorf("%s, which is the most that the partition %s allows", words, cmp.Or(e.site.partitions(p.request), j.partition))
 	case t.retries[why] > retryLimits[why]:
 		t.lastFailure.Err = fmt.Errorf("%s, at the last of %d tries%s", words, t.retries[why], advice)
 	default:

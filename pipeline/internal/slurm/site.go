@@ -2,7 +2,6 @@ package slurm
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"runexp/pipeline/internal/options"
+	"runexp/pipeline/internal/slurm/flags"
 	"runexp/pipeline/internal/value"
 )
 
@@ -67,7 +67,7 @@ func ReadSite(path string) (Site, error) {
 	s.CPUs, s.MaxJobs, s.Program = written.CPUs, written.MaxJobs, written.Program
 	var mistakes value.Mistakes
 	for _, option := range root.Get("sbatch").AsList() {
-		if err := CheckOption(option.Text); err != nil {
+		if err := flags.Check(option.Text); err != nil {
 			mistakes.Add(option.Errorf("%v", err))
 		}
 	}
@@ -97,45 +97,21 @@ func readTime(into *time.Duration, root *value.Value, name string, least time.Du
 	return nil
 }
 
-// reserved lists the options of sbatch that a site cannot give, each with its letter.
-var reserved = []struct{ options, why string }{
-	{"--array -a --job-name -J --output -o --error -e --chdir -D --open-mode --requeue", "runexp sets it"},
-	{"--wrap --wait -W --test-only --quiet -Q", "runexp could not follow the jobs"},
-	{"--ntasks -n --nodes -N", "a task is one process on one node"},
-	{"--clusters -M", "set SLURM_CLUSTERS, which squeue and scancel read too"},
-	{"--cpus-per-task -c", "give cpus in the stage's resources or the site file"},
-	{"--mem --mem-per-cpu --mem-per-gpu", "give memory in the stage's resources or the site file"},
-	{"--time -t", "give time in the stage's resources or the site file"},
+// partitions returns the list that the jobs of a request are sent to, or "" for Slurm's default.
+func (s Site) partitions(r request) string {
+	return cmp.Or(lastValue(r.sbatch(), "--partition=", "-p"), s.Partition, lastValue(s.Options, "--partition=", "-p"), os.Getenv("SBATCH_PARTITION"))
 }
 
-// CheckOption refuses what is no option of sbatch, and those that would clash with ours.
-func CheckOption(option string) error {
-	name, _, _ := strings.Cut(option, "=")
-	if len(name) < 2 || name[0] != '-' || name == "--" || strings.ContainsAny(name, " \t\n") {
-		return fmt.Errorf("write each sbatch option as one word, such as --qos=long, not %q", option)
-	}
-	if name[1] != '-' {
-		name = name[:2]
-	}
-	for _, r := range reserved {
-		if strings.Contains(" "+r.options+" ", " "+name+" ") {
-			return errors.New("the sbatch option " + name + " cannot be given: " + r.why)
-		}
-	}
-	return nil
-}
-
-// partitions returns the list that jobs are sent to, or "" for Slurm's default.
-func (s Site) partitions() string {
-	list := os.Getenv("SBATCH_PARTITION")
-	for _, option := range s.Options {
-		for _, flag := range []string{"--partition=", "-p"} {
-			if named, ok := strings.CutPrefix(option, flag); ok {
-				list = named
+// lastValue returns what follows one of some spellings of an option. Of several, sbatch takes the last.
+func lastValue(options []string, spellings ...string) (found string) {
+	for _, option := range options {
+		for _, spelling := range spellings {
+			if rest, ok := strings.CutPrefix(option, spelling); ok {
+				found = rest
 			}
 		}
 	}
-	return cmp.Or(s.Partition, list)
+	return found
 }
 
 // tick is the time between two looks at the shared folder, which cost the controller nothing.

@@ -3,6 +3,7 @@ package slurm
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -76,6 +77,8 @@ func (e *Executor) supply(ctx context.Context, demands []demand) error {
 			switch err := e.submit(ctx, w.pool, size); {
 			case err == nil:
 				w.jobs, live = w.jobs-size, live+size
+			case errors.Is(err, errNoRoom) && size > 1:
+				size /= 2
 			case queueFull.MatchString(err.Error()) && (size == 1 || controllerAway(err)):
 				e.ceiling, e.fullUntil = live, time.Now().Add(12*e.site.Poll)
 				w.notice(fmt.Sprintf("the queue takes no more jobs for now (%v); waiting for room", err))
@@ -96,13 +99,7 @@ func (e *Executor) supply(ctx context.Context, demands []demand) error {
 
 // submit sends one array of workers. Only the script is read by a shell.
 func (e *Executor) submit(ctx context.Context, p *pool, size int) error {
-	options := slices.Concat([]string{"--export=ALL"}, e.site.Options, p.request.options(e.limits.countsMemory))
-	if e.site.Partition != "" {
-		options = append(options, "--partition="+e.site.Partition)
-	}
-	if e.site.Account != "" {
-		options = append(options, "--account="+e.site.Account)
-	}
+	options := e.site.options(p.request, e.limits.countsMemory)
 	pattern, id := "%j", `"$SLURM_JOB_ID"`
 	arrays := e.limits.array > 0
 	if arrays {

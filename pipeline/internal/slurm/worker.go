@@ -152,7 +152,9 @@ func (w Worker) compute(ctx context.Context, f folder, c poolConfig, o *order) (
 	}
 	host := &workerHost{restore: w.Restore}
 	// Slurm keeps the job to its memory.
-	outcome, err := job.NewLocal(f.files(), f.path("work"), math.MaxInt64).Execute(ctx, j, host)
+	local := job.NewLocal(f.files(), f.path("work"), math.MaxInt64)
+	local.InSlurmJob = true
+	outcome, err := local.Execute(ctx, j, host)
 	r := receipt{Machine: w.Machine, Notices: host.notices, Restored: host.restoredNames()}
 	if err != nil {
 		return r, err

@@ -12,8 +12,8 @@ import (
 
 // The keys of an experiment and of a stage.
 var (
-	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "defaults", "exclude", "stages"}
-	StageKeys = []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "timeout", "retries", "resources", "export"}
+	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "defaults", "exclude", "environment", "stages"}
+	StageKeys = []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "timeout", "grace", "retries", "resources", "environment", "export"}
 )
 
 // Reserved names are axes that results add: parts of a forecast, and a table's metric.
@@ -56,6 +56,7 @@ func (d *Document) Check() error {
 	if title := d.Root.Get("title"); title != nil && (title.Kind == value.List || title.Kind == value.Map) {
 		mistakes.Add(title.Errorf("title must be text, and is %s; put it in quotes", title.Describe()))
 	}
+	mistakes.Add(checkEnvironment(d.Root))
 	stages := d.Root.Get("stages")
 	if stages.IsNull() || len(stages.Keys) == 0 {
 		mistakes.Add(d.Root.Errorf("the experiment has no stages"))
@@ -112,5 +113,12 @@ func checkStage(name, body *value.Value) error {
 			}
 		}
 	}
-	return cmp.Or(wantMap(body.Get("labels"), "labels"), wantMap(body.Get("set"), "set"))
+	return cmp.Or(wantMap(body.Get("labels"), "labels"), wantMap(body.Get("set"), "set"), checkEnvironment(body))
+}
+
+func checkEnvironment(owner *value.Value) error {
+	if v := owner.Get("environment"); v != nil && (v.Kind == value.List || v.Kind == value.Map) {
+		return v.Errorf("environment must be one shell command that prints what is installed, such as pip freeze, and is %s; a command's variables go under with", v.Describe())
+	}
+	return nil
 }

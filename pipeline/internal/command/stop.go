@@ -1,0 +1,31 @@
+package command
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+)
+
+// impatience is the time after which another Ctrl-C ends the grace. Tools such as timeout send
+// one signal twice within moments.
+const impatience = 500 * time.Millisecond
+
+// stop sends TERM to a process group, and waits until all of it has ended or its grace is over. It is
+// not enough to wait for the shell, which dies at once while the program under it saves its state.
+func stop(group int, grace time.Duration) {
+	_ = syscall.Kill(-group, syscall.SIGTERM) // it may have ended just now
+	interrupts := make(chan os.Signal, 1)
+	signal.Notify(interrupts, os.Interrupt)
+	defer signal.Stop(interrupts)
+	start := time.Now()
+	for pause := time.Millisecond; time.Since(start) < grace && groupLives(group); pause = min(2*pause, 100*time.Millisecond) {
+		select {
+		case <-interrupts:
+			if time.Since(start) > impatience {
+				return
+			}
+		case <-time.After(pause):
+		}
+	}
+}
