@@ -66,12 +66,14 @@ func All(extra ...stage.Choice) []*stage.Kind {
 			choices = append(choices, stage.Choice{Name: m.Name, Summary: m.Summary, Options: m.Defaults})
 		}
 	}
+	fitKind := fit.Kind(append(choices, extra...))
+	fitKind.Finder = externalModels
 	return []*stage.Kind{
 		// Data.
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		system.Kind, mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fit.Kind(append(choices, extra...)), tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
+		fitKind, tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +39,8 @@ type Prediction struct {
 	Method        string
 	Samples, Seed int
 	Quantiles     []float64
+	// Trust allows a model that holds code, such as one in Python. What that prints goes to standard error.
+	Trust bool
 	// Warn, if set, is given each warning.
 	Warn func(message string)
 }
@@ -46,10 +48,15 @@ type Prediction struct {
 // Run returns the content of forecast.csv. The runner knows the models.
 func (p Prediction) Run(ctx context.Context, runner *pipeline.Runner) ([]byte, error) {
 	host := soloHost{runner, p.Warn}
-	saved, err := model.Open(&stage.Task{Log: io.Discard, Host: host}, p.Model)
+	saved, err := model.Open(&stage.Task{Log: os.Stderr, Host: host}, p.Model)
 	if err != nil {
 		return nil, err
 	}
+	if saved.HoldsCode() && !p.Trust {
+		return nil, fmt.Errorf("%s holds code, which would run with your rights; if you trust where it came from, add --trust", p.Model)
+	}
+	ctx, ended := context.WithCancel(ctx) // which ends the process of such a model
+	defer ended()
 	d, err := p.read(saved.About, host.Warn)
 	// The options that it would name are none of the user's.
 	if blamed, ok := errors.AsType[*records.OptionError](err); ok {

@@ -26,6 +26,14 @@ type Fitted struct {
 	// Model is nil if every output is constant.
 	Model   Model `json:"model"`
 	methods []Method
+	// every is set if Model sees the constant channels too.
+	every bool
+}
+
+// seesEveryChannel reports whether t has the method EveryChannel.
+func seesEveryChannel(t Trainer) bool {
+	_, every := t.(interface{ EveryChannel() })
+	return every
 }
 
 // Fit trains t on train, with every channel z-scored if standardise is set.
@@ -38,6 +46,9 @@ func FitTransformed(ctx context.Context, t Trainer, train Series, standardise bo
 	if _, unscaled := t.(interface{ Unscaled() }); unscaled {
 		standardise = false
 	}
+	if asked, ok := t.(interface{ WantsUnscaled() bool }); ok && asked.WantsUnscaled() {
+		standardise = false
+	}
 	if c, ok := t.(Checker); ok {
 		if err := c.Check(); err != nil {
 			return nil, err
@@ -46,7 +57,7 @@ func FitTransformed(ctx context.Context, t Trainer, train Series, standardise bo
 	if train.Len() < 2 {
 		return nil, fmt.Errorf("the training part has %d samples, and needs at least 2", train.Len())
 	}
-	f := &Fitted{Marginal: marginal, methods: t.Methods()}
+	f := &Fitted{Marginal: marginal, methods: t.Methods(), every: seesEveryChannel(t)}
 	err := cmp.Or(marginal.check(), marginal.checkOutputs(train.Outputs, "the training part"))
 	if err != nil {
 		return nil, err
@@ -54,8 +65,16 @@ func FitTransformed(ctx context.Context, t Trainer, train Series, standardise bo
 	if f.Outputs, err = learnScales(ctx, marginal.apply(train.Outputs), train.Len(), standardise, "output", "is forecast as that constant"); err != nil {
 		return nil, err
 	}
-	if f.Inputs, err = learnScales(ctx, train.Inputs, train.Len(), standardise, "input", "is left out"); err != nil {
+	ifConstant := "is left out"
+	if f.every {
+		ifConstant = "so the model can learn nothing from it"
+	}
+	if f.Inputs, err = learnScales(ctx, train.Inputs, train.Len(), standardise, "input", ifConstant); err != nil {
 		return nil, err
+	}
+	if f.every && standardise {
+		centreConstants(f.Outputs)
+		centreConstants(f.Inputs)
 	}
 	if len(varying(f.Outputs)) > 0 {
 		if f.Model, err = t.Fit(ctx, f.ToModel(train)); err != nil {
@@ -93,7 +112,7 @@ func Load(t Trainer, saved []byte) (*Fitted, error) {
 		Model           json.RawMessage
 	}
 	err := json.Unmarshal(saved, &parts)
-	f := &Fitted{Outputs: parts.Outputs, Inputs: parts.Inputs, Marginal: parts.Marginal, methods: t.Methods()}
+	f := &Fitted{Outputs: parts.Outputs, Inputs: parts.Inputs, Marginal: parts.Marginal, methods: t.Methods(), every: seesEveryChannel(t)}
 	err = cmp.Or(err, f.Marginal.check(), checkScales(f.Outputs, f.Inputs))
 	if err == nil && len(varying(f.Outputs)) > 0 {
 		f.Model, err = t.Load(parts.Model)
@@ -106,7 +125,7 @@ func Load(t Trainer, saved []byte) (*Fitted, error) {
 
 // ToModel returns s as Model sees it: transformed, scaled, and without the constant channels.
 func (f *Fitted) ToModel(s Series) Series {
-	s.Outputs, s.Inputs = toModel(f.Outputs, f.Marginal.apply(s.Outputs)), toModel(f.Inputs, s.Inputs)
+	s.Outputs, s.Inputs = toModel(f.Outputs, f.Marginal.apply(s.Outputs), f.every), toModel(f.Inputs, s.Inputs, f.every)
 	return s
 }
 
@@ -126,7 +145,7 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 	if q.Samples == 0 {
 		q.Samples = 50
 	}
-	q.Past, q.Inputs = f.ToModel(q.Past), toModel(f.Inputs, q.Inputs)
+	q.Past, q.Inputs = f.ToModel(q.Past), toModel(f.Inputs, q.Inputs, f.every)
 	if start := q.StartCovariance; start != nil {
 		kept := varying(f.Outputs)
 		q.StartCovariance = Grid(len(kept), len(kept))
@@ -139,6 +158,9 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 	scaled, err := f.Model.Forecast(ctx, q)
 	if err != nil {
 		return nil, err
+	}
+	if f.every {
+		scaled.Mean, scaled.Variance = onlyVarying(f.Outputs, scaled.Mean), onlyVarying(f.Outputs, scaled.Variance)
 	}
 	out := toData(f.Outputs, scaled, q.Steps)
 	markDivergence(out, func(c int, mean float64) bool {
@@ -203,7 +225,10 @@ func markDivergence(out *Forecast, inRange func(output int, mean float64) bool) 
 	first := steps
 	for c := range out.Mean {
 		for t := range first {
-			v := out.Variance[c][t]
+			v := 1.0
+			if out.Variance != nil {
+				v = out.Variance[c][t]
+			}
 			if sound := inRange(c, out.Mean[c][t]) && v > 0 && !math.IsInf(v, 0); !sound {
 				first = t
 				break

@@ -125,6 +125,12 @@ func (m Marginal) undo(f *Forecast) {
 	}
 	if m.Transform != "" {
 		for c, mean := range f.Mean {
+			if f.Variance == nil { // the forecast is then the median
+				for t := range mean {
+					mean[t] = math.Exp(mean[t])
+				}
+				continue
+			}
 			for t, s2 := range f.Variance[c] {
 				mean[t] = math.Exp(mean[t] + s2/2)
 				f.Variance[c][t] = mean[t] * mean[t] * math.Expm1(s2)

@@ -8,7 +8,8 @@ import "context"
 // and describe each option; docs/development/extending.md lists the tags.
 //
 // A Trainer may also be a Checker, a Sizer or a Noter. One with a method Unscaled(), as a
-// multiplicative model needs, gets its channels in the data's units.
+// multiplicative model needs, gets its channels in the data's units, and so does one whose method
+// WantsUnscaled() bool says so. One with a method EveryChannel() also gets the constant channels.
 type Trainer interface {
 	// Fit learns from train, which it must not change. A NaN in train is a gap.
 	Fit(ctx context.Context, train Series) (Model, error)
@@ -87,7 +88,8 @@ type Query struct {
 
 // A Forecast is a mean and a variance for each step, observation noise included.
 type Forecast struct {
-	Mean, Variance [][]float64 // [output][step]
+	// Both are [output][step]. Variance is nil for a model that has none.
+	Mean, Variance [][]float64
 	// Covariance is [step][output×output], or nil if the outputs are independent.
 	Covariance [][]float64
 	// Paths is [sample][output][step], for methods that draw trajectories.

@@ -62,10 +62,30 @@ func varying(scales []Scale) []int {
 	return kept
 }
 
-// toModel returns the varying channels in the model's units.
-func toModel(scales []Scale, channels [][]float64) [][]float64 {
+// centreConstants makes each constant channel zero, for a model that sees every channel.
+func centreConstants(scales []Scale) {
+	for c := range scales {
+		scales[c].Shift = scales[c].Centre
+	}
+}
+
+// onlyVarying leaves out the constant channels. It keeps nil as it is.
+func onlyVarying(scales []Scale, channels [][]float64) (kept [][]float64) {
+	for c, values := range channels {
+		if scales[c].Spread > 0 {
+			kept = append(kept, values)
+		}
+	}
+	return kept
+}
+
+// toModel returns the varying channels, or every one, in the model's units.
+func toModel(scales []Scale, channels [][]float64, every bool) [][]float64 {
 	var out [][]float64
-	for _, c := range varying(scales) {
+	for c := range scales {
+		if !every && !(scales[c].Spread > 0) {
+			continue
+		}
 		z := make([]float64, len(channels[c]))
 		for t, v := range channels[c] {
 			z[t] = (v - scales[c].Shift) / scales[c].Factor
@@ -101,6 +121,10 @@ func toData(scales []Scale, f *Forecast, steps int) *Forecast {
 			rounding := 0x1p-52 * max(math.Abs(s.Centre), 1)
 			floats.AddConst(rounding*rounding, out.Variance[c])
 		}
+	}
+	if len(kept) > 0 && f.Variance == nil {
+		out.Variance = nil
+		return out
 	}
 	for i, c := range kept {
 		floats.ScaleTo(out.Variance[c], scales[c].Factor*scales[c].Factor, f.Variance[i])

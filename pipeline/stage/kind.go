@@ -33,6 +33,8 @@ type Kind struct {
 	Report string
 	// Choices are what the stage's option of type Choice picks from.
 	Choices []Choice
+	// Finder, if set, makes the choices whose names are not among those.
+	Finder *Finder
 	// Shared points to a struct of options that every choice accepts. A choice that does
 	// not declare one ignores it.
 	Shared any
@@ -61,6 +63,9 @@ type Choice struct {
 	Code      string
 	// Files are those that Options name. Canonical has FileName(i) in place of the path of Files[i].
 	Files []File
+	// Found is set for a choice that a Finder made, and Versions are those that it gave.
+	Found    bool
+	Versions map[string]string
 }
 
 // FileName stands for one of a Choice's Files. A result that keeps the file has it at this path.

@@ -21,6 +21,7 @@ import (
 	"runexp/cmd/runexp/internal/progress"
 	"runexp/experiments"
 	"runexp/models/compute"
+	"runexp/models/external"
 	"runexp/models/forecast"
 	"runexp/pipeline"
 	"runexp/pipeline/stage"
@@ -83,10 +84,12 @@ func Main(extras Extras) {
 		ctx, _ = signal.NotifyContext(ctx, syscall.SIGHUP)
 	}
 	reserveHeap()
+	context.AfterFunc(ctx, external.Stop) // planning may be waiting for a model's imports
 	a, err := newApp(extras)
 	if err == nil {
 		err = a.root().ExecuteContext(ctx)
 	}
+	external.Stop()
 	code := 0
 	if coded, ok := errors.AsType[*exit](err); ok {
 		code, err = coded.code, coded.err
@@ -130,7 +133,7 @@ func (a *app) root() *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.planCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand())
-	root.AddCommand(a.dataCommand(), a.initCommand(), a.predictCommand(), a.workerCommand())
+	root.AddCommand(a.dataCommand(), a.initCommand(), a.predictCommand(), a.modelCommand(), a.workerCommand())
 	root.AddCommand(a.historyCommand(), a.showCommand(), a.diffCommand(), a.reportCommand(), a.exportCommand(), a.verifyCommand(), a.gcCommand())
 	root.SetHelpFunc(func(c *cobra.Command, _ []string) { fmt.Fprint(a.stdout, usage(c, a.width())) })
 	root.SetHelpCommand(a.helpCommand(root))

@@ -58,6 +58,7 @@ func (a *app) predictCommand() *cobra.Command {
 	flags.StringVar(&p.Method, "method", "", "the `method` of uncertainty propagation; by default, the model's best")
 	flags.IntVar(&p.Samples, "samples", 50, "`trajectories`, for methods and models that draw them")
 	flags.IntVar(&p.Seed, "seed", 1, "a `number`, the source of all randomness")
+	flags.BoolVar(&p.Trust, "trust", false, "open a model that holds code, such as one in Python; that code then runs with your rights")
 	flags.BoolVar(&p.Interpolate, "interpolate", false, "fill gaps linearly")
 	flags.StringVar(&p.Resample, "resample", "", "an even `step` to put the rows on, as for the stage file")
 	flags.StringVar(&p.Record, "record", "", "the `column` that names the records of a stacked file, each of which is forecast")

@@ -26,6 +26,11 @@ type Context struct {
 	Probes *environment.Probes
 	// Omitted, if set, tells the tasks that a run has left out.
 	Omitted func(*graph.Task) bool
+	// Kind gives the kind of a requested task, or nil for an unknown name.
+	Kind func(name string) *stage.Kind
+
+	// depth counts the requests behind a task that is only an example.
+	depth int
 }
 
 // A Source is the result that a value.Result stands for.
@@ -56,7 +61,11 @@ type Task struct {
 	Written map[string]string
 	// Unread is set if a file could not be read.
 	Unread bool
+	// BadExample is the first mistake in the examples of what a stage.Requester will ask for.
+	BadExample error
 
+	// places holds where each text among the options was written.
+	places     map[string]value.Pos
 	context    Context
 	locate     Locator
 	expansions []expansion
@@ -125,7 +134,24 @@ func (c Context) Bind(kind *stage.Kind, with *value.Value, at value.Pos, locate 
 		return t, err
 	}
 	t.Decoded, err = options.Decode(kind, t.With, at, binder{t})
-	return t, err
+	if err != nil || c.Kind == nil {
+		return t, err
+	}
+	if requester, ok := t.Stage.(stage.Requester); ok {
+		if _, searches := t.Stage.(stage.Searcher); !searches {
+			t.BadExample = t.addExamples(requester, at)
+		}
+	}
+	return t, nil
+}
+
+// Locate also puts the path among the Values, for another process that decodes the options again.
+func (b binder) Locate(v *value.Value, path string) stage.File {
+	file := v.Pos.Source.File(v.Text)
+	if absolute, err := filepath.Abs(file.Path); err == nil && file.FS == nil {
+		b.task.Values[path] = &value.Value{Kind: value.Text, Text: absolute}
+	}
+	return file
 }
 
 // binder is a Task as the decoder sees it.

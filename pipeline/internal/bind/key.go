@@ -10,16 +10,17 @@ import (
 	"strings"
 
 	"runexp/pipeline/internal/environment"
+	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/store"
 )
 
 // Record returns the task's key and the parts that it is the hash of.
 func (t *Task) Record() (*store.Task, error) {
-	options, err := json.Marshal(t.Canonical)
+	canonical, err := json.Marshal(t.Canonical)
 	if err != nil {
 		return nil, fmt.Errorf("the options cannot be part of a key: %w", err)
 	}
-	r := &store.Task{Kind: t.Kind.Name, Options: string(options), Inputs: store.JSON(t.Contents), Code: store.JSON(t.Code)}
+	r := &store.Task{Kind: t.Kind.Name, Options: string(canonical), Inputs: store.JSON(t.Contents), Code: store.JSON(t.Code)}
 	sum := sha256.Sum256([]byte(strings.Join([]string{r.Kind, r.Options, r.Inputs, r.Code}, "\n")))
 	r.Key = hex.EncodeToString(sum[:])
 	return r, nil
@@ -67,6 +68,7 @@ func Changes(before, now *store.Task) []Change {
 					continue // another choice, which the options show
 				}
 			}
+			c.Name = strings.TrimPrefix(c.Name, options.FilePrefix)
 			c.Name = strings.TrimPrefix(strings.TrimPrefix(strings.TrimPrefix(c.Name, "env."), "input."), "gathered.")
 			if c.From != c.To && !slices.ContainsFunc(changes, func(d Change) bool { return d.Part == c.Part && d.Name == c.Name }) {
 				changes = append(changes, c)

@@ -47,6 +47,7 @@ func (c Context) addTrials(task *Task, t *graph.Task, locate Locator) error {
 			}
 			add(repeated.Stage, repeated.At(), record.Key, wiring(bound.With), wiring(repeated.Resolve("when")), wiring(repeated.Resolve("unless")))
 			maps.Copy(task.Code, bound.Code)
+			task.addVersionsOf(bound)
 			for path, file := range bound.Files {
 				own := fmt.Sprintf("stage %s[%s]", repeated.Stage.Name, bound.Written[path])
 				task.Files[own], task.Contents[own], task.Written[own] = file, bound.Contents[path], bound.Written[path]

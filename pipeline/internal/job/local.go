@@ -205,6 +205,9 @@ func (e *timeoutError) Error() string { return fmt.Sprintf("it passed its timeou
 
 // run turns a panic into an error, and does not wait for a stage that ignores ctx.
 func run(ctx context.Context, j *Job, t *stage.Task) error {
+	// A stage may tie a process that it starts to ctx.
+	ctx, ended := context.WithCancel(ctx)
+	defer ended()
 	if limit := j.Settings.Timeout; limit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeoutCause(ctx, limit, &timeoutError{limit})

@@ -1,7 +1,9 @@
 package options
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"reflect"
 	"slices"
 
@@ -30,7 +32,11 @@ func canonical(v reflect.Value, files *[]stage.File) any {
 	case t == choiceType:
 		choice := v.Interface().(stage.Choice)
 		fields := map[string]any{}
-		if choice.Options != nil {
+		if choice.Found {
+			decoder := json.NewDecoder(bytes.NewReader(choice.Canonical))
+			decoder.UseNumber()
+			_ = decoder.Decode(&fields) // we wrote it
+		} else if choice.Options != nil {
 			fields = canonicalStruct(reflect.ValueOf(choice.Options).Elem(), files)
 		}
 		fields["name"] = choice.Name

@@ -56,6 +56,8 @@ func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, 
 		d.setChoice(dst, kind, given, at)
 	case name.Kind != value.Text:
 		d.fail(name, "%s must be a name or a record, not %s", option, name.Describe())
+	case kind.Finder.Answers(name.Text):
+		d.find(dst, kind, name, given)
 	case v.IsNull():
 		d.fail(name, "%s needs the option %q", kind.Name, option)
 	case name.Text == "":
@@ -72,11 +74,7 @@ func (d *decoder) setChoice(dst *stage.Choice, kind *stage.Kind, given *value.Va
 	for i, key := range given.Keys {
 		if f, ok := find(own, key.Text); ok {
 			d.set(options.Elem().FieldByIndex(f.path), given.Items[i], key.Text, f)
-		} else if f, ok := find(shared, key.Text); ok {
-			d.set(reflect.New(f.typ).Elem(), given.Items[i], key.Text, f)
-		} else if f, ok := find(fieldsBehind(kind.Defaults), key.Text); ok && isHanded(f) && d.stage.IsValid() {
-			d.set(d.stage.FieldByIndex(f.path), given.Items[i], key.Text, f)
-		} else {
+		} else if !d.setForStage(kind, key, given.Items[i]) {
 			known := names(own, shared, fieldsBehind(kind.Defaults))
 			d.fail(key, "%s has no option %q%s%s", kind.Name, key.Text, otherOwner(kind, dst.Name, key.Text), stage.Suggest(key.Text, known))
 		}
@@ -89,6 +87,20 @@ func (d *decoder) setChoice(dst *stage.Choice, kind *stage.Kind, given *value.Va
 		dst.Code, err = d.binder.Code(*dst)
 		d.mistakes.Add(err)
 	}
+}
+
+// setForStage deals with an option that the choice does not have. It reports false if the stage
+// does not know it either.
+func (d *decoder) setForStage(kind *stage.Kind, key, v *value.Value) bool {
+	if f, ok := find(fieldsBehind(kind.Shared), key.Text); ok {
+		d.set(reflect.New(f.typ).Elem(), v, key.Text, f)
+		return true
+	}
+	f, ok := find(fieldsBehind(kind.Defaults), key.Text)
+	if ok = ok && isHanded(f) && d.stage.IsValid(); ok {
+		d.set(d.stage.FieldByIndex(f.path), v, key.Text, f)
+	}
+	return ok
 }
 
 // otherOwner explains an option that is right for another choice than the chosen one.

@@ -52,6 +52,11 @@ func Schema(kind *stage.Kind) Object {
 			properties[f.Name].(Object)["anyOf"] = []any{
 				ofChoices["name"], Object{"type": "object", "properties": ofChoices, "additionalProperties": false},
 			}
+			if kind.Finder != nil {
+				name := Object{"type": "string", "pattern": kind.Finder.Names.String()}
+				properties[f.Name].(Object)["anyOf"] = append(properties[f.Name].(Object)["anyOf"].([]any),
+					name, Object{"type": "object", "properties": Object{"name": name}, "required": []string{"name"}})
+			}
 		}
 	}
 	return schema

@@ -160,15 +160,15 @@ func (p *Plan) check(e *Experiment) error {
 			e.Files[bound.Written[path]] = store.NamedFile{Path: file.Path, Shipped: file.FS != nil, Hash: bound.Contents[path]}
 		}
 		if requester, ok := bound.Stage.(stage.Requester); ok {
-			budget, examples := requester.Requests()
+			budget, _ := requester.Requests()
 			if t.Search != nil {
-				budget, examples = budget*len(t.Search.Repeated), nil // binding has checked them
+				budget *= len(t.Search.Repeated)
 			}
 			e.Budgets[t.Stage] += budget
 			if search, ok := requester.(interface{ Trials() int }); ok {
 				e.Trials[t.Stage] += search.Trials()
 			}
-			mistakes.Add(p.checkRequests(examples, t.Stage.Pos))
+			mistakes.Add(bound.BadExample)
 		}
 	}))
 	if err := mistakes.Err(); err != nil {

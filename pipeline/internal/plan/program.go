@@ -35,7 +35,7 @@ func (r *Program) Kind(name string) *stage.Kind {
 
 // Context returns what the tasks of one plan share.
 func (r *Program) Context() bind.Context {
-	return bind.Context{Code: r.Code, Files: &content.Hashes{}, Probes: &environment.Probes{}}
+	return bind.Context{Code: r.Code, Files: &content.Hashes{}, Probes: &environment.Probes{}, Kind: r.Kind}
 }
 
 // Titles returns the title of each shipped experiment, by its name.
@@ -63,6 +63,9 @@ func (r *Program) Fingerprint(name string) (code string) {
 	}
 	if choice == "" {
 		code, _ = r.Code.Of(kind.Defaults, kind.Source)
+	}
+	if kind.Finder.Answers(choice) {
+		code, _ = r.Code.Of(kind.Finder.Options, nil)
 	}
 	for _, c := range kind.Choices {
 		if c.Name == choice {

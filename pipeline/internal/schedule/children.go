@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"runexp/pipeline/internal/bind"
-	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
 	"runexp/pipeline/stage"
@@ -40,13 +39,14 @@ type requestBatch struct {
 
 	// parent is the task that asks. The trials are held by label.
 	parent *node
+	asker  *bind.Task
 	cache  cache
 	trials map[string]trial
 }
 
 func (f *requestBatch) add(request *stage.Request) (*node, error) {
 	if n, seen := f.of[request]; seen && n == nil {
-		return nil, plan.ErrCycle
+		return nil, bind.ErrCycle
 	} else if seen {
 		return n, nil
 	}
@@ -58,7 +58,7 @@ func (f *requestBatch) add(request *stage.Request) (*node, error) {
 	f.of[request] = nil
 	n := &node{child: &child{label: request.Label, quiet: request.Quiet}}
 	var err error
-	n.kind, n.child.with, err = f.cache.Program.Requested(request, value.Pos{}, f.input, func(request *stage.Request) (any, error) {
+	n.kind, n.child.with, err = f.asker.Requested(request, value.Pos{}, f.input, func(request *stage.Request) (any, error) {
 		need, err := f.add(request)
 		if err == nil {
 			n.after(need)
@@ -87,7 +87,7 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 			return nil, fmt.Errorf("requests are nested more deeply than the limit of %d", maxNesting)
 		}
 	}
-	f := requestBatch{input: h.input, of: map[*stage.Request]*node{}, parent: h.node, cache: h.cache, trials: map[string]trial{}}
+	f := requestBatch{input: h.input, of: map[*stage.Request]*node{}, parent: h.node, asker: h.bound, cache: h.cache, trials: map[string]trial{}}
 	for _, request := range requests {
 		if _, err := f.add(request); err != nil {
 			return nil, err

@@ -11,8 +11,9 @@ import (
 type host struct {
 	*running
 	*slot
-	node *node
-	task *Task
+	node  *node
+	task  *Task
+	bound *bind.Task
 	// offered holds the results that the task may pass to its children, by their folders.
 	offered map[string]bool
 
@@ -37,7 +38,7 @@ func (h *host) foundDeps() dynamicDeps {
 func (h *host) Restored(name string) { h.addDeps(dynamicDeps{name: h.Program.Fingerprint(name)}) }
 
 func (h *host) offer(bound *bind.Task) {
-	h.offered = map[string]bool{}
+	h.bound, h.offered = bound, map[string]bool{}
 	for _, in := range bound.Inputs {
 		h.offered[in.Dir] = true
 	}

@@ -28,14 +28,24 @@ type Source struct {
 // File resolves a path that was written in s.
 func (s *Source) File(name string) stage.File {
 	switch {
+	case s != nil && s.Files[name].Path != "":
+		return s.Files[name]
 	case s == nil || filepath.IsAbs(name):
 		return stage.File{Path: name}
-	case s.Files[name].Path != "":
-		return s.Files[name]
 	case s.FS != nil:
 		return stage.File{Path: path.Join(s.Dir, name), FS: s.FS}
 	}
 	return stage.File{Path: filepath.Join(s.Dir, name)}
+}
+
+// With returns a copy of s, which may be nil, in which one path leads to a file.
+func (s *Source) With(name string, file stage.File) *Source {
+	var with Source
+	if s != nil {
+		with = *s
+	}
+	with.Files = map[string]stage.File{name: file}
+	return &with
 }
 
 // A Pos is a place in a Source. Lines and columns count from 1, and are 0 on the command line.

@@ -155,7 +155,9 @@ func (m matched) Forecast(ctx context.Context, q forecast.Query) (*forecast.Fore
 			cells[i*n+j] = a*n + b
 		}
 	}
-	f.Mean, f.Variance = pick(f.Mean, back), pick(f.Variance, back)
+	if f.Mean = pick(f.Mean, back); f.Variance != nil {
+		f.Variance = pick(f.Variance, back)
+	}
 	for k, path := range f.Paths {
 		f.Paths[k] = pick(path, back)
 	}

@@ -23,6 +23,9 @@ func CheckMethod(model string, t forecast.Trainer, method string) error {
 	if t == nil || method == "" || slices.Contains(t.Methods(), forecast.Method(method)) {
 		return nil
 	}
+	if len(t.Methods()) == 0 {
+		return stage.Blame("method", "%s carries its uncertainty in its own way, so it takes no method; set method: null", model)
+	}
 	var offered []string
 	for _, m := range t.Methods() {
 		offered = append(offered, string(m))

@@ -83,6 +83,7 @@ func Read(t *stage.Task, in stage.Input) (*Model, error) {
 		return nil, fmt.Errorf("model.json: %w", err)
 	}
 	m := &Model{About: about, Trainer: choice.Options.(forecast.Trainer)}
+	modelfile.Attach(t, m.Trainer)
 	m.Code = cmp.Or(choice.Code, m.Code)
 	if m.Fitted, err = load(m.Trainer, saved); err != nil {
 		return nil, fmt.Errorf("fitted.json is damaged: %w", err)

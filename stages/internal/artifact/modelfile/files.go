@@ -3,6 +3,7 @@ package modelfile
 import (
 	"bytes"
 	"encoding/json"
+	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -24,6 +25,13 @@ func KeepFiles(t *stage.Task, files []stage.File) error {
 		}
 	}
 	return nil
+}
+
+// Attach gives the task's log and its variables to a model that runs in another process.
+func Attach(t *stage.Task, trainer any) {
+	if external, ok := trainer.(interface{ Attach(io.Writer, []string) }); ok {
+		external.Attach(t.Log, t.Env)
+	}
 }
 
 // keep copies a file or a folder, and follows links. Like a key, it passes over .git and __pycache__.

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"runexp/models/compute"
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
@@ -119,7 +118,7 @@ func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Mode
 		done     atomic.Int64
 	)
 	ctx = forecast.Observe(ctx, t)
-	compute.For(len(origins), func(i int) {
+	fitted.EachOrigin(len(origins), func(i int) {
 		if failures[i] = ctx.Err(); failures[i] != nil {
 			return
 		}

@@ -76,7 +76,7 @@ func (f *Fit) withIterations(t *stage.Task, n int) (*Fit, error) {
 		return nil, err
 	}
 	shorter := *f
-	shorter.Model, err = t.Restore("fit", f.Model.Name, modelfile.WithPaths(canonical, f.Model.Files))
+	shorter.Model, err = t.Restore("fit", f.Model.Name, modelfile.WithPaths(canonical, modelfile.About{Files: len(f.Model.Files)}.KeptFiles(t.Out)))
 	shorter.Model.Code = f.Model.Code
 	return &shorter, err
 }

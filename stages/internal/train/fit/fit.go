@@ -101,6 +101,7 @@ func (f *Fit) describe(d *series.Data) *modelfile.Fit {
 
 func (f *Fit) fit(ctx context.Context, t *stage.Task, d *series.Data) (*forecast.Fitted, error) {
 	_, trainer := f.Trainer()
+	modelfile.Attach(t, trainer)
 	marginal := forecast.Marginal{Transform: f.Transform, NonNegative: f.NonNegative}
 	return forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal)
 }

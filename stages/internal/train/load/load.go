@@ -14,7 +14,8 @@ var Kind = &stage.Kind{Name: "load", Summary: "read a model that was saved by ex
 
 // Load gives a model like that of fit.
 type Load struct {
-	Path stage.File `json:"path" required:"true" help:"the folder that export wrote for fit, tune or combine, or auto's folder model"`
+	Path  stage.File `json:"path" required:"true" help:"the folder that export wrote for fit, tune or combine, or auto's folder model"`
+	Trust bool       `json:"trust" help:"open a model that holds code, such as one in Python; that code then runs with your rights"`
 }
 
 // Cheap keeps it off a cluster.
@@ -26,6 +27,9 @@ func (l *Load) Run(_ context.Context, t *stage.Task) error {
 	m, err := model.Open(t, folder.Dir)
 	if err != nil {
 		return err
+	}
+	if m.HoldsCode() && !l.Trust {
+		return fmt.Errorf("%s holds code, which would run with your rights; if you trust where it came from, set trust: true", folder.Dir)
 	}
 	if err := model.Copy(t, folder); err != nil {
 		return fmt.Errorf("%s: %w", folder.Dir, err)
