@@ -24,6 +24,9 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 				a.Name = "the array"
 			}
 			r.Detected.Skipped = append(r.Detected.Skipped, a.Name+" is "+why)
+			if a.Index {
+				r.warn("%s is %s, so it does not give the times of the rows", a.Name, why)
+			}
 			continue
 		}
 		if a.Texts != nil {
@@ -55,7 +58,10 @@ func (r *reader) fromArrays(arrays []array.Array, format string, err error) erro
 
 // columnOf returns one channel of an array.
 func columnOf(a array.Array, values []float64) Column {
-	c := Column{Name: a.Name, Kind: Numbers, Values: values}
+	c := Column{Name: a.Name, Kind: Numbers, Values: values, isIndex: a.Index}
+	if len(a.Digits) == len(values) {
+		c.texts = a.Digits
+	}
 	switch {
 	case a.Times:
 		c.Kind = Dates
@@ -93,7 +99,7 @@ func (r *reader) fromTexts(a array.Array) error {
 		b.add(a.Texts[row], row)
 	}
 	c, err := r.column(&b, [2]bool{})
-	c.texts = a.Texts
+	c.texts, c.isIndex = a.Texts, a.Index
 	r.Columns = append(r.Columns, c)
 	return err
 }

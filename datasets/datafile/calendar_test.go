@@ -74,15 +74,15 @@ var (
 		{"Sunday to Thursday", "1 working day", 5, 1, eachDay, on(0, 1, 2, 3, 4)},
 		{"three days a week", "1 working day", 3, 1, eachDay, on(1, 3, 5)},
 		{"days at noon", "1 day", 7, 2, byCalendar(0, 0, 720), func(t time.Time) bool { return t.Hour() == 12 }},
-		{"six hours of the clock", "6h0m0s", 4, 2, byCalendar(0, 0, 360), nil},
-		{"six hours elapsed", "6h0m0s", 4, 2, byClock(6 * time.Hour), nil},
-		{"hours", "1h0m0s", 24, 2, byClock(time.Hour), nil},
-		{"quarter hours", "15m0s", 96, 3, byClock(15 * time.Minute), nil},
-		{"seven minutes", "7m0s", 1440.0 / 7, 3, byClock(7 * time.Minute), nil},
-		{"hours of weekdays", "1h0m0s", 24, 2, byClock(time.Hour), weekdays},
-		{"business hours", "1h0m0s", 8, 2, byClock(time.Hour), func(t time.Time) bool { return weekdays(t) && t.Hour() >= 9 && t.Hour() < 17 }},
-		{"a break for lunch", "30m0s", 12, 3, byClock(30 * time.Minute), func(t time.Time) bool { return t.Hour() >= 9 && t.Hour() < 16 && t.Hour() != 12 }},
-		{"short Saturdays", "1h0m0s", 44, 2, byClock(time.Hour), func(t time.Time) bool {
+		{"six hours of the clock", "6 hours", 4, 2, byCalendar(0, 0, 360), nil},
+		{"six hours elapsed", "6 hours", 4, 2, byClock(6 * time.Hour), nil},
+		{"hours", "1 hour", 24, 2, byClock(time.Hour), nil},
+		{"quarter hours", "15 min", 96, 3, byClock(15 * time.Minute), nil},
+		{"seven minutes", "7 min", 1440.0 / 7, 3, byClock(7 * time.Minute), nil},
+		{"hours of weekdays", "1 hour", 24, 2, byClock(time.Hour), weekdays},
+		{"business hours", "1 hour", 8, 2, byClock(time.Hour), func(t time.Time) bool { return weekdays(t) && t.Hour() >= 9 && t.Hour() < 17 }},
+		{"a break for lunch", "30 min", 12, 3, byClock(30 * time.Minute), func(t time.Time) bool { return t.Hour() >= 9 && t.Hour() < 16 && t.Hour() != 12 }},
+		{"short Saturdays", "1 hour", 44, 2, byClock(time.Hour), func(t time.Time) bool {
 			return t.Hour() >= 9 && (weekdays(t) && t.Hour() < 17 || t.Weekday() == time.Saturday && t.Hour() < 13)
 		}},
 	}

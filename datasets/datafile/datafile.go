@@ -74,13 +74,9 @@ const hdf5Format = "HDF5"
 
 var errTooLarge = fmt.Errorf("it is larger than %s, which is the limit", humanize.IBytes(limit.Bytes))
 
-// ReadFile returns the columns in a file. An error starts with the path.
+// ReadFile returns the columns in a file, or in a folder of Parquet files. An error starts with the path.
 func ReadFile(path string, o Options) (*Table, error) {
-	data, err := content(path)
-	var t *Table
-	if err == nil {
-		t, err = Read(data, o)
-	}
+	t, err := readPath(path, o)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		err = failure.Err
 	}
@@ -88,6 +84,17 @@ func ReadFile(path string, o Options) (*Table, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return t, nil
+}
+
+func readPath(path string, o Options) (*Table, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return readFolder(path, o)
+	}
+	data, err := content(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(data, o)
 }
 
 func content(path string) ([]byte, error) {
@@ -137,11 +144,14 @@ func (r *reader) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+const classicNetCDF = "it is a netCDF file of the classic format; convert it to netCDF-4, as with nccopy -k nc4 old.nc new.nc"
+
 var unreadable = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password; save it as .xlsx with none"},
 	{"PARE\x15", "it is an encrypted Parquet file; save it with no encryption"},
 	{"ARROW1\x00", "it is an Arrow or Feather file; save it as Parquet"},
 	{"\x0e\x03\x13\x01", "it is an HDF4 file; convert it with h4toh5"},
+	{"CDF\x01", classicNetCDF}, {"CDF\x02", classicNetCDF}, {"CDF\x05", classicNetCDF},
 	{"BZh9", "it is packed with bzip2; unpack it, or use gzip"},
 	{"\xfd7zXZ", "it is packed with xz; unpack it, or use gzip"},
 	{"version https://git-lfs", "it is a Git LFS pointer, and not the data; run git lfs pull"},

@@ -81,6 +81,7 @@ type Column struct {
 	duration  float64        // the seconds in its unit, if it was written as durations
 	wild      string         // the one of its Warnings that is about wild values
 	hasMarker bool           // that another is about a marker for gaps
+	isIndex   bool           // that the file labels its rows with it
 	isTime    bool           // that the file's format says it is the time
 }
 

@@ -19,7 +19,10 @@ const day = calendar.Day
 var (
 	timeName = regexp.MustCompile(`^(time|date|datetime|time[ _]?stamp|date[ _]time|ds|epoch|unix([ _]?time(stamp)?)?|zeit|datum|temps|tiempo|fecha|x_value|x-axis|in s|elapsed([ _]?time)?)` +
 		`([ _/]?(s|ms|us|sec|secs|seconds|min|h|utc))?$`)
-	indexName = regexp.MustCompile(`^(t|t_s|k|n|i|idx|index|step|sample|year|month|week|day|hour|seconds?|period|decimal[ _]?date)$`)
+	indexName = regexp.MustCompile(`^(t|t_s|k|n|i|idx|index|step|sample|year|month|week|day|hour|seconds?|period|decimal[ _]?date|` +
+		`(year|iso|epi)[ _]?(week|month)|yyyy(ww|mm))$`)
+	// A name such as sampling_time may also be that of a measurement, so its values must keep to a step.
+	mentionsTime = regexp.MustCompile(`time|stamp|zeit|temps|tiempo|elapsed|^t[ _/]?(s|ms|us|sec|min|h)$|^(secs?|millis|micros|ticks?)$`)
 	// pandas gives an index with no name one of these, when it is read back or stored.
 	noName = regexp.MustCompile(`^(1|unnamed: 0|__index_level_0__|)$`)
 )
@@ -33,6 +36,7 @@ const (
 	namesTime
 	holdsClock
 	holdsDates
+	indexesByDates
 )
 
 // findTime picks the first of the columns that most surely give the time.
@@ -56,13 +60,16 @@ func (t *Table) clue(column int) clue {
 		name = last
 	}
 	named := timeName.MatchString(name) || c.duration != 0 || c.isTime || column == 0 && cell.UnitLength(c.Unit) > 0
-	unnamed := noName.MatchString(name) && (column == 0 || len(name) > 1)
+	unnamed := noName.MatchString(name) && (column == 0 || len(name) > 1) || c.isIndex
+	mentioned := mentionsTime.MatchString(name) && (t.Detected.Format != hdf5Format || !strings.Contains(name, "/"))
 	switch {
+	case c.Kind == Dates && c.isIndex:
+		return indexesByDates
 	case c.Kind == Dates:
 		return holdsDates
 	case c.Kind == Clock:
 		return holdsClock
-	case c.Kind != Numbers, c.Problem != "", len(t.Columns) == 1, !named && !unnamed && !indexName.MatchString(name):
+	case c.Kind != Numbers, c.Problem != "", len(t.Columns) == 1, !named && !unnamed && !mentioned && !indexName.MatchString(name):
 		return noClue
 	}
 	values := slices.DeleteFunc(slices.Clone(c.Values), math.IsNaN)
@@ -79,10 +86,19 @@ func (t *Table) clue(column int) clue {
 		return noClue
 	case indexName.MatchString(name) && c.Name != "T", most < 1.001*least:
 		return counts
-	case unnamed && isIndex(values, steps, t.Detected.Header > 0 || len(name) > 1):
+	case unnamed && isIndex(values, steps, t.Detected.Header > 0 || len(name) > 1 || c.isIndex):
+		return counts
+	case mentioned && keepsStep(steps):
 		return counts
 	}
 	return noClue
+}
+
+// keepsStep reports whether four steps in five are within a tenth of the median.
+func keepsStep(steps []float64) bool {
+	usual := slices.Sorted(slices.Values(steps))[len(steps)/2]
+	odd := slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return math.Abs(step-usual) <= usual/10 })
+	return 5*len(odd) <= len(steps)
 }
 
 // isOnlyOne reports whether a name is one for times, and just one column's path ends with it.
@@ -128,9 +144,12 @@ func readNumbersAsDates(c *Column) {
 
 // readCompactDates turns a column of numbers such as 20240131 into dates.
 func readCompactDates(c *Column) {
-	layouts := map[int][]string{6: {"200601"}, 7: {"2006002"}, 8: {"20060102"}, 10: {"2006010215"}, 12: {"200601021504"}, 14: {"20060102150405"}}
+	layouts := map[int][]string{6: {"200601", weekLayout}, 7: {"2006002"}, 8: {"20060102"}, 10: {"2006010215"}, 12: {"200601021504"}, 14: {"20060102150405"}}
+	if name := fold(c.Name); strings.Contains(name, "week") || strings.HasSuffix(name, "ww") {
+		slices.Reverse(layouts[6])
+	}
 	if strings.HasPrefix(fold(c.Name), "d") { // date, day or ds, and not a count
-		layouts[6] = append(layouts[6], "060102")
+		layouts[6] = slices.Insert(layouts[6], 1, "060102")
 	} else {
 		delete(layouts, 7)
 	}
@@ -150,15 +169,27 @@ func compactDates(numbers []float64, layout string) []float64 {
 		if len(text) >= 10 && text[8:10] == "24" { // the hour that ends a day
 			text, late = text[:8]+"00"+text[10:], day
 		}
-		t, err := time.Parse(layout, text)
+		t, ok := parseCompact(layout, text)
 		dates[row] = float64(t.Unix()) + late
 		if math.IsNaN(x) {
 			dates[row] = x
-		} else if err != nil || t.Year() < 1700 || t.Year() > 2200 {
+		} else if !ok || t.Year() < 1700 || t.Year() > 2200 {
 			return nil
 		}
 	}
 	return dates
+}
+
+// weekLayout stands for a year and a week of ISO 8601, as in 202053.
+const weekLayout = "yyyyww"
+
+func parseCompact(layout, text string) (time.Time, bool) {
+	if layout == weekLayout && len(text) == len(weekLayout) {
+		t, ok := new(cell.Parser).Time(text[:4] + "W" + text[4:])
+		return time.Unix(int64(t.Wall), 0).UTC(), ok
+	}
+	t, err := time.Parse(layout, text)
+	return t, err == nil
 }
 
 // readSerialDates turns a spreadsheet's counts of days into dates, if they fall in 1954 to 2064.
@@ -193,36 +224,4 @@ func differences(x []float64) []float64 {
 		steps[i] = x[i+1] - x[i]
 	}
 	return steps
-}
-
-var hourName = regexp.MustCompile(`^(hour|hr|stunde|heure|hora)([ _]?(ending|beginning))?$`)
-
-// joinDateAndClock adds a column of times of day to the dates just before it. So it does with
-// one of hours, if the dates repeat.
-func (t *Table) joinDateAndClock() {
-	for i := 1; i < len(t.Columns); i++ {
-		date, clock := &t.Columns[i-1], t.Columns[i]
-		if date.Kind != Dates || len(date.Values) != len(clock.Values) || slices.ContainsFunc(date.Values, func(x float64) bool { return math.Abs(math.Mod(x, day)) > 0 }) {
-			continue
-		}
-		unit := 1.0
-		if _, _, least, most := clock.Summary(); clock.Kind == Numbers && hourName.MatchString(fold(clock.Name)) && least >= 0 && most <= 24 &&
-			slices.Contains(differences(date.Values), 0) {
-			unit = calendar.Hour
-		} else if clock.Kind != Clock {
-			continue
-		}
-		for row, x := range clock.Values {
-			date.Values[row] += x * unit
-		}
-	}
-	for _, c := range t.Columns {
-		passed := 0.0 // the midnights so far
-		for row := 1; row < len(c.Values) && c.Kind == Clock; row++ {
-			if c.Values[row]+passed < c.Values[row-1]-day/2 {
-				passed += day
-			}
-			c.Values[row] += passed
-		}
-	}
 }

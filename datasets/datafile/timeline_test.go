@@ -122,7 +122,7 @@ func TestWhichColumnIsTheTime(t *testing.T) {
 			t.Fatalf("%q: got %+v, %v; want column %d", text, table, err, want)
 		}
 		if strings.HasPrefix(text, "Date") {
-			if line, err := table.Timeline(0, 2); err != nil || line.Step != "1m0s" {
+			if line, err := table.Timeline(0, 2); err != nil || line.Step != "1 min" {
 				t.Errorf("the date and the time of day are not joined: %+v, %v", line, err)
 			}
 		}

@@ -52,6 +52,7 @@ func (t *timeReading) readEach(texts []string, parse func(row int) (float64, boo
 
 func readDates(texts []string, order cell.Order) *timeReading {
 	t, parser := &timeReading{kind: Dates}, cell.Parser{Order: order}
+	var leaps []int
 	t.readEach(texts, func(row int) (float64, bool) {
 		found, ok := parser.Time(texts[row])
 		if ok && t.read == 0 && !found.Dated {
@@ -61,6 +62,9 @@ func readDates(texts []string, order cell.Order) *timeReading {
 			return 0, false
 		}
 		t.ordered, t.shortYear = t.ordered || found.Ordered, t.shortYear || found.ShortYear
+		if found.Leap {
+			leaps = append(leaps, row)
+		}
 		if !found.Zoned || !found.Dated {
 			return found.Wall, true
 		}
@@ -70,7 +74,25 @@ func readDates(texts []string, order cell.Order) *timeReading {
 		t.offsets[row] = int32(found.Offset)
 		return found.Wall - float64(found.Offset), true
 	})
+	squeezeLeaps(t.values, leaps)
 	return t
+}
+
+// squeezeLeaps spreads the rows of a leap second between their neighbours, where the next second has rows too.
+func squeezeLeaps(times []float64, leaps []int) {
+	for len(leaps) > 0 {
+		n := 1
+		for n < len(leaps) && leaps[n] == leaps[0]+n {
+			n++
+		}
+		before, after := leaps[0]-1, leaps[0]+n
+		if before >= 0 && after < len(times) && times[before] < times[after] && times[after] <= times[after-1] {
+			for k := 1; k <= n; k++ {
+				times[before+k] = times[before] + (times[after]-times[before])*float64(k)/float64(n+1)
+			}
+		}
+		leaps = leaps[n:]
+	}
 }
 
 // readDurations keeps the unit that they are all written in, and otherwise counts seconds.

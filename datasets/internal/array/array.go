@@ -4,6 +4,8 @@ package array
 import (
 	"encoding/binary"
 	"math"
+	"slices"
+	"strconv"
 	"time"
 )
 
@@ -14,6 +16,8 @@ type Array struct {
 	Values []float64
 	// Texts are set in place of Values, for a vector of strings.
 	Texts []string
+	// Digits are set beside Values, for a vector of integers that floats cannot tell apart. They may be ids.
+	Digits []string
 	// RowMajor is set if the last index varies fastest, and not the first.
 	RowMajor bool
 	// Times is set if Values are seconds since 1970 UTC.
@@ -22,6 +26,8 @@ type Array struct {
 	Zone *time.Location
 	// Durations is set if Values are lengths of time, in seconds, and Clock if they are times of day.
 	Durations, Clock bool
+	// Index says that the file labels its rows with this vector.
+	Index bool
 	// Unread says what the variable is, if it is not an array of real numbers.
 	Unread string
 }
@@ -81,6 +87,31 @@ func (n Number) Decode(data []byte, order binary.ByteOrder, count, stride int) [
 		values[i] = read(data[i*stride:])
 	}
 	return values
+}
+
+// Digits returns in full the integers that Decode gave as values, or nil if those are exact.
+func (n Number) Digits(values []float64, data []byte, order binary.ByteOrder, stride int) []string {
+	if n.Kind == 'f' || !Rounded(values) {
+		return nil
+	}
+	digits := make([]string, len(values))
+	for i := range digits {
+		digits[i] = n.Spell(order.Uint64(data[i*stride:]))
+	}
+	return digits
+}
+
+// Spell writes an integer of eight bytes.
+func (n Number) Spell(bits uint64) string {
+	if n.Kind == 'u' {
+		return strconv.FormatUint(bits, 10)
+	}
+	return strconv.FormatInt(int64(bits), 10)
+}
+
+// Rounded reports whether any of some integers is too large for a float to hold exactly.
+func Rounded(values []float64) bool {
+	return slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) >= 1<<53 })
 }
 
 // Reader returns a function that reads the number at the start of some bytes.

@@ -37,11 +37,32 @@ func (s Step) String() string {
 	case s.Unit == Seconds && (math.Mod(s.Count, Day) == 0 || s.Count > 1000*Day):
 		return Step{s.Count / Day, Days}.String()
 	case s.Unit == Seconds:
-		return time.Duration(math.Round(s.Count*1e6) * 1e3).String()
+		return onClock(s.Count)
 	case s.Count == 1:
 		return "1 " + string(s.Unit)
 	}
 	return fmt.Sprintf("%.6g %ss", s.Count, s.Unit)
+}
+
+// onClock writes a time in the largest unit of which it is a whole number, or else to the microsecond.
+func onClock(seconds float64) string {
+	micros := math.Round(seconds * 1e6)
+	write := func(unit float64, name string) string {
+		return strconv.FormatFloat(micros/unit, 'f', -1, 64) + " " + name
+	}
+	switch {
+	case micros == Hour*1e6:
+		return "1 hour"
+	case math.Abs(micros) < 1e3:
+		return write(1, "µs")
+	case math.Abs(micros) < 1e6:
+		return write(1e3, "ms")
+	case math.Mod(micros, Hour*1e6) == 0:
+		return write(Hour*1e6, "hours")
+	case math.Mod(micros, 60e6) == 0:
+		return write(60e6, "min")
+	}
+	return write(1e6, "s")
 }
 
 // Length returns the mean length in seconds. A plain number is returned as it is.

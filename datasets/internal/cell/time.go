@@ -20,7 +20,7 @@ const (
 
 var (
 	plainDates = []string{
-		"2006-1-2", "2006/1/2", "2006.1.2", "2006-1", "2006/1", "2006M1", "2006m1", "2006-Jan", "2006 Jan", "2006 January", "2006-Jan-2", "2006 Jan 2",
+		"2006-1-2", "2006/1/2", "2006.1.2", "2006-1", "2006-002", "2006/1", "2006M1", "2006m1", "2006-Jan", "2006 Jan", "2006 January", "2006-Jan-2", "2006 Jan 2",
 		"2006年1月2日", "2006年1月", "2 Jan 2006", "2-Jan-2006", "2/Jan/2006", "2Jan2006", "2 January 2006", "2-January-2006", "2. January 2006",
 		"Jan 2, 2006", "Jan 2 2006", "Jan-2-2006", "January 2, 2006", "January 2 2006", "Jan 2006", "Jan-2006", "Jan2006", "January 2006", "January-2006",
 		"1/2006", "1-2006", "2-Jan-06", "2 Jan 06", "2/Jan/06", "2Jan06", "Jan 2, 06", "Jan-06", "Jan 06", "Jan/06", "January-06",
@@ -32,7 +32,7 @@ var (
 	}
 	clocks = []string{
 		"15:04:05", "15:04", "15:04:05Z07:00", "15:04Z07:00", "15:04:05Z0700", "15:04Z0700", "15:04:05Z07", "15:04:05 Z07:00", "15:04:05 Z0700",
-		"15:04 Z07:00", "15:04 Z0700", "15:04:05 Z07", "3:04:05 PM", "3:04 PM", "3:04:05PM", "3:04PM", "3:04:05 PM Z07:00", "3:04 PM Z07:00",
+		"15:04 Z07:00", "15:04 Z0700", "15:04:05 Z07", "15:04Z07", "15:04 Z07", "3:04:05 PM", "3:04 PM", "3:04:05PM", "3:04PM", "3:04:05 PM Z07:00", "3:04 PM Z07:00",
 	}
 	// zones are the names that mean one offset the world over, and those of North America.
 	zones = map[string]string{
@@ -79,8 +79,8 @@ var respellings = []struct {
 	{regexp.MustCompile(`^(\pL{3} +\d+) (\d\d:\d\d:\d\d(?: [A-Z]{3,4})?) (\d{4})$`), "$1 $3 $2"}, // C's ctime
 	{regexp.MustCompile(`^(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$`), "$1"},                            // a week of pandas
 	{regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T _-](\d\d)[-.]?(\d\d)[-.]?(\d\d)([^:].*)?$`), "$1-$2-$3 $4:$5:$6$7"},
-	{regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T _](\d\d)(\d\d)(Z?)$`), "$1-$2-$3 $4:$5$6"},
-	{regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T _](\d\d)$`), "$1-$2-$3 $4:00"},
+	{regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T _](\d\d)(\d\d)(Z?|[-+]\d\d(?::?\d\d)?)$`), "$1-$2-$3 $4:$5$6"},
+	{regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T _](\d\d)(Z?|\+\d\d(?::?\d\d)?|-\d\d:\d\d)$`), "$1-$2-$3 $4:00$5"},
 	{regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T _](\d\d?:)`), "$1-$2-$3 $4"},
 	{regexp.MustCompile(`^(\d+/\pL{3}/\d{4}):`), "$1 "},                // a web server's log
 	{regexp.MustCompile(`(\d)\[[\w/+-]+\]$`), "$1"},                    // Java's name of the zone
@@ -102,6 +102,8 @@ type Time struct {
 	// Offset is in seconds east of UTC, and Zoned says that it was written.
 	Offset int
 	Zoned  bool
+	// Leap says that the second was written as 60, and is counted as the first of the next minute.
+	Leap bool
 	// Dated is false for a time of day alone.
 	Dated bool
 	// ShortYear says that the year had two digits, and was put in 1969 to 2068.
@@ -171,7 +173,7 @@ func (p *Parser) read(text string) (Time, bool) {
 		return t, false
 	}
 	clock, ok := p.timeOfDay(strings.ToUpper(text[start:]))
-	t.Wall, t.Offset, t.Zoned = t.Wall+clock.Wall, clock.Offset, clock.Zoned
+	t.Wall, t.Offset, t.Zoned, t.Leap = t.Wall+clock.Wall, clock.Offset, clock.Zoned, clock.Leap
 	return t, ok
 }
 
@@ -179,6 +181,9 @@ func (p *Parser) timeOfDay(text string) (Time, bool) {
 	var t Time
 	if after, ok := strings.CutPrefix(text, "24:00"); ok {
 		text, t.Wall = "00:00"+after, 86400
+	}
+	if at := strings.Index(text, ":60"); at == len("23:59") || at == len("0:59") {
+		text, t.Wall, t.Leap = text[:at]+":59"+text[at+3:], t.Wall+1, true
 	}
 	if space := strings.LastIndexByte(text, ' '); space > 0 && zones[text[space+1:]] != "" {
 		text = text[:space+1] + zones[text[space+1:]]

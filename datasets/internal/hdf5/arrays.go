@@ -3,8 +3,8 @@ package hdf5
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/limit"
@@ -16,8 +16,13 @@ func Read(data []byte, budget *limit.Budget) ([]array.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	var w walker
+	w := walker{netCDF: root.Has("_NCProperties")}
 	err = w.group(root, "", nil)
+	if len(w.frames) == 1 { // the only frame of pandas needs no name
+		for i := range w.arrays {
+			w.arrays[i].Name = strings.TrimPrefix(w.arrays[i].Name, w.frames[0]+"/")
+		}
+	}
 	return w.arrays, err
 }
 
@@ -25,6 +30,9 @@ type walker struct {
 	arrays []array.Array
 	// visits counts the links that were followed.
 	visits int
+	netCDF bool
+	// frames names the groups that pandas wrote.
+	frames []string
 }
 
 // group reads the members of a group, which is inside those at the addresses above.
@@ -54,6 +62,11 @@ func (w *walker) follow(g *Object, link Link, above []uint64) error {
 		return nil
 	}
 	o, err := g.Follow(link.Address)
+	if err == nil && !o.IsDataset() && o.Has("pandas_type") {
+		arrays, err := readFrame(o, link.Name)
+		w.arrays, w.frames = append(w.arrays, arrays...), append(w.frames, link.Name)
+		return err
+	}
 	if err == nil && !o.IsDataset() {
 		return w.group(o, link.Name+"/", above)
 	}
@@ -64,8 +77,8 @@ func (w *walker) follow(g *Object, link Link, above []uint64) error {
 	if err != nil {
 		return fmt.Errorf("dataset %q: %w", link.Name, err)
 	}
-	if len(arrays) == 1 {
-		o.unpackValues(arrays[0].Values)
+	if len(arrays) == 1 && arrays[0].Values != nil {
+		o.applyConventions(&arrays[0], w.netCDF)
 	}
 	w.arrays = append(w.arrays, arrays...)
 	return nil
@@ -80,24 +93,4 @@ func (o *Object) Arrays(name string) ([]array.Array, error) {
 		return nil, err
 	}
 	return d.Arrays(name)
-}
-
-// unpackValues applies the attributes by which netCDF marks gaps, and packs numbers into integers.
-func (o *Object) unpackValues(values []float64) {
-	for _, attribute := range []string{"_FillValue", "missing_value"} {
-		marker, ok := o.Number(attribute)
-		for i := 0; ok && i < len(values); i++ {
-			if values[i] == marker {
-				values[i] = math.NaN()
-			}
-		}
-	}
-	scale, scaled := o.Number("scale_factor")
-	for i := 0; scaled && i < len(values); i++ {
-		values[i] *= scale
-	}
-	offset, shifted := o.Number("add_offset")
-	for i := 0; shifted && i < len(values); i++ {
-		values[i] += offset
-	}
 }

@@ -128,6 +128,7 @@ func (d *Data) arrays(name string, t Type, offset int) (arrays []array.Array) {
 		a.Unread = "empty"
 	case t.Class == Numeric:
 		a.Values = d.numbers(t, offset)
+		a.Digits = t.number.Digits(a.Values, d.raw[offset:], t.order, d.Type.size)
 	case t.Class == Text && len(a.Lengths()) == 1:
 		a.Texts = d.texts(t, offset)
 	case t.Class == Text:

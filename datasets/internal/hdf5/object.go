@@ -134,7 +134,10 @@ func (o *Object) readMessages(c *cursor, form headerForm) (more [][]byte) {
 	return more
 }
 
-// readAttribute keeps one that holds a single item.
+// mostItems is the length of the longest attribute that is kept.
+const mostItems = 64
+
+// readAttribute keeps one that holds a few items.
 func (o *Object) readAttribute(c *cursor) {
 	version, flags := c.int(1), c.int(1)
 	nameSize, typeSize, spaceSize := c.int(2), c.int(2), c.int(2)
@@ -152,17 +155,17 @@ func (o *Object) readAttribute(c *cursor) {
 	d := &Data{file: o.file, Type: c.over(c.bytes(padded(typeSize, multiple))).datatype(0), count: 1}
 	d.Shape, _ = c.over(c.bytes(padded(spaceSize, multiple))).shape()
 	for _, length := range d.Shape {
-		if length != 1 {
+		if d.count *= length; d.count == 0 || d.count > mostItems || d.count > 1 && d.Type.Class != Numeric {
 			return
 		}
 	}
-	d.raw = c.bytes(d.Type.size)
+	d.raw = c.bytes(d.count * d.Type.size)
 	if c.err == nil {
 		o.attributes[name] = d
 	}
 }
 
-// Has reports whether the object has an attribute of a single item.
+// Has reports whether the object has an attribute of one item, or of a few numbers.
 func (o *Object) Has(attribute string) bool { return o.attributes[attribute] != nil }
 
 // Text returns an attribute that is one string, or is empty.
@@ -175,8 +178,15 @@ func (o *Object) Text(attribute string) string {
 
 // Number returns an attribute that is one number.
 func (o *Object) Number(attribute string) (float64, bool) {
-	if d := o.attributes[attribute]; d != nil && d.Type.Class == Numeric {
-		return d.numbers(d.Type, 0)[0], true
+	if all := o.numbers(attribute); len(all) == 1 {
+		return all[0], true
 	}
 	return 0, false
+}
+
+func (o *Object) numbers(attribute string) []float64 {
+	if d := o.attributes[attribute]; d != nil && d.Type.Class == Numeric {
+		return d.numbers(d.Type, 0)
+	}
+	return nil
 }

@@ -41,7 +41,7 @@ func (l *Layout) findHeader(head []cell.Row, start int) int {
 		l.Units = head[last].Cells
 	case last >= top && l.hasNumberNames(head[last]) && (len(block) == 0 || distinct(block[len(block)-1].Cells) < l.filled):
 		l.Header, l.Names = head[last].Line, l.fit(head[last], sample, true)
-	case isPandasHeader(sample):
+	case isPandasHeader(sample) && head[min(start+1, len(head)-1)].At(0) != "" && (len(block) == 0 || block[len(block)-1].At(0) == ""):
 		l.Header, l.Names = sample.Line, sample.Cells
 		return min(start+1, len(head)-1)
 	case len(block) > 0:

@@ -208,7 +208,8 @@ func (r *reader5) numeric(e *elements, name string, shape []int) error {
 	if !ok || len(body) != n*number.Size {
 		return errShort
 	}
-	r.arrays = append(r.arrays, array.Array{Name: name, Shape: shape, Values: number.Decode(body, r.order, n, number.Size)})
+	values := number.Decode(body, r.order, n, number.Size)
+	r.arrays = append(r.arrays, array.Array{Name: name, Shape: shape, Values: values, Digits: number.Digits(values, body, r.order, number.Size)})
 	return nil
 }
 

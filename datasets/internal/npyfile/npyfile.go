@@ -162,6 +162,9 @@ func (f field) decode(a *array.Array, data []byte, count, stride int) {
 		a.Unread = fmt.Sprintf("of the type %c%d; save it with astype(float)", f.kind, f.size)
 	default:
 		a.Values = number.Decode(data, f.order, count, stride)
+		if number.Kind == f.kind {
+			a.Digits = number.Digits(a.Values, data, f.order, stride)
+		}
 	}
 	for i := 0; i < len(a.Values) && number.Kind != f.kind && f.kind != 'b'; i++ {
 		a.Values[i] = f.seconds(a.Values[i])

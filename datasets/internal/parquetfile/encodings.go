@@ -17,10 +17,13 @@ type values struct {
 const longestText = 1024
 
 func (c *column) put(v *values, item []byte) {
-	if c.number == nil {
-		v.texts = append(v.texts, string(item[:min(len(item), longestText)]))
-	} else {
+	switch {
+	case c.number != nil:
 		v.numbers = append(v.numbers, c.number(item))
+	case c.digits != nil:
+		v.texts = append(v.texts, c.digits(item))
+	default:
+		v.texts = append(v.texts, string(item[:min(len(item), longestText)]))
 	}
 }
 

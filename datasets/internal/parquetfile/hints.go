@@ -22,11 +22,27 @@ type hint struct {
 	perSecond int64
 	// period gives the start of one of pandas' periods, by its number.
 	period func(ordinal int64) float64
+	// unread says what the column is, if its numbers cannot be understood.
+	unread string
 }
 
-func readHints(metadata []format.KeyValue) map[string]hint {
+// A keyValue is an item of a file's metadata. Unlike the library's, it may lack a value.
+type keyValue struct {
+	Key   string `thrift:"1,required"`
+	Value string `thrift:"2,optional"`
+}
+
+// metadata is the part of a file's footer that is read.
+type metadata struct {
+	Schema           []format.SchemaElement `thrift:"2,required"`
+	NumRows          int64                  `thrift:"3,required"`
+	RowGroups        []format.RowGroup      `thrift:"4,required"`
+	KeyValueMetadata []keyValue             `thrift:"5,optional"`
+}
+
+func readHints(items []keyValue) map[string]hint {
 	hints := map[string]hint{}
-	for _, item := range metadata {
+	for _, item := range items {
 		switch item.Key {
 		case "pandas":
 			pandasHints(item.Value, hints)
@@ -64,28 +80,14 @@ func pandasHints(text string, hints map[string]hint) {
 		if c.Metadata.Timezone != "" {
 			h.zone = zone(c.Metadata.Timezone)
 		}
-		h.period = periods[c.Type]
+		if strings.HasPrefix(c.Type, "period[") {
+			if h.period = periodsOf(c.Type); h.period == nil {
+				h.unread = "of pandas' type " + c.Type + "; convert it with to_timestamp"
+			}
+		}
 		hints[c.Field] = h
 	}
 }
-
-var periods = func() map[string]func(int64) float64 {
-	months := func(length int64) func(int64) float64 {
-		return func(n int64) float64 {
-			if n < -1e6 || n > 1e6 { // as NaT is
-				return math.NaN()
-			}
-			return float64(time.Date(1970, time.Month(1+n*length), 1, 0, 0, 0, 0, time.UTC).Unix())
-		}
-	}
-	even := func(length, start float64) func(int64) float64 {
-		return func(n int64) float64 { return start + float64(n)*length }
-	}
-	return map[string]func(int64) float64{
-		"period[Y-DEC]": months(12), "period[A-DEC]": months(12), "period[Q-DEC]": months(3), "period[M]": months(1),
-		"period[W-SUN]": even(7*day, -10*day), "period[D]": even(day, 0), "period[h]": even(3600, 0), "period[H]": even(3600, 0),
-	}
-}()
 
 // arrowHints reads Arrow's schema: a message whose header lists fields, each with a name and a type.
 func arrowHints(text string, hints map[string]hint) {

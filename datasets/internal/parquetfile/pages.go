@@ -213,10 +213,9 @@ func unpack(codec format.CompressionCodec, packed []byte, size int) (data []byte
 			data, err = decoder.DecodeAll(packed, make([]byte, 0, size))
 		}
 	case format.Lz4Raw:
-		data = make([]byte, size)
-		var n int
-		n, err = lz4.UncompressBlock(packed, data)
-		data = data[:n]
+		data, err = lz4Block(packed, size)
+	case format.Lz4:
+		data, err = oldLZ4(packed, size)
 	default:
 		return nil, &unreadError{"compressed with " + codec.String() + "; save it with snappy, zstd or gzip"}
 	}
@@ -224,4 +223,33 @@ func unpack(codec format.CompressionCodec, packed []byte, size int) (data []byte
 		return nil, errors.New("its compressed data are damaged")
 	}
 	return data, nil
+}
+
+func lz4Block(packed []byte, size int) ([]byte, error) {
+	data := make([]byte, size)
+	n, err := lz4.UncompressBlock(packed, data)
+	return data[:n], err
+}
+
+// oldLZ4 reads the codec on which writers never agreed. Hadoop puts both sizes before each block, fastparquet
+// writes one bare block, and early Arrow wrote a frame.
+func oldLZ4(packed []byte, size int) ([]byte, error) {
+	var data []byte
+	for rest := packed; len(rest) >= 8; {
+		whole, length := int(binary.BigEndian.Uint32(rest)), int(binary.BigEndian.Uint32(rest[4:]))
+		if whole > size-len(data) || length > len(rest)-8 {
+			break
+		}
+		block, err := lz4Block(rest[8:8+length], whole)
+		if err != nil || len(block) != whole {
+			break
+		}
+		if data, rest = append(data, block...), rest[8+length:]; len(data) == size {
+			return data, nil
+		}
+	}
+	if bytes.HasPrefix(packed, []byte("\x04\x22\x4d\x18")) {
+		return io.ReadAll(io.LimitReader(lz4.NewReader(bytes.NewReader(packed)), int64(size)+1))
+	}
+	return lz4Block(packed, size)
 }

@@ -12,7 +12,6 @@ import (
 	"fmt"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
-	"github.com/parquet-go/parquet-go/format"
 
 	"runexp/datasets/internal/array"
 	"runexp/datasets/internal/limit"
@@ -49,6 +48,12 @@ func Read(data []byte, budget *limit.Budget) (arrays []array.Array, err error) {
 		if c.Unread == "" {
 			err = c.read(meta.RowGroups, i)
 		}
+		if err == nil && c.digits != nil && array.Rounded(c.Values) {
+			exact := *c
+			exact.number = nil
+			err = exact.read(meta.RowGroups, i)
+			c.Digits = exact.Texts
+		}
 		if why, ok := errors.AsType[*unreadError](err); ok {
 			c.Array, err = array.Array{Name: c.Name, Unread: why.what}, nil
 		} else if err != nil {
@@ -56,10 +61,10 @@ func Read(data []byte, budget *limit.Budget) (arrays []array.Array, err error) {
 		}
 		arrays = append(arrays, c.Array)
 	}
-	return arrays, nil
+	return withIndex(arrays, meta, budget)
 }
 
-func footer(data []byte, budget *limit.Budget) (*format.FileMetaData, error) {
+func footer(data []byte, budget *limit.Budget) (*metadata, error) {
 	end := len(data) - 4 - len(Magic)
 	if end < len(Magic) || !bytes.HasSuffix(data, []byte(Magic)) {
 		return nil, errDamaged
@@ -68,7 +73,7 @@ func footer(data []byte, budget *limit.Budget) (*format.FileMetaData, error) {
 	if size > end {
 		return nil, errDamaged
 	}
-	meta := new(format.FileMetaData)
+	meta := new(metadata)
 	_, err := decode(data[end-size:end], meta, budget)
 	return meta, err
 }

@@ -25,13 +25,15 @@ type column struct {
 	defined int
 	// number reads an item. It is nil for text.
 	number func(item []byte) float64
+	// digits writes a plain integer in full. It is nil for other columns.
+	digits func(item []byte) string
 
 	data   []byte
 	budget *limit.Budget
 }
 
 // schema returns the leaves of the tree that the file lists depth first.
-func schema(meta *format.FileMetaData) (columns []*column, err error) {
+func schema(meta *metadata) (columns []*column, err error) {
 	if len(meta.Schema) == 0 {
 		return nil, errDamaged
 	}
@@ -97,6 +99,8 @@ func (c *column) interpret(e format.SchemaElement, h hint) {
 	decimal, isDecimal := logical.(*format.DecimalType)
 	switch {
 	case c.Unread != "":
+	case h.unread != "":
+		c.Unread = h.unread
 	case c.physical == format.Int32, c.physical == format.Int64:
 		c.interpretInteger(logical, h)
 	case c.physical == format.Boolean:
@@ -110,7 +114,13 @@ func (c *column) interpret(e format.SchemaElement, h hint) {
 			return float64(integer(item[8:])-unixEpoch)*day + seconds(integer(item[:8]), 1e9)
 		}
 	case isDecimal && (c.physical == format.ByteArray || c.width > 0):
-		c.number = func(item []byte) float64 { return bigEndian(item) / math.Pow10(int(decimal.Scale)) }
+		c.number = func(item []byte) float64 {
+			x, _ := bigEndian(item).Float64()
+			return x / math.Pow10(int(decimal.Scale))
+		}
+		if decimal.Scale == 0 {
+			c.digits = func(item []byte) string { return bigEndian(item[:min(len(item), longestText)]).String() }
+		}
 	case c.physical != format.ByteArray:
 		c.Unread = "bytes that are neither numbers nor text"
 	}
@@ -121,6 +131,7 @@ func (c *column) interpretInteger(logical format.LogicalTypeValue, h hint) {
 		return func(item []byte) float64 { return seconds(integer(item), perSecond) }
 	}
 	c.number = func(item []byte) float64 { return float64(integer(item)) }
+	kind, plain := array.Number{Kind: 'i', Size: c.width}, c.width == 8
 	switch t := logical.(type) {
 	case *format.TimestampType:
 		c.Times, c.Zone, c.number = true, h.zone, inSeconds(perSecond(t.Unit))
@@ -130,9 +141,11 @@ func (c *column) interpretInteger(logical format.LogicalTypeValue, h hint) {
 		c.Times, c.number = true, func(item []byte) float64 { return float64(integer(item)) * day }
 	case *format.DecimalType:
 		c.number = func(item []byte) float64 { return float64(integer(item)) / math.Pow10(int(t.Scale)) }
+		plain = plain && t.Scale == 0
 	case *format.IntType:
 		if !t.IsSigned {
-			c.number = array.Number{Kind: 'u', Size: c.width}.Reader(binary.LittleEndian)
+			kind.Kind = 'u'
+			c.number = kind.Reader(binary.LittleEndian)
 		}
 	}
 	if h.perSecond > 0 {
@@ -140,6 +153,9 @@ func (c *column) interpretInteger(logical format.LogicalTypeValue, h hint) {
 	}
 	if h.period != nil {
 		c.Times, c.number = true, func(item []byte) float64 { return h.period(integer(item)) }
+	}
+	if plain && !c.Times && !c.Clock && !c.Durations {
+		c.digits = func(item []byte) string { return kind.Spell(binary.LittleEndian.Uint64(item)) }
 	}
 }
 
@@ -170,11 +186,10 @@ func seconds(count, perSecond int64) float64 {
 }
 
 // bigEndian reads an integer of any length, in two's complement.
-func bigEndian(item []byte) float64 {
+func bigEndian(item []byte) *big.Int {
 	n := new(big.Int).SetBytes(item)
 	if len(item) > 0 && item[0] >= 0x80 {
 		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(item))))
 	}
-	x, _ := n.Float64()
-	return x
+	return n
 }

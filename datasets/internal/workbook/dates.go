@@ -9,9 +9,9 @@ import (
 	"time"
 )
 
-// A number is a time if its format makes it look like one.
+// These tell the plain formats apart, by what they show.
 var (
-	shownAsDate  = regexp.MustCompile(`(?i)\d[-/年]\d|^\d+\.\d+\.(\d\d|\d{4})\b|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+	shownAsDate  = regexp.MustCompile(`\d-\d`)
 	shownAsClock = regexp.MustCompile(`\d:\d`)
 	shownAsHours = regexp.MustCompile(`^(2[4-9]|[3-9]\d|\d{3,}):\d\d`)
 )

@@ -45,6 +45,7 @@ func Open(data []byte) (b *Book, err error) {
 	if p, err := file.GetWorkbookProps(); err == nil && p.Date1904 != nil && *p.Date1904 {
 		b.epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
+	b.simplifyFormats()
 	return b, nil
 }
 
