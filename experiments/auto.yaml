@@ -5,298 +5,127 @@
 title: One recipe for any data; search several families of model, mix their best, and calibrate
 
 params:
-  # These are options of the stage file: runexp help file.
-  path: null
-  output: null
-  inputs: null
-  train: null
-  test_path: null
-  warmup: null
-  record: null
-  where: null
+  # These are options of the stage file: see runexp help file.
+  <<: {path: null, output: null, inputs: null, train: null, test_path: null, warmup: null, record: null, where: null,
+       interpolate: auto, resample: null, time: null, dates: null, missing: null, sheet: null, separator: null,
+       decimal: null, encoding: null, skip: null, header: null, channels: null, aggregate: null,
+       season: null, past_inputs: null, calendar: auto, holidays: null}
   future: null        # with this or future_path, it also refits on everything and forecasts past the end
   future_path: null
-  interpolate: auto
-  resample: null
-  time: null
-  missing: null
-  sheet: null
-  separator: null
-  decimal: null
-  encoding: null
-  skip: null
-  header: null
-  dates: null
-  channels: null
-
-  # These are options of the stage fit.
-  transform: null
-  nonnegative: null
-
-  input_delay: 0   # 0 lets an input act on its own sample
-  horizon: null    # by default, a free simulation of the whole test part
-  screening: 4     # cheap trials for each family
-  shortlist: 3     # most families that go on
-  budget: 14       # trials for each of those
+  horizon: null       # by default, a free simulation of the whole test part
+  quantiles: null
+  input_delay: 0      # 0 lets an input act on its own sample
+  transform: null     # log or log1p
+  nonnegative: $data_summary.counts
+  metric: null        # what the search minimises; by default RMSE
+  screening: 4        # first trials of each family
+  shortlist: 3        # most families that go on
+  budget: 12          # trials for each of the best families
   seed: 1
 
-sweep:
-  family:
-    linear:
-      model: arx
-      final: {}
-      space:
-        recurrent: [true, false]
-        lags: {min: 1, max: 30, log: true, integer: true}
-        input_lags: {min: 1, max: 40, log: true, integer: true}
-    spectrum:
-      model: {name: gp-ss-sim, members: 3, iterations: 24}
-      unless: $data_summary.short_series
-      quick: &one {members: 1}
-      final: &more {members: 8}
-      space: &lagged
-        lags: {min: 2, max: 24, log: true, integer: true}
-        input_lags: {min: 2, max: 20, log: true, integer: true}
-        features: {min: 2, max: 10, log: true, integer: true}
-        rollout: {min: 12, max: 120, log: true, integer: true}
-        ridge: {min: 0.4, max: 60, log: true}
-        lengthscale: {min: 0.3, max: 2.5, log: true}
-    inducing:
-      model: {name: gp-ip-sim, members: 3, iterations: 24}
-      unless: $data_summary.short_series
-      quick: *one
-      final: *more
-      space: *lagged
-    feedforward:
-      model: {name: gp-ss-sim, members: 3, iterations: 40, starts: 4, recurrent: false}
-      unless: $data_summary.no_inputs
-      quick: &two_starts {members: 1, starts: 2}
-      final: *more
-      space:
-        filters: 1..3
-        input_lags: {min: 1, max: 12, log: true, integer: true}
-        features: {min: 2, max: 8, log: true, integer: true}
-        ridge: {min: 0.4, max: 40, log: true}
-        lengthscale: {min: 0.3, max: 1.2, log: true}
-    filtered:
-      model: {name: gp-ss-sim, members: 3, iterations: 30, starts: 3}
-      unless: $data_summary.no_inputs
-      quick: *two_starts
-      final: *more
-      space:
-        filters: 1..2
-        lags: 2..4
-        input_lags: 1..5
-        features: 1..5
-        rollout: {min: 30, max: 150, log: true, integer: true}
-        ridge: {min: 0.7, max: 10, log: true}
-        lengthscale: {min: 0.4, max: 2, log: true}
-    subspace:
-      model: n4sid
-      unless: $data_summary.no_inputs
-      final: {}
-      space: {iterations: [0, 15], difference: [false, true]}
+  # A family is a model and the values to try; final changes its last fit. See runexp help halving.
+  families:
+    linear: {model: arx, space: {recurrent: [true, false], lags: [2, 4, 8, 16, 30], input_lags: [3, 6, 12, 24, 40]}, trials: 8}
+    linear-state-space: {model: n4sid, needs: inputs, space: {iterations: [0, 15], difference: [false, true]}}
+    seasonal-lags:
+      {model: {name: arx, input_lags: 1}, needs: season, trials: 24,
+       space: {lags: [3, 26], season_lags: [1, 3, 7], ridge: [0.001, 1, 10], transform: [none, log], calendar: [false, true]}}
+    delay-gp:
+      {model: {name: gp-delay}, needs: no_inputs, min_samples: 100, trials: 16,
+       space: {lags: [2, 4, 8, 16, 20], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4]}}
+    smoothing: {model: ets, needs: no_inputs}
+    theta: {model: theta, needs: no_inputs}
+    trend-and-season: {model: combination, needs: no_inputs, costly: true}
+    season-and-inputs: {model: gp-time, needs: [inputs, season], costly: true, space: {input_lags: [1, 2, 4]}}
+    spectral-gp: &lagged
+      {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, costly: true, min_series: 400,
+       space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 5, 12, 16, 20], features: [2, 3, 5, 8], rollout: [18, 60, 120],
+               ridge: [0.4, 1, 3, 10, 40], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
+    inducing-gp: {<<: *lagged, model: {name: gp-ip-sim, members: 1, iterations: 24}}
+    input-filters:
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 4, starts: 3}, costly: true, needs: inputs,
+       space: {filters: [1, 2, 3], input_lags: [1, 2, 4, 10], features: [2, 3, 5, 8], ridge: [0.5, 1, 4, 12, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
+    filters-and-feedback:
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 4}, costly: true, needs: inputs,
+       space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 2, 4, 5], features: [1, 2, 4, 5], rollout: [40, 80, 130],
+               ridge: [1, 2, 4, 8], lengthscale: [0.4, 0.6, 1, 2]}}
     state-space:
-      model: {name: nlss, members: 2, starts: 1, iterations: 30}
-      unless: $data_summary.short_series
-      quick: {members: 1}
-      final: &longer {members: 4, starts: 2, iterations: 90}
-      space:
-        states: 2..8
-        features: {min: 3, max: 16, log: true, integer: true}
-        rollout: [128, 1024]
-        ridge: {min: 0.7, max: 40, log: true}
-        lengthscale: {min: 0.3, max: 1.5, log: true}
-    found-order:
-      model: {name: nlss, members: 1, starts: 1, iterations: 30}
-      unless: $data_summary.no_inputs
-      final: {members: 2, starts: 2, iterations: 60}
-      space: {features: [4, 12], ridge: [2, 20]}
-    integrating:
-      model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}
-      unless: $data_summary.no_inputs
-      final: *longer
-      space:
-        states: [1, 2]
-        features: {min: 3, max: 10, log: true, integer: true}
-        ridge: {min: 1, max: 40, log: true}
-        lengthscale: {min: 0.1, max: 1, log: true}
-    series:
-      model: null
-      unless: $data_summary.inputs
-      final: {}
-      space:
-        model: [{name: combination, input_delay: null}, {name: ets, input_delay: null}, {name: theta, input_delay: null}]
-    seasonal:
-      model: gp-time
-      unless: [$data_summary.no_inputs, $data_summary.no_season]
-      final: {}
-      space: {input_lags: [1, 2, 4]}
-  rank: 1..3
-  model: [arx, fir, persistence, mean]
+      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 3, starts: 2, iterations: 75}, costly: true, min_series: 400,
+       space: {states: [2, 3, 4, 6, 8], features: [4, 6, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.3, 0.4, 0.7, 1.3]}}
+    state-space-of-found-order:
+      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: {members: 2, starts: 2, iterations: 60}, costly: true, needs: inputs,
+       space: {features: [12, 4], ridge: [20, 2]}}
+    integrator:
+      {model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}, final: *longer, costly: true, needs: inputs,
+       space: {states: [1, 2], features: [3, 6, 10], ridge: [1, 3, 10, 40], lengthscale: [0.1, 0.3, 0.6, 1]}}
+
+sweep:
+  model: [arx, fir, persistence, mean, {name: seasonal-naive, season: $seasonal_data.season}]
 
 stages:
   data:
     uses: file
     with:
-      <<: &reading
-        output: $output
-        inputs: $inputs
-        record: $record
-        where: $where
-        interpolate: $interpolate
-        resample: $resample
-        time: $time
-        missing: $missing
-        sheet: $sheet
-        separator: $separator
-        decimal: $decimal
-        encoding: $encoding
-        skip: $skip
-        header: $header
-        dates: $dates
-        channels: $channels
+      <<: &reading {output: $output, inputs: $inputs, record: $record, where: $where, interpolate: $interpolate, resample: $resample,
+        time: $time, dates: $dates, missing: $missing, sheet: $sheet, separator: $separator, decimal: $decimal, encoding: $encoding,
+        skip: $skip, header: $header, channels: $channels, aggregate: $aggregate,
+        season: $season, past_inputs: $past_inputs, calendar: $calendar, holidays: $holidays}
       path: $path
       train: $train
       test_path: $test_path
       warmup: $warmup
-  data_summary:
-    uses: describe
-    with: {data: $data}
+  data_summary: {uses: describe, with: {data: $data}}
+  seasonal_data: {uses: describe, when: $data_summary.season, with: {data: $data}}   # without a season, seasonal-naive is left out
 
-  # Every choice is made here, on the training part. Each family gets a few trials on a short
-  # record, and those that come near the best get the whole budget. With small data they all get it.
-  first_trials:
-    uses: tune
-    unless: ["$family.unless?", $data_summary.small]
+  # Every choice is made here, on the training part alone.
+  selection:
+    uses: halving
     with:
-      <<: &tuning
-        data: $data
-        model: $family.model
-        space: $family.space
-        fixed: {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
-        past: $data_summary.past
-        hold_inputs: true
-        metric: $data_summary.loss
-        split: adaptive
-        quick: $family.quick?
-        enough: 1200
-        run_in: true
-        horizon: $horizon
-        seed: $seed
-      budget: $screening
-      folds: 2
-      samples: 4000
-      refit: false
-  first_ranking:
-    uses: shortlist
-    over: [family]
-    with: {searches: $first_trials, within: 1.25, keep: $shortlist}
-  shortlisted:
-    uses: shortlist
-    with: {searches: $first_trials, cutoff: $first_ranking.cutoff}
-  all_trials:
-    uses: tune
-    when: $shortlisted.survives
-    with:
-      <<: &whole_budget {<<: *tuning, budget: $budget, folds: 4, samples: 12000}
-      refit: false
-  # The last fits, on all the samples, cost the most. Only the best trials get one, since the rest would have little weight.
-  last_ranking:
-    uses: shortlist
-    over: [family]
-    with: {searches: $all_trials, rank: 3, within: 1.25, keep: $data_summary.fits}
-  finalist:
-    uses: shortlist
-    with: {searches: $all_trials, rank: $rank, cutoff: $last_ranking.cutoff}
-  search:
-    uses: tune
-    when: [$finalist.survives, $data_summary.small]
-    unless: $family.unless?
-    with:
-      <<: *whole_budget
-      thorough: $data_summary.small
-      final: $family.final
-      rank: $rank
-  members:
+      data: $data
+      families: $families
+      baselines: [{name: arx, lags: $data_summary.lags}, {name: fir, lags: $data_summary.lags}, persistence, mean, seasonal-naive]
+      fixed: &same {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
+      <<: {metric: $metric, screening: $screening, shortlist: $shortlist, budget: $budget, seed: $seed}
+      horizon: $horizon
+      max_steps: $data_summary.steps
+      past: $data_summary.history
+  uncalibrated:
     uses: forecast
-    with: {model: $search, data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true}
-  mixture:
-    uses: ensemble
-    over: [family, rank]
-    with: {forecasts: $members, validation: $search, trim: 2, doubt: 4}
-  simulation:
-    uses: calibrate
-    export: true
-    with: {forecast: $mixture}
-  errors:
-    uses: score
-    labels: {model: auto}
-    with: {forecast: $simulation, by_output: true}
-  saved_model:
-    uses: combine
-    over: [family, rank]
-    unless: [$future, $future_path]
-    export: model
-    with: {models: $search, like: $simulation}
+    with: {model: $selection, <<: &backtest {data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true, quantiles: $quantiles}}
+  simulation: {uses: calibrate, export: true, with: {forecast: $uncalibrated, validation: $selection, by_step: true}}
+  errors: {uses: score, labels: {model: auto}, with: {forecast: $simulation, by_output: true}}
+  saved_model: {uses: combine, unless: [$future, $future_path], export: model, with: {models: $selection, like: $simulation}}
 
   # With a future, the same members learn from all the data, and keep their weights and calibration.
   all_data:
     uses: file
-    when: [$future, $future_path]
+    when: [$future, $future_path]   # a list means any of them
     with: {<<: *reading, path: [$path, $test_path], train: 1, future: $future, future_path: $future_path}
-  refits:
-    uses: fit
-    with: {data: $all_data, model: $search.model}
-  refitted_model:
-    uses: combine
-    over: [family, rank]
-    export: model
-    with: {models: $refits, like: $simulation}
-  future_forecast:
-    uses: forecast
-    export: future
-    with: {model: $refitted_model, data: $all_data, hold_inputs: true}
+  refitted_model: {uses: combine, export: model, with: {models: $selection, like: $simulation, data: $all_data}}
+  future_forecast: {uses: forecast, export: future, with: {model: $refitted_model, data: $all_data, hold_inputs: true, quantiles: $quantiles}}
 
-  baseline:
-    uses: fit
-    with: {data: $data, model: $model, lags: $data_summary.lags}
-  baseline_simulation:
-    uses: forecast
-    with: {model: $baseline, data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true}
-  baseline_errors:
-    uses: score
-    with: {forecast: $baseline_simulation, by_output: true}
+  # The baselines get the same inputs and options as the families.
+  baseline: {uses: fit, with: {<<: *same, data: $data, model: $model, lags: $data_summary.lags}}
+  baseline_simulation: {uses: forecast, with: {<<: *backtest, model: $baseline}}
+  baseline_errors: {uses: score, with: {forecast: $baseline_simulation, by_output: true}}
 
-  screened:
-    uses: trials
-    with: {title: The best of the first trials of each family, search: $first_trials, top: 1}
-  chosen:
-    uses: trials
-    with: {title: The best trial of each family that went on, search: $search, where: {rank: 1}, top: 1}
   result:
     uses: table
     with:
       title: Errors on the test part
       scores: [$errors, $baseline_errors]
       rows: [model]
-      metrics:
-        - {name: rmse, label: RMSE}
-        - {name: nlpd, label: NLPD}
-        - {name: coverage, label: 95% coverage}
+      metrics: [{name: rmse, label: RMSE}, {name: nlpd, label: NLPD}, {name: coverage, label: 95% coverage}]
       best: true
-  forecast:
-    uses: plot
-    with:
-      layers:
-        - {data: $data, history: 200}
-        - {forecast: $simulation, label: auto}
-  residuals:
-    uses: residuals
-    with: {forecast: $simulation, data: $data}
-  future_figure:
-    uses: plot
-    with:
-      layers:
-        - {data: $all_data, history: 200}
-        - {forecast: $future_forecast, label: auto}
+  summary:
+    uses: explain
+    with: {title: What was chosen and how far to trust it, search: $selection, forecast: $simulation, baselines: $baseline_simulation, data: $data}
+  weights: {uses: explain, with: {title: The members of the model, search: $selection, show: members}}
+  forecast: {uses: plot, with: {layers: [{data: $data, history: 200}, {forecast: $simulation, label: auto, origins: all}]}}
+  residuals: {uses: residuals, with: {forecast: $simulation, data: $data}}
+  future_figure: {uses: plot, with: {layers: [{data: $all_data, history: 200}, {forecast: $future_forecast, label: auto}]}}
+
+  # A backtest also draws its error by the step.
+  step_errors: {uses: score, when: $horizon, labels: {model: auto}, with: {forecast: $simulation, each: step, by_output: true}}
+  baseline_step_errors: {uses: score, when: $horizon, with: {forecast: $baseline_simulation, each: step, by_output: true}}
+  error_by_step: {uses: plot, with: {layers: [{scores: [$step_errors, $baseline_step_errors], x: step, y: rmse}]}}

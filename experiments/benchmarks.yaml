@@ -35,9 +35,9 @@ stages:
   saved_model: null
   forecast: null
   residuals: null
-  screened: null
-  chosen:
-    with: {where: {rank: 1, run: 1, test: [ced-1, cascaded-tanks, emps, silverbox-multisine, wiener-hammerstein]}}
+  summary: null
+  weights:
+    with: {where: {run: 1, test: [ced-1, cascaded-tanks, emps, silverbox-multisine, wiener-hammerstein]}}
   result:
     with:
       title: Free simulation of each test record, after its warm-up

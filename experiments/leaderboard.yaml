@@ -22,8 +22,9 @@ stages:
       notes:
         - nrmse is in training standard deviations. All else is in the data's units.
         - Every choice in auto is made on the training part. The published figure is the best of any method, recurrent or not, in its best run on the test part.
-        - Unless input_delay is 1, auto also sees the inputs of the sample that it predicts. The paper's models and the baselines see only earlier ones.
+        - Unless input_delay is 1, auto and the baselines also see the inputs of the sample that they predict. The paper's models see only earlier ones.
   saved_model: null
+  summary: null
   residuals: null
   forecast:
     with: {panels: [dataset], labels: *names, columns: 1, height: 14}

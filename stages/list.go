@@ -22,6 +22,7 @@ import (
 	"runexp/stages/internal/predict/pendulumtrials"
 	"runexp/stages/internal/predict/surface"
 	"runexp/stages/internal/predict/uncertaininput"
+	"runexp/stages/internal/report/explain"
 	"runexp/stages/internal/report/plot"
 	"runexp/stages/internal/report/residuals"
 	"runexp/stages/internal/report/table"
@@ -41,6 +42,7 @@ import (
 	"runexp/stages/internal/train/checkpoint"
 	"runexp/stages/internal/train/combine"
 	"runexp/stages/internal/train/fit"
+	"runexp/stages/internal/train/halving"
 	"runexp/stages/internal/train/load"
 	"runexp/stages/internal/train/search"
 	"runexp/stages/internal/train/selection"
@@ -73,11 +75,11 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
 		system.Kind, mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fitKind, tune.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
+		fitKind, tune.Kind, halving.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
 		// Reports.
-		table.Kind, texttable.Kind, trials.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind,
+		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind,
 	}
 }

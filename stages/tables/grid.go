@@ -38,7 +38,7 @@ func newLine(part string, n int) Line {
 // Grid writes out the table's figures. A label that repeats the one above is left blank.
 func (t *Table) Grid() Grid {
 	l := t.Layout
-	if l == nil {
+	if l == nil || len(l.Heads)+len(l.Columns)+len(l.Rows) == 0 {
 		return Grid{}
 	}
 	g := Grid{Stub: len(l.Heads), paper: t.isPaper()}

@@ -46,8 +46,10 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 		d.choose(out.Choice, kind, f.Name, with.Get(f.Name), rest, at)
 	} else {
 		for i, key := range rest.Keys {
-			// An experiment that extends another may change a stage's kind, and inherit unset options.
-			if rest.Items[i].IsNull() {
+			// An experiment that extends another may change a stage's kind, and inherit options that are unset,
+			// or that are still as the shipped experiment has them.
+			from := key.Pos.Source
+			if rest.Items[i].IsNull() || from != nil && from.FS != nil && from != at.Source && from == rest.Items[i].Pos.Source {
 				continue
 			}
 			d.fail(key, "%s has no option %q%s", kind.Name, key.Text, stage.Suggest(key.Text, names(fields)))

@@ -51,6 +51,8 @@ type Member struct {
 	Curves  [][]calibration.Curve `json:"curves,omitempty"`
 	// Mixed says that the member is itself an ensemble, whose model has its own factors.
 	Mixed bool `json:"mixed,omitempty"`
+	// Fallback marks a member without weight that forecasts alone where all the others diverge.
+	Fallback bool `json:"fallback,omitempty"`
 }
 
 // Write writes the file.
@@ -106,6 +108,13 @@ func (r Recipe) Mix(members []*forecast.Forecast) (*forecast.Forecast, []float64
 		mixed = moments(parts, w)
 	}
 	mixed.Marginal = r.marginal(members)
+	for k, f := range members {
+		if len(parts) == 0 && r.Members[k].Fallback && !f.Diverged && (mixed.Marginal.Transform == "" || mixed.Marginal.Transform == f.Marginal.Transform) {
+			spare := moments(members[k:k+1], []float64{1})
+			spare.Marginal, shares[k] = mixed.Marginal, 1
+			return spare, shares
+		}
+	}
 	return mixed, shares
 }
 

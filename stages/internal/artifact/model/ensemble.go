@@ -154,7 +154,8 @@ func (e *ensemble) Forecast(ctx context.Context, q forecast.Query) (*forecast.Fo
 	for k, m := range e.recipe.Members {
 		mixture.Calibrate(parts[k], m.Factors, m.Curves...)
 	}
-	mixed, _ := e.recipe.Mix(parts)
+	mixed, shares := e.recipe.Mix(parts)
+	e.warnOfFallback(ctx, shares)
 	mixture.Calibrate(mixed, e.recipe.Factors, e.recipe.Curves...)
 	return mixed, nil
 }

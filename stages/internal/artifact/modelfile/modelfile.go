@@ -47,6 +47,8 @@ type About struct {
 type Fit struct {
 	About
 	*forecast.Fitted
+	// NoCalendar says that the inputs from the dates were left out.
+	NoCalendar bool
 }
 
 // Write writes the folder. Later stages can refer to the name and options as $stage.model.
@@ -58,6 +60,9 @@ func (m Fit) Write(t *stage.Task) error {
 	record["name"] = m.Name
 	if m.Marginal.Transform != "" {
 		record["transform"] = m.Marginal.Transform
+	}
+	if m.NoCalendar {
+		record["calendar"] = false
 	}
 	if m.Marginal.NonNegative {
 		record["nonnegative"] = true

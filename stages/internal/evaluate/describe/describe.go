@@ -3,6 +3,8 @@ package describe
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/series"
@@ -14,7 +16,7 @@ var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channel
 // Describe writes the counts as scores. For a recipe it also offers values that owe nothing to
 // the test outputs: $stage.past, $stage.season and others.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers past, the samples that a model may look back; lags, up to 10 of them; season, the calendar's or 0; loss, which is rmse, or nrmse for several outputs; fits, the members that an ensemble can afford, which is 9, or 3 above 20,000 training samples; and for conditions no_inputs, no_season, short_series (no inputs, and under 400 training samples) and small (training samples × outputs × channels is at most 2500)"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers season, the main one or 0; history, the warm-up of a separate test record or null; steps, the length of the test part of a series without inputs or null; counts, which says that the training outputs are whole numbers with a least value of 0; and lags, which is 10 or what short data allow. The edition auto@2 uses past, loss, fits, no_inputs, no_season, short_series and small"`
 }
 
 // Cheap keeps it off a cluster.
@@ -39,6 +41,7 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 	values := map[string]any{
 		"past": past(d), "lags": min(past(d), usualLags), "season": 0, "loss": "rmse", "fits": 9,
 		"no_inputs": len(d.Inputs) == 0, "no_season": len(d.Train.Seasons) == 0, "short_series": len(d.Inputs) == 0 && train < shortSeries,
+		"history": history(d), "steps": steps(d), "counts": areCounts(d.Train.Outputs),
 		"small": train*len(d.Outputs)*(len(d.Outputs)+len(d.Inputs)) <= small,
 	}
 	if len(d.Outputs) > 1 {
@@ -57,6 +60,36 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 		"samples": train + test, "train": train, "test": test, "inputs": len(d.Inputs), "outputs": len(d.Outputs), "records": records,
 	})
 }
+
+// history is the fewest samples that a separate test record has before its first origin, or nil.
+func history(d *series.Data) *int {
+	if !d.Separate {
+		return nil
+	}
+	return &d.Warmup
+}
+
+// steps is the length of the longest free simulation of a test record. It is nil for data with
+// inputs, so that tests of one training part share their search.
+func steps(d *series.Data) *int {
+	most := 0
+	for _, r := range d.TestRecords() {
+		most = max(most, r.Len()-r.Warmup)
+	}
+	if most == 0 || d.Driven() {
+		return nil
+	}
+	return &most
+}
+
+// areCounts reports whether each output has whole numbers from zero up, some of them zero.
+func areCounts(outputs [][]float64) bool {
+	return !slices.ContainsFunc(outputs, func(y []float64) bool {
+		return !slices.Contains(y, 0) || slices.ContainsFunc(y, func(v float64) bool { return v < 0 || v > math.Trunc(v) })
+	})
+}
+
+// The next three thresholds serve the edition auto@2 alone. The stage halving has options in their place.
 
 // shortSeries is the length below which a series without inputs has too little to teach a nonlinear model.
 const shortSeries = 400

@@ -22,9 +22,10 @@ func (f *Forecast) origins(d *series.Data, warn func(string)) ([]origin, error) 
 		values   float64
 		mostStep int
 	)
-	records := d.TestRecords()
+	// Inputs from the dates end with the test part, but should not turn a long horizon into an error.
+	records, onlyDates := d.TestRecords(), len(d.Inputs) > 0 && len(d.Inputs) == d.DateInputs()
 	for i := range records {
-		p := originPlacer{Forecast: f, record: &records[i], inputs: len(d.Inputs) > 0, alone: len(records) == 1}
+		p := originPlacer{Forecast: f, record: &records[i], inputs: len(d.Inputs) > 0, alone: len(records) == 1 && !onlyDates}
 		own, err := p.place()
 		if err != nil {
 			return nil, err

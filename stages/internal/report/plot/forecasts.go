@@ -28,6 +28,8 @@ func (d *drawing) forecasts(l *Layer, sources []source) error {
 			timeAxis, err := d.timeAxis(part.set, s)
 			if err == nil && l.Step > 0 {
 				err = d.acrossOrigins(l, part.at, part.set, timeAxis)
+			} else if err == nil && l.Origins == "all" && len(part.set.Origins) > 1 {
+				d.backtest(l, part.at, part.set, timeAxis)
 			} else if err == nil {
 				d.alongSteps(l, part.at, part.set, timeAxis)
 			}

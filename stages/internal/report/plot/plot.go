@@ -62,6 +62,7 @@ type Layer struct {
 	Density  bool     `json:"density" help:"scores, rows: draw a kernel estimate of the density of x"`
 
 	Step    int           `json:"step" min:"0" help:"forecast: draw this one step from every origin"`
+	Origins string        `json:"origins" choices:"first,all" help:"forecast: all draws the forecast from every origin; by default, only the first"`
 	Paths   int           `json:"paths" min:"0" help:"forecast: the most sample paths to draw; by default, 50"`
 	Hide    []string      `json:"hide" choices:"band,truth,paths,mean" help:"parts to leave out"`
 	Truth   []stage.Input `json:"truth" takes:"data" help:"forecast: the data, which a command's forecast needs"`

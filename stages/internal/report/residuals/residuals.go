@@ -15,6 +15,7 @@ import (
 	"runexp/stages/internal/artifact/csvfile"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/report/internal/correlation"
 	"runexp/stages/internal/report/plot/figure"
 )
 
@@ -110,26 +111,26 @@ func (d *drawing) add(in stage.Input) error {
 	}
 	errs := d.errors(set, data.Test)
 	records := errs.Records()
-	channel := func(pick func(forecast.Series) []float64) signal {
+	channel := func(pick func(forecast.Series) []float64) correlation.Signal {
 		var parts [][]float64
 		for _, record := range records {
 			parts = append(parts, pick(record))
 		}
-		return standardise(parts)
+		return correlation.Standardise(parts)
 	}
 	for c, output := range set.Outputs {
 		e := channel(func(s forecast.Series) []float64 { return s.Outputs[c] })
-		if e.n == 0 {
+		if e.N == 0 {
 			d.Notes = append(d.Notes, fmt.Sprintf("%s%s has no residuals that vary (%s).", prefix, output, cmp.Or(label, "the forecast")))
 			continue
 		}
 		d.draw(prefix+"residuals of "+output, "test sample", figure.Curve{Label: cmp.Or(label, "residuals"), Mark: figure.Line, X: span(1, errs.Len()), Y: errs.Outputs[c]})
 		names := [3]string{in.At.String(), output, output}
-		d.correlate(prefix+output+": autocorrelation", label, names, e, e, 1, 1/math.Sqrt(e.n))
+		d.correlate(prefix+output+": autocorrelation", label, names, e, e, 1, 1/math.Sqrt(e.N))
 		for k, input := range data.Inputs {
-			if u := channel(func(s forecast.Series) []float64 { return s.Inputs[k] }); u.n > 0 {
+			if u := channel(func(s forecast.Series) []float64 { return s.Inputs[k] }); u.N > 0 {
 				names[2] = input
-				d.correlate(prefix+output+": with "+input, label, names, e, u, -d.Lags, crossSpread(e, u))
+				d.correlate(prefix+output+": with "+input, label, names, e, u, -d.Lags, correlation.CrossSpread(e, u))
 			}
 		}
 	}
@@ -157,13 +158,13 @@ func (d *drawing) errors(set *forecasts.Set, test forecast.Series) forecast.Seri
 }
 
 // correlate draws the correlations from a first lag on, with their band about zero.
-func (d *drawing) correlate(title, label string, names [3]string, e, other signal, first int, spread float64) {
-	most := min(d.Lags, int(e.n)-1)
+func (d *drawing) correlate(title, label string, names [3]string, e, other correlation.Signal, first int, spread float64) {
+	most := min(d.Lags, int(e.N)-1)
 	first = max(first, -most)
 	limit := distuv.UnitNormal.Quantile((1+d.Level)/2) * spread
 	c := figure.Curve{Label: cmp.Or(label, "correlation"), Mark: figure.Joined, X: span(first, most)}
 	for lag := first; lag <= most; lag++ {
-		r := correlation(e, other, lag)
+		r := correlation.At(e, other, lag)
 		c.Y = append(c.Y, r)
 		d.rows.Text(names[0]).Text(names[1]).Text(names[2]).Int(lag).Number(r).Number(limit).End()
 	}

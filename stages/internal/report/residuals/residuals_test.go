@@ -13,6 +13,7 @@ import (
 	"runexp/stages/internal/artifact/csvfile"
 	"runexp/stages/internal/artifact/series"
 	predict "runexp/stages/internal/predict/forecast"
+	"runexp/stages/internal/report/internal/correlation"
 	"runexp/stages/internal/stagetest"
 )
 
@@ -28,8 +29,8 @@ func TestTheBandHoldsIndependentColouredSignals(t *testing.T) {
 	rng, inside := rand.New(rand.NewPCG(1, 2)), 0.0
 	const trials = 400
 	for range trials {
-		e, u := standardise([][]float64{coloured(rng, 500, 0.8)}), standardise([][]float64{coloured(rng, 500, 0.9)})
-		if math.Abs(correlation(e, u, 3)) < 1.96*crossSpread(e, u) {
+		e, u := correlation.Standardise([][]float64{coloured(rng, 500, 0.8)}), correlation.Standardise([][]float64{coloured(rng, 500, 0.9)})
+		if math.Abs(correlation.At(e, u, 3)) < 1.96*correlation.CrossSpread(e, u) {
 			inside++
 		}
 	}
@@ -37,9 +38,9 @@ func TestTheBandHoldsIndependentColouredSignals(t *testing.T) {
 }
 
 func TestNoLagCrossesFromOneRecordToTheNext(t *testing.T) {
-	s := standardise([][]float64{{1, -1}, {1, -1}})
-	approx.Equal(t, "lag 1", correlation(s, s, 1), -0.5, 1e-12)
-	approx.Equal(t, "lag 2", correlation(s, s, 2), 0, 0)
+	s := correlation.Standardise([][]float64{{1, -1}, {1, -1}})
+	approx.Equal(t, "lag 1", correlation.At(s, s, 1), -0.5, 1e-12)
+	approx.Equal(t, "lag 2", correlation.At(s, s, 2), 0, 0)
 }
 
 func TestAMissedLagOfTheInputStandsOut(t *testing.T) {

@@ -21,18 +21,27 @@ var Kind = &stage.Kind{
 
 // Combine gives a model whose forecasts are what ensemble and calibrate would make of its members'.
 type Combine struct {
-	Models []stage.Input `json:"models" takes:"model" failed:"ok" required:"true" help:"the members, in the ensemble's order or on its axes; they may have been fitted again to more data"`
+	Models []stage.Input `json:"models" takes:"model" failed:"ok" required:"true" help:"the members, in the ensemble's order or on its axes, or the one result of halving; they may have been fitted again to more data"`
 	Like   stage.Input   `json:"like" takes:"forecast" required:"true" help:"the result of ensemble or calibrate, whose weights and factors are kept"`
+	Data   *stage.Input  `json:"data" takes:"data" part:"train" help:"fit each member again to these data, with the options that it had"`
 }
 
 // Cheap keeps it off a cluster.
 func (c *Combine) Cheap() {}
 
 // Run copies the members that have any weight.
-func (c *Combine) Run(_ context.Context, t *stage.Task) error {
+func (c *Combine) Run(ctx context.Context, t *stage.Task) error {
 	recipe, err := mixture.Read(c.Like)
 	if err != nil {
 		return err
+	}
+	if c, err = c.unpack(&recipe); err != nil {
+		return err
+	}
+	if c.Data != nil {
+		if c, err = c.refit(ctx, t, recipe); err != nil {
+			return err
+		}
 	}
 	if len(c.Models) > 1 && recipe.Spread == nil {
 		return stage.Blame("like", "there are %d models, and this is no result of ensemble, so it has no weights for them", len(c.Models))
@@ -43,7 +52,7 @@ func (c *Combine) Run(_ context.Context, t *stage.Task) error {
 		remarks notes.Notes
 	)
 	for _, m := range recipe.Members {
-		if m.Weight == 0 {
+		if m.Weight == 0 && !m.Fallback {
 			continue
 		}
 		in, err := c.find(m)
@@ -59,10 +68,12 @@ func (c *Combine) Run(_ context.Context, t *stage.Task) error {
 		if err != nil {
 			return err
 		}
-		remarks.Merge(own)
+		if !m.Fallback {
+			remarks.Merge(own)
+		}
 		models, kept = append(models, in), append(kept, m)
 	}
-	if len(kept) == 0 {
+	if len(kept) == 0 || kept[0].Fallback {
 		return errors.New("every member failed")
 	}
 	recipe.Members = kept

@@ -28,12 +28,14 @@ type Fit struct {
 	Standardise bool         `json:"standardise" help:"z-score every channel on the training part"`
 	Transform   string       `json:"transform" handed:"true" choices:"none,log,log1p" help:"fit the logarithm of the outputs, or of 1 more than them; forecasts are in the data's units"`
 	NonNegative bool         `json:"nonnegative" handed:"true" help:"keep forecasts and their intervals at or above zero, as for a count"`
+	Calendar    *bool        `json:"calendar" handed:"true" help:"false leaves out the inputs that file made from the dates"`
 	Checkpoints []int        `json:"checkpoints" handed:"true" min:"1" help:"numbers of iterations after which the model is also kept, for the stage checkpoint"`
 }
 
 type shared struct {
 	Lags       *int  `json:"lags" min:"0" help:"past outputs that the model sees"`
 	InputLags  *int  `json:"input_lags" min:"0" help:"past values of each input that it sees; by default, lags"`
+	InputDelay *int  `json:"input_delay" min:"0" help:"lag of the newest input; 0 lets an input act on its own sample"`
 	Recurrent  *bool `json:"recurrent" help:"false leaves the past outputs out"`
 	Features   *int  `json:"features" min:"1" help:"M, the number of features or inducing points"`
 	Layers     *int  `json:"layers" min:"1" help:"L, the number of layers"`
@@ -93,7 +95,7 @@ func (f *Fit) Run(ctx context.Context, t *stage.Task) error {
 }
 
 func (f *Fit) describe(d *series.Data) *modelfile.Fit {
-	return &modelfile.Fit{About: modelfile.About{
+	return &modelfile.Fit{NoCalendar: f.ignoresCalendar(), About: modelfile.About{
 		Name: f.Model.Name, Code: f.Model.Code, Options: f.Model.Canonical, Files: len(f.Model.Files),
 		Outputs: d.Outputs, Inputs: d.Inputs, Train: series.Hash(d.Train), Provenance: d.Provenance(), Memory: f.needs(d).Memory,
 	}}
@@ -103,7 +105,7 @@ func (f *Fit) fit(ctx context.Context, t *stage.Task, d *series.Data) (*forecast
 	_, trainer := f.Trainer()
 	modelfile.Attach(t, trainer)
 	marginal := forecast.Marginal{Transform: f.Transform, NonNegative: f.NonNegative}
-	return forecast.FitTransformed(forecast.Observe(ctx, t), trainer, d.Train, f.Standardise, marginal)
+	return f.fitInputs(forecast.Observe(ctx, t), trainer, d, marginal)
 }
 
 func (f *Fit) write(t *stage.Task, m *modelfile.Fit) error {

@@ -7,21 +7,23 @@ import (
 	"fmt"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/trials"
 	"runexp/stages/internal/artifact/validation"
 	"runexp/stages/internal/metric"
+	"runexp/stages/internal/train/internal/folds"
 	"runexp/stages/internal/train/internal/strategy"
 )
 
 // A running search keeps what its trials gave.
 type running struct {
 	*Tune
-	task  *stage.Task
-	folds []stage.Input
-	division
-	log trials.Log
+	task     *stage.Task
+	folds    []stage.Input
+	division folds.Division
+	log      trials.Log
 	// forecasts is [trial][fold].
 	forecasts [][]stage.Input
 }
@@ -32,18 +34,18 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	folds := s.divide(d)
-	s = s.withinPast(folds)
-	r := &running{Tune: s, task: t, division: folds, log: trials.Log{Metric: string(s.Metric), Options: s.Space.Names()}}
-	if len(r.numbers) == 0 {
+	division := s.foldOptions().Divide(d)
+	s = s.withinPast(division)
+	r := &running{Tune: s, task: t, division: division, log: trials.Log{Metric: string(s.Metric), Options: s.Space.Names()}}
+	if len(r.division.Numbers) == 0 {
 		return errors.New("no validation segment has a measured output")
 	}
-	if len(r.empty) > 0 {
-		t.Warn(fmt.Sprintf("%d of the validation segments have no measured output, and are passed over", len(r.empty)))
+	if len(r.division.Empty) > 0 {
+		t.Warn(fmt.Sprintf("%d of the validation segments have no measured output, and are passed over", len(r.division.Empty)))
 	}
 	var cuts []*stage.Request
-	for _, k := range r.numbers {
-		cuts = append(cuts, s.fold(k, r.division))
+	for _, k := range r.division.Numbers {
+		cuts = append(cuts, division.Request(s.Data, k))
 	}
 	if r.folds, err = t.Request(ctx, cuts...); err != nil {
 		return err
@@ -80,7 +82,7 @@ func (r *running) try(ctx context.Context, points []strategy.Point) ([]float64, 
 	var requests []*stage.Request
 	for i, p := range points {
 		for k, fold := range r.folds {
-			forecast, scores := r.trial(r.Space.Values(p), fold, fmt.Sprintf("trial=%d fold=%d", len(r.log.Trials)+i+1, r.numbers[k]))
+			forecast, scores := r.trial(r.Space.Values(p), fold, fmt.Sprintf("trial=%d fold=%d", len(r.log.Trials)+i+1, r.division.Numbers[k]))
 			requests = append(requests, forecast, scores)
 		}
 	}
@@ -112,4 +114,22 @@ func (r *running) write(fitted stage.Input, picked int, d *series.Data) error {
 		return err
 	}
 	return errors.Join(r.task.WriteJSON("values.json", values), r.log.Write(r.task), validation.Write(r.task, joined))
+}
+
+// join puts the forecasts of the folds in one set, with origins counted in the training part of d.
+func (r *running) join(results []stage.Input, d *series.Data) (*forecasts.Set, error) {
+	var sets []*forecasts.Set
+	for k, in := range results {
+		set, err := forecasts.Read(in, nil)
+		if err != nil {
+			return nil, err
+		}
+		fold, err := series.Read(r.folds[k])
+		if err != nil {
+			return nil, err
+		}
+		r.division.Place(set, fold, d)
+		sets = append(sets, set)
+	}
+	return folds.Join(sets), nil
 }

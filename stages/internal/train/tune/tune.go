@@ -8,6 +8,7 @@ import (
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/metric"
+	"runexp/stages/internal/train/internal/folds"
 	"runexp/stages/internal/train/internal/strategy"
 )
 
@@ -68,7 +69,7 @@ func (s *Tune) Check() error {
 	switch {
 	case s.RunIn && s.Horizon == nil && len(s.Steps) > 0:
 		return stage.Blame("steps", "after a run-in the early steps are not in the segment; give a horizon, or leave out run_in")
-	case s.Split != byRecords && s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
+	case s.Split != folds.ByRecords && s.Validation < 1 && s.Validation*float64(s.Folds) >= 1:
 		return stage.Blame("folds", "%d segments of %g leave nothing before the first; lower folds or validation", s.Folds, s.Validation)
 	}
 	return nil
@@ -80,12 +81,18 @@ func (s *Tune) Requests() (budget int, examples []*stage.Request) {
 	if s.Budget == nil || s.Check() != nil {
 		return 0, nil
 	}
-	fold, settings := s.fold(0, division{}), s.Space.Examples()
+	fold, settings := folds.Division{Options: s.foldOptions()}.Request(s.Data, 0), s.Space.Examples()
 	for _, values := range settings {
 		_, scores := s.trial(values, fold, "")
 		examples = append(examples, scores)
 	}
 	return s.Folds*(1+3**s.Budget) + 1, append(examples, s.fit(fold, settings[0], s.Final, ""))
+}
+
+func (s *Tune) foldOptions() folds.Options {
+	return folds.Options{
+		Validation: s.Validation, Folds: s.Folds, Enough: s.Enough, Warmup: s.Warmup, Split: s.Split, RunIn: s.RunIn, Samples: s.Samples, Horizon: s.Horizon,
+	}
 }
 
 // fit asks for a fit to data. The values override the model's record, and final overrides them.

@@ -131,12 +131,12 @@ func TestAnyDivisionValidatesOnHeldOutMeasurements(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 4))
 	for i := range 16 {
 		h, s := newHost(t), grid()
-		s.Split, s.Folds, s.RunIn = []string{"rolling", "blocked", "adaptive", byRecords}[i%4], 1+rng.IntN(3), rng.IntN(2) == 0
+		s.Split, s.Folds, s.RunIn = []string{"rolling", "blocked", "adaptive", "records"}[i%4], 1+rng.IntN(3), rng.IntN(2) == 0
 		if rng.IntN(3) == 0 {
 			s.Horizon = new(3 + rng.IntN(5))
 		}
 		count := 1 + rng.IntN(4)
-		if s.Split == byRecords {
+		if s.Split == "records" {
 			count++
 		}
 		records := stagetest.Records(rng, count, 1, 1, 80)
@@ -179,13 +179,13 @@ func TestFoldsAreCounted(t *testing.T) {
 		options, want   string
 		records, length int
 	}{
-		{`"folds": 4, "enough": 45`, "{[0 1 2] [] false false false false}", 1, 100},
-		{`"folds": 4, "enough": 45`, "{[0 1] [] false false false false}", 2, 100},
-		{`"folds": 100, "split": "records"`, "{[0 1 2] [] true false false false}", 3, 100},
-		{`"folds": 100, "split": "records", "validation": 2`, "{[0 1 2] [] true false false false}", 5, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2] [] true false false false}", 3, 100},
-		{`"folds": 4, "split": "adaptive", "run_in": true`, "{[0 1 2 3] [] false true true false}", 2, 100},
-		{`"folds": 4, "split": "adaptive", "warmup": 60`, "{[0 1 2 3] [] false true false false}", 3, 100},
+		{`"folds": 4, "enough": 45`, "[0 1 2] [] false false false", 1, 100},
+		{`"folds": 4, "enough": 45`, "[0 1] [] false false false", 2, 100},
+		{`"folds": 100, "split": "records"`, "[0 1 2] [] true false false", 3, 100},
+		{`"folds": 100, "split": "records", "validation": 2`, "[0 1 2] [] true false false", 5, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "[0 1 2] [] true false false", 3, 100},
+		{`"folds": 4, "split": "adaptive", "run_in": true`, "[0 1 2 3] [] false true true", 2, 100},
+		{`"folds": 4, "split": "adaptive", "warmup": 60`, "[0 1 2 3] [] false true false", 3, 100},
 	} {
 		s := grid()
 		if err := json.Unmarshal([]byte("{"+c.options+"}"), s); err != nil {
@@ -195,7 +195,8 @@ func TestFoldsAreCounted(t *testing.T) {
 		for i := range c.records {
 			records = append(records, stagetest.Record(rng, fmt.Sprint(i), 1, 1, c.length))
 		}
-		if got := fmt.Sprint(s.divide(stagetest.Data(records...))); got != c.want {
+		v := s.foldOptions().Divide(stagetest.Data(records...))
+		if got := fmt.Sprint(v.Numbers, v.Empty, v.Records, v.Blocked, v.RunsIn); got != c.want {
 			t.Errorf("%s of %d records: got %s, want %s", c.options, c.records, got, c.want)
 		}
 	}

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+
+	"runexp/pipeline/stage"
 )
 
 // A Dimension is the values that one option may take.
@@ -82,6 +85,23 @@ func (d *Dimension) Corners() []float64 {
 		all[i] = float64(i)
 	}
 	return all
+}
+
+// AtMost leaves a dimension its values up to most, or else just that one.
+func (d *Dimension) AtMost(most int) Dimension {
+	narrow := *d
+	narrow.Choices = slices.DeleteFunc(slices.Clone(narrow.Choices), func(choice any) bool {
+		lags, err := strconv.Atoi(stage.Text(choice))
+		return err == nil && lags > most
+	})
+	switch {
+	case len(narrow.Choices) > 0:
+	case narrow.Min != nil && *narrow.Min < float64(most):
+		narrow.Max = new(min(*narrow.Max, float64(most)))
+	case narrow.Min == nil || *narrow.Max > float64(most):
+		narrow = Dimension{Choices: []any{int64(most)}}
+	}
+	return narrow
 }
 
 // ends returns the range on the scale in which it is even. Each whole number has margin

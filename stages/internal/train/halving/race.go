@@ -1,0 +1,196 @@
+package halving
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/train/internal/folds"
+)
+
+// batch is the number of neighbours that a family tries at a time. It is fixed, so that the trials do not depend on -j.
+const batch = 2
+
+// A race is one run of the stage.
+type race struct {
+	*Halving
+	task *stage.Task
+	data *series.Data
+	// driven says that the data have inputs from columns whose future is known.
+	driven bool
+	metric string
+	scale  forecasts.Scale
+
+	division folds.Division
+	// rungs holds the folds of the search, and then those of each further validation.
+	rungs    [][]*fold
+	entrants []*entrant
+	trials   []*trial
+}
+
+// Run searches, and writes the mixture as a model with its validation forecasts.
+func (s *Halving) Run(ctx context.Context, t *stage.Task) error {
+	d, err := series.ReadTrain(s.Data)
+	if err != nil {
+		return err
+	}
+	d.Test = d.Train.Slice(0, 0)
+	r := &race{Halving: s, task: t, data: d, driven: d.Driven()}
+	r.chooseMetric()
+	if err := r.cut(ctx); err != nil {
+		return err
+	}
+	r.enter()
+	if err := r.screen(ctx); err != nil {
+		return err
+	}
+	if err := r.refine(ctx); err != nil {
+		return err
+	}
+	finalists, err := r.confirm(ctx)
+	if err != nil {
+		return err
+	}
+	r.warnOfFailures()
+	return r.finish(ctx, finalists)
+}
+
+func (r *race) samples() int { return r.data.Train.Len() - len(r.data.Train.Breaks) }
+
+func (r *race) longest() (samples int) {
+	for _, record := range r.data.Train.Records() {
+		samples = max(samples, record.Len())
+	}
+	return samples
+}
+
+// past is the most samples that a model may need before an origin.
+func (r *race) past() int {
+	past := *cmp.Or(r.Past, new(math.MaxInt32))
+	if r.division.Records {
+		past = min(past, r.Warmup)
+	}
+	return past
+}
+
+// members is the number of fits to the whole training part that the data's size allows.
+func (r *race) members() int {
+	return min(max(r.RefitValues/(r.samples()*(len(r.data.Outputs)+len(r.data.Inputs)-r.data.DateInputs())), 1), r.Members)
+}
+
+// leastLoss is that of the best of the baselines and the families so far, on the first folds.
+func (r *race) leastLoss() float64 {
+	least := math.Inf(1)
+	for _, e := range r.entrants {
+		least = min(least, e.loss())
+	}
+	return least
+}
+
+// try runs the trials that pick returns for each entrant, on the first folds.
+func (r *race) try(ctx context.Context, entrants []*entrant, pick func(*entrant) []*trial) error {
+	var trials []*trial
+	for _, e := range entrants {
+		trials = append(trials, pick(e)...)
+	}
+	r.trials = append(r.trials, trials...)
+	defer r.task.Progress(min(len(r.trials), r.Trials()), r.Trials())
+	return r.validate(ctx, trials, 0)
+}
+
+// screen gives each family its first trials, the cheap ones first.
+func (r *race) screen(ctx context.Context) error {
+	rest := func(e *entrant) []*trial { return e.first(len(e.waiting)) }
+	cheap := slices.DeleteFunc(slices.Clone(r.entrants), func(e *entrant) bool { return e.Costly })
+	if err := r.try(ctx, cheap, rest); err != nil {
+		return err
+	}
+	bar := r.GiveUp * r.leastLoss()
+	if err := r.try(ctx, r.entrants, func(e *entrant) []*trial { return e.first(r.Probe) }); err != nil {
+		return err
+	}
+	for _, e := range r.entrants {
+		if e.Costly && e.outcome == "" && e.loss() > bar {
+			e.waiting, e.outcome = nil, "given up early"
+		}
+	}
+	return r.try(ctx, r.entrants, rest)
+}
+
+// refine gives the best families half of their further trials, and the better half of them the rest.
+func (r *race) refine(ctx context.Context) error {
+	families := slices.DeleteFunc(slices.Clone(r.entrants), func(e *entrant) bool { return e.baseline || e.outcome != "" || len(e.Space) == 0 })
+	further, keep := r.furtherTrials(), r.Shortlist
+	for _, count := range []int{further / 2, further - further/2} {
+		bar := r.Within * r.leastLoss()
+		families = slices.DeleteFunc(families, func(e *entrant) bool { return e.loss() > bar })
+		slices.SortStableFunc(families, func(a, b *entrant) int { return cmp.Compare(a.loss(), b.loss()) })
+		families, keep = families[:min(keep, len(families))], (keep+1)/2
+		for ; count > 0; count -= batch {
+			if err := r.try(ctx, families, func(e *entrant) []*trial { return e.next(min(count, batch)) }); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// confirm validates the best trials on each further rung, and returns those that reach the last,
+// the best first. The baselines always do, so that no choice is worse than one of them.
+func (r *race) confirm(ctx context.Context) ([]*trial, error) {
+	trials, keep := r.trials, max(2*r.members(), 3)
+	for rung := 1; rung < len(r.rungs); rung++ {
+		best := r.leaders(trials, rung-1, keep)
+		trials = slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool {
+			return !slices.Contains(best, t) && (!t.family.baseline || t.cause != "")
+		})
+		if err := r.validate(ctx, trials, rung); err != nil {
+			return nil, err
+		}
+		keep = max(keep/2, r.members())
+	}
+	last := len(r.rungs) - 1
+	if finalists := r.leaders(trials, last, len(trials)); len(finalists) > 0 {
+		return finalists, nil
+	}
+	if len(r.trials) == 0 {
+		return nil, fmt.Errorf("no family suits these data: %s is %s", r.entrants[0].name, r.entrants[0].outcome)
+	}
+	if i := slices.IndexFunc(r.trials, func(t *trial) bool { return t.cause != "" }); i >= 0 {
+		return nil, fmt.Errorf("no trial gave a validation forecast; %s failed: %s", r.trials[i].family.name, r.trials[i].cause)
+	}
+	return nil, fmt.Errorf("all %d trials diverged on validation data; add a baseline such as mean", len(r.trials))
+}
+
+// leaders returns up to keep of the best trials on a rung. Equal fits count once.
+func (r *race) leaders(trials []*trial, rung, keep int) (best []*trial) {
+	ranked := slices.SortedStableFunc(slices.Values(trials), func(a, b *trial) int { return cmp.Compare(a.losses[rung], b.losses[rung]) })
+	taken := map[*entrant]int{}
+	for _, t := range ranked {
+		loss := t.losses[rung]
+		if len(best) == keep || math.IsInf(loss, 1) || loss > r.Within*ranked[0].losses[rung] {
+			break
+		}
+		repeats := slices.ContainsFunc(best, func(other *trial) bool { return r.sameForecasts(t, other, rung) })
+		if !repeats && taken[t.family] < r.PerFamily {
+			best = append(best, t)
+			taken[t.family]++
+		}
+	}
+	return best
+}
+
+// warnOfFailures names each family that never ran, since that may be a mistake in its options or its code.
+func (r *race) warnOfFailures() {
+	for _, e := range r.entrants {
+		if len(e.trials) > 0 && !slices.ContainsFunc(e.trials, func(t *trial) bool { return t.cause == "" }) {
+			e.outcome = "failed: " + e.trials[0].cause
+			r.task.Warn(fmt.Sprintf("every trial of %s failed, so it is left out: %s", e.name, e.trials[0].cause))
+		}
+	}
+}
