@@ -25,6 +25,7 @@ import (
 	"runexp/stages/internal/report/explain"
 	"runexp/stages/internal/report/plot"
 	"runexp/stages/internal/report/residuals"
+	"runexp/stages/internal/report/response"
 	"runexp/stages/internal/report/table"
 	"runexp/stages/internal/report/texttable"
 	"runexp/stages/internal/report/trials"
@@ -80,6 +81,6 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
 		// Reports.
-		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind,
+		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind, response.Kind,
 	}
 }

@@ -14,3 +14,11 @@ func Same(a, b string) bool {
 	y, okB := calendar.ParseStep(b)
 	return a == b || okA && okB && math.Abs(x.Length()-y.Length()) <= 0.01*max(x.Length(), y.Length())
 }
+
+// Length returns the mean length of a step in seconds. A plain number is returned as it is, and anything else as 0.
+func Length(step string) float64 {
+	if s, ok := calendar.ParseStep(step); ok {
+		return s.Length()
+	}
+	return 0
+}

@@ -18,7 +18,7 @@ func (a *app) modelCommand() *cobra.Command {
 		Use: "model", Short: "Start, check or look at a model", Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error { return c.Help() },
 	}
-	c.AddCommand(a.modelNewCommand())
+	c.AddCommand(a.modelNewCommand(), a.modelShowCommand())
 	return c
 }
 

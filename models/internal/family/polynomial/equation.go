@@ -47,8 +47,7 @@ func (m *model) Equation(output int, channels []string) string {
 		}
 		fmt.Fprintf(&text, "%s%.6g", sign, math.Abs(sum[key]))
 		for _, factor := range slices.Compact([]rune(key)) {
-			r := regressors[factor-1]
-			text.WriteString("*" + channels[r.Channel] + strings.Replace(fmt.Sprintf("(t-%d)", r.Lag), "-0)", ")", 1))
+			text.WriteString("*" + regressors[factor-1].Name(channels))
 			if power := strings.Count(key, string(factor)); power > 1 {
 				fmt.Fprintf(&text, "^%d", power)
 			}

@@ -110,7 +110,7 @@ func Copy(t *stage.Task, in stage.Input) error {
 	if err != nil {
 		return err
 	}
-	for _, name := range []string{"model.json", "fitted.json", "traces.json", modelfile.CoefficientsFile, "values.json", "notes.json"} {
+	for _, name := range []string{"model.json", "fitted.json", "traces.json", modelfile.CoefficientsFile, modelfile.StateSpaceFile, modelfile.EquationFile, "values.json", "notes.json"} {
 		content, err := in.Read(name)
 		if err == nil {
 			err = t.Write(name, content)

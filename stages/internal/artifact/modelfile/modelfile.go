@@ -67,7 +67,7 @@ func (m Fit) Write(t *stage.Task) error {
 	if m.Marginal.NonNegative {
 		record["nonnegative"] = true
 	}
-	err := errors.Join(m.About.Write(t, m.Fitted), t.WriteJSON("values.json", map[string]any{"model": record}), m.writeCoefficients(t))
+	err := errors.Join(m.About.Write(t, m.Fitted), t.WriteJSON("values.json", map[string]any{"model": record}), m.writeForms(t))
 	if tracer, ok := m.Model.(forecast.Tracer); ok && err == nil {
 		return t.WriteJSON("traces.json", tracer.Traces())
 	}

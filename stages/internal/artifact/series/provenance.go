@@ -8,7 +8,8 @@ import (
 
 // Provenance is what a model remembers of its training data, beside their channels.
 type Provenance struct {
-	Step string `json:"step,omitempty"`
+	Step       string  `json:"step,omitempty"`
+	StepLength float64 `json:"step_length,omitempty"`
 	// Encoding is that of the Data.
 	Encoding json.RawMessage `json:"encoding,omitempty"`
 	// Samples has a fingerprint of each output. The first release wrote none.
@@ -17,7 +18,7 @@ type Provenance struct {
 
 // Provenance describes the training part.
 func (d *Data) Provenance() Provenance {
-	p := Provenance{Step: d.Step, Encoding: d.Encoding}
+	p := Provenance{Step: d.Step, StepLength: d.StepLength, Encoding: d.Encoding}
 	records := d.TrainRecords()
 	for c := range d.Train.Outputs {
 		p.Samples = append(p.Samples, fingerprint(records, c).thinned())

@@ -35,6 +35,8 @@ type Data struct {
 	TrainTime, TestTime []string
 	// Step is the time from one sample to the next, in words, or empty if it is not known.
 	Step string
+	// StepLength is that time as a number, in seconds if it has a unit, or 0.
+	StepLength float64
 	// Separate says that the test part does not follow the training part. The first Warmup
 	// samples of each of its records then start a simulation, and are not scored. Otherwise
 	// each test record follows the training record of its name, or the last if it has no name.

@@ -15,6 +15,7 @@ import (
 type about struct {
 	Time       string          `json:"time,omitempty"`
 	Step       string          `json:"step,omitempty"`
+	StepLength float64         `json:"step_length,omitempty"`
 	Seasons    []float64       `json:"seasons,omitempty"`
 	Outputs    []string        `json:"outputs"`
 	Inputs     []string        `json:"inputs"`
@@ -74,7 +75,7 @@ func (r Record) Title(part string) string {
 }
 
 func (d *Data) about(records []Record) about {
-	a := about{Time: d.Time, Step: d.Step, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Encoding: d.Encoding, Inputs: append([]string{}, d.Inputs...)}
+	a := about{Time: d.Time, Step: d.Step, StepLength: d.StepLength, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Encoding: d.Encoding, Inputs: append([]string{}, d.Inputs...)}
 	if records[0].Name == "" {
 		a.Future = records[0].Future
 		return a
