@@ -42,6 +42,10 @@ type descent struct {
 	blocks []int
 	// settled says that no step gains any more on these segments.
 	settled bool
+	// stable keeps the poles of A inside the unit circle.
+	stable bool
+	// mirrored is the radius of the largest pole that the subspace estimate had outside it, or 0.
+	mirrored float64
 }
 
 // A point is all that is learnt, and how well it fits.
@@ -154,6 +158,17 @@ func (d *descent) badness() float64 {
 		return math.Inf(1)
 	}
 	return d.value
+}
+
+// logError is the mean over the measurements of the log of their output's mean squared error, with NaN as the worst.
+func (d *descent) logError() (mean float64) {
+	for i, noise := range d.noise {
+		mean += d.counts[i] / floats.Sum(d.counts) * math.Log(noise+1e-12)
+	}
+	if math.IsNaN(mean) {
+		return math.Inf(1)
+	}
+	return mean
 }
 
 // descend takes up to the given number of steps.

@@ -81,8 +81,12 @@ func (s *Structure) identify(ctx context.Context, p problem, spare int) ([]*desc
 	if err != nil {
 		return nil, err
 	}
+	u := p.record.u
+	if p.Drifts != nil {
+		y, u = p.highPass(y), p.highPass(u)
+	}
 	sources := make([]subspace.Decomposition, len(horizons))
-	compute.For(len(horizons), func(k int) { sources[k] = subspace.Decompose(y, p.record.u, horizons[k]) })
+	compute.For(len(horizons), func(k int) { sources[k] = subspace.Decompose(y, u, horizons[k]) })
 	if p.record.u.Cols == 0 {
 		// Noise drives such a series, so a simulation cannot tell which is best.
 		sources = sources[len(sources)/2:][:1]
@@ -97,15 +101,33 @@ func (s *Structure) identify(ctx context.Context, p problem, spare int) ([]*desc
 		order = p.chooseOrder(ctx, sources) + spare
 	}
 	candidates := p.try(ctx, len(sources), func(k int) (*subspace.Decomposition, int) { return &sources[k], order })
+	mirrored := unstablePole(candidates[0].source, order)
 	var best []*descent
 	for _, c := range candidates {
 		// One with over twice the error of the best is no start to try.
 		if ctx.Err() == nil && c.score <= candidates[0].score+math.Log(4) {
-			c.normalise()
+			c.mirrored = mirrored
 			best = append(best, c.descent)
 		}
 	}
 	return best, ctx.Err()
+}
+
+// unstablePole returns the radius of the largest pole outside the unit circle, or 0 if there is none.
+// A state that the plant lacks may have any pole, so the pole must be there at the neighbouring orders too.
+func unstablePole(d *subspace.Decomposition, order int) (radius float64) {
+	order = min(order, d.Rank())
+	for k := max(order-1, 1); k <= min(order+1, d.Rank()); k++ {
+		a, _ := d.Realise(k)
+		own := stabilise(a)
+		if own == 0 {
+			return 0
+		}
+		if k == order {
+			radius = own
+		}
+	}
+	return radius
 }
 
 func highestOrder(d *subspace.Decomposition) int { return min(max(d.Order, 1), mostChosen) }
@@ -139,14 +161,8 @@ func (p problem) try(ctx context.Context, count int, model func(k int) (source *
 	all := make([]candidate, count)
 	compute.For(count, func(k int) {
 		source, order := model(k)
-		c := candidate{descent: p.complete(ctx, realise(source, order, p.record), segments), source: source}
-		for i, noise := range c.noise {
-			c.score += c.counts[i] / floats.Sum(c.counts) * math.Log(noise+1e-12)
-		}
-		if math.IsNaN(c.score) {
-			c.score = math.Inf(1)
-		}
-		all[k] = c
+		d := p.complete(ctx, realise(source, order, p.record), segments)
+		all[k] = candidate{d, source, d.logError()}
 	})
 	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(a.score, b.score) })
 	return all

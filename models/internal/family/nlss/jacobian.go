@@ -69,6 +69,8 @@ func (d *differentiator) differentiate(s segment, follow, keep vec.Matrix, visit
 	if height := min(chunk, s.length()) * outputs; keep.Rows == 0 && d.scratch.Rows < height {
 		d.scratch = vec.New(height, state.Cols)
 	}
+	trackers := newTrackers(d.record.drifts)
+	levels := make([]float64, len(trackers)*state.Cols)
 	d.run(d.record, s.start, s.from, s.to, func(first int, y, tape vec.Matrix) {
 		into, top := keep, (first-s.from)*outputs
 		if keep.Rows == 0 {
@@ -79,7 +81,11 @@ func (d *differentiator) differentiate(s segment, follow, keep vec.Matrix, visit
 		d.Propagate(&d.sensitivity, jacobian, tape)
 		for i, measured := range rows(d.record.y, first, first+y.Rows).Data {
 			relative := d.weights[i%outputs] / d.weights[0]
-			errors[i] = (y.Data[i] - measured) * relative
+			errors[i] = y.Data[i] - measured
+			if c := i % outputs; trackers != nil {
+				errors[i] = trackers[c].whiten(errors[i], jacobian.Row(i), levels[c*state.Cols:])
+			}
+			errors[i] *= relative
 			if math.IsNaN(measured) {
 				errors[i] = 0
 				clear(jacobian.Row(i))
@@ -146,6 +152,7 @@ func factoriseStart(u vec.Matrix) {
 // squares adds each output's squared errors over a segment to sums. Unless keep is nil, it gets
 // the errors, with 0 for a gap.
 func (s *simulator) squares(r *record, at segment, sums, keep []float64) {
+	trackers := newTrackers(r.drifts)
 	s.run(r, at.start, at.from, at.to, func(first int, y, _ vec.Matrix) {
 		measured := rows(r.y, first, first+y.Rows).Data
 		for c := range sums {
@@ -153,6 +160,9 @@ func (s *simulator) squares(r *record, at segment, sums, keep []float64) {
 				e := y.Data[i] - measured[i]
 				if math.IsNaN(measured[i]) {
 					e = 0
+				}
+				if trackers != nil && !math.IsNaN(e) {
+					e = trackers[c].whiten(y.Data[i]-measured[i], nil, nil)
 				}
 				sums[c] += e * e
 				if keep != nil {

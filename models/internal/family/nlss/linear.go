@@ -19,7 +19,7 @@ func DefaultLinear() *Linear { return &Linear{Structure: Structure{Seed: 1}} }
 
 // Notes says which variant this is.
 func (*Linear) Notes() []string {
-	return []string{"A and C come from the observability matrix, with MOESP's weighting and unstable poles mirrored; B, D and the observer's gain are fitted to the training errors."}
+	return []string{"A and C come from the observability matrix, with MOESP's weighting and unstable poles mirrored; B, D and the observer's gain are fitted to the training errors, after any dead time or drift that these show."}
 }
 
 // Memory implements forecast.Sizer.
@@ -29,11 +29,7 @@ func (o *Linear) Memory(samples, outputs, inputs int) (int64, string) {
 
 // Fit identifies the model.
 func (o *Linear) Fit(ctx context.Context, train forecast.Series) (forecast.Model, error) {
-	p, err := o.newProblem(train)
-	if err != nil {
-		return nil, err
-	}
-	found, err := o.identify(ctx, p, 0)
+	p, found, err := o.start(ctx, train, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +43,7 @@ func (o *Linear) Fit(ctx context.Context, train forecast.Series) (forecast.Model
 	d.ridge, d.damping = 1, 1e-12
 	d.recut(p.whole())
 	d.descend(ctx, 2)
-	d.parameters, d.damping = all, marquardt.Initial
+	d.parameters, d.damping, d.stable = all, marquardt.Initial, true
 	if o.Iterations > 0 {
 		d.head = usualRollout / 4
 	}
@@ -59,5 +55,6 @@ func (o *Linear) Fit(ctx context.Context, train forecast.Series) (forecast.Model
 		d.step(ctx)
 		forecast.Progress(ctx, done+1, o.Iterations)
 	}
+	d.warnOfMisfit(ctx)
 	return newModel(ctx, p, []*descent{d}, o.Seed)
 }

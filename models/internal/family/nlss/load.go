@@ -22,6 +22,8 @@ func (*Structure) Load(saved []byte) (forecast.Model, error) {
 		return nil, errors.New("it has no members")
 	case m.Delay < 0 || m.Delay > 1<<30 || len(m.Outputs) == 0 || slices.ContainsFunc(slices.Concat(m.Outputs, m.Inputs), flat):
 		return nil, errors.New("its delay or its channels are damaged")
+	case m.Drifts != nil && len(m.Drifts) != len(m.Outputs) || m.DeadTime > longestDeadTime:
+		return nil, errors.New("its drifts or its dead time are damaged")
 	case len(m.Residual) != len(m.Outputs) || slices.ContainsFunc(m.Residual, empty):
 		return nil, errors.New("it lacks the training error of an output")
 	}

@@ -104,34 +104,54 @@ func normals(rng *rand.Rand, n int) []float64 {
 	return x
 }
 
-// locate returns the start of a window of the past, and the gain with which to follow it up to the sample end.
-func (m *member) locate(e *estimator, window segment, end int) (start, gain []float64) {
+// An observer is a way to follow the measurements. Either part may be nil.
+type observer struct {
+	gain   []float64
+	drifts []drift
+}
+
+// locate returns the start of a window of the past, and the observer that best follows it up to the sample end.
+func (m *member) locate(e *estimator, window segment, end int) (start []float64, best observer) {
+	const fewestForOffset, mostJudged = 48, 128
 	start = e.estimate(window, append([][]float64{e.arrive(window.from)}, m.Guesses...))
-	if m.Gain == nil {
-		return start, nil
+	length, best := end-window.from, observer{drifts: e.record.drifts}
+	if m.Gain == nil && length < fewestForOffset {
+		return start, best
 	}
-	// The observer of a nonlinear model can lose the state where the plain simulation keeps it.
-	var sums [2]float64
-	for k, gain := range [][]float64{nil, m.Gain} {
-		copy(e.x, start)
-		sums[k], _ = e.observe(e.record, window.from, end, gain, m.Weights, nil)
+	recent := end - min((length+1)/2, max(mostJudged, end-window.to))
+	errorOf := func(o observer) float64 {
+		e.restart(start, o.drifts)
+		e.observe(e.record, window.from, recent, o.gain, m.Weights, nil)
+		sum, _ := e.observe(e.record, recent, end, o.gain, m.Weights, nil)
+		return sum
 	}
-	// A few samples are fitted better by their start than any observer could predict them.
-	if sums[1] < 10*sums[0] {
-		return start, m.Gain
+	least := errorOf(best)
+	// The observer of a nonlinear model can lose the state where the plain simulation keeps it. But a
+	// few samples are fitted better by their start than any observer could predict them.
+	if trained := (observer{m.Gain, best.drifts}); m.Gain != nil {
+		if sum := errorOf(trained); sum < (1.2+9*min(4*float64(m.States)/float64(length), 1))*least {
+			best, least = trained, sum
+		}
 	}
-	return start, nil
+	// Where the model has been off to one side lately, as after a drift that training did not show, that offset is carried on.
+	if length >= fewestForOffset && e.record.u.Cols > 0 {
+		offset := observer{drifts: e.offsets(segment{window.from, end, start}, recent)}
+		if errorOf(offset) < 0.4*least {
+			best = offset
+		}
+	}
+	return start, best
 }
 
 // simulate returns the outputs from the end of a window to the end of the record, and for
 // each draw, their change to first order.
 func (m *member) simulate(r *record, window segment) (y vec.Matrix, changes []vec.Matrix) {
 	e := newEstimator(m.network, r, m.Weights)
-	var gain []float64
-	window.start, gain = m.locate(e, window, window.to)
+	var o observer
+	window.start, o = m.locate(e, window, window.to)
 	follow := func(start []float64) vec.Matrix {
-		copy(e.x, start)
-		e.observe(r, window.from, window.to, gain, m.Weights, nil)
+		e.restart(start, o.drifts)
+		e.observe(r, window.from, window.to, o.gain, m.Weights, nil)
 		return e.ahead(r, window.to, r.y.Rows)
 	}
 	y = follow(window.start)
@@ -154,9 +174,16 @@ func (m *member) simulate(r *record, window segment) (y vec.Matrix, changes []ve
 	return y, changes
 }
 
-// ahead returns the outputs of the samples [from, to), simulated from the present state.
+// ahead returns the outputs of the samples [from, to), simulated from the present state, with
+// what is left of the drifts that it has tracked.
 func (s *simulator) ahead(r *record, from, to int) vec.Matrix {
 	all := vec.New(to-from, s.y.Cols)
 	s.run(r, nil, from, to, func(first int, y, _ vec.Matrix) { copy(all.Data[(first-from)*all.Cols:], y.Data) })
+	for c, k := range s.trackers {
+		for t := 0; t < all.Rows && math.Abs(k.level) > 1e-100; t++ {
+			all.Row(t)[c] += k.level
+			k.level *= k.Decay
+		}
+	}
 	return all
 }

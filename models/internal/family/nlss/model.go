@@ -61,10 +61,10 @@ func (m *model) measureResidual(p problem) {
 	stretches, reached := sample(p.record.cut(p.runs, longest), samples), 0
 	for _, stretch := range stretches {
 		for k, e := range estimators {
-			var start []float64
 			window := segment{from: stretch.from, to: min(stretch.to, stretch.from+m.Members[k].Window)}
-			start, gains[k] = m.Members[k].locate(e, window, stretch.to)
-			copy(e.x, start)
+			start, o := m.Members[k].locate(e, window, stretch.to)
+			e.restart(start, o.drifts)
+			gains[k] = o.gain
 		}
 		stride := (stretch.length()-1)/origins + 1
 		for i, origin := 0, stretch.from; origin < stretch.to; i, origin = i+1, origin+stride {
@@ -159,6 +159,7 @@ func (m *model) prepare(q forecast.Query) (_ forecast.Query, added int, err erro
 		return q, 0, fmt.Errorf("the model has %d outputs and %d inputs that vary, and the data have %d and %d",
 			len(m.Outputs), len(m.Inputs), len(q.Past.Outputs), len(q.Inputs))
 	}
+	q = m.withEarlierInputs(q)
 	delay := m.Delay * min(len(m.Inputs), 1)
 	if q.Past.Len() < delay {
 		return q, 0, &forecast.ShortPastError{Needs: delay, Has: q.Past.Len()}

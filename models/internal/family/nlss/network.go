@@ -62,6 +62,8 @@ type simulator struct {
 	// x is the state, followed by the last outputs.
 	x       []float64
 	y, tape vec.Matrix
+	// trackers follow the drifts while the state is observed.
+	trackers []tracker
 }
 
 func newSimulator(n network) *simulator {
@@ -73,6 +75,12 @@ func newSimulator(n network) *simulator {
 
 func (s *simulator) use(n network) {
 	s.Recurrence = vec.Recurrence{States: n.States, W: n.w(), M: n.m(), Cosine: n.Cosine, Limit: n.Limit}
+}
+
+// restart puts the simulator in a state, with no knowledge of where the drifts stand.
+func (s *simulator) restart(start []float64, drifts []drift) {
+	copy(s.x, start)
+	s.trackers = newTrackers(drifts)
 }
 
 func (s *simulator) state() []float64 { return s.x[:s.States] }

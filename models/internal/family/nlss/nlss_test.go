@@ -185,7 +185,7 @@ func TestSameBitsOnAnyCores(t *testing.T) {
 
 func TestWorkspaceDoesNotGrowWithTheRecord(t *testing.T) {
 	workspace := func(samples int) (elements int) {
-		p := problem{record: &record{vec.New(samples, 1), vec.New(samples, 1)}, rollout: 64, runs: []segment{{to: samples}}}
+		p := problem{record: &record{y: vec.New(samples, 1), u: vec.New(samples, 1)}, rollout: 64, runs: []segment{{to: samples}}}
 		d := descent{point: point{net: newNetwork(shape{6, 1, 1, 12, false}), segments: p.whole()}, parameters: make([]parameter, 236)}
 		d.blocks = share(d.segments, mostBlocks)
 		scratch.Get()

@@ -53,11 +53,7 @@ func (o *Nonlinear) Fit(ctx context.Context, train forecast.Series) (forecast.Mo
 }
 
 func (o *Nonlinear) train(ctx context.Context, part forecast.Series, watch holdout.Watch) (forecast.Model, error) {
-	p, err := o.newProblem(part)
-	if err != nil {
-		return nil, err
-	}
-	linear, err := o.identify(ctx, p, 1)
+	p, linear, err := o.start(ctx, part, 1)
 	if err != nil {
 		return nil, err
 	}
@@ -88,6 +84,7 @@ func (o *Nonlinear) train(ctx context.Context, part forecast.Series, watch holdo
 			}
 		}
 	}
+	mostProbable(members, 1)[0].warnOfMisfit(ctx)
 	return snapshot()
 }
 
@@ -97,7 +94,7 @@ func (o *Nonlinear) extend(linear *descent, rng *rand.Rand) *descent {
 	s := linear.net.shape
 	s.Features, s.Cosine = o.Features, o.Activation == "cos"
 	d := &descent{record: linear.record, ridge: o.Ridge, head: 24 + 8*s.States, damping: marquardt.Initial, point: linear.clone()}
-	d.net = newNetwork(s)
+	d.net, d.mirrored = newNetwork(s), linear.mirrored
 	copy(d.net.m().Data, linear.net.Theta)
 	first := len(d.net.w().Data)
 	for index := range first {

@@ -139,6 +139,9 @@ func (l *linearisation) move(p point, system marquardt.System, gradient []float6
 	for i, q := range l.parameters {
 		next.net.Theta[q.index] -= step[i] * q.size
 	}
+	if l.stable {
+		stabilise(next.net.transition())
+	}
 	for i, s := range next.segments {
 		vec.MulVec(s.start, -1, l.follows[i], step, 1)
 	}

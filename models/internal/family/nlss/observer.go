@@ -19,10 +19,13 @@ func (s *simulator) observe(r *record, from, to int, gain, weights, errors []flo
 	for t := from; t < to; t++ {
 		s.Simulate(s.x, y, tape, rows(r.u, t, t+1))
 		for c, measured := range r.y.Row(t) {
+			e := measured - y.Data[c]
+			if s.trackers != nil && (math.IsNaN(measured) || !math.IsNaN(e)) {
+				e = s.trackers[c].whiten(e, nil, nil)
+			}
 			if math.IsNaN(measured) {
 				continue
 			}
-			e := measured - y.Data[c]
 			if len(gain) > 0 {
 				floats.AddScaled(x, e, gain[c*len(x):][:len(x)])
 			}
@@ -43,7 +46,7 @@ func (d *descent) learnGain(ctx context.Context, n network) []float64 {
 	s, weights, segments := newSimulator(n), d.weights(), sample(d.segments, 2000)
 	run := func(gain, errors []float64) (sum float64, _ []float64) {
 		for _, at := range segments {
-			copy(s.x, at.start)
+			s.restart(at.start, d.record.drifts)
 			var part float64
 			part, errors = s.observe(d.record, at.from, min(at.to, at.from+2000), gain, weights, errors)
 			sum += part
@@ -73,6 +76,9 @@ func (d *descent) learnGain(ctx context.Context, n network) []float64 {
 			trial := slices.Clone(gradient)
 			system.Solve(trial)
 			floats.SubTo(trial, gain, trial)
+			if n.Features == 0 && !n.observerIsStable(trial) {
+				return false
+			}
 			sum, left := run(trial, make([]float64, 0, len(errors)))
 			if !(sum < least) {
 				return false
@@ -88,6 +94,15 @@ func (d *descent) learnGain(ctx context.Context, n network) []float64 {
 		return nil
 	}
 	return gain
+}
+
+// observerIsStable reports whether the error in the state of a linear model dies away under a gain.
+// One that does not may still suit the training segments, whose starts are right.
+func (n network) observerIsStable(gain []float64) bool {
+	a := vec.New(n.States, n.States)
+	vec.Copy(a, n.transition())
+	vec.Mul(a, -1, n.m().Slice(0, n.States, n.States, n.results()), vec.View(n.Outputs, n.States, gain), 1)
+	return isStable(a)
 }
 
 // whiteness reports whether errors, with the outputs of a sample side by side, show no

@@ -36,9 +36,12 @@ func schur(a vec.Matrix) (q, t vec.Matrix, poles []complex128) {
 }
 
 // stabilise moves each eigenvalue that lies outside the unit circle to its mirror image inside.
-func stabilise(a vec.Matrix) {
+// It returns the largest radius that it has mirrored, or 0.
+func stabilise(a vec.Matrix) (mirrored float64) {
+	if isStable(a) {
+		return 0
+	}
 	q, t, poles := schur(a)
-	moved := false
 	for i, pole := range poles {
 		radius := cmplx.Abs(pole)
 		if radius <= 1 || imag(pole) < 0 {
@@ -51,13 +54,28 @@ func stabilise(a vec.Matrix) {
 		for row := i; row < end; row++ {
 			floats.Scale(1/(radius*radius), t.Row(row)[i:end])
 		}
-		moved = true
+		mirrored = max(mirrored, radius)
 	}
-	if moved {
+	if mirrored > 0 {
 		qt := vec.New(a.Rows, a.Rows)
 		vec.Mul(qt, 1, q, t, 0)
 		vec.MulNT(a, 1, qt, q, 0)
 	}
+	return mirrored
+}
+
+// isStable reports whether some power of A has a norm below 1. Squaring finds that far sooner than the eigenvalues would.
+func isStable(a vec.Matrix) bool {
+	power, square := vec.New(a.Rows, a.Rows), vec.New(a.Rows, a.Rows)
+	vec.Copy(power, a)
+	for range 32 {
+		if norm := floats.Dot(power.Data, power.Data); !(norm >= 1 && norm < 1e100) {
+			return norm < 1
+		}
+		vec.Mul(square, 1, power, power, 0)
+		power, square = square, power
+	}
+	return false
 }
 
 // timeConstant returns the steps in which the slowest mode of A falls to 1/e, or +Inf.

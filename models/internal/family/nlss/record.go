@@ -16,6 +16,10 @@ type coding struct {
 	Difference bool   `json:"difference"`
 	Outputs    []unit `json:"outputs"`
 	Inputs     []unit `json:"inputs"`
+	// DeadTime is the part of Delay that the fit found for itself.
+	DeadTime int `json:"dead_time,omitempty"`
+	// Drifts has one for each output, or is nil if they do not drift.
+	Drifts []drift `json:"drifts,omitempty"`
 }
 
 // A unit maps a channel to (value − Centre) / Size.
@@ -27,7 +31,8 @@ type unit struct {
 // A record has a row of outputs and of the inputs that act on them for each sample, each with
 // mean 0 and variance 1 in training. A row between two records is NaN.
 type record struct {
-	y, u vec.Matrix
+	y, u   vec.Matrix
+	drifts []drift
 }
 
 // newCoding learns the units of train, and returns it in them.
@@ -46,7 +51,7 @@ func (c coding) encode(s forecast.Series) *record {
 }
 
 func (c coding) layOut(s forecast.Series) *record {
-	r := &record{vec.New(s.Len(), len(s.Outputs)), vec.New(s.Len(), len(s.Inputs))}
+	r := &record{vec.New(s.Len(), len(s.Outputs)), vec.New(s.Len(), len(s.Inputs)), c.Drifts}
 	fill(r.y.Data, math.NaN())
 	fill(r.u.Data, math.NaN())
 	from := 0
