@@ -36,6 +36,9 @@ func Isotonic(sums, counts []float64, floor float64) []float64 {
 func Pool(values []float64) (mean, variance float64) {
 	slices.Sort(values)
 	n := len(values)
+	if n == 3 {
+		return poolThree(values[0], values[1], values[2])
+	}
 	low, high := values[(n+1)/4], values[n-1-(n+1)/4]
 	for i, v := range values {
 		values[i] = min(max(v, low), high)
@@ -45,4 +48,12 @@ func Pool(values []float64) (mean, variance float64) {
 		variance += (v - mean) * (v - mean) / float64(n)
 	}
 	return mean, variance
+}
+
+// poolThree takes values in rising order. Both of their quartiles are the median, which is a sound
+// mean but leaves no variance. So the farther value is clipped to three times the distance of the nearer.
+func poolThree(low, median, high float64) (mean, variance float64) {
+	near, far := min(median-low, high-median), max(median-low, high-median)
+	far = min(far, 3*near)
+	return median, (near*near + far*far) / 3
 }

@@ -12,3 +12,11 @@ func TestRising(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestThreeMembersHaveAVarianceThatOneCannotSpoil(t *testing.T) {
+	for _, c := range [][]float64{{9, 1, 5, 32.0 / 3}, {1, 5, 1e30, 160.0 / 3}} {
+		if mean, variance := Pool(c[:3]); mean != 5 || variance != c[3] {
+			t.Errorf("the mean is %g and the variance %g, want 5 and %g", mean, variance, c[3])
+		}
+	}
+}

@@ -54,6 +54,28 @@ func TestFitsAreAsLikelyAsThoseOfR(t *testing.T) {
 	}
 }
 
+// A season that grows with the trend gives the additive forms a second maximum at α = 1 and γ = 0.
+func TestNoOtherStartFindsAHigherMaximum(t *testing.T) {
+	for seed := range 5 {
+		rng, y, level := forecast.Stream(seed, "growing"), make([]float64, 144), 100.0
+		for k := range y {
+			level *= 1.01 + 0.01*rng.NormFloat64()
+			y[k] = level * (1 + 0.2*math.Sin(math.Pi*float64(k)/6) + 0.015*rng.NormFloat64())
+		}
+		l := newLikelihood("AAA", 12, [][]float64{y})
+		_, value, err := l.maximise(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i := range 16 {
+			start, _ := l.bestStart(0.05+0.3*float64(i/4), 0.05+0.3*float64(i%4))
+			if _, other, _ := l.descend(t.Context(), start); approx.Above(value, other+0.5) {
+				t.Errorf("seed %d: the fit ends at %g, and start %d at %g", seed, value, i, other)
+			}
+		}
+	}
+}
+
 func TestGradientsAgreeWithDifferences(t *testing.T) {
 	s, _ := rforecast.Load(t)
 	y, rng := s.Outputs[0], forecast.Stream(1, "theta")

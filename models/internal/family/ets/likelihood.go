@@ -156,25 +156,49 @@ func (l *likelihood) gradient(grad, theta []float64, period int) {
 	}
 }
 
-// maximise descends from the best of a few smoothings. It leaves l at the end of the descent, and
-// returns the first states and the value there, which is +Inf if the form cannot describe the data.
+// maximise descends from the best of a few smoothings with a steady season. The likelihood often has a
+// second maximum with a season that changes fast, so it descends from there too, unless that starts far behind.
+// It leaves l at the best point, and returns the first states and the value there, which is +Inf if the
+// form cannot describe the data.
 func (l *likelihood) maximise(ctx context.Context) ([]state, float64, error) {
+	// A fast season costs a steady one about 0.25 for each sample.
+	const steady, fast, behind = 0.1, 0.8, 0.2
+	start, first := l.bestStart(steady, 0.1, 0.4, 0.8)
+	best, value, err := l.descend(ctx, start)
+	if l.Form.seasonal() && !l.fixed && err == nil {
+		if start, second := l.bestStart(fast, 0.1, 0.3); second < first+behind*l.samples {
+			var other []float64
+			if other, second, err = l.descend(ctx, start); second < value {
+				best, value = other, second
+			}
+		}
+	}
+	if err != nil || math.IsInf(value, 1) {
+		return nil, value, err
+	}
+	l.evaluate(nil, best)
+	return l.set(best), value, nil
+}
+
+// bestStart returns the best of a few smoothings in which γ has the given share of its range, and its value.
+func (l *likelihood) bestStart(gamma float64, alphas ...float64) (start []float64, least float64) {
 	theta := make([]float64, smoothingParameters+len(l.guesses)*(2+len(l.guesses[0].Seasonal)))
-	start, least := slices.Clone(theta), math.Inf(1)
-	for _, alpha := range []float64{0.1, 0.4, 0.8} {
+	start, least = slices.Clone(theta), math.Inf(1)
+	for _, alpha := range alphas {
 		for _, beta := range []float64{0.02, 0.2} {
-			copy(theta, []float64{logit(alpha), logit(beta), logit(0.1), logit(0.8)})
+			copy(theta, []float64{logit(alpha), logit(beta), logit(gamma), logit(0.8)})
 			if value := l.evaluate(nil, theta); value < least {
 				start, least = slices.Clone(theta), value
 			}
 		}
 	}
-	best, value, err := minimize.LBFGS(ctx, l.evaluate, start, minimize.Settings{Iterations: 200, After: minimize.UntilGainBelow(0.01, 5)})
+	return start, least
+}
+
+func (l *likelihood) descend(ctx context.Context, start []float64) ([]float64, float64, error) {
+	end, value, err := minimize.LBFGS(ctx, l.evaluate, start, minimize.Settings{Iterations: 200, After: minimize.UntilGainBelow(0.01, 5)})
 	if errors.Is(err, minimize.ErrStart) {
 		return nil, math.Inf(1), nil
-	} else if err != nil {
-		return nil, 0, err
 	}
-	l.evaluate(nil, best)
-	return l.set(best), value, nil
+	return end, value, err
 }
