@@ -7,7 +7,8 @@ import (
 	"testing"
 )
 
-// Each folder in testdata/stores was written by a release, and is never written again.
+// Each folder in testdata/stores was written by a release, and is never written again. format-1 is of
+// commit 9b3150c, and release-2 of dde0e1f, which has the same format.
 func TestStoresOfEveryFormatOpenWhole(t *testing.T) {
 	t.Parallel()
 	saved, _ := filepath.Glob("testdata/stores/*.json")
