@@ -100,7 +100,7 @@ func TestEachKindIsAPackageOfItsOwnNamedAsInYAML(t *testing.T) {
 
 func TestFoldersHoldOnlyTheirGroups(t *testing.T) {
 	for folder, want := range map[string][]string{
-		stagesInternal:    append([]string{"artifact", "metric", "stagetest"}, kindGroups...),
+		stagesInternal:    append([]string{"artifact", "dynamics", "formula", "metric", "stagetest"}, kindGroups...),
 		"models/internal": {"family", "component", "gp", "optim", "vec", "testutil"},
 		".ci":             {"api", "arm64", "bits", "installs", "portable", "run", "slurm"},
 		"docs":            {"tutorial.md", "glossary.md", "schema.json", "guide", "papers", "models", "reference", "examples", "development"},

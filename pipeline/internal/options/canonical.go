@@ -47,6 +47,8 @@ func canonical(v reflect.Value, files *[]stage.File) any {
 		return nil
 	case t.Kind() == reflect.Pointer:
 		return canonical(v.Elem(), files)
+	case isKeyedList(t) && files == nil:
+		return canonicalKeyed(v)
 	case t.Kind() == reflect.Slice:
 		items := make([]any, v.Len())
 		for i := range items {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/internal/value"
 )
@@ -67,6 +68,25 @@ func (d *decoder) setEntry(dst reflect.Value, key, item *value.Value, path strin
 	dst.FieldByIndex(keyOf(dst.Type()).path).SetString(key.Text)
 }
 
+// canonicalKeyed gives each entry under its key, so that a change is reported by that name. The order
+// has a key of its own, and a key that could be taken for that one gets a further bracket.
+func canonicalKeyed(v reflect.Value) map[string]any {
+	key, entries, order := keyOf(v.Type().Elem()), map[string]any{}, []string{}
+	for i := range v.Len() {
+		name, fields := v.Index(i).FieldByIndex(key.path).String(), canonicalStruct(v.Index(i), nil)
+		delete(fields, key.Name)
+		for strings.HasPrefix(name, "(order") || entries[name] != nil {
+			name = "(" + name
+		}
+		entries[name], order = fields, append(order, name)
+		if short := shorthand(v.Type().Elem()); short != nil && len(fields) == 1 {
+			entries[name] = fields[short.Name]
+		}
+	}
+	entries["(order)"] = order
+	return entries
+}
+
 // describeKeyed lists the options of one entry, but for its key. An entry that is a single value has none to list.
 func describeKeyed(entry reflect.Value, option string) []Description {
 	prefix := option + ".NAME."
@@ -97,6 +117,10 @@ func locate(err error, v *value.Value, otherwise value.Pos) value.Pos {
 	}
 	path, offset := located.Within()
 	for _, key := range path {
+		// An entry that is given as {NAME: {…}} has one key more than the path.
+		if v.Get(key) == nil && len(v.Keys) == 1 && v.Items[0].Get(key) != nil {
+			v = v.Items[0]
+		}
 		if v.Get(key) == nil {
 			break
 		}

@@ -39,6 +39,9 @@ var All = []Metric{
 	{"smape", "200 mean(|e|/(|y| + |ŷ|))", Lower, func(s *Sums) float64 { return 200 * s.symmetric / s.values }},
 	{"pinball", "mean(max(p (y − q), (p − 1) (y − q))) over the forecast's quantiles q, at their levels p", Lower,
 		func(s *Sums) float64 { return s.pinball / s.quantiles }},
+	{"nmse", "‖e‖²/‖y − ȳ‖², the MSE over the variance of the true values, averaged over the outputs", Lower,
+		func(s *Sums) float64 { return s.unexplained(func(r float64) float64 { return r }) }},
+	{validTime, "valid prediction time: the steps before ‖e‖ first passes threshold times the norm of the training spreads, averaged over the origins", Higher, (*Sums).vpt},
 }
 
 // Names returns the names of All.
@@ -50,13 +53,8 @@ func Names() []string {
 	return names
 }
 
-// Name is the type of an option that must name one of All.
-type Name string
-
-// Choices lists the values that the option may have.
-func (Name) Choices() []string { return Names() }
-
-// Best returns the direction of a metric, which is Unknown for a user's own.
+// Best returns the direction of a metric, which is Unknown for a user's own. For scores
+// that have been read, use scores.Best, which also knows the directions that they state.
 func Best(name string) Direction {
 	i := slices.IndexFunc(All, func(m Metric) bool { return m.Name == name })
 	if i < 0 {

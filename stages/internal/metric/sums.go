@@ -19,10 +19,21 @@ type Value struct {
 	Spread, Naive float64
 	// Quantiles are those of the forecast at Levels. There may be none.
 	Levels, Quantiles []float64
+	// Step counts from 1 along the Trajectory. Only vpt and formulas need them.
+	Trajectory Trajectory
+	Step       int
 }
 
 // Sums add up the errors of one part of a forecast.
 type Sums struct {
+	// Keep holds on to every value, as a formula needs.
+	Keep bool
+	// Threshold is that of vpt. With 0 the trajectories are not followed, and vpt has no value.
+	Threshold float64
+
+	samples      []sample
+	trajectories map[Trajectory][]instant
+
 	// values counts numbers, and instants the densities, each over all the outputs scored.
 	values, instants               float64
 	squares, normalised, absolutes float64
@@ -42,6 +53,9 @@ type variation struct{ n, mean, residual, total float64 }
 func (s *Sums) Add(v Value) {
 	e, z := v.Y-v.Mean, v.Marginal.Standardise(v.Y, v.Mean, v.Variance)
 	s.values++
+	if s.follow(v); s.Keep {
+		s.samples = append(s.samples, sample{v.Y, v.Mean, v.Variance, v.Spread, float64(v.Step)})
+	}
 	s.squares += e * e
 	s.absolutes += math.Abs(e)
 	if !math.IsNaN(v.Spread) {

@@ -25,6 +25,7 @@ type Entry struct {
 	// Metrics are nil where a simulation diverged.
 	Metrics map[string]*float64
 	notes.Notes
+	directions Directions
 }
 
 // Failed reports whether the task failed.
@@ -67,7 +68,10 @@ func Read(inputs ...stage.Input) ([]Entry, error) {
 			read[i] = append(read[i], NewEntry(in, part))
 		}
 	}
-	return slices.Concat(read...), nil
+	entries := slices.Concat(read...)
+	preferOwn(entries)
+	shareDirections(entries)
+	return entries, nil
 }
 
 func readOne(in stage.Input) ([]Entry, error) {
@@ -76,12 +80,13 @@ func readOne(in stage.Input) ([]Entry, error) {
 		err = fmt.Errorf("it has no %s", stage.MetricsFile)
 	}
 	remarks, unread := notes.Read(in)
+	directions, undirected := readDirections(in)
 	entries := make([]Entry, len(parts))
 	for i, part := range parts {
 		entries[i] = NewEntry(in, part.At)
-		entries[i].Metrics, entries[i].Notes = part.Metrics, remarks
+		entries[i].Metrics, entries[i].Notes, entries[i].directions = part.Metrics, remarks, directions
 	}
-	return entries, cmp.Or(err, unread)
+	return entries, cmp.Or(err, undirected, unread)
 }
 
 // ReadWhole returns the entry that covers a whole result, for a stage that needs one figure

@@ -125,7 +125,7 @@ func Better(name string, best metric.Direction) string {
 
 // Mean summarises one metric of some entries, such as folds, by its mean.
 func Mean(entries []Entry, name string) tables.Cell {
-	return Summary{Pick: "mean"}.Cell(entries, name, metric.Best(name), "")
+	return Summary{Pick: "mean"}.Cell(entries, name, Best(entries, name), "")
 }
 
 // Direction returns the way that a pick of min or max goes.

@@ -49,6 +49,19 @@ func Read(in stage.Input) (*System, error) {
 	return s, nil
 }
 
+// NoiseFreeData returns the folder that has a system's data without their measurement noise.
+func NoiseFreeData(data stage.Input) (stage.Input, error) {
+	switch s, err := Read(data); {
+	case err != nil:
+		return data, err
+	case s == nil:
+		return data, errors.New("only the data of a system stage have noise-free outputs")
+	case s.Noise.Present():
+		data.Dir = data.Path(NoiseFree)
+	}
+	return data, nil
+}
+
 // Scale returns a value of an output in the data's units.
 func (s *System) Scale(output int, y float64) float64 {
 	return (y - s.Shift[output]) / s.Factor[output]

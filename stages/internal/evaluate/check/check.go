@@ -10,7 +10,6 @@ import (
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/scores"
-	"runexp/stages/internal/metric"
 	"runexp/stages/tables"
 )
 
@@ -73,7 +72,7 @@ func (c *Check) cells() (cells []tables.Cell, err error) {
 	for _, g := range groups {
 		for _, name := range names {
 			if having := g.Having(name); len(having) > 0 {
-				cell := c.Summary.Cell(having, name, metric.Best(name), cmp.Or(c.Summary.By, names[0]))
+				cell := c.Summary.Cell(having, name, scores.Best(entries, name), cmp.Or(c.Summary.By, names[0]))
 				cell.At = g.At
 				cells = append(cells, cell)
 			}

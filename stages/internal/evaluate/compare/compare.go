@@ -37,6 +37,9 @@ type Compare struct {
 	Block     *int          `json:"block" min:"1" help:"neighbouring origins that are resampled together; by default, the square root of their number"`
 	Resamples int           `json:"resamples" min:"100" max:"1000000" help:"bootstrap samples"`
 	Seed      int           `json:"seed" help:"source of all randomness"`
+
+	// entries are the scores, once they are read.
+	entries []scores.Entry
 }
 
 // Check finds the names that the scores will not have, as far as that can be known.
@@ -167,5 +170,5 @@ func (s *Compare) direction(name string) metric.Direction {
 	case slices.Contains(s.Lower, name):
 		return metric.Lower
 	}
-	return metric.Best(name)
+	return scores.Best(s.entries, name)
 }

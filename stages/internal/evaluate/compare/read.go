@@ -49,6 +49,7 @@ func (s *Compare) read() (*comparison, error) {
 	if len(entries) == 0 {
 		return nil, errors.New("where leaves no scores to compare")
 	}
+	s.entries = entries
 	found := scores.Found(entries)
 	found.OpenMetrics = len(found.Metrics) == 0
 	if err := found.CheckMetrics("metrics", s.Metrics...); err != nil {

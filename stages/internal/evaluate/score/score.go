@@ -18,9 +18,9 @@ import (
 )
 
 // Kind is the stage.
-var Kind = &stage.Kind{Name: "score", Summary: "measure a forecast's errors", Makes: "scores", Defaults: &Score{}}
+var Kind = &stage.Kind{Name: "score", Summary: "measure a forecast's errors", Makes: "scores", Defaults: &Score{Threshold: metric.DefaultThreshold}}
 
-// Score writes every metric of metric.All.
+// Score writes every metric of metric.All, and the user's.
 type Score struct {
 	Forecast  stage.Input  `json:"forecast" takes:"forecast" required:"true" help:"a forecast, or a command that writes forecast.csv"`
 	Truth     *stage.Input `json:"truth" takes:"data" help:"the data whose test part is the truth; a command's forecast needs it"`
@@ -29,6 +29,10 @@ type Score struct {
 	PerOrigin bool         `json:"per_origin" help:"take each metric for each origin and then the mean, in place of pooling the errors"`
 	ByOutput  bool         `json:"by_output" help:"if there are several outputs, score each alone, and give no figure that pools their units"`
 	Season    *int         `json:"season" min:"1" help:"the lag of the naive forecast that scales mase; by default the calendar's season, or else 1. It needs truth"`
+
+	Metrics   []metric.Definition `json:"metrics" help:"further metrics, each a name with its formula, as in {nmse: {formula: mean(e^2) / var(y), better: lower}}"`
+	Threshold float64             `json:"threshold" above:"0" help:"vpt counts the steps before the error first passes this multiple of the training part's spread"`
+	NoiseFree bool                `json:"noise_free" help:"score against the outputs of a system before its measurement noise. It needs truth"`
 }
 
 // Cheap keeps scoring off a cluster.
@@ -37,15 +41,18 @@ func (s *Score) Cheap() {}
 // Offers tells a table what it can show.
 func (s *Score) Offers() (metrics, axes []string) {
 	if s.ByOutput {
-		return metric.Names(), append(slices.Clone(s.Each), "output")
+		return s.names(), append(slices.Clone(s.Each), "output")
 	}
-	return metric.Names(), s.Each
+	return s.names(), s.Each
 }
 
 // Check puts the lists in order, and refuses a step that the forecast will not reach.
 func (s *Score) Check() error {
 	if s.Season != nil && s.Truth == nil {
 		return stage.Blame("season", "the scale of mase comes from the training part, so name the data too, with truth: $data")
+	}
+	if err := s.checkMetrics(); err != nil {
+		return err
 	}
 	slices.Sort(s.Steps)
 	slices.Sort(s.Each)
@@ -71,7 +78,7 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	remarks, err := notes.Read(s.Forecast)
 	var truth *series.Data
 	if err == nil && s.Truth != nil {
-		truth, err = series.Read(*s.Truth)
+		truth, err = s.readTruth(&remarks)
 	}
 	if err != nil {
 		return err
@@ -116,7 +123,11 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	} else if missing > 0 {
 		t.Warn(fmt.Sprintf("%d true values are missing, and are not scored", missing))
 	}
-	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(parts, set.Outputs, records)))
+	m, err := s.measurer()
+	if err != nil {
+		return err
+	}
+	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(m, parts, set.Outputs, records)), m.finish(t))
 }
 
 // number lists the records in their order, and gives the place of each. An only record
@@ -158,9 +169,9 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, quantil
 		return 0
 	}
 	scale := set.ScaleOf(o)
-	add := func(p part, y [][]float64, outputs []int) {
+	add := func(p part, sample int, outputs []int) {
 		if parts[p] == nil {
-			parts[p] = &metric.Sums{}
+			parts[p] = s.newSums()
 		}
 		var (
 			values []metric.Value
@@ -168,9 +179,10 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, quantil
 		)
 		for i, a := range outputs {
 			values = append(values, metric.Value{
-				Output: a, Y: y[a][step], Mean: o.Mean[a][step], Variance: covariance(a, a),
+				Output: a, Y: o.Truth[sample][a][step], Mean: o.Mean[a][step], Variance: covariance(a, a),
 				Marginal: o.Marginal, Spread: divisor(scale.Spread[a], set.Spread[a]), Naive: divisor(scale.Naive[a], set.Naive[a]),
 				Levels: set.Levels, Quantiles: quantiles(o, a, step),
+				Trajectory: metric.Trajectory{Origin: o.At, Sample: sample}, Step: step + 1 - o.Warmup,
 			})
 			parts[p].Add(values[i])
 			for _, b := range outputs {
@@ -180,7 +192,7 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, quantil
 		parts[p].AddJoint(values, v)
 	}
 	apart := slices.Contains(s.Each, "output") || s.ByOutput && n > 1
-	for _, y := range o.Truth {
+	for sample, y := range o.Truth {
 		var known []int
 		for c := range n {
 			if math.IsNaN(y[c][step]) {
@@ -189,18 +201,18 @@ func (s *Score) addStep(parts map[part]*metric.Sums, set *forecasts.Set, quantil
 			}
 			known = append(known, c)
 			if apart {
-				add(part{p.record, p.origin, p.step, c}, y, []int{c})
+				add(part{p.record, p.origin, p.step, c}, sample, []int{c})
 			}
 		}
 		if len(known) > 0 && (n > 1 && !s.ByOutput || !apart) {
-			add(p, y, known)
+			add(p, sample, known)
 		}
 	}
 	return missing
 }
 
 // summarise returns an object of metrics, or a list of stage.Scores if parts are scored apart.
-func (s *Score) summarise(parts map[part]*metric.Sums, outputs, records []string) any {
+func (s *Score) summarise(m *measurer, parts map[part]*metric.Sums, outputs, records []string) any {
 	var order []part
 	groups := map[part][]*metric.Sums{}
 	for _, p := range slices.SortedFunc(maps.Keys(parts), func(a, b part) int {
@@ -217,7 +229,7 @@ func (s *Score) summarise(parts map[part]*metric.Sums, outputs, records []string
 	}
 	scores := make([]stage.Scores, len(order))
 	for i, p := range order {
-		scores[i] = stage.Scores{At: map[string]any{}, Metrics: average(groups[p])}
+		scores[i] = stage.Scores{At: map[string]any{}, Metrics: m.average(groups[p])}
 		for axis, v := range map[string]int{"origin": p.origin, "step": p.step} {
 			if v >= 0 {
 				scores[i].At[axis] = v
@@ -234,25 +246,4 @@ func (s *Score) summarise(parts map[part]*metric.Sums, outputs, records []string
 		return scores[0].Metrics
 	}
 	return scores
-}
-
-// average gives nil for a metric that diverged, and leaves out one that cannot be had.
-func average(group []*metric.Sums) map[string]*float64 {
-	means, diverged := make([]float64, len(metric.All)), false
-	for _, s := range group {
-		diverged = diverged || s.Diverged()
-		for i, m := range metric.All {
-			means[i] += m.Of(s) / float64(len(group))
-		}
-	}
-	metrics := map[string]*float64{}
-	for i, name := range metric.Names() {
-		switch x := means[i]; {
-		case diverged || math.IsInf(x, 0):
-			metrics[name] = nil
-		case !math.IsNaN(x):
-			metrics[name] = &x
-		}
-	}
-	return metrics
 }

@@ -110,11 +110,11 @@ func (b *builder) direction(m Metric, name string) metric.Direction {
 	stated := metric.Direction(m.Better)
 	switch {
 	case name != m.Name:
-		return cmp.Or(metric.Best(name), stated)
+		return cmp.Or(scores.Best(b.entries, name), stated)
 	case name == seconds && len(b.Times) > 0:
 		return cmp.Or(stated, metric.Lower)
 	}
-	return cmp.Or(stated, metric.Best(name))
+	return cmp.Or(stated, scores.Best(b.entries, name))
 }
 
 // wantDirection tells the user what the table lacks because it does not know a metric's direction.

@@ -18,6 +18,7 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/metric"
 	"runexp/stages/internal/train/internal/folds"
 )
 
@@ -40,12 +41,12 @@ var Kind = &stage.Kind{
 
 // Halving is given the training part alone. Each trial is a cached fit and forecast for each fold.
 type Halving struct {
-	Data      stage.Input       `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
-	Families  map[string]Family `json:"families" required:"true" help:"the families to try, each under a name of your choice"`
-	Baselines []any             `json:"baselines" named:"true" help:"simple models that are validated on every fold, and may be chosen too; seasonal-naive is tried with each season that the data have"`
-	Fixed     map[string]any    `json:"fixed" help:"options for every fit, which are then not searched; a model's own mapping overrides them"`
-	Metric    string            `json:"metric" choices:"rmse,nrmse,mae,mase,smape,crps" help:"the error to minimise, pooled over the folds; by default rmse, or nrmse for several outputs"`
-	Seed      int               `json:"seed" help:"source of all randomness, in the search and in the fits"`
+	Data      stage.Input        `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
+	Families  map[string]Family  `json:"families" required:"true" help:"the families to try, each under a name of your choice"`
+	Baselines []any              `json:"baselines" named:"true" help:"simple models that are validated on every fold, and may be chosen too; seasonal-naive is tried with each season that the data have"`
+	Fixed     map[string]any     `json:"fixed" help:"options for every fit, which are then not searched; a model's own mapping overrides them"`
+	Metric    *metric.Definition `json:"metric" help:"the error to minimise, as a built-in metric or a formula, pooled over the folds; by default rmse, or nrmse for several outputs"`
+	Seed      int                `json:"seed" help:"source of all randomness, in the search and in the fits"`
 	Validating
 	Searching
 	Mixing
@@ -108,7 +109,7 @@ func (s *Halving) Check() error {
 			return stage.Blame("families", "%s: %v", name, err)
 		}
 	}
-	return nil
+	return s.checkMetric()
 }
 
 // Requests has every model, every choice and both ends of every range checked while planning.

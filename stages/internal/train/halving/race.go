@@ -24,6 +24,7 @@ type race struct {
 	// driven says that the data have inputs from columns whose future is known.
 	driven bool
 	metric string
+	unfit  error // why a formula cannot be the metric
 	scale  forecasts.Scale
 
 	division folds.Division

@@ -76,7 +76,7 @@ func (r *race) validate(ctx context.Context, trials []*trial, rung int) error {
 		}
 		t.losses = append(t.losses, loss)
 	}
-	return nil
+	return r.unfit
 }
 
 func (r *race) requests(t *trial, f *fold) (fit, ahead *stage.Request) {
@@ -127,8 +127,9 @@ func (r *race) joined(t *trial, rung int) *forecasts.Set {
 
 // chooseMetric also takes the scales from the whole training part, so that every fold counts alike.
 func (r *race) chooseMetric() {
-	r.metric = cmp.Or(r.Metric, "rmse")
-	if r.Metric == "" && len(r.data.Outputs) > 1 {
+	if r.metric = "rmse"; r.Metric != nil {
+		r.metric = r.Metric.Name
+	} else if len(r.data.Outputs) > 1 {
 		r.metric = "nrmse"
 	}
 	season := 1
@@ -140,26 +141,30 @@ func (r *race) chooseMetric() {
 	r.scale = forecasts.Scale{Spread: whole.Spread, Naive: whole.Naive}
 }
 
-func (r *race) loss(set *forecasts.Set) float64 { return r.measure(set, r.metric) }
-
-// measure returns a metric over all the known true values, or +Inf if the forecast diverged.
-func (r *race) measure(set *forecasts.Set, name string) float64 {
-	var sums metric.Sums
-	for _, o := range set.Origins {
-		for _, truth := range o.Truth {
+// sum adds all the known true values to empty sums.
+func (r *race) sum(set *forecasts.Set, sums metric.Sums) *metric.Sums {
+	for i, o := range set.Origins {
+		for sample, truth := range o.Truth {
 			for c, values := range truth {
 				for step, y := range values {
 					if !math.IsNaN(y) {
 						sums.Add(metric.Value{
 							Output: c, Y: y, Mean: o.Mean[c][step], Variance: o.Variance[c][step], Marginal: o.Marginal,
 							Spread: cmp.Or(r.scale.Spread[c], 1), Naive: cmp.Or(r.scale.Naive[c], 1),
+							Trajectory: metric.Trajectory{Origin: i, Sample: sample}, Step: step + 1,
 						})
 					}
 				}
 			}
 		}
 	}
-	loss := metric.All[slices.Index(metric.Names(), name)].Of(&sums)
+	return &sums
+}
+
+// measure returns a built-in metric, or +Inf if the forecast diverged.
+func (r *race) measure(set *forecasts.Set, name string) float64 {
+	sums := r.sum(set, metric.Sums{})
+	loss := metric.All[slices.Index(metric.Names(), name)].Of(sums)
 	if sums.Diverged() || math.IsNaN(loss) {
 		return math.Inf(1)
 	}

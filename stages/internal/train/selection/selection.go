@@ -89,7 +89,7 @@ func (s *Select) loss(c *candidate) float64 {
 	case c.mean.Value == nil:
 		return math.MaxFloat64
 	}
-	return cmp.Or(scores.Direction(s.Pick), metric.Best(s.By)).Loss(*c.mean.Value)
+	return cmp.Or(scores.Direction(s.Pick), scores.Best(c.entries, s.By)).Loss(*c.mean.Value)
 }
 
 // Run picks the best candidate, or the first of equals.
@@ -122,7 +122,7 @@ func (s *Select) Run(_ context.Context, t *stage.Task) error {
 	} else {
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on scores that %s.", picked, s.By, taint(candidates, &remarks)))
 	}
-	if s.Pick == "" && metric.Best(s.By) == metric.Unknown {
+	if s.Pick == "" && scores.Best(best.entries, s.By) == metric.Unknown {
 		t.Warn(fmt.Sprintf("the direction of %s is not known, and the least was picked; add pick: min if that is right, or pick: max", s.By))
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The least %s was picked, although its direction is not stated.", s.By))
 	}

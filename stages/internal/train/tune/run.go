@@ -12,7 +12,6 @@ import (
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/trials"
 	"runexp/stages/internal/artifact/validation"
-	"runexp/stages/internal/metric"
 	"runexp/stages/internal/train/internal/folds"
 	"runexp/stages/internal/train/internal/strategy"
 )
@@ -36,7 +35,7 @@ func (s *Tune) Run(ctx context.Context, t *stage.Task) error {
 	}
 	division := s.foldOptions().Divide(d)
 	s = s.withinPast(division)
-	r := &running{Tune: s, task: t, division: division, log: trials.Log{Metric: string(s.Metric), Options: s.Space.Names()}}
+	r := &running{Tune: s, task: t, division: division, log: trials.Log{Metric: s.Metric.Name, Options: s.Space.Names()}}
 	if len(r.division.Numbers) == 0 {
 		return errors.New("no validation segment has a measured output")
 	}
@@ -97,7 +96,7 @@ func (r *running) try(ctx context.Context, points []strategy.Point) ([]float64, 
 			forecasts, scores, results = append(forecasts, results[0]), append(scores, results[1]), results[2:]
 		}
 		r.forecasts = append(r.forecasts, forecasts)
-		losses = append(losses, r.log.Add(r.Space.Values(p), scores, metric.Best(r.log.Metric)))
+		losses = append(losses, r.log.Add(r.Space.Values(p), scores, r.Metric.Direction()))
 	}
 	r.task.Progress(len(r.log.Trials), *r.Budget)
 	return losses, nil

@@ -2,6 +2,7 @@
 package tune
 
 import (
+	"cmp"
 	"maps"
 
 	"runexp/pipeline/stage"
@@ -15,7 +16,7 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "tune", Summary: "search a model's options on validation data, and fit the winner to the whole training part", Makes: model.Makes,
-	Defaults: &Tune{Options: strategy.DefaultOptions(), Metric: "rmse", Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Refit: true, Seed: 1},
+	Defaults: &Tune{Options: strategy.DefaultOptions(), Validation: 0.2, Folds: 1, Split: "rolling", Warmup: series.DefaultWarmup, Rank: 1, Refit: true, Seed: 1},
 }
 
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
@@ -27,20 +28,20 @@ type Tune struct {
 
 	strategy.Options
 
-	Metric     metric.Name `json:"metric" help:"the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
-	Validation float64     `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
-	Folds      int         `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
-	Enough     int         `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
-	Samples    *int        `json:"samples" min:"10" help:"most samples that a trial trains on, as pieces from all over its fold; by default, all"`
-	Split      string      `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends or there are no inputs"`
-	Warmup     int         `json:"warmup" min:"0" help:"samples of a record that is left out whole that start the simulation, and are not scored"`
-	RunIn      bool        `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
-	HoldInputs bool        `json:"hold_inputs" help:"as for forecast"`
-	Past       *int        `json:"past" min:"0" help:"the most samples that a model may need before an origin; lags and input_lags are searched only that far"`
-	Method     string      `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
-	Horizon    *int        `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each segment"`
-	Origins    *int        `json:"origins" min:"1" help:"origins in each segment; by default, one every horizon steps"`
-	Steps      []int       `json:"steps" min:"1" help:"the steps to score; by default, all"`
+	Metric     metric.Definition `json:"metric" help:"a built-in metric, by default rmse, or a formula with its direction; the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
+	Validation float64           `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
+	Folds      int               `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
+	Enough     int               `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
+	Samples    *int              `json:"samples" min:"10" help:"most samples that a trial trains on, as pieces from all over its fold; by default, all"`
+	Split      string            `json:"split" choices:"rolling,blocked,records,adaptive" help:"rolling trains on what comes before a segment, and blocked also on what comes after it; records leaves out whole records; adaptive does that if there are enough, and is otherwise blocked unless an output trends or there are no inputs"`
+	Warmup     int               `json:"warmup" min:"0" help:"samples of a record that is left out whole that start the simulation, and are not scored"`
+	RunIn      bool              `json:"run_in" help:"for data with inputs and no horizon, reach each segment by simulating from the start of the training part, which shows up slow drift"`
+	HoldInputs bool              `json:"hold_inputs" help:"as for forecast"`
+	Past       *int              `json:"past" min:"0" help:"the most samples that a model may need before an origin; lags and input_lags are searched only that far"`
+	Method     string            `json:"method" choices:"exact,taylor,monte-carlo,naive" help:"as for forecast"`
+	Horizon    *int              `json:"horizon" min:"1" help:"steps from each origin; by default, a free simulation of each segment"`
+	Origins    *int              `json:"origins" min:"1" help:"origins in each segment; by default, one every horizon steps"`
+	Steps      []int             `json:"steps" min:"1" help:"the steps to score; by default, all"`
 
 	Rank     int            `json:"rank" min:"1" help:"the trial to fit in the end: 1 is the best, and a sweep over it gives an ensemble its members"`
 	Quick    map[string]any `json:"quick" help:"options that change in the trials alone, to make them cheaper"`
@@ -55,7 +56,7 @@ func (s *Tune) Cheap() {}
 
 // Check fills in the budget, and refuses a space that is empty or too large for a grid.
 func (s *Tune) Check() error {
-	if err := s.Complete(s.Space); err != nil {
+	if err := cmp.Or(s.Complete(s.Space), s.Metric.CheckLoss("metric", "rmse")); err != nil {
 		return err
 	}
 	for option, given := range map[string]bool{"space": len(s.Space["data"].Choices) > 0, "fixed": s.Fixed["data"] != nil, "final": s.Final["data"] != nil, "quick": s.Quick["data"] != nil} {
@@ -129,6 +130,7 @@ func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, s
 	fit.Quiet = true
 	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
 	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}
+	s.Metric.Request(scores.With)
 	if s.HoldInputs {
 		forecast.With["hold_inputs"] = true
 	}
