@@ -29,6 +29,9 @@ type Context struct {
 	// Kind gives the kind of a requested task, or nil for an unknown name.
 	Kind func(name string) *stage.Kind
 
+	// Complete, if set, adds to a command's result what follows from the rest of it.
+	Complete func(*stage.Task) error
+
 	// depth counts the requests behind a task that is only an example.
 	depth int
 }
@@ -102,6 +105,9 @@ func (c Context) Planned(t *graph.Task, locate Locator) (*Task, error) {
 	task, err := c.Bind(command.Kind, with, s.Pos, locate)
 	if err == nil {
 		err = c.AddEnvironment(task, s)
+	}
+	if err == nil {
+		task.Stage.(*command.Command).Complete = c.Complete
 	}
 	if err == nil && run.Pos.Source.FS == nil {
 		task.Stage.(*command.Command).Dir = run.Pos.Source.Dir
@@ -177,6 +183,12 @@ func (b binder) File(v *value.Value, path string, _ options.Field) (stage.File, 
 	}
 	b.task.Files[path], b.task.Contents[path], b.task.Written[path] = file, hash, v.Text
 	return file, nil
+}
+
+func (b binder) IsPath(v *value.Value, _ string) bool {
+	source := b.task.locate(v)
+	_, _, found := source.narrow(source.Field)
+	return found && source.Dir != ""
 }
 
 func (b binder) Lookup(v *value.Value, path string) (*value.Value, error) {

@@ -33,6 +33,8 @@ type Command struct {
 
 	// Dir is where the command runs. Like any path, it is not part of the key.
 	Dir string `json:"-"`
+	// Complete, if set, is given the result of a command that has succeeded.
+	Complete func(*stage.Task) error `json:"-"`
 }
 
 // Process returns a program that is ready to start where the command would, and with its variables.
@@ -89,6 +91,9 @@ func (c *Command) Run(ctx context.Context, t *stage.Task) error {
 	}
 	if _, missing := os.Stat(t.Out); err == nil && missing != nil {
 		return errors.New("the command removed the folder $out")
+	}
+	if err == nil && c.Complete != nil {
+		return c.Complete(t)
 	}
 	return err
 }

@@ -17,6 +17,8 @@ type Binder interface {
 	Input(v *value.Value, path string, f Field) (stage.Input, error)
 	// File checks the file that v names.
 	File(v *value.Value, path string, f Field) (stage.File, error)
+	// IsPath reports whether a value.Result names a file or a folder in its result, and no plain value.
+	IsPath(v *value.Value, path string) bool
 	// Lookup reads the plain value that a value.Result names. It gives nil while planning.
 	Lookup(v *value.Value, path string) (*value.Value, error)
 	// Code returns the fingerprint of a choice.
@@ -65,6 +67,9 @@ func (d *decoder) plain(v *value.Value, path string) *value.Value {
 // set decodes v into dst. Null leaves dst at its default.
 func (d *decoder) set(dst reflect.Value, v *value.Value, path string, f Field) {
 	t := dst.Type()
+	if d.setResultFile(dst, v, path, f) {
+		return
+	}
 	if !holdsInputs(t) && v != nil {
 		v = d.plain(v, path)
 	}

@@ -35,7 +35,20 @@ func (r *Program) Kind(name string) *stage.Kind {
 
 // Context returns what the tasks of one plan share.
 func (r *Program) Context() bind.Context {
-	return bind.Context{Code: r.Code, Files: &content.Hashes{}, Probes: &environment.Probes{}, Kind: r.Kind}
+	return bind.Context{Code: r.Code, Files: &content.Hashes{}, Probes: &environment.Probes{}, Kind: r.Kind, Complete: r.Complete}
+}
+
+// Complete shows a command's result to each kind whose options have a method Complete. Such a kind knows a
+// type of result, and may add the files that follow from the others.
+func (r *Program) Complete(t *stage.Task) error {
+	for _, kind := range r.Kinds {
+		if c, ok := kind.Defaults.(interface{ Complete(*stage.Task) error }); ok {
+			if err := c.Complete(t); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // Titles returns the title of each shipped experiment, by its name.

@@ -106,7 +106,7 @@ type WorkOptions struct {
 func Work(ctx context.Context, r *plan.Program, o WorkOptions) error {
 	all := &plan.Program{Kinds: append([]*stage.Kind{command.Kind}, r.Kinds...), Code: r.Code}
 	return slurm.Worker{
-		Program: slurm.Program{Kind: all.Kind, Fingerprint: all.Fingerprint, Shipped: r.Shipped},
+		Program: slurm.Program{Kind: all.Kind, Fingerprint: all.Fingerprint, Shipped: r.Shipped, Complete: r.Complete},
 		Folder:  o.Folder, Job: o.Job, Machine: o.Machine, Restore: r.Restore, Log: cmp.Or(o.Log, io.Discard),
 		Cores: func(n int) {
 			if o.Share != nil {

@@ -107,6 +107,8 @@ type Program struct {
 	// Fingerprint gives that of "kind" or "kind choice", or "" for an unknown name.
 	Fingerprint func(name string) string
 	Shipped     fs.FS
+	// Complete is that of a command.Command.
+	Complete func(*stage.Task) error
 }
 
 // job decodes the order's stage again, and refuses unless it has the same key here.
@@ -129,7 +131,7 @@ func (p Program) job(o *order, files *content.Hashes) (*job.Job, error) {
 		return nil, errors.New("the options give it another key than they gave the submitter")
 	}
 	if c, ok := decoded.Stage.(*command.Command); ok {
-		c.Dir = o.Dir
+		c.Dir, c.Complete = o.Dir, p.Complete
 	}
 	return &job.Job{Key: o.Key, Label: o.Label, Kind: kind, Stage: decoded.Stage, Settings: o.Settings, Files: b.files, Hashes: files}, nil
 }
@@ -144,6 +146,11 @@ type binder struct {
 
 func (b *binder) Input(_ *value.Value, path string, _ options.Field) (stage.Input, error) {
 	return b.order.Inputs[path], nil
+}
+
+func (b *binder) IsPath(_ *value.Value, path string) bool {
+	_, found := b.order.Inputs[path]
+	return found
 }
 
 func (b *binder) Lookup(_ *value.Value, path string) (*value.Value, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"runexp/pipeline/stage"
@@ -47,18 +48,44 @@ func (d *Data) Write(t *stage.Task) error {
 			return fmt.Errorf("%s has %d samples, and warmup takes the first %d", r.Title("test"), r.Len(), r.Warmup)
 		}
 	}
-	trainAbout, testAbout := d.about(train), d.about(test)
+	trainAbout, testAbout := d.about(train), d.aboutTest(test)
 	trainAbout.Interpolated = d.interpolated()
-	testAbout.Separate, testAbout.Validation = d.Separate, d.Validation
-	if d.Separate {
-		testAbout.Warmup = d.Warmup
-	}
 	all := slices.Concat(d.Outputs, d.Inputs)
-	err := errors.Join(
+	return errors.Join(
 		d.writeRows(t, "train/series.csv", all, train, func(r Record) ([][]float64, int) { return slices.Concat(r.Outputs, r.Inputs), r.Len() }),
 		d.writeRows(t, "test/series.csv", all, test, func(r Record) ([][]float64, int) { return slices.Concat(r.Outputs, r.Inputs), r.Len() }),
+		t.WriteJSON("train/series.json", trainAbout), t.WriteJSON("test/series.json", testAbout), d.writeTestInputs(t, test),
+	)
+}
+
+// Complete adds test_inputs to a result that is data but for that part. It leaves any other alone.
+func Complete(t *stage.Task) error {
+	out := stage.Input{Dir: t.Out}
+	_, absent := os.Stat(out.Path("test_inputs"))
+	if _, err := os.Stat(out.Path("test/series.json")); err != nil || absent == nil {
+		return nil //nolint:nilerr // it is not data
+	}
+	d, err := Read(out)
+	if err != nil {
+		t.Warn("its result cannot be read as data, so test_inputs is not made: " + err.Error())
+		return nil
+	}
+	return d.writeTestInputs(t, d.TestRecords())
+}
+
+func (d *Data) aboutTest(test []Record) about {
+	a := d.about(test)
+	a.Separate, a.Validation = d.Separate, d.Validation
+	if d.Separate {
+		a.Warmup = d.Warmup
+	}
+	return a
+}
+
+func (d *Data) writeTestInputs(t *stage.Task, test []Record) error {
+	err := errors.Join(
 		d.writeRows(t, "test_inputs/series.csv", d.Inputs, test, func(r Record) ([][]float64, int) { return r.Inputs, r.Len() }),
-		t.WriteJSON("train/series.json", trainAbout), t.WriteJSON("test/series.json", testAbout), t.WriteJSON("test_inputs/series.json", testAbout),
+		t.WriteJSON("test_inputs/series.json", d.aboutTest(test)),
 	)
 	if err != nil || !d.Separate {
 		return err

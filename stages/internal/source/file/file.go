@@ -107,6 +107,9 @@ func (f *File) small() bool {
 	return size <= previewBytes
 }
 
+// Complete is called by the runner on each command's result, and gives data their test_inputs.
+func (*File) Complete(t *stage.Task) error { return series.Complete(t) }
+
 // Run writes the data.
 func (f *File) Run(_ context.Context, t *stage.Task) error {
 	d, err := f.load(t.Warn)
