@@ -15,7 +15,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"runexp/models"
 	"runexp/models/forecast"
 	"runexp/models/testdata/approx"
 )
@@ -28,7 +27,7 @@ func TestHardInputs(t *testing.T) {
 		"impulses": impulses, "whole numbers": wholeNumbers, "fast sine": fastSine,
 		"indefinite start": indefiniteStart, "divergence": divergence, "gaps and two outputs": gapsAndTwoOutputs,
 	}
-	for _, entry := range models.All() {
+	for _, entry := range withPython(t) {
 		for name, check := range cases {
 			t.Run(entry.Name+"/"+name, func(t *testing.T) {
 				t.Parallel()

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"runexp/models"
 	"runexp/models/forecast"
 )
 
@@ -68,7 +67,7 @@ func TestNoInputCrossesABreak(t *testing.T) {
 	const options = `{"input_delay": 6, "filters": 1, "validation": 0}`
 	// These infer a state from the inputs just before an origin, whatever the delay.
 	recognising := []string{"pr-ssm"}
-	for _, entry := range models.All() {
+	for _, entry := range withPython(t) {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
 			a, b, c, fresh := delayed(50, 1, 1), delayed(41, -1, 2), delayed(45, 0, 3), delayed(60, 0, 4)
@@ -93,7 +92,7 @@ func TestNoInputCrossesABreak(t *testing.T) {
 // A model that stops early validates on the end of the training part, which here takes in a whole
 // record and the end of another. One record is too short for any lag, and the last is forecast on.
 func TestRecordsOfAnyLength(t *testing.T) {
-	for _, entry := range models.All() {
+	for _, entry := range withPython(t) {
 		for name, inputs := range map[string]int{"inputs": 1, "no inputs": 0} {
 			if inputs == 0 && entry.Name == "fir" {
 				continue

@@ -15,20 +15,19 @@ import (
 )
 
 // TestMain puts this binary on the path as runexp.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"runexp": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"runexp": main, "lab": lab}) }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/script",
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			// exits CODE ARGS... runs runexp, which must end with that code.
-			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
-				if code := exitCode(ts.Exec("runexp", args[1:]...)); strconv.Itoa(code) != args[0] {
-					ts.Fatalf("the exit code is %d", code)
-				}
-			},
-		},
-	})
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: scriptCommands})
+}
+
+var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
+	// exits CODE ARGS... runs runexp, which must end with that code.
+	"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+		if code := exitCode(ts.Exec("runexp", args[1:]...)); strconv.Itoa(code) != args[0] {
+			ts.Fatalf("the exit code is %d", code)
+		}
+	},
 }
 
 func exitCode(err error) int {

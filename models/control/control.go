@@ -81,12 +81,20 @@ func (c *Controller) Decide(ctx context.Context, past forecast.Series, setPoint 
 			}
 		}
 		f, err := c.Model.Forecast(ctx, q)
+		if err == nil && f.Variance == nil && c.VariancePenalty > 0 {
+			err = errors.New("the model gives no variance, so variance_penalty must be 0")
+		}
 		failure = cmp.Or(failure, err)
 		if err != nil || f.Diverged {
 			return Move{}, math.Inf(1)
 		}
-		m := Move{u, f.Mean[c.Output][c.Horizon-1] + bias, f.Variance[c.Output][c.Horizon-1]}
-		return m, (reference-m.Mean)*(reference-m.Mean) + c.VariancePenalty*m.Variance + c.MovePenalty*(u-previous)*(u-previous)
+		m := Move{Input: u, Mean: f.Mean[c.Output][c.Horizon-1] + bias, Variance: math.NaN()}
+		variance := 0.0
+		if f.Variance != nil {
+			variance = f.Variance[c.Output][c.Horizon-1]
+			m.Variance = variance
+		}
+		return m, (reference-m.Mean)*(reference-m.Mean) + c.VariancePenalty*variance + c.MovePenalty*(u-previous)*(u-previous)
 	}
 	spread := c.Model.Outputs[c.Output].Spread
 	u := c.search(func(u float64) float64 { _, cost := try(u); return cost }, previous, 1e-8*spread*spread)

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"runexp/models/internal/family/protocol"
 )
@@ -58,6 +59,9 @@ type Trainer struct {
 	Files []File `json:"-"`
 	// Versions are those of the interpreter and of the installed packages that the model uses.
 	Versions map[string]string `json:"-"`
+	// Unsaved makes a Python model forecast in the process that fitted it, so that what it
+	// gives can be compared with what it gives after it has been saved and loaded.
+	Unsaved bool `json:"-"`
 
 	task protocol.Task
 	// dir holds the Tree, if it is a kept one.
@@ -65,6 +69,8 @@ type Trainer struct {
 	tree    tree
 	mu      sync.Mutex
 	program *program
+	// latest is the model that last started a process.
+	latest atomic.Pointer[model]
 }
 
 // An optionError is shown at that option in an experiment's file.

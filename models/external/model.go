@@ -32,6 +32,13 @@ func (t *Trainer) WantsUnscaled() bool {
 // HoldsCode says that using a fitted model runs code from its folder.
 func (t *Trainer) HoldsCode() {}
 
+// versions are those of the program that has been started.
+func (t *Trainer) versions() map[string]string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.program.Versions
+}
+
 // begin starts a process, and returns what its first request has in any case.
 func (t *Trainer) begin() (*protocol.Session, map[string]any, error) {
 	p, err := t.start()
@@ -56,18 +63,26 @@ func (t *Trainer) Fit(ctx context.Context, train forecast.Series) (forecast.Mode
 	if err != nil {
 		return nil, err
 	}
-	defer s.Close()
+	m := &model{Files: map[string][]byte{}, Versions: t.versions(), trainer: t}
+	defer func() {
+		if m.session == nil {
+			s.Close()
+		}
+	}()
 	request["y"], request["u"] = protocol.Channels(train.Outputs), protocol.Channels(train.Inputs)
 	request["breaks"], request["seasons"] = append([]int{}, train.Breaks...), protocol.Channel(train.Seasons)
 	if err := s.Call(ctx, "fit", request, nil); err != nil {
 		return nil, err
 	}
-	saved, m := tree{}, &model{Files: map[string][]byte{}, trainer: t}
+	saved := tree{}
 	if err := saved.add(File{Path: s.Folder}, readFile); err != nil {
 		return nil, fmt.Errorf("reading what the model saved: %w", err)
 	}
 	for name, c := range saved {
 		m.Files[name] = c.data
+	}
+	if t.Unsaved && t.Name != command {
+		m.hold(ctx, s)
 	}
 	return m, nil
 }
@@ -88,6 +103,8 @@ func (t *Trainer) Load(saved []byte) (forecast.Model, error) {
 type model struct {
 	// Files are what the model saved.
 	Files map[string][]byte `json:"files"`
+	// Versions are those that it was fitted with.
+	Versions map[string]string `json:"versions"`
 
 	trainer *Trainer
 	mu      sync.Mutex
@@ -135,6 +152,8 @@ func (m *model) forecast(ctx context.Context, q forecast.Query) (*forecast.Forec
 		if err := m.load(ctx); err != nil {
 			return nil, err
 		}
+	}
+	if m.past == nil {
 		m.past = make([][]float64, len(past))
 	}
 	for c := range past {
@@ -171,10 +190,12 @@ func commonStart(a, b [][]float64) int {
 	return n
 }
 
-func (m *model) load(ctx context.Context) error {
-	s, request, err := m.trainer.begin()
-	if err != nil {
-		return err
+// hold keeps a process until ctx ends, or until another model of the trainer starts one. So a
+// backtest that refits has no process left for each of its fits.
+func (m *model) hold(ctx context.Context, s *protocol.Session) {
+	if other := m.trainer.latest.Swap(m); other != nil && other != m && other.mu.TryLock() {
+		other.end()
+		other.mu.Unlock()
 	}
 	m.session = s
 	context.AfterFunc(ctx, func() {
@@ -184,6 +205,20 @@ func (m *model) load(ctx context.Context) error {
 			m.end()
 		}
 	})
+}
+
+func (m *model) load(ctx context.Context) error {
+	s, request, err := m.trainer.begin()
+	if err != nil {
+		return err
+	}
+	m.hold(ctx, s)
+	now := m.trainer.versions()
+	for _, name := range slices.Sorted(maps.Keys(m.Versions)) {
+		if now[name] != "" && now[name] != m.Versions[name] {
+			forecast.Warn(ctx, "%s was fitted with %s %s, and forecasts with %s", m.trainer.Name, name, m.Versions[name], now[name])
+		}
+	}
 	for name, data := range m.Files {
 		file := filepath.Join(s.Folder, name)
 		if err := cmp.Or(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, data, 0o666)); err != nil {

@@ -144,7 +144,7 @@ func (t *Trainer) start() (p *program, err error) {
 	c.Module, c.Name = t.class()
 	if c.Module = path.Base(c.Module); t.dir == "" && len(t.tree) > 0 && t.Name != command {
 		// Its server has been stopped, and its files are where they were.
-		c.Root, c.Kept = t.program.server.Root, false
+		c = t.program.server.Class
 	}
 	p, err = slotOf(t.identity()).get((*program).alive, func() (*program, error) {
 		if t.Name == command {

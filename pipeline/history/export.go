@@ -109,6 +109,7 @@ func (e Export) writeExperiment(x store.Experiment) (missing []string, err error
 	dir, files, moved := filepath.Join(e.Dir, x.Name), x.NamedFiles(), map[string]string{}
 	names := slices.Sorted(maps.Keys(files))
 	movePatterns(root, names, moved)
+	moveWithCompanions(root, names, moved)
 	for i, name := range names {
 		named := files[name]
 		file := stage.File{Path: named.Path}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"runexp/models/external"
+	"runexp/cmd/runexp/internal/contract"
 )
 
 func (a *app) modelCommand() *cobra.Command {
@@ -18,7 +18,7 @@ func (a *app) modelCommand() *cobra.Command {
 		Use: "model", Short: "Start, check or look at a model", Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error { return c.Help() },
 	}
-	c.AddCommand(a.modelNewCommand(), a.modelShowCommand())
+	c.AddCommand(a.modelNewCommand(), a.modelCheckCommand(), a.modelShowCommand())
 	return c
 }
 
@@ -43,7 +43,7 @@ func (a *app) modelNewCommand() *cobra.Command {
 			} else if err != nil {
 				return failed(err)
 			}
-			_, err = file.WriteString(external.Template)
+			_, err = file.WriteString(contract.Template)
 			if err := errors.Join(err, file.Close()); err != nil {
 				return failed(err)
 			}

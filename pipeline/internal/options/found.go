@@ -18,6 +18,18 @@ const FilePrefix = "file "
 // VersionPrefix begins the name of a version among a task's canonical options.
 const VersionPrefix = "the version of "
 
+// Versions returns those of the other software that is in the key. A stage gives them by a
+// method of this name, or its choice does.
+func (d *Decoded) Versions() map[string]string {
+	if versioned, ok := d.Stage.(interface{ Versions() map[string]string }); ok {
+		return versioned.Versions()
+	}
+	if d.Choice != nil {
+		return d.Choice.Versions
+	}
+	return nil
+}
+
 // A Locator is a Binder that can serve a stage.Finder.
 type Locator interface {
 	// Locate resolves the path in v, and does not read the file.

@@ -61,10 +61,8 @@ func Decode(kind *stage.Kind, with *value.Value, at value.Pos, binder Binder) (*
 		return nil, err
 	}
 	out.Canonical = canonicalStruct(options.Elem(), nil)
-	if out.Choice != nil {
-		for name, version := range out.Choice.Versions {
-			out.Canonical[VersionPrefix+name] = version
-		}
+	for name, version := range out.Versions() {
+		out.Canonical[VersionPrefix+name] = version
 	}
 	for _, f := range fields {
 		if f.Tag.Get("baseline") == "file" && !options.Elem().FieldByIndex(f.path).IsZero() && with.Get(f.Name) != nil {

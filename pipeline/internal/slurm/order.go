@@ -7,6 +7,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 
 	"runexp/pipeline/internal/bind"
@@ -127,6 +128,8 @@ func (p Program) job(o *order, files *content.Hashes) (*job.Job, error) {
 	record, err := (&bind.Task{Decoded: decoded, Kind: kind, Contents: o.Contents, Code: o.Code}).Record()
 	if err != nil {
 		return nil, err
+	} else if versions := decoded.Versions(); record.Key != o.Key && len(versions) > 0 {
+		return nil, fmt.Errorf("it needs the same software as the submitter has, and here the versions are %s", strings.TrimPrefix(fmt.Sprint(versions), "map"))
 	} else if record.Key != o.Key {
 		return nil, errors.New("the options give it another key than they gave the submitter")
 	}

@@ -59,8 +59,7 @@ type File struct{ Name, Path, SHA256 string }
 // A Server has imported a Class, and starts a process for each task.
 type Server struct {
 	protocol.Description
-	// Root is that of the Class.
-	Root  string `json:"-"`
+	Class Class `json:"-"`
 	Files []File
 	// Forks is false if each task has to import the model again.
 	Forks bool
@@ -69,6 +68,8 @@ type Server struct {
 	process *protocol.Process
 	mu      sync.Mutex
 	control *net.UnixConn
+	// threaded holds a server for each other number of threads, which a library reads when it is imported.
+	threaded map[string]*Server
 }
 
 // Interpreter returns the path of the Python that models run in.
@@ -103,7 +104,9 @@ func environment(c Class) ([]string, error) {
 }
 
 // Start imports a class. It runs the code at the top of its module.
-func Start(c Class) (*Server, error) {
+func Start(c Class) (*Server, error) { return start(c, nil) }
+
+func start(c Class, variables []string) (*Server, error) {
 	interpreter, err := Interpreter()
 	if err != nil {
 		return nil, err
@@ -121,8 +124,8 @@ func Start(c Class) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{Root: c.Root, control: control}
-	s.process, err = protocol.Spawn([]string{interpreter, "-c", boot}, cmp.Or(c.Root, "/"), env, log.File, theirs)
+	s := &Server{Class: c, control: control, threaded: map[string]*Server{}}
+	s.process, err = protocol.Spawn([]string{interpreter, "-c", boot}, cmp.Or(c.Root, "/"), append(env, variables...), log.File, theirs)
 	if err = errors.Join(err, theirs.Close()); err != nil {
 		return nil, errors.Join(err, control.Close())
 	}
@@ -183,14 +186,20 @@ func socketPair() (ours *net.UnixConn, theirs *os.File, err error) {
 
 // Launch starts the process of one task. The model may read the listed files beside it without a warning.
 func (s *Server) Launch(l protocol.Launch, listed []string) (*protocol.Process, error) {
-	variables, fresh := map[string]string{}, false
+	var threads []string
+	variables := map[string]string{}
 	for _, entry := range l.Environment {
 		name, text, _ := strings.Cut(entry, "=")
 		variables[name] = text
-		// A library reads its number of threads when it is imported.
-		fresh = fresh || strings.HasSuffix(name, "_THREADS") && !slices.Contains(protocol.Environment(), entry)
+		if strings.HasSuffix(name, "_THREADS") {
+			threads = append(threads, entry)
+		}
 	}
-	task, err := json.Marshal(map[string]any{"folder": l.Dir, "environment": variables, "fresh": fresh, "listed": listed})
+	s, err := s.with(threads)
+	if err != nil {
+		return nil, err
+	}
+	task, err := json.Marshal(map[string]any{"folder": l.Dir, "environment": variables, "listed": listed})
 	if err != nil {
 		return nil, err
 	}
@@ -198,7 +207,7 @@ func (s *Server) Launch(l protocol.Launch, listed []string) (*protocol.Process, 
 	if err != nil {
 		return nil, err
 	}
-	if s.Forks && !fresh {
+	if s.Forks {
 		_, _ = l.Log.Write(s.printed) // the log is no part of the result
 	}
 	rights := syscall.UnixRights(int(l.Requests.Fd()), int(l.Replies.Fd()), int(l.Log.Fd()), int(theirs.Fd()))
@@ -211,6 +220,29 @@ func (s *Server) Launch(l protocol.Launch, listed []string) (*protocol.Process, 
 		return nil, errors.Join(fmt.Errorf("starting Python: %w", err), status.Close())
 	}
 	return protocol.Watch(func() { _ = status.CloseWrite() }, func() error { return await(status) }), nil
+}
+
+// with returns a server of the same files that has some variables set.
+func (s *Server) with(variables []string) (*Server, error) {
+	if len(variables) == 0 {
+		return s, nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	name := strings.Join(variables, " ")
+	if known := s.threaded[name]; known != nil && known.Alive() {
+		return known, nil
+	}
+	other, err := start(s.Class, variables)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Equal(other.Files, s.Files) {
+		other.Stop()
+		return nil, errors.New("the model's files changed during the run; run again")
+	}
+	s.threaded[name] = other
+	return other, nil
 }
 
 // await returns how a task ended.

@@ -191,6 +191,7 @@ class Server:
             model.fit(y, u, request["breaks"])
         else:
             model.fit(y, u)
+        self.model = model
         if self.saves:
             model.save(request["folder"])
             return {}

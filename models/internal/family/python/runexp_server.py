@@ -88,7 +88,7 @@ def become_task(server: Any, settings: Message, task: Message,
         os.dup2(files[2], 1)
         os.dup2(files[2], 2)
         task["files"] = files[:2]
-        if server is None or task["fresh"]:
+        if server is None:
             for file in files[:2]:
                 os.set_inheritable(file, True)
             os.chdir(settings["root"] or "/")

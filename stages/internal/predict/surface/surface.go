@@ -98,7 +98,10 @@ func (s *Surface) Run(ctx context.Context, t *stage.Task) error {
 			if err != nil {
 				return err
 			}
-			mean, sd, next := f.Mean[0][0], math.Sqrt(f.Variance[0][0]), math.NaN()
+			mean, sd, next := f.Mean[0][0], math.NaN(), math.NaN()
+			if f.Variance != nil {
+				sd = math.Sqrt(f.Variance[0][0])
+			}
 			drift[i][j] = mean - y
 			if truth != nil {
 				next = truth(y, u)

@@ -3,6 +3,7 @@ package load
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 
 	"runexp/pipeline/stage"
@@ -35,5 +36,8 @@ func (l *Load) Run(_ context.Context, t *stage.Task) error {
 		return fmt.Errorf("%s: %w", folder.Dir, err)
 	}
 	// This has today's code in place of the fit's, so that a change to it reaches the forecasts.
+	if versions := l.Versions(); len(versions) > 0 {
+		m.Code = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, m.Code, versions)))
+	}
 	return t.WriteJSON("model.json", m.About)
 }

@@ -1,4 +1,4 @@
-package external
+package contract
 
 import _ "embed"
 
