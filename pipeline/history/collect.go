@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -26,6 +27,9 @@ type Collected struct {
 	// Busy counts the results that were left because another process may be using them.
 	Busy      int   `json:"busy"`
 	KeptBytes int64 `json:"kept_bytes"`
+	// Checkpoints counts the folders that unfinished commands had kept.
+	Checkpoints     int   `json:"checkpoints"`
+	CheckpointBytes int64 `json:"checkpoint_bytes"`
 }
 
 // Collect forgets runs by a policy, and deletes the results that no other run needs.
@@ -55,6 +59,9 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	hiddenLocks := s.store.RemoteRun() != ""
 	c := &Collected{}
 	kept, err := s.choose(c, runs, folders, p)
+	if err == nil && !hiddenLocks {
+		err = s.collectCheckpoints(c, runs, p)
+	}
 	for i := 0; i < len(c.Runs) && err == nil && !p.DryRun; i++ {
 		err = s.store.DropRun(c.Runs[i])
 	}
@@ -83,7 +90,7 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	if i := slices.IndexFunc(runs, func(r store.Run) bool { return r.Status == "running" }); i >= 0 {
 		before, _ = time.Parse(time.RFC3339, runs[i].Started)
 	}
-	return c, s.store.Tidy(before.Add(-time.Minute))
+	return c, cmp.Or(s.store.DropSources(before), s.store.Tidy(before.Add(-time.Minute)))
 }
 
 // choose lists the runs to forget in c, and returns the results of the others.

@@ -47,7 +47,7 @@ func (s *Store) Export(run int64, e Export) (missing []string, err error) {
 		return nil, err
 	}
 	for _, x := range experiments {
-		files, err := e.writeExperiment(x)
+		files, err := e.writeExperiment(x, s.store.Files)
 		if err != nil {
 			return nil, err
 		}
@@ -100,8 +100,8 @@ func (s *Store) writeResults(e Export, experiment string, tasks []pipeline.Task)
 	return missing, err
 }
 
-// writeExperiment puts the files that an experiment names beside it, so that it runs anywhere.
-func (e Export) writeExperiment(x store.Experiment) (missing []string, err error) {
+// writeExperiment puts the files that an experiment names beside it, as they were when it ran, so that it runs anywhere.
+func (e Export) writeExperiment(x store.Experiment, kept store.Files) (missing []string, err error) {
 	root, err := value.Parse([]byte(x.YAML), &value.Source{Name: x.Name + ".yaml"})
 	if err != nil {
 		return nil, err
@@ -119,10 +119,16 @@ func (e Export) writeExperiment(x store.Experiment) (missing []string, err error
 		if !filepath.IsLocal(name) && moved[name] == "" {
 			moved[name] = fmt.Sprintf("files/%d-%s", i+1, filepath.Base(named.Path))
 		}
-		if !content.Has(file, named.Hash) {
+		target := filepath.Join(dir, cmp.Or(moved[name], name))
+		switch ran, found := content.AsItRan(file, named.Hash, kept); {
+		case !found:
 			missing = append(missing, named.Path+" has changed or gone since the run, and is left out")
-		} else if err := copyNamed(file, filepath.Join(dir, cmp.Or(moved[name], name))); err != nil {
-			return nil, err
+		case ran.Path != file.Path && sameFile(file.Path, target):
+			missing = append(missing, named.Path+" has changed since the run, and is not overwritten; export to another folder to get it as it ran")
+		default:
+			if err := copyNamed(ran, target); err != nil {
+				return nil, err
+			}
 		}
 	}
 	rename(root, moved)
@@ -161,14 +167,19 @@ func copyNamed(file stage.File, target string) error {
 	if err != nil {
 		return err
 	}
-	a, _ := os.Stat(from)
-	if b, err := os.Stat(target); err == nil && os.SameFile(a, b) {
+	if sameFile(from, target) {
 		return nil
 	}
 	if absolute, _ := filepath.Abs(target); strings.HasPrefix(absolute, file.Path+string(filepath.Separator)) {
 		return fmt.Errorf("the experiment names the folder %s, so it cannot be exported into it", file.Path)
 	}
 	return content.Copy(from, target)
+}
+
+func sameFile(one, other string) bool {
+	a, _ := os.Stat(one)
+	b, _ := os.Stat(other)
+	return os.SameFile(a, b)
 }
 
 func rename(v *value.Value, moved map[string]string) {

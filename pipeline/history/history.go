@@ -2,6 +2,7 @@
 package history
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"runexp/pipeline"
 	"runexp/pipeline/internal/bind"
+	"runexp/pipeline/internal/environment"
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/store"
 )
@@ -46,7 +48,9 @@ func (s *Store) Runs() ([]*pipeline.Run, error) {
 		var experiments []store.Experiment
 		experiments, err = s.store.Experiments(r.ID)
 		for _, e := range experiments {
-			runs[i].Experiments = append(runs[i].Experiments, pipeline.Experiment{Name: e.Name, Title: e.Title, YAML: e.YAML})
+			w, unread := s.store.Workplace(r.ID, e.Name)
+			err = cmp.Or(err, unread)
+			runs[i].Experiments = append(runs[i].Experiments, pipeline.Experiment{Name: e.Name, Title: e.Title, YAML: e.YAML, Commit: w.Commit, Dirty: w.Dirty})
 		}
 	}
 	return runs, err
@@ -117,7 +121,12 @@ type Provenance struct {
 	Computed string `json:"computed"`
 	Version  string `json:"version"`
 	Machine  string `json:"machine"`
+	// Environment is what the stage's environment command printed.
+	Environment string `json:"environment,omitempty"`
 }
+
+// EnvironmentChange says in a few words how one Environment differs from another.
+func EnvironmentChange(before, after string) string { return environment.Change(before, after) }
 
 // Provenance returns what is known about a key, or nil if it has no result.
 func (s *Store) Provenance(key string) (*Provenance, error) {
@@ -125,7 +134,10 @@ func (s *Store) Provenance(key string) (*Provenance, error) {
 	if t == nil {
 		return nil, err
 	}
-	return &Provenance{bind.Flatten(t.Options), bind.Flatten(t.Inputs), bind.Flatten(t.Code), t.Run, t.Computed, t.Version, t.Machine}, nil
+	inputs := bind.Flatten(t.Inputs)
+	installed := environment.Output(inputs[environment.Entry])
+	delete(inputs, environment.Entry)
+	return &Provenance{bind.Flatten(t.Options), inputs, bind.Flatten(t.Code), t.Run, t.Computed, t.Version, t.Machine, installed}, nil
 }
 
 // Files returns the hash of each file that the experiments of a run name, by experiment.

@@ -135,6 +135,7 @@ func (a *app) root() *cobra.Command {
 	root.AddCommand(a.runCommand(), a.planCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand())
 	root.AddCommand(a.dataCommand(), a.initCommand(), a.predictCommand(), a.modelCommand(), a.workerCommand())
 	root.AddCommand(a.historyCommand(), a.showCommand(), a.diffCommand(), a.reportCommand(), a.exportCommand(), a.verifyCommand(), a.gcCommand())
+	root.AddCommand(a.logsCommand(), a.shellCommand())
 	root.SetHelpFunc(func(c *cobra.Command, _ []string) { fmt.Fprint(a.stdout, usage(c, a.width())) })
 	root.SetHelpCommand(a.helpCommand(root))
 	return root

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"runexp/cmd/runexp/internal/result"
 	"runexp/experiments"
 	"runexp/pipeline/history"
 	"runexp/stages/tables"
@@ -22,7 +23,7 @@ func (a *app) exportCommand() *cobra.Command {
 		Use:   "export [RUN [FOLDER]]",
 		Short: "Write a run's tables, figures and forecasts as plain files",
 		Long: "Write the tables, figures, forecasts and commands' results of a run, by default the last, as plain files. " +
-			"Each experiment gets a folder, with the resolved experiment file and the files that it names.",
+			"Each experiment gets a folder, with the resolved experiment file and the files that it names, as they were when it ran.",
 		Args: cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.withStore(tables.Formats, func(p openStore) error {
@@ -39,6 +40,9 @@ func (a *app) exportCommand() *cobra.Command {
 					Whole: func(makes string) bool { return all || makes == "forecast" || makes == "" },
 					Remark: func(experiment string) string {
 						remark := fmt.Sprintf("# Run %d as it was resolved, by runexp %s.\n", run.ID, run.Version)
+						if at, known := result.Checkouts(run)[experiment]; known {
+							remark += fmt.Sprintf("# Its folder was at %s.\n", at)
+						}
 						if slices.ContainsFunc(r.Tables, func(t *tables.Table) bool { return t.Experiment == experiment && departs(t) }) {
 							remark += "# Some settings are not the paper's, so disregard the verdicts that this file prints.\n"
 						}

@@ -23,7 +23,8 @@ func (a *app) gcCommand() *cobra.Command {
 		Use:   "gc",
 		Short: "Forget old runs, and delete the results that no other run needs",
 		Long: "Forget the runs that break a limit, and delete the results that no other run needs. With no limit, only " +
-			"leftovers go. Runs that are going, or pinned by runexp history pin, are always kept.",
+			"leftovers go. A command's checkpoint goes with the runs that tried it, or once it is older than the age, by default 30 days. " +
+			"Runs that are going, or pinned by runexp history pin, are always kept.",
 		Example: "  runexp gc --older-than 30d --dry-run\n  runexp gc --max-size 5GB",
 		Args:    cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) (err error) {
@@ -80,6 +81,9 @@ func collectedText(c *history.Collected, dry bool) string {
 		progress.Count(len(c.Runs), "run"), progress.Count(c.Results, "result"), humanize.Bytes(uint64(c.Bytes)), humanize.Bytes(uint64(c.KeptBytes)))
 	if len(c.Runs) > 0 {
 		text += "runs: " + strings.Trim(fmt.Sprint(c.Runs), "[]") + "\n"
+	}
+	if c.Checkpoints > 0 {
+		text += fmt.Sprintf("and %s of unfinished commands (%s)\n", progress.Count(c.Checkpoints, "checkpoint"), humanize.Bytes(uint64(c.CheckpointBytes)))
 	}
 	if c.Busy > 0 {
 		text += fmt.Sprintf("%s may be in use by a run that is going, and will go next time\n", progress.Count(c.Busy, "result"))

@@ -98,7 +98,7 @@ func (a *app) printRuns(runs []*pipeline.Run) error {
 	for _, r := range runs {
 		entries = append(entries, map[string]any{
 			"run": r.ID, "started": r.Started, "seconds": r.Seconds, "status": r.Status, "pinned": r.Pinned, "tasks": r.Counts,
-			"experiments": experimentsOf(r), "command": r.Command, "version": r.Version, "machine": r.Machine,
+			"experiments": experimentsOf(r), "command": r.Command, "version": r.Version, "machine": r.Machine, "git": result.Checkouts(r),
 		})
 		status := r.Status + map[bool]string{true: ", pinned"}[r.Pinned]
 		rows = append(rows, []string{

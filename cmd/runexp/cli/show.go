@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 
@@ -52,6 +53,10 @@ func (a *app) showCommand() *cobra.Command {
 				}
 				tell(a.stderr, fmt.Sprintf("run %d, %s: %s\nstarted %s, took %s, runexp %s, %s",
 					run.ID, run.Status, progress.Plain(run.Command), run.Started, progress.Seconds(run.Seconds), run.Version, run.Machine))
+				checkouts := result.Checkouts(run)
+				for _, name := range slices.Sorted(maps.Keys(checkouts)) {
+					a.remark(fmt.Sprintf("%s was at %s", name, checkouts[name]))
+				}
 				return cmp.Or(a.printResult(saving, r), a.save(saving, run, r))
 			})
 		},

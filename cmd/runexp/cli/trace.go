@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"runexp/cmd/runexp/internal/progress"
+	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
 	"runexp/pipeline/history"
 	"runexp/pipeline/stage"
@@ -55,7 +56,7 @@ func (a *app) trace(p openStore, run *pipeline.Run, name string, cell []string) 
 		}
 	}
 	if a.format == "json" {
-		return a.printJSON(map[string]any{"run": run.ID, "tasks": all})
+		return a.printJSON(map[string]any{"run": run.ID, "tasks": all, "git": result.Checkouts(run)})
 	}
 	return a.print(text)
 }
@@ -123,6 +124,7 @@ func (x traced) text(width int) string {
 	if p := x.Provenance; p != nil {
 		rows = append(rows, [][]string{
 			{"", "options", list(p.Options, 200)}, {"", "inputs", list(p.Inputs, 12)}, {"", "code", list(p.Code, 12)},
+			{"", "environment", progress.Plain(strings.Join(strings.Fields(p.Environment), " "))},
 			{"", "computed", fmt.Sprintf("in %s, by run %d at %s, runexp %s, %s", progress.Seconds(x.Seconds), p.Run, p.Computed, p.Version, p.Machine)},
 		}...)
 	}

@@ -94,3 +94,13 @@ func (p *gpuPool) give(devices []string) {
 	p.mu.Unlock()
 	p.count.Release(int64(len(devices)))
 }
+
+// AnyGPUs returns as many devices as a job asks for, whether or not they are free, or none if there are too few.
+func (j *Job) AnyGPUs() []string {
+	if n := j.gpus(); n > 0 {
+		if devices := visibleGPUs(); n <= len(devices) {
+			return devices[:n]
+		}
+	}
+	return nil
+}

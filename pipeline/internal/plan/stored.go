@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"path/filepath"
 
 	"runexp/pipeline/internal/spec"
@@ -10,7 +11,16 @@ import (
 )
 
 // Replan plans a past run's experiment again. It gives nothing for an experiment that no longer loads, as when its files are gone.
-func (r *Program) Replan(e store.Experiment) []*Experiment {
+func (r *Program) Replan(e store.Experiment, w store.Workplace) []*Experiment {
+	p, err := r.Reload(e, w)
+	if err != nil {
+		return nil
+	}
+	return p.Experiments
+}
+
+// Reload plans some stages of a past run's experiment again, or all of them, with today's files.
+func (r *Program) Reload(e store.Experiment, w store.Workplace, only ...string) (*Plan, error) {
 	source := &value.Source{Name: e.Name + ".yaml", Dir: filepath.Clean(e.Dir), Files: map[string]stage.File{}}
 	for name, named := range e.NamedFiles() {
 		file := stage.File{Path: named.Path}
@@ -21,11 +31,46 @@ func (r *Program) Replan(e store.Experiment) []*Experiment {
 	}
 	root, err := value.Parse([]byte(e.YAML), source)
 	if err != nil {
-		return nil
+		return nil, err
 	}
-	p, err := r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{})
-	if err != nil {
-		return nil
+	for path, script := range scripts(root) {
+		if dir := w.Folders[path]; dir != "" {
+			elsewhere := *source
+			elsewhere.Dir, script.Pos.Source = dir, &elsewhere
+		}
 	}
-	return p.Experiments
+	return r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{Only: only})
+}
+
+// scripts returns the shell commands of an experiment, by their paths in it.
+func scripts(root *value.Value) map[string]*value.Value {
+	all := map[string]*value.Value{"environment": root.Get("environment")}
+	for _, name := range root.Get("stages").Names() {
+		for _, key := range []string{"run", "environment"} {
+			all["stages."+name+"."+key] = root.Get("stages").Get(name).Get(key)
+		}
+	}
+	maps.DeleteFunc(all, func(_ string, v *value.Value) bool { return v.IsNull() })
+	return all
+}
+
+// Folders returns store.Workplace.Folders.
+func (e *Experiment) Folders() map[string]string {
+	folders := map[string]string{}
+	for path, script := range scripts(e.Document.Root) {
+		if source := script.Pos.Source; source != nil && source.FS == nil && source.Dir != e.Document.Dir() {
+			folders[path] = source.Dir
+		}
+	}
+	return folders
+}
+
+// OwnFiles returns the paths of the experiment's file, and of those on disk that it extends.
+func (e *Experiment) OwnFiles() (paths []string) {
+	for doc := e.Document; doc != nil; doc = doc.Base {
+		if doc.Source != nil && doc.Source.FS == nil {
+			paths = append(paths, filepath.Join(doc.Source.Dir, filepath.Base(doc.Source.Name)))
+		}
+	}
+	return paths
 }

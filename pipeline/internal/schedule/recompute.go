@@ -94,9 +94,14 @@ func cachedTasks(r *plan.Program, s *store.Store) (cache, []*node, error) {
 			return cache{}, nil, err
 		}
 		for _, e := range experiments {
-			if !seen[e.Name] {
-				seen[e.Name], all.Experiments = true, append(all.Experiments, r.Replan(e)...)
+			if seen[e.Name] {
+				continue
 			}
+			w, err := s.Workplace(run.ID, e.Name)
+			if err != nil {
+				return cache{}, nil, err
+			}
+			seen[e.Name], all.Experiments = true, append(all.Experiments, r.Replan(e, w)...)
 		}
 	}
 	nodes, of := nodesOf(all)

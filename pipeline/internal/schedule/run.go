@@ -101,6 +101,14 @@ func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	}
 	r.begun = s.OpenBegun(record.ID)
 	defer r.begun.Remove()
+	for _, e := range r.Experiments {
+		for _, selected := range e.Selected {
+			r.begun.Add(store.Begun{Experiment: e.Name, Stage: selected.Name, Total: len(selected.Tasks)})
+		}
+	}
+	if err := r.recordWorkplaces(ctx); err != nil {
+		return nil, err
+	}
 	for _, message := range s.Warnings {
 		r.notice("", message)
 	}
@@ -142,7 +150,7 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 			return nil, err
 		}
 		experiments = append(experiments, store.Experiment{Name: e.Name, Title: e.Document.Title(), YAML: string(text), Dir: e.Document.Dir(), Files: store.JSON(e.Files)})
-		r.run.Experiments = append(r.run.Experiments, Experiment{e.Name, e.Document.Title(), string(text)})
+		r.run.Experiments = append(r.run.Experiments, Experiment{Name: e.Name, Title: e.Document.Title(), YAML: string(text)})
 	}
 	err := r.store.Begin(record, experiments)
 	r.run.ID = record.ID
@@ -155,7 +163,6 @@ func (r *running) drive(ctx context.Context, all []*node) error {
 	defer r.stop(nil)
 	for _, e := range r.Experiments {
 		for _, s := range e.Selected {
-			r.begun.Add(store.Begun{Experiment: e.Name, Stage: s.Name, Total: len(s.Tasks)})
 			r.emit(Event{Type: Queued, Task: &Task{Experiment: e.Name, Stage: s.Name}, Total: len(s.Tasks)})
 		}
 	}

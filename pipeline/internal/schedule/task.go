@@ -95,4 +95,7 @@ type Experiment struct {
 	Name, Title string
 	// YAML has extends, --set and --sweep applied.
 	YAML string
+	// Commit is the git commit of the file's folder, if it has one. Dirty is set if the files differed from it.
+	Commit string
+	Dirty  bool
 }

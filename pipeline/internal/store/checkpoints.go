@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,7 +31,7 @@ func (s *Store) DropCheckpoints(old func(key string, changed time.Time) bool, dr
 			if release == nil && err == nil {
 				continue
 			} else if err == nil {
-				err = s.discardCheckpoint(key)
+				err = s.trash(s.Checkpoint(key))
 				release()
 			}
 			if err != nil {
@@ -42,10 +43,10 @@ func (s *Store) DropCheckpoints(old func(key string, changed time.Time) bool, dr
 	return count, bytes, nil
 }
 
-// discardCheckpoint takes the name away first, so that no command resumes from a part of the folder.
-func (f Files) discardCheckpoint(key string) error {
+// trash takes a folder's name away before it deletes it, so that nobody finds a part of it.
+func (f Files) trash(dir string) error {
 	trash := f.Path("tmp", "0-"+Token())
-	if err := os.Rename(f.Checkpoint(key), trash); err != nil {
+	if err := os.Rename(dir, trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return RemoveAll(trash)

@@ -79,13 +79,7 @@ func seal(path string, e Entry) error {
 }
 
 // discard takes a result's name away in one step, and then deletes it.
-func (f Files) discard(hash string) error {
-	trash := f.Path("tmp", "0-"+Token())
-	if err := os.Rename(f.ResultDir(hash), trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return RemoveAll(trash)
-}
+func (f Files) discard(hash string) error { return f.trash(f.ResultDir(hash)) }
 
 // RemoveAll deletes a folder, even one with read-only folders inside.
 func RemoveAll(dir string) error {

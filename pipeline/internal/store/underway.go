@@ -75,3 +75,13 @@ func (s *Store) StageTasks(run int64, name string) ([]RunTask, error) {
 func (s *Store) Distrust(key, entry, why string) error {
 	return s.exec("UPDATE tasks SET children = json_patch(children, ?) WHERE key = ?", JSON(map[string]string{entry: why}), key)
 }
+
+// Unfinished returns the keys of the tasks that a run started or meant to, and got no result for.
+func (s *Store) Unfinished(run int64) ([]string, error) {
+	keys, err := list(s, one[string], "SELECT key FROM run_tasks WHERE run = ? AND result = '' AND key != ''", run)
+	lines, _ := s.ReadBegun(run, 0)
+	for _, line := range lines {
+		keys = append(keys, line.Key)
+	}
+	return keys, err
+}

@@ -9,6 +9,7 @@ import (
 	"runexp/cmd/runexp/internal/progress"
 	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
+	"runexp/pipeline/history"
 )
 
 // slower reports whether a time grew by half, and by more than the noise of a short task.
@@ -37,6 +38,11 @@ func (d *Difference) explain(before, after *result.Origin, name func(string) str
 	}
 	if rounding := roundingCause(before.Machine, after.Machine); rounding != "" {
 		cause("%s", rounding)
+	}
+	for _, experiment := range slices.Sorted(maps.Keys(after.Git)) {
+		if was, known := before.Git[experiment]; known && was != after.Git[experiment] {
+			cause("%s: its folder went from %s to %s", experiment, was, after.Git[experiment])
+		}
 	}
 	for _, now := range slices.Sorted(maps.Keys(after.Files)) {
 		for was, files := range before.Files {
@@ -94,6 +100,9 @@ func (d *Difference) explainStage(stage string, was, now result.Stage) {
 	}
 	for _, code := range differing(was.Code, now.Code, true) {
 		cause("the code of %s changed", code[strings.LastIndex(code, " ")+1:])
+	}
+	if was.Environment != now.Environment {
+		cause("%s", history.EnvironmentChange(was.Environment, now.Environment))
 	}
 	if was.Data != now.Data {
 		cause("the data that it makes changed")

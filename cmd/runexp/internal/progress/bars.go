@@ -22,6 +22,7 @@ type bars struct {
 	out       io.Writer
 	container *mpb.Progress
 	stages    map[string]*stageBar
+	whole     wholeBar
 }
 
 type stageBar struct {
@@ -90,6 +91,7 @@ func (b *bars) observe(name string, e pipeline.Event) {
 func (b *bars) start(name string, s *stageBar) {
 	if b.container == nil {
 		b.container = mpb.New(mpb.WithOutput(b.out), mpb.WithWidth(30))
+		b.whole.start(b.container)
 	}
 	s.begun = time.Now()
 	s.status.Store(&status{done: s.done, total: s.total})
@@ -139,6 +141,7 @@ func (b *bars) close() {
 		b.finish(name, s)
 	}
 	if b.container != nil {
+		b.whole.bar.Abort(true)
 		b.container.Wait()
 	}
 }

@@ -2,11 +2,11 @@
 package progress
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"time"
 	"unicode"
 
@@ -14,9 +14,6 @@ import (
 
 	"runexp/pipeline"
 )
-
-// shownFailures is the number of failures of one stage that are shown in full.
-const shownFailures = 5
 
 // A Display turns events into text.
 type Display struct {
@@ -30,6 +27,16 @@ type Display struct {
 	// reported is when each running task last had a line.
 	reported  map[int]time.Time
 	lastChild time.Time
+	// repeats are known by their reason and the end of their log.
+	repeats     map[[2]string]*repeat
+	repeatOrder []*repeat
+
+	// mu guards what Observe shares with the goroutine of watch, which alone has lastOutput.
+	mu         sync.Mutex
+	outputs    map[int]*output
+	lastOutput map[string]time.Time
+	watcher    sync.WaitGroup
+	closed     chan struct{}
 }
 
 // New returns a Display. If prefixed is set, stages are named with their experiment.
@@ -37,6 +44,10 @@ func New(out io.Writer, prefixed, quiet bool) *Display {
 	d := &Display{out: out, prefixed: prefixed, quiet: quiet, warned: map[[2]string]bool{}, failures: map[string]int{}, reported: map[int]time.Time{}}
 	if file, ok := out.(*os.File); ok && !quiet && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
 		d.bars = newBars(out)
+	}
+	d.repeats, d.outputs, d.lastOutput, d.closed = map[[2]string]*repeat{}, map[int]*output{}, map[string]time.Time{}, make(chan struct{})
+	if !quiet {
+		d.watcher.Go(d.watch)
 	}
 	return d
 }
@@ -52,6 +63,8 @@ func (d *Display) printf(format string, args ...any) {
 
 // Observe shows one event.
 func (d *Display) Observe(e pipeline.Event) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	t, prefix := e.Task, ""
 	if d.prefixed && t.Experiment != "" {
 		prefix = t.Experiment + "/"
@@ -64,6 +77,7 @@ func (d *Display) Observe(e pipeline.Event) {
 		d.total += e.Total
 	case pipeline.Started:
 		d.reported[t.ID] = time.Now()
+		d.outputs[t.ID] = &output{stage: stage, label: label(), path: e.Log, since: time.Now()}
 	case pipeline.Progressed:
 		if e.Message != "" && !d.quiet {
 			d.printf("waiting: %s: %s\n", label(), Plain(e.Message))
@@ -79,6 +93,7 @@ func (d *Display) Observe(e pipeline.Event) {
 	case pipeline.Ended:
 		d.done++
 		delete(d.reported, t.ID)
+		delete(d.outputs, t.ID)
 		if t.Status == pipeline.Failed {
 			d.failure(stage, label(), e)
 		} else if t.Status == pipeline.Ran && lines && (!t.Requested() || time.Since(d.lastChild) > 5*time.Second) {
@@ -91,26 +106,15 @@ func (d *Display) Observe(e pipeline.Event) {
 	}
 	if d.bars != nil {
 		d.bars.observe(stage, e)
+		d.bars.whole.update(d.done, d.total)
 	}
-}
-
-func (d *Display) failure(stage, label string, e pipeline.Event) {
-	d.failures[stage]++
-	cause, rest, _ := strings.Cut(e.Task.Reason, "\n")
-	text := fmt.Sprintf("[%d/%d] failed %s: %s\n", d.done, d.total, label, Plain(cause))
-	if d.failures[stage] <= shownFailures {
-		for lines := bufio.NewScanner(strings.NewReader(strings.Trim(rest+"\n"+e.Message, "\n"))); lines.Scan(); {
-			text += "    " + lines.Text() + "\n"
-		}
-		if e.Log != "" {
-			text += "    (the whole log is " + e.Log + ")\n"
-		}
-	}
-	d.printf("%s", text)
 }
 
 // Close removes the bars.
 func (d *Display) Close() {
+	close(d.closed)
+	d.watcher.Wait()
+	d.countRepeats()
 	if d.bars != nil {
 		d.bars.close()
 	}

@@ -24,6 +24,8 @@ type Origin struct {
 	Stages      []Stage `json:"stages"`
 	// Files holds the hash of each file, by experiment and then by path.
 	Files map[string]map[string]string `json:"files"`
+	// Git holds the state of each experiment's folder, where that was in a repository.
+	Git map[string]Checkout `json:"git,omitempty"`
 
 	// Status and Tasks are known only for a run in the store.
 	Status string          `json:"-"`
@@ -38,6 +40,8 @@ type Stage struct {
 	Seconds    float64           `json:"seconds"`
 	Options    map[string]string `json:"options,omitempty"`
 	Code       map[string]string `json:"code,omitempty"`
+	// Environment is what the stage's environment command printed.
+	Environment string `json:"environment,omitempty"`
 	// Data identifies the results of a stage that has no inputs.
 	Data string `json:"data,omitempty"`
 	// Parts is set in a result that was made in parts. It has the mean seconds of a task in each,
@@ -79,7 +83,7 @@ func (s sets) texts() map[string]string {
 func OriginOf(s *history.Store, run *pipeline.Run) (*Origin, error) {
 	// A saved result is passed around, so it does not name the host.
 	machine, _, _ := strings.Cut(run.Machine, ", on ")
-	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Status: run.Status, Seconds: tenths(run.Seconds)}
+	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Status: run.Status, Seconds: tenths(run.Seconds), Git: Checkouts(run)}
 	var err error
 	if o.Files, err = s.Files(run.ID); err != nil {
 		return nil, err
@@ -110,6 +114,7 @@ func OriginOf(s *history.Store, run *pipeline.Run) (*Origin, error) {
 		}
 		stage.options.add(p.Options, math.MaxInt)
 		stage.code.add(p.Code, 12)
+		stage.Environment = p.Environment
 		if len(t.Needs) == 0 && !t.Requested() {
 			stage.data.add(map[string]string{"": t.Result}, 12)
 		}

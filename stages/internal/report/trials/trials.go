@@ -31,11 +31,28 @@ type search struct {
 	trials.Log
 }
 
+// failureNotes gives each failure once, however many searches it has stopped.
+func failureNotes(failed []stage.Input) (notes []string) {
+	counts := map[string]int{}
+	for _, in := range failed {
+		counts[in.Failure]++
+	}
+	for _, in := range failed {
+		if n := counts[in.Failure]; n == 1 {
+			notes = append(notes, fmt.Sprintf("A search failed (%s): %s", cmp.Or(in.At.String(), "the only one"), in.Failure))
+		} else if n > 1 {
+			notes, counts[in.Failure] = append(notes, fmt.Sprintf("%d searches failed: %s", n, in.Failure)), 0
+		}
+	}
+	return notes
+}
+
 // Run writes the table in every format.
 func (s *Trials) Run(_ context.Context, t *stage.Task) error {
 	out := &tables.Table{Title: s.Title, Cells: []tables.Cell{}, Layout: &tables.Layout{Rows: []tables.Row{}}}
 	var (
 		searches      []search
+		failed        []stage.Input
 		axes, options []string
 	)
 	for _, in := range s.Search {
@@ -43,7 +60,7 @@ func (s *Trials) Run(_ context.Context, t *stage.Task) error {
 			continue
 		}
 		if in.Failure != "" {
-			out.Notes = append(out.Notes, fmt.Sprintf("A search failed (%s): %s", cmp.Or(in.At.String(), "the only one"), in.Failure))
+			failed = append(failed, in)
 			continue
 		}
 		log, err := trials.Read(in)
@@ -57,6 +74,7 @@ func (s *Trials) Run(_ context.Context, t *stage.Task) error {
 			}
 		}
 	}
+	out.Notes = append(out.Notes, failureNotes(failed)...)
 	slices.Sort(axes)
 	slices.Sort(options)
 	axes, options = slices.Compact(axes), slices.Compact(options)
