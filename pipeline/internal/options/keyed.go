@@ -102,6 +102,16 @@ func keyedSchema(t reflect.Type, f Field, outside []reflect.Type) Object {
 	return either(Object{"type": "object", "additionalProperties": entry}, Object{"type": "array", "items": entry}, Object{"type": "string"})
 }
 
+// keyedEntrySchema is that of one keyed struct, which may also be given as {NAME: {…}}.
+func keyedEntrySchema(t reflect.Type, outside []reflect.Type) Object {
+	entry := structSchema(t, outside)
+	forms := []any{entry, Object{"type": "object", "additionalProperties": entry, "maxProperties": 1}}
+	if short := shorthand(t); short != nil {
+		forms = append(forms, typeSchema(short.typ, *short, outside))
+	}
+	return either(forms...)
+}
+
 // A locator is an error about a place inside an option, such as a name in a formula.
 type locator interface {
 	error

@@ -99,6 +99,8 @@ func typeSchema(t reflect.Type, f Field, outside []reflect.Type) Object {
 		return either(item, Object{"type": "array", "items": item})
 	case kind == reflect.Map:
 		return either(Object{"type": "object", "additionalProperties": typeSchema(t.Elem(), f, outside)})
+	case keyOf(t) != nil && !isKeyedList(f.typ):
+		return keyedEntrySchema(t, outside)
 	case kind == reflect.Struct && shorthand(t) != nil:
 		return either(structSchema(t, outside), typeSchema(shorthand(t).typ, *shorthand(t), outside))
 	case kind == reflect.Struct:

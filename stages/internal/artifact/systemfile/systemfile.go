@@ -3,6 +3,7 @@
 package systemfile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -117,7 +118,7 @@ func (s *System) Map(ctx context.Context) (func(y, u float64) float64, error) {
 		return nil, err
 	}
 	states := s.StateNames()
-	direct := len(s.Outputs) == 0 || len(s.Outputs) == 1 && slices.Contains([]string{s.Outputs[0].Text, s.Outputs[0].Name + s.Outputs[0].Text}, states[0])
+	direct := len(s.Outputs) == 0 || len(s.Outputs) == 1 && cmp.Or(s.Outputs[0].Text, s.Outputs[0].Name) == states[0]
 	if len(states) != 1 || len(s.Inputs) != 1 || !direct || simulator.Timed() {
 		return nil, nil
 	}
