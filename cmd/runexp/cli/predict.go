@@ -43,7 +43,7 @@ func (a *app) predictCommand() *cobra.Command {
 				p.Where[column] = append(p.Where[column], value)
 			}
 			p.Warn = func(message string) { tell(a.stderr, "warning: "+progress.Plain(message)) }
-			text, err := p.Run(c.Context(), a.runner)
+			text, err := a.predictFromOneModel(c.Context(), p)
 			if err != nil {
 				return err
 			}
