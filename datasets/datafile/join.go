@@ -17,8 +17,8 @@ var (
 // also adds one that stands elsewhere and is named as the time, or columns of hours and minutes.
 func (t *Table) joinDateAndClock() {
 	for i, c := range t.Columns {
-		if c.Kind == Numbers && len(c.Values) > 0 && timeName.MatchString(fold(c.Name)) {
-			readCompactDates(&c)
+		if c.Kind == Numbers && timeName.MatchString(fold(c.Name)) {
+			readNumbersAsDates(&c)
 		}
 		if c.Kind != Dates || slices.ContainsFunc(c.Values, func(x float64) bool { return math.Abs(math.Mod(x, day)) > 0 }) {
 			continue

@@ -116,7 +116,7 @@ func (a *axis) spread(c calendar.Calendar) (samples []int, warnings []string, er
 // mostSamples is the limit on the samples that so many rows may span.
 func mostSamples(rows int) float64 { return 10*float64(rows) + 1000 }
 
-// Labels returns the time of every sample, and of so many more after the last.
+// Labels returns the time of every sample, and of so many more after the last, or fewer if that is negative.
 func (l *Timeline) Labels(more int) []string {
 	labels := make([]string, len(l.Rows)+more)
 	for k := range labels {

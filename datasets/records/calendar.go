@@ -55,7 +55,7 @@ func (f *Request) checkCalendar() error {
 }
 
 // learnCalendar settles which inputs are made from the dates.
-func (l *loader) learnCalendar(train []*record) error {
+func (l *loader) learnCalendar(train, tests []*record) error {
 	e := l.encoding
 	e.Country, e.Calendar = l.Holidays, l.Calendar
 	if l.HolidayPath != nil {
@@ -71,16 +71,18 @@ func (l *loader) learnCalendar(train []*record) error {
 	if !all && !slices.Contains(l.Calendar, calendarAuto) {
 		return nil
 	}
+	for _, r := range slices.Concat(train, tests) {
+		if !r.dated() && all {
+			return undated("calendar", r)
+		} else if !r.dated() {
+			e.Calendar = nil
+			return nil
+		}
+	}
 	// A part is used if the samples can tell its values apart, and one training record goes all round its cycle.
 	span := 0.0
 	for _, r := range train {
 		dates := r.dates(r.trained + 1)
-		if dates == nil && all {
-			return undated("calendar", r)
-		} else if dates == nil {
-			e.Calendar = nil
-			return nil
-		}
 		span = max(span, float64(dates[r.trained].Unix()-dates[r.start].Unix()))
 	}
 	dates := l.first.dates(2)

@@ -98,12 +98,12 @@ type input struct {
 	past         bool
 }
 
-// learnEncoding looks at the training part alone, and names the inputs.
-func (l *loader) learnEncoding(train []*record) error {
+// learnEncoding names the inputs. Of the test records it asks only whether they have dates.
+func (l *loader) learnEncoding(train, tests []*record) error {
 	l.encoding = l.saved
 	if l.saved == nil {
 		l.encoding = &encoding{Aggregate: map[string]string{}}
-		if err := errors.Join(l.learnColumns(train), l.learnCalendar(train)); err != nil {
+		if err := errors.Join(l.learnColumns(train), l.learnCalendar(train, tests)); err != nil {
 			return err
 		}
 	}

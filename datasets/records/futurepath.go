@@ -72,7 +72,7 @@ func (l *loader) share(records []*record, next *record) error {
 
 // placesOf gives the sample of each date. It is nil without dates, since a file of its own may start a count again.
 func placesOf(next *record) map[string]int {
-	if next.dates(1) == nil {
+	if !next.dated() {
 		return nil
 	}
 	places := map[string]int{}

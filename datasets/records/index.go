@@ -62,6 +62,9 @@ func (v *ids) spelling(wanted string) string {
 	if x, ok := cell.Number(wanted, '.'); ok && v.rows[wanted] == nil && !cell.IsID(wanted) && len(v.byNumber[x]) == 1 {
 		return v.byNumber[x][0]
 	}
+	if v.rows[wanted] == nil && v.rows[wanted+".0"] != nil && !strings.HasPrefix(wanted, "0") {
+		return wanted + ".0" // a long id, written as a float
+	}
 	return wanted
 }
 

@@ -61,7 +61,7 @@ func (f *Request) Read(warn func(string)) (*Data, error) {
 	if err := l.cutAll(train); err != nil {
 		return nil, err
 	}
-	if err := l.learnEncoding(train); err != nil {
+	if err := l.learnEncoding(train, tests); err != nil {
 		return nil, err
 	}
 	pairs, err := l.pairs(train, tests)

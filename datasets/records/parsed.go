@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"sync"
@@ -52,7 +53,20 @@ func read(file File, options datafile.Options) (*datafile.Table, error) {
 func readShared(file File, options datafile.Options) (*parsedFile, error) {
 	now := time.Now()
 	info, err := os.Stat(file.Path)
-	if file.FS != nil || err != nil || !info.Mode().IsRegular() || info.Size() > keptBytes {
+	content, parse := file.content, func(content []byte) (*datafile.Table, error) {
+		table, err := datafile.Read(content, options)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", file.Path, err)
+		}
+		return table, nil
+	}
+	shared := file.FS == nil && err == nil && info.Mode().IsRegular() && info.Size() <= keptBytes
+	if file.FS == nil && err == nil && info.IsDir() {
+		var list []byte
+		list, shared = listing(file.Path, now)
+		content, parse = func() ([]byte, error) { return list, nil }, func([]byte) (*datafile.Table, error) { return read(file, options) }
+	}
+	if !shared {
 		table, err := read(file, options)
 		return &parsedFile{table: table, index: &index{}}, err
 	}
@@ -64,22 +78,22 @@ func readShared(file File, options datafile.Options) (*parsedFile, error) {
 	if i := find(func(p *parsedFile) bool { return unchanged(p.info, info) }); i >= 0 {
 		return parsed.files[i], nil
 	}
-	content, err := file.content()
+	data, err := content()
 	if err != nil {
 		return nil, err
 	}
-	i := find(func(p *parsedFile) bool { return bytes.Equal(p.content, content) })
+	i := find(func(p *parsedFile) bool { return bytes.Equal(p.content, data) })
 	if i < 0 {
-		table, err := datafile.Read(content, options)
+		table, err := parse(data)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file.Path, err)
+			return nil, err
 		}
 		if len(parsed.files) == keptFiles {
 			parsed.files = slices.Delete(parsed.files, 0, 1)
 		}
-		i, parsed.files = len(parsed.files), append(parsed.files, &parsedFile{content: content, options: options, table: table, index: &index{}})
+		i, parsed.files = len(parsed.files), append(parsed.files, &parsedFile{content: data, options: options, table: table, index: &index{}})
 	}
-	if now.Sub(info.ModTime()) > settled {
+	if !info.IsDir() && now.Sub(info.ModTime()) > settled {
 		parsed.files[i].info = info
 	}
 	return parsed.files[i], nil
@@ -87,4 +101,22 @@ func readShared(file File, options datafile.Options) (*parsedFile, error) {
 
 func unchanged(before, now fs.FileInfo) bool {
 	return before != nil && os.SameFile(before, now) && before.Size() == now.Size() && before.ModTime().Equal(now.ModTime())
+}
+
+// listing stands for the content of a folder, if every file in it has settled and they are small enough to keep.
+func listing(folder string, now time.Time) (list []byte, ok bool) {
+	list, ok = []byte(folder), true
+	size := int64(0)
+	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		info, err := os.Stat(filepath.Join(folder, name))
+		if err == nil {
+			size, ok = size+info.Size(), ok && now.Sub(info.ModTime()) > settled
+			list = fmt.Appendln(list, name, info.Size(), info.ModTime().UnixNano())
+		}
+		return err
+	})
+	return list, ok && err == nil && size <= keptBytes
 }

@@ -246,6 +246,8 @@ func (r *record) labels(n int) []string {
 	return labels
 }
 
+func (r *record) dated() bool { return r.line != nil && r.dates(1) != nil }
+
 // dates returns the local times of the first n samples, or nil if there are no dates.
 func (r *record) dates(n int) []time.Time {
 	if r.line == nil {
@@ -260,7 +262,7 @@ func firstOf[T any](r *record, n int, list func(more int) []T) []T {
 	if r.bins != nil {
 		first = r.bins.first
 	}
-	all := list(max(first+n-len(r.line.Rows), 0))
+	all := list(first + n - len(r.line.Rows))
 	if all == nil {
 		return nil
 	}

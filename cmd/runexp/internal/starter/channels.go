@@ -15,6 +15,9 @@ import (
 var (
 	outputName = regexp.MustCompile(`^(?:[yYzZ]|[oO]ut(?:puts?)?|[tT]arget)((?:[^a-z].*)?)$`)
 	inputName  = regexp.MustCompile(`^(?:[uUxX]|[iI]n(?:puts?)?)((?:[^a-z].*)?)$`)
+	// datePart and quantity are weaker hints: the first is never the output, and the second often is.
+	datePart = regexp.MustCompile(`(?i)^(year|yr|month|mnth|day|weekday|hour|hr|minute)$`)
+	quantity = regexp.MustCompile(`(?i)^(cnt|count|sales|demand|load|value)$`)
 )
 
 // channels guesses what the user has not said. The output is the column named like one, or
@@ -81,6 +84,11 @@ func (f File) guessOutput(usable []int) int {
 		}
 		if slices.ContainsFunc(c.Values, func(x float64) bool { return x-math.Trunc(x) > 0 }) && !inputName.MatchString(c.Name) {
 			rank++
+		}
+		if datePart.MatchString(c.Name) {
+			rank = 0
+		} else if quantity.MatchString(c.Name) {
+			rank *= 3
 		}
 		if outputName.MatchString(c.Name) {
 			return i

@@ -136,6 +136,9 @@ func Measured(path string, s catalog.Set) string {
 		Path: path, Title: "Forecasts of " + s.Name, Uses: "dataset", With: []option{{Name: "name", Value: s.Name}},
 		Remarks: []string{fmt.Sprintf("Measured: %s (%s). The first run fetches it.", s.Summary, s.Credit)},
 	}
+	if s.Series > 0 {
+		c.With = append(c.With, option{Name: "series", Value: s.MemberNames()[0], Why: fmt.Sprintf("by name, or by number from 1 to %d", s.Series)})
+	}
 	c.size(s.Train, s.Test, 1, s.Inputs)
 	return c.String()
 }
