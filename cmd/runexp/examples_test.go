@@ -116,3 +116,17 @@ func TestExampleOfPredictFromPython(t *testing.T) {
 		t.Errorf("%v: it printed %q, want %q", err, out, want)
 	}
 }
+
+func TestExamplesOfInputsFromTheCalendar(t *testing.T) {
+	d := examplesDesk(t)
+	d.run("run", "holiday.yaml")
+	// The simulated shop sells about 37 on a working day, and 25 more on a holiday.
+	var mean float64
+	row := strings.Fields(d.read("artifacts/holiday/ahead/forecast.csv"))[4]
+	if _, err := fmt.Sscanf(row, "0,4,sales,2024-07-04,%g", &mean); err != nil || approx.Off(mean-62, 5) {
+		t.Errorf("the holiday's row is %s: %v", row, err)
+	}
+	if rmse := d.figures(d.run("run", "shops.yaml", "--format", "json"))[" rmse"]; rmse == 0 || approx.Above(rmse, 4) {
+		t.Errorf("the RMSE is %g, where the noise is 1.5", rmse)
+	}
+}
