@@ -11,6 +11,7 @@ import (
 	"runexp/pipeline/internal/fingerprint"
 	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/plan"
+	"runexp/pipeline/internal/remote"
 	"runexp/pipeline/internal/schedule"
 	"runexp/pipeline/stage"
 )
@@ -69,6 +70,11 @@ func (p *Plan) Warnings() []string { return p.plan.Warnings() }
 // Preview looks every task up in the store in dir, and changes nothing there.
 func (p *Plan) Preview(dir string) ([]StagePreview, error) { return schedule.Preview(&p.plan, dir) }
 
+// PreviewWith is Preview for a run with some options. It uses their Dir, Remote and Machine, and tells Observe of warnings.
+func (p *Plan) PreviewWith(ctx context.Context, options Options) ([]StagePreview, error) {
+	return schedule.PreviewWith(ctx, &p.plan, options)
+}
+
 // Run computes every task that is not cached. A task that fails is counted, and is no error.
 // If ctx ends, what had finished is kept, and the Run comes with the context's error.
 func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
@@ -77,6 +83,12 @@ func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
 
 // Slurm checks the options, and that Slurm's commands are on the path.
 func Slurm(o SlurmOptions) (*Cluster, error) { return schedule.Slurm(o) }
+
+// OpenRemote checks the address of a remote: a folder, a .zip file, s3://BUCKET/FOLDER or https://SITE/FOLDER. The caller closes it.
+func OpenRemote(address string) (*Remote, error) { return remote.Open(address) }
+
+// RedactAddress returns the address of a remote without the parts that may be secret.
+func RedactAddress(address string) string { return remote.Redact(address) }
 
 // An Option is one line of help.
 type Option struct{ Name, Type, Default, Help string }

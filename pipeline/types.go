@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"runexp/pipeline/internal/plan"
+	"runexp/pipeline/internal/remote"
 	"runexp/pipeline/internal/schedule"
 )
 
@@ -27,6 +28,10 @@ type (
 	StagePreview = schedule.StagePreview
 	// An Estimate is the time that the tasks of a stage will take, going by earlier runs.
 	Estimate = schedule.Estimate
+	// A Remote holds results and runs that several machines share. OpenRemote makes one.
+	Remote = remote.Remote
+	// A Supply is what a remote has of a stage.
+	Supply = schedule.Supply
 	// A Cluster computes a run's tasks as Slurm jobs.
 	Cluster = schedule.Cluster
 	// SlurmOptions say how to use a cluster.

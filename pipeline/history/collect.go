@@ -10,7 +10,7 @@ import (
 )
 
 // A Policy says which runs to keep. A run goes if it breaks any limit that is not zero,
-// unless it is pinned or still going.
+// unless it is pinned, has a name or is still going.
 type Policy struct {
 	MaxAge  time.Duration
 	MaxRuns int
@@ -89,6 +89,8 @@ func (s *Store) Collect(ctx context.Context, p Policy) (*Collected, error) {
 	before := time.Now()
 	if i := slices.IndexFunc(runs, func(r store.Run) bool { return r.Status == "running" }); i >= 0 {
 		before, _ = time.Parse(time.RFC3339, runs[i].Started)
+	} else if err := s.store.ForgetImported(); err != nil {
+		return c, err
 	}
 	return c, cmp.Or(s.store.DropSources(before), s.store.Tidy(before.Add(-time.Minute)))
 }
@@ -99,11 +101,17 @@ func (s *Store) choose(c *Collected, runs []store.Run, folders []store.Folder, p
 	for _, f := range folders {
 		sizes[f.Hash] = f.Bytes
 	}
+	runs, err := s.store.InOrder(runs)
+	names, unread := s.store.RunNames()
+	if err := cmp.Or(err, unread); err != nil {
+		return nil, err
+	}
 	var total int64
 	c.Runs = []int64{}
 	for _, safe := range []bool{true, false} {
 		for i, r := range slices.Backward(runs) {
-			if (r.Pinned || r.Status == "running") != safe {
+			named := slices.ContainsFunc(names, func(n store.RunName) bool { return n.Run == r.ID })
+			if (r.Pinned || named || r.Status == "running") != safe {
 				continue
 			}
 			used, err := s.store.Used(r.ID)

@@ -37,13 +37,17 @@ func (s *Store) Close() { s.store.Close() }
 
 // Runs returns every run, oldest first, without its reports.
 func (s *Store) Runs() ([]*pipeline.Run, error) {
-	rows, err := s.store.Runs()
+	rows, names, err := s.ordered()
+	var starts map[int64]store.Start
+	if err == nil {
+		starts, err = s.store.Starts(rows)
+	}
 	runs := make([]*pipeline.Run, len(rows))
 	for i := 0; i < len(rows) && err == nil; i++ {
 		r := rows[i]
 		runs[i] = &pipeline.Run{
 			ID: r.ID, Started: r.Started, Status: r.Status, Seconds: r.Seconds,
-			Command: r.Command, Version: r.Version, Machine: r.Machine, Pinned: r.Pinned,
+			Command: r.Command, Version: r.Version, Machine: r.Machine, Pinned: r.Pinned, Names: names[r.ID], Pulled: starts[r.ID].Pulled,
 		}
 		var experiments []store.Experiment
 		experiments, err = s.store.Experiments(r.ID)
@@ -56,12 +60,14 @@ func (s *Store) Runs() ([]*pipeline.Run, error) {
 	return runs, err
 }
 
-// Pick returns the run that text names: a number, "last", or "last~2" for two before that.
+// Pick returns the run that text names: a number, a name, "last", or "last~2" for two before that.
 func Pick(runs []*pipeline.Run, text string) (*pipeline.Run, error) {
 	if len(runs) == 0 {
 		return nil, fmt.Errorf("there is no run %q: the store has no runs", text)
 	}
-	i := slices.IndexFunc(runs, func(r *pipeline.Run) bool { return strconv.FormatInt(r.ID, 10) == text })
+	i := slices.IndexFunc(runs, func(r *pipeline.Run) bool {
+		return strconv.FormatInt(r.ID, 10) == text || slices.Contains(r.Names, text)
+	})
 	if back, ok := strings.CutPrefix(text, "last~"); ok {
 		if n, err := strconv.Atoi(back); err == nil && n >= 0 {
 			i = len(runs) - 1 - n
@@ -70,7 +76,9 @@ func Pick(runs []*pipeline.Run, text string) (*pipeline.Run, error) {
 		i = len(runs) - 1
 	}
 	if i < 0 {
-		return nil, fmt.Errorf("there is no run %q: give a number from runexp history (%d to %d), last or last~1", text, runs[0].ID, runs[len(runs)-1].ID)
+		byID := func(a, b *pipeline.Run) int { return cmp.Compare(a.ID, b.ID) }
+		return nil, fmt.Errorf("there is no run %q: give a number from runexp history (%d to %d), a run's name, last or last~1",
+			text, slices.MinFunc(runs, byID).ID, slices.MaxFunc(runs, byID).ID)
 	}
 	return runs[i], nil
 }
@@ -116,7 +124,7 @@ type Provenance struct {
 	Options map[string]string `json:"options"`
 	Inputs  map[string]string `json:"inputs"`
 	Code    map[string]string `json:"code"`
-	// Run computed it, at a time, with a version of runexp, on a machine.
+	// Run computed it, at a time, with a version of runexp, on a machine. Run is 0 if it came from a remote.
 	Run      int64  `json:"run"`
 	Computed string `json:"computed"`
 	Version  string `json:"version"`
@@ -155,7 +163,7 @@ func (s *Store) Files(run int64) (map[string]map[string]string, error) {
 
 // Paths returns the folder of a task's result and the path of its log. Each is "" if there is none.
 func (s *Store) Paths(t *pipeline.Task) (result, log string) {
-	if t.Result != "" {
+	if t.Result != "" && !s.store.Unfetched(t.Result) {
 		result = s.store.ResultDir(t.Result)
 	}
 	if _, err := os.Stat(job.LogPath(s.store.Files, t.Key)); err == nil {

@@ -11,7 +11,7 @@ type Damage struct {
 }
 
 // Verify checks the database, and reads every recorded result. What a crash left
-// unrecorded is no damage.
+// unrecorded is no damage, nor is a result whose files were left on a remote.
 func (s *Store) Verify(ctx context.Context) (results int, damage []Damage, err error) {
 	if err := s.store.CheckDatabase(); err != nil {
 		return 0, nil, err
@@ -19,7 +19,7 @@ func (s *Store) Verify(ctx context.Context) (results int, damage []Damage, err e
 	tasks, err := s.store.Tasks()
 	seen := map[string]bool{}
 	for _, t := range tasks {
-		if seen[t.Result] {
+		if seen[t.Result] || s.store.Unfetched(t.Result) {
 			continue
 		}
 		seen[t.Result] = true

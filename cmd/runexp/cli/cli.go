@@ -136,6 +136,8 @@ func (a *app) root() *cobra.Command {
 	root.AddCommand(a.dataCommand(), a.initCommand(), a.predictCommand(), a.modelCommand(), a.workerCommand())
 	root.AddCommand(a.historyCommand(), a.showCommand(), a.diffCommand(), a.reportCommand(), a.exportCommand(), a.verifyCommand(), a.gcCommand())
 	root.AddCommand(a.logsCommand(), a.shellCommand())
+	root.AddCommand(a.pushCommand(), a.pullCommand())
+	a.pullingFirst(root, "history", "show", "diff", "report", "export", "verify")
 	root.SetHelpFunc(func(c *cobra.Command, _ []string) { fmt.Fprint(a.stdout, usage(c, a.width())) })
 	root.SetHelpCommand(a.helpCommand(root))
 	return root

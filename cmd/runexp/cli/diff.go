@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -27,7 +28,7 @@ func (a *app) diffCommand() *cobra.Command {
 		Long: "Compare B with A. Each is a run, a file from run --save or --format json, or a shipped experiment, for its reference result. " +
 			"B is by default the last run, and A the last finished run of the same experiments before it.\n\n" +
 			"A figure that leaves the range of A's runs is a regression. So is a cell that vanished, failed or newly " +
-			"diverged, and a claim that newly fails.",
+			"diverged, and a claim that newly fails. If there is no A, it exits with 2.",
 		Example: "  runexp diff\n  runexp diff baseline.json last --tolerance 2%\n  runexp diff girard2003 last --tolerance 0",
 		Args:    cobra.MaximumNArgs(2),
 		RunE: func(_ *cobra.Command, args []string) (err error) {
@@ -40,10 +41,6 @@ func (a *app) diffCommand() *cobra.Command {
 			before, after, err := a.sides(args)
 			if err != nil {
 				return err
-			}
-			if before == nil {
-				fmt.Fprintln(a.stderr, "there is no earlier run of these experiments to compare with")
-				before = after
 			}
 			d := compare.Results(before, after, rules)
 			if a.format == "json" {
@@ -77,18 +74,20 @@ func fraction(text string) (*float64, error) {
 	return &x, nil
 }
 
-// sides reads the two results. The first is nil if it is not named and there is no earlier run.
+// sides reads the two results. It fails if there is no first one, so that a nightly run whose baseline is lost does not pass.
 func (a *app) sides(args []string) (before, after *result.Result, err error) {
 	if len(args) == 0 {
 		err = a.withStore(textOrJSON, func(p openStore) error {
 			last, err := history.Pick(p.runs, "last")
 			if earlier := earlierRuns(p.runs, last); len(earlier) > 0 {
 				args = []string{strconv.FormatInt(earlier[len(earlier)-1].ID, 10)}
+			} else if err == nil {
+				err = errors.New("there is no earlier run of these experiments to compare with; if its history is on a remote, pull it first")
 			}
 			return err
 		})
 	}
-	if err == nil && len(args) > 0 {
+	if err == nil {
 		before, err = a.side(args[0])
 	}
 	if err == nil {
@@ -99,14 +98,14 @@ func (a *app) sides(args []string) (before, after *result.Result, err error) {
 
 // earlierRuns returns the runs of the same experiments that ended before one.
 func earlierRuns(runs []*pipeline.Run, of *pipeline.Run) []*pipeline.Run {
-	return slices.DeleteFunc(slices.Clone(runs), func(r *pipeline.Run) bool {
-		return of == nil || r.ID >= of.ID || r.Status != "done" && r.Status != "failed" || !slices.Equal(experimentsOf(r), experimentsOf(of))
+	return slices.DeleteFunc(slices.Clone(runs[:max(slices.Index(runs, of), 0)]), func(r *pipeline.Run) bool {
+		return r.Status != "done" && r.Status != "failed" || !slices.Equal(experimentsOf(r), experimentsOf(of))
 	})
 }
 
 func (a *app) side(name string) (r *result.Result, err error) {
 	_, notNumber := strconv.Atoi(name)
-	if notNumber != nil && (isFile(name) || !namesRun.MatchString(name)) {
+	if notNumber != nil && (isFile(name) || !a.isRun(name)) {
 		r, _, err = readSaved(name)
 		return r, err
 	}

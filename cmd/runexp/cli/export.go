@@ -25,7 +25,7 @@ func (a *app) exportCommand() *cobra.Command {
 		Long: "Write the tables, figures, forecasts and commands' results of a run, by default the last, as plain files. " +
 			"Each experiment gets a folder, with the resolved experiment file and the files that it names, as they were when it ran.",
 		Args: cobra.MaximumNArgs(2),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(c *cobra.Command, args []string) error {
 			return a.withStore(tables.Formats, func(p openStore) error {
 				run, r, err := p.read(args...)
 				if err != nil {
@@ -35,9 +35,11 @@ func (a *app) exportCommand() *cobra.Command {
 					output = args[1]
 				}
 				dir := cmp.Or(output, filepath.Join(a.outputDir(), fmt.Sprintf("export-%d", run.ID)))
+				whole := func(makes string) bool { return all || makes == "forecast" || makes == "" }
+				a.fetchForExport(c.Context(), p, run.ID, whole)
 				missing, err := p.Export(run.ID, history.Export{
 					Dir: dir, Kinds: a.kinds, Shipped: experiments.Files,
-					Whole: func(makes string) bool { return all || makes == "forecast" || makes == "" },
+					Whole: whole,
 					Remark: func(experiment string) string {
 						remark := fmt.Sprintf("# Run %d as it was resolved, by runexp %s.\n", run.ID, run.Version)
 						if at, known := result.Checkouts(run)[experiment]; known {

@@ -88,7 +88,7 @@ func (a *app) historyCommand() *cobra.Command {
 		},
 	}
 	c.Flags().IntVarP(&limit, "limit", "n", 0, "list only this `many`")
-	c.AddCommand(a.pinCommand("pin", "Make gc keep runs", true), a.pinCommand("unpin", "Let gc remove runs again", false))
+	c.AddCommand(a.pinCommand("pin", "Make gc keep runs", true), a.pinCommand("unpin", "Let gc remove runs again", false), a.nameCommand(), a.unnameCommand())
 	return c
 }
 
@@ -99,10 +99,11 @@ func (a *app) printRuns(runs []*pipeline.Run) error {
 		entries = append(entries, map[string]any{
 			"run": r.ID, "started": r.Started, "seconds": r.Seconds, "status": r.Status, "pinned": r.Pinned, "tasks": r.Counts,
 			"experiments": experimentsOf(r), "command": r.Command, "version": r.Version, "machine": r.Machine, "git": result.Checkouts(r),
+			"names": append([]string{}, r.Names...), "pulled": r.Pulled,
 		})
-		status := r.Status + map[bool]string{true: ", pinned"}[r.Pinned]
+		status := r.Status + map[bool]string{true: ", pinned"}[r.Pinned] + map[bool]string{true: ", pulled"}[r.Pulled]
 		rows = append(rows, []string{
-			strconv.FormatInt(r.ID, 10), strings.Replace(r.Started[:min(16, len(r.Started))], "T", " ", 1), progress.Seconds(r.Seconds), status,
+			strings.Join(append([]string{strconv.FormatInt(r.ID, 10)}, r.Names...), " "), strings.Replace(r.Started[:min(16, len(r.Started))], "T", " ", 1), progress.Seconds(r.Seconds), status,
 			strconv.Itoa(r.Counts.Ran), strconv.Itoa(r.Counts.Cached), strconv.Itoa(r.Counts.Failed), strings.TrimPrefix(r.Command, "runexp "),
 		})
 	}

@@ -11,6 +11,7 @@ import (
 
 	"runexp/artifacts/reference"
 	"runexp/cmd/runexp/internal/estimate"
+	"runexp/cmd/runexp/internal/progress"
 	"runexp/cmd/runexp/internal/result"
 	"runexp/pipeline"
 )
@@ -20,6 +21,7 @@ func (a *app) planCommand() *cobra.Command {
 		selection pipeline.Selection
 		each      bool
 		cores     int
+		remote    remoteFlag
 	)
 	c := &cobra.Command{
 		Use:   "plan EXPERIMENT...",
@@ -38,7 +40,13 @@ func (a *app) planCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			stages, err := unlessStopped(c.Context(), func() ([]pipeline.StagePreview, error) { return plan.Preview(a.dir) })
+			options := pipeline.Options{Dir: a.dir, Machine: machine(), Observe: progress.New(a.stderr, false, true).Observe}
+			if options.Remote, err = remote.open(c); err != nil {
+				return err
+			} else if options.Remote != nil {
+				defer options.Remote.Close()
+			}
+			stages, err := unlessStopped(c.Context(), func() ([]pipeline.StagePreview, error) { return plan.PreviewWith(c.Context(), options) })
 			if err != nil {
 				return failed(err)
 			}
@@ -53,6 +61,7 @@ func (a *app) planCommand() *cobra.Command {
 		},
 	}
 	a.addSelectionFlags(c, &selection)
+	remote.add(c, "also look in this `remote`")
 	c.Flags().BoolVar(&each, "tasks", false, "list every task that would run")
 	c.Flags().IntVarP(&cores, "jobs", "j", 0, "`cores` to give the time for; by default, all")
 	return c

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
+
 	"runexp/cmd/runexp/internal/estimate"
 	"runexp/cmd/runexp/internal/progress"
 	"runexp/pipeline"
@@ -64,6 +66,9 @@ func planText(stages []pipeline.StagePreview, time *estimate.Time, each bool, wi
 		} else if s.Budget > 0 && n.Cached < n.Total {
 			why = append(why, fmt.Sprintf("asks for up to %d more tasks", s.Budget))
 		}
+		if s.Remote.Tasks > 0 {
+			why = append(why, fmt.Sprintf("%d on the remote (%s)", s.Remote.Tasks, humanize.Bytes(uint64(s.Remote.Bytes))))
+		}
 		rows = append(rows, []string{name, s.Kind, strconv.Itoa(n.Total), strconv.Itoa(n.Cached), strconv.Itoa(n.Total - n.Cached), strings.Join(why, "; ")})
 		for _, t := range s.Tasks {
 			if each && t.Status != pipeline.Cached {
@@ -76,6 +81,10 @@ func planText(stages []pipeline.StagePreview, time *estimate.Time, each bool, wi
 		summary += fmt.Sprintf(", and %d more if their inputs change", total.Waiting)
 	}
 	summary += "\n"
+	if r := supply(stages); r.Tasks > 0 {
+		summary += fmt.Sprintf("The remote has %d of the cached tasks, with %s of results. A run would fetch at most %s of that.\n",
+			r.Tasks, humanize.Bytes(uint64(r.Bytes)), humanize.Bytes(uint64(r.FetchBytes)))
+	}
 	for i, line := range time.Lines() {
 		if i > 0 {
 			summary += "  "
@@ -83,6 +92,13 @@ func planText(stages []pipeline.StagePreview, time *estimate.Time, each bool, wi
 		summary += tables.Wrap(progress.Plain(line), "    ", width-2)
 	}
 	return list.String() + columns(rows, width) + summary
+}
+
+func supply(stages []pipeline.StagePreview) (total pipeline.Supply) {
+	for _, s := range stages {
+		total.Tasks, total.Bytes, total.FetchBytes = total.Tasks+s.Remote.Tasks, total.Bytes+s.Remote.Bytes, total.FetchBytes+s.Remote.FetchBytes
+	}
+	return total
 }
 
 func planJSON(stages []pipeline.StagePreview, time *estimate.Time) any {
@@ -96,7 +112,8 @@ func planJSON(stages []pipeline.StagePreview, time *estimate.Time) any {
 		Budget     int      `json:"budget,omitempty"`
 		Reasons    []string `json:"reasons"`
 		// Seconds is null where it is not known.
-		Seconds *float64 `json:"seconds"`
+		Seconds *float64        `json:"seconds"`
+		Remote  pipeline.Supply `json:"remote,omitzero"`
 	}
 	var (
 		total   tally
@@ -108,9 +125,13 @@ func planJSON(stages []pipeline.StagePreview, time *estimate.Time) any {
 		if math.IsNaN(*seconds) {
 			seconds = nil
 		}
-		entries = append(entries, entry{s.Experiment, s.Name, s.Kind, s.Axes, append([]string{}, s.Needs...), new(tally).add(s.Tasks), s.Budget, reasons(s), seconds})
+		entries = append(entries, entry{s.Experiment, s.Name, s.Kind, s.Axes, append([]string{}, s.Needs...), new(tally).add(s.Tasks), s.Budget, reasons(s), seconds, s.Remote})
 	}
-	return map[string]any{"tasks": total, "stages": entries, "time": time}
+	out := map[string]any{"tasks": total, "stages": entries, "time": time}
+	if r := supply(stages); r.Tasks > 0 {
+		out["remote"] = r
+	}
+	return out
 }
 
 // planGraph draws the stages. Their names hold only letters, digits, _ and -, so need no escaping.

@@ -28,7 +28,7 @@ func (a *app) reportCommand() *cobra.Command {
 				return err
 			}
 			source, write := append(args, "last")[0], a.reportRun
-			if !namesRun.MatchString(source) {
+			if !a.isRun(source) {
 				write = a.reportSaved
 			}
 			page, err := write(source, style)

@@ -42,6 +42,7 @@ func (a *app) runCommand() *cobra.Command {
 		quiet     bool
 		saving    saving
 		executor  executorFlags
+		sharing   sharing
 	)
 	c := &cobra.Command{
 		Use:   "run EXPERIMENT...",
@@ -60,6 +61,11 @@ func (a *app) runCommand() *cobra.Command {
 			if options.Cluster, err = executor.cluster(c, func(err error) { tell(a.stderr, "warning: "+err.Error()) }); err != nil {
 				return err
 			}
+			closeRemote, err := sharing.open(c, &options)
+			if err != nil {
+				return err
+			}
+			defer closeRemote()
 			plan, err := a.load(c.Context(), selection)
 			if err != nil {
 				return err
@@ -74,12 +80,13 @@ func (a *app) runCommand() *cobra.Command {
 			if err != nil {
 				return failed(err)
 			}
-			return a.conclude(run, saving, quiet)
+			return sharing.finish(c.Context(), a, options.Remote, run.ID, quiet, a.conclude(run, saving, quiet))
 		},
 	}
 	a.addSelectionFlags(c, &selection)
 	saving.flags(c)
 	executor.flags(c)
+	sharing.flags(c)
 	c.Flags().IntVarP(&options.Jobs, "jobs", "j", 0, "`cores` to use; by default, all")
 	c.Flags().BoolVarP(&quiet, "quiet", "q", false, "show warnings and failures, but no progress")
 	return c
@@ -143,7 +150,7 @@ var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 // commandLine returns the arguments as a shell would take them.
 func commandLine() string {
 	words := []string{"runexp"}
-	for _, word := range os.Args[1:] {
+	for _, word := range withoutSecrets(os.Args[1:]) {
 		if !plainWord.MatchString(word) {
 			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}

@@ -36,7 +36,7 @@ func (a *app) showCommand() *cobra.Command {
 			if len(args) == 2 {
 				name = args[1]
 			}
-			if len(args) > 0 && !namesRun.MatchString(args[0]) {
+			if len(args) > 0 && !a.isRun(args[0]) {
 				if trace || len(cell) > 0 {
 					return fmt.Errorf("--cell and --trace need a run in the store, such as last, and %q is not one", args[0])
 				}
@@ -52,7 +52,7 @@ func (a *app) showCommand() *cobra.Command {
 					return a.trace(p, run, name, cell)
 				}
 				tell(a.stderr, fmt.Sprintf("run %d, %s: %s\nstarted %s, took %s, runexp %s, %s",
-					run.ID, run.Status, progress.Plain(run.Command), run.Started, progress.Seconds(run.Seconds), run.Version, run.Machine))
+					run.ID, run.Status, progress.Plain(run.Command), run.Started, progress.Seconds(run.Seconds), progress.Plain(run.Version), progress.Plain(run.Machine)))
 				checkouts := result.Checkouts(run)
 				for _, name := range slices.Sorted(maps.Keys(checkouts)) {
 					a.remark(fmt.Sprintf("%s was at %s", name, checkouts[name]))

@@ -29,6 +29,8 @@ type traced struct {
 	Seconds    float64        `json:"seconds"`
 	Result     string         `json:"result,omitempty"`
 	Log        string         `json:"log,omitempty"`
+	// Remote is where the result's files are, if they have not been fetched.
+	Remote string `json:"remote,omitempty"`
 	*history.Provenance
 	label string
 }
@@ -47,6 +49,7 @@ func (a *app) trace(p openStore, run *pipeline.Run, name string, cell []string) 
 		x := traced{ID: t.ID, Experiment: t.Experiment, Stage: t.Stage, At: t.At, Kind: t.Kind, Needs: t.Needs,
 			Status: t.Status, Reason: t.Reason, Key: t.Key, Seconds: t.Seconds, label: t.Label()}
 		x.Result, x.Log = p.Paths(&t)
+		x.Remote = p.Source(t.Result)
 		if x.Provenance, err = p.Provenance(t.Key); err != nil {
 			return failed(err)
 		}
@@ -122,12 +125,16 @@ func (x traced) text(width int) string {
 	}
 	rows := [][]string{{"", "reason", x.Reason}, {"", "key", x.Key}}
 	if p := x.Provenance; p != nil {
+		by := fmt.Sprint("run ", p.Run)
+		if p.Run == 0 {
+			by = "a run of another store"
+		}
 		rows = append(rows, [][]string{
 			{"", "options", list(p.Options, 200)}, {"", "inputs", list(p.Inputs, 12)}, {"", "code", list(p.Code, 12)},
 			{"", "environment", progress.Plain(strings.Join(strings.Fields(p.Environment), " "))},
-			{"", "computed", fmt.Sprintf("in %s, by run %d at %s, runexp %s, %s", progress.Seconds(x.Seconds), p.Run, p.Computed, p.Version, p.Machine)},
+			{"", "computed", fmt.Sprintf("in %s, by %s at %s, runexp %s, %s", progress.Seconds(x.Seconds), by, p.Computed, p.Version, p.Machine)},
 		}...)
 	}
-	rows = slices.DeleteFunc(append(rows, []string{"", "result", x.Result}, []string{"", "log", x.Log}), func(row []string) bool { return row[2] == "" })
+	rows = slices.DeleteFunc(append(rows, []string{"", "result", x.Result}, []string{"", "remote", x.Remote}, []string{"", "log", x.Log}), func(row []string) bool { return row[2] == "" })
 	return fmt.Sprintf("%s (%s): %s\n", progress.Plain(x.label), x.Kind, x.Status) + columns(rows, width)
 }

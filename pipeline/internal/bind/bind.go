@@ -41,6 +41,8 @@ type Source struct {
 	stage.Input
 	// Files lists what is in Dir, which is empty while planning.
 	Files store.Manifest
+	// Held has the content of the files of values, if Dir has not been fetched from a remote.
+	Held  map[string][]byte
 	Field []string
 	// Makes is the type of the result, if that is known.
 	Makes string

@@ -13,7 +13,7 @@ import (
 )
 
 // ValuesFile holds the plain values that a result offers to later stages, as an object.
-const ValuesFile = "values.json"
+const ValuesFile = store.ValuesFile
 
 // narrow returns the path and the hash of the folder or file that field names. The last
 // two parts may be one name, as in $ahead.forecast.csv.
@@ -43,7 +43,7 @@ func (s Source) values(at value.Pos) (*value.Value, error) {
 		if s.Files.File(name) == nil {
 			continue
 		}
-		data, err := os.ReadFile(s.Path(name))
+		data, err := s.read(name)
 		if err != nil {
 			return nil, err
 		}
@@ -59,6 +59,13 @@ func (s Source) values(at value.Pos) (*value.Value, error) {
 		}
 	}
 	return all, nil
+}
+
+func (s Source) read(name string) ([]byte, error) {
+	if data, held := s.Held[name]; held {
+		return data, nil
+	}
+	return os.ReadFile(s.Path(name))
 }
 
 // lookup returns the plain value that the Field names.

@@ -33,6 +33,7 @@ func (r *Program) Reload(e store.Experiment, w store.Workplace, only ...string) 
 	if err != nil {
 		return nil, err
 	}
+	relocate(root, source.Files)
 	for path, script := range scripts(root) {
 		if dir := w.Folders[path]; dir != "" {
 			elsewhere := *source
@@ -73,4 +74,14 @@ func (e *Experiment) OwnFiles() (paths []string) {
 		}
 	}
 	return paths
+}
+
+// relocate points each absolute path at the place that its file has now, which is another if the run was pulled.
+func relocate(v *value.Value, files map[string]stage.File) {
+	if file, named := files[v.Text]; named && v.Kind == value.Text && filepath.IsAbs(v.Text) && file.Path != filepath.Clean(v.Text) {
+		v.Text = file.Path
+	}
+	for _, item := range v.Items {
+		relocate(item, files)
+	}
 }

@@ -18,6 +18,8 @@ type cache struct {
 	*plan.Plan
 	store *store.Store
 	of    map[*graph.Task]*node
+	// second is what is known of remotes.
+	second *secondTier
 }
 
 func (c cache) bind(n *node) (*bind.Task, error) {
@@ -83,7 +85,7 @@ func (c cache) lookup(key string) (found *store.Task, files store.Manifest, reas
 	if found, err = c.store.Task(key); found == nil {
 		return nil, nil, "", err
 	}
-	reason = dynamicDepsOf(found).outdated(c.Program)
+	reason = c.unfit(found)
 	if reason != "" {
 		return nil, nil, reason, nil
 	}

@@ -128,6 +128,13 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 	for _, n := range f.nodes {
 		h.addDeps(n.deps)
 	}
+	asked := make([]*node, len(requests))
+	for i, request := range requests {
+		asked[i] = f.of[request]
+	}
+	if err := h.materialise(h.node, h.slot, asked...); err != nil {
+		return nil, err
+	}
 	results := make([]stage.Input, len(requests))
 	for i, request := range requests {
 		results[i] = f.of[request].source(h.store.Files).Input

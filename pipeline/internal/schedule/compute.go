@@ -18,6 +18,9 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 			return r.fatal(err)
 		}
 	}
+	if err := r.materialise(n, core, r.inputsOf(n, bound)...); err != nil {
+		return err
+	}
 	h := &host{running: r, slot: core, node: n, task: n.public()}
 	h.offer(bound)
 	j := &job.Job{
@@ -57,6 +60,7 @@ func (r *running) compute(ctx context.Context, n *node, bound *bind.Task, record
 	if err := r.store.Record(record, scores); err != nil {
 		return r.fatal(err)
 	}
+	r.send(record, result.Files)
 	n.status, n.hash, n.files, n.seconds = Ran, record.Result, result.Files, result.Seconds
 	if cause := foundDeps[provisional]; cause != "" {
 		h.Notice("its result is not cached, and the next run will try again, because " + cause)

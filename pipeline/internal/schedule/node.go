@@ -26,6 +26,8 @@ type node struct {
 	pending, depth    int
 	// novel is set if the store is known never to have had a result at this node's place.
 	novel bool
+	// turn is set only in the stand-in for a node that has begun, and waits in the queue for a core.
+	turn chan struct{}
 	outcome
 }
 
@@ -39,6 +41,8 @@ type outcome struct {
 	failure, cause string
 	// deps pass to the task that asked for this one.
 	deps dynamicDeps
+	// absent is set if the result was taken from a remote without its files.
+	absent *absent
 }
 
 // nodesOf links the tasks of a plan, each after those that it needs.
@@ -118,5 +122,9 @@ func (n *node) source(files store.Files) bind.Source {
 	if n.hash == "" {
 		return bind.Source{Input: stage.Input{Failure: n.failure, Cause: n.cause}}
 	}
-	return bind.Source{Input: stage.Input{Dir: files.ResultDir(n.hash), Seconds: n.seconds}, Files: n.files}
+	source := bind.Source{Input: stage.Input{Dir: files.ResultDir(n.hash), Seconds: n.seconds}, Files: n.files}
+	if n.absent != nil {
+		source.Held = n.absent.outline.Values
+	}
+	return source
 }

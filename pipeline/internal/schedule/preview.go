@@ -2,7 +2,9 @@ package schedule
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"os"
 	"slices"
 
 	"runexp/pipeline/internal/plan"
@@ -23,18 +25,35 @@ type StagePreview struct {
 	// a file or the command line changes it.
 	Shipped string
 	Altered bool
+	// Remote says how many of the Cached tasks a remote supplies.
+	Remote Supply
 }
 
 // Preview looks every task up in the store in dir, and changes nothing there.
 func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
-	s, err := store.Open(dir, false)
+	return PreviewWith(context.Background(), p, Options{Dir: dir})
+}
+
+// PreviewWith also looks in the options' Remote, for results of the rounding of their Machine. Observe is told of warnings.
+func PreviewWith(ctx context.Context, p *plan.Plan, o Options) ([]StagePreview, error) {
+	second := previewTier(ctx, o)
+	defer second.explainMisses()
+	s, err := store.Open(o.Dir, false)
+	if errors.Is(err, store.ErrNoStore) && second.remote != nil {
+		// An empty store stands in for the one that a run would make.
+		var dir string
+		if dir, err = os.MkdirTemp("", "runexp-plan-"); err == nil {
+			defer os.RemoveAll(dir)
+			s, err = store.Open(dir, true)
+		}
+	}
 	if err == nil {
 		defer s.Close()
 	} else if !errors.Is(err, store.ErrNoStore) {
 		return nil, err
 	}
 	_, of := nodesOf(p)
-	c := cache{p, s, of}
+	c, counted := cache{p, s, of, second}, map[string]bool{}
 	var (
 		stages     []StagePreview
 		replicates []string
@@ -63,9 +82,11 @@ func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
 			}
 			for _, t := range stage.Tasks {
 				of[t].novel = len(places) == 0 || !places[[2]string{stage.Name, store.JSON(t.At().Map())}]
-				if err := c.preview(of[t]); err != nil {
-					return nil, err
-				}
+			}
+			if err := c.previewAll(stage.Tasks); err != nil {
+				return nil, err
+			}
+			for _, t := range stage.Tasks {
 				if of[t].status != omitted {
 					preview.Tasks = append(preview.Tasks, of[t].public())
 				}
@@ -73,6 +94,13 @@ func Preview(p *plan.Plan, dir string) ([]StagePreview, error) {
 			preview.Estimate = estimate(e, stage, preview, timings, replicates)
 			preview.Shipped, preview.Altered = e.ShippedBase()
 			stages = append(stages, preview)
+		}
+	}
+	// What a run would fetch depends on the stages that come later.
+	i := 0
+	for _, e := range p.Experiments {
+		for _, stage := range e.Selected {
+			stages[i].Remote, i = c.supplyOf(stage.Tasks, counted), i+1
 		}
 	}
 	return stages, nil
@@ -90,6 +118,10 @@ func (c cache) preview(n *node) error {
 		return nil
 	} else if i >= 0 {
 		n.reason = "forced"
+		return nil
+	}
+	if i := slices.IndexFunc(n.needs, unreadable); i >= 0 {
+		n.status, n.reason = Waiting, "unless the remote has it, which shows once the result of "+n.needs[i].task.Stage.Name+" is fetched"
 		return nil
 	}
 	bound, err := c.bind(n)
@@ -114,6 +146,9 @@ func (c cache) preview(n *node) error {
 	case found != nil:
 		n.outcome = outcome{status: Cached, key: found.Key, hash: found.Result, files: files, seconds: found.Seconds}
 	default:
+		if offered, err := c.previewOffer(n); offered || err != nil {
+			return err
+		}
 		n.reason, err = c.why(n, record)
 		n.reason = cmp.Or(reason, n.reason)
 	}

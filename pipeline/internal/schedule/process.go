@@ -55,6 +55,10 @@ func (r *running) process(ctx context.Context, n *node, core *slot) {
 		n.key = record.Key
 		leader, finish := r.joinFlight(ctx, n, core)
 		if leader != nil {
+			// An error means that the run is stopping.
+			if n.published() && r.materialise(n, core, leader) != nil {
+				return
+			}
 			r.follow(n, leader)
 			return
 		}
@@ -105,6 +109,7 @@ func (n *node) survives(bound *bind.Task) bool {
 // obtain finds a node's result in the store or computes it, once among all processes.
 func (r *running) obtain(ctx context.Context, n *node, bound *bind.Task, record *store.Task, core *slot) error {
 	var release func()
+	asked := r.forced(n)
 	for pause := 10 * time.Millisecond; ctx.Err() == nil; pause = min(pause*3/2, 500*time.Millisecond) {
 		found, files, reason, err := r.lookup(n.key)
 		switch {
@@ -115,6 +120,11 @@ func (r *running) obtain(ctx context.Context, n *node, bound *bind.Task, record 
 		case found != nil:
 			r.reuse(n, found, files)
 			return nil
+		case !asked:
+			asked = true
+			if taken, err := r.take(ctx, n, core); taken || err != nil {
+				return err
+			}
 		}
 		if release != nil {
 			n.reason = reason

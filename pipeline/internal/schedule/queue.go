@@ -99,6 +99,10 @@ func (q *queue) serve(ctx context.Context, work func(*node, *slot)) {
 			q.mu.Lock()
 			n := heap.Pop(&q.ready).(*node)
 			q.mu.Unlock()
+			if n.turn != nil {
+				close(n.turn)
+				continue
+			}
 			working.Go(func() {
 				core := &slot{queue: q, ctx: ctx, held: 1}
 				work(n, core)

@@ -26,7 +26,7 @@ func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task
 		return nil, err
 	}
 	defer s.Close()
-	c, candidates, err := cachedTasks(r, s)
+	c, candidates, err := cachedTasks(ctx, r, s)
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +55,9 @@ func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task
 		if _, asks := bound.Stage.(stage.Requester); asks {
 			continue
 		}
+		if err := c.fetchInputs(ctx, node, bound); err != nil {
+			return nil, err
+		}
 		t := node.public()
 		outcome, err := executor.Execute(ctx, &job.Job{Key: t.Key, Kind: node.kind, Stage: bound.Stage, Settings: node.task.Stage.Settings, Files: bound.Files, Hashes: c.Context.Files}, loneHost{r})
 		t.Status = Failed
@@ -81,9 +84,12 @@ func Recompute(ctx context.Context, r *plan.Program, dir string, n int) ([]*Task
 }
 
 // cachedTasks plans the last run of each experiment again, and returns one node for each cached key.
-func cachedTasks(r *plan.Program, s *store.Store) (cache, []*node, error) {
+func cachedTasks(ctx context.Context, r *plan.Program, s *store.Store) (cache, []*node, error) {
 	all := &plan.Plan{Program: r, Context: r.Context()}
 	runs, err := s.Runs()
+	if err == nil {
+		runs, err = s.InOrder(runs)
+	}
 	if err != nil {
 		return cache{}, nil, err
 	}
@@ -97,6 +103,9 @@ func cachedTasks(r *plan.Program, s *store.Store) (cache, []*node, error) {
 			if seen[e.Name] {
 				continue
 			}
+			if err := fetchNamedFiles(ctx, s, e); err != nil {
+				return cache{}, nil, err
+			}
 			w, err := s.Workplace(run.ID, e.Name)
 			if err != nil {
 				return cache{}, nil, err
@@ -105,7 +114,7 @@ func cachedTasks(r *plan.Program, s *store.Store) (cache, []*node, error) {
 		}
 	}
 	nodes, of := nodesOf(all)
-	c, seen := cache{all, s, of}, map[string]bool{}
+	c, seen := cache{all, s, of, forRerun()}, map[string]bool{}
 	return c, slices.DeleteFunc(nodes, func(n *node) bool {
 		unfit := c.preview(n) != nil || n.status != Cached || seen[n.key]
 		seen[n.key] = true

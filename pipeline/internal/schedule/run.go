@@ -14,6 +14,7 @@ import (
 
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/plan"
+	"runexp/pipeline/internal/remote"
 	"runexp/pipeline/internal/store"
 )
 
@@ -29,6 +30,9 @@ type Options struct {
 	Share func(cores *semaphore.Weighted)
 	// Observe, if set, is told of each Event, one at a time.
 	Observe func(Event)
+	// Remote, if set, supplies the results that the store lacks. With Push, each result is also sent there as it is made.
+	Remote *remote.Remote
+	Push   bool
 	// Command, Version and Machine are recorded with the run.
 	Command, Version, Machine string
 }
@@ -65,6 +69,7 @@ const flushBatch = 200
 // A running plan is one run in progress.
 type running struct {
 	cache
+	remoteState
 	options  Options
 	executor job.Executor
 	queue    *queue
@@ -94,7 +99,7 @@ func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	defer s.Close()
 	start := time.Now()
 	all, of := nodesOf(p)
-	r := &running{cache: cache{p, s, of}, options: options, lastID: len(all), flights: map[string]*flight{}, batchFull: make(chan struct{}, 1)}
+	r := &running{cache: cache{Plan: p, store: s, of: of}, options: options, lastID: len(all), flights: map[string]*flight{}, batchFull: make(chan struct{}, 1)}
 	record, err := r.begin(start)
 	if err != nil {
 		return nil, err
@@ -119,7 +124,7 @@ func Execute(ctx context.Context, p *plan.Plan, options Options) (*Run, error) {
 	}
 	leave, err := options.Cluster.join(r)
 	if err == nil {
-		err = r.drive(ctx, all)
+		all, err = r.driveWithRemote(ctx, all)
 		leave()
 	}
 	if err == nil {
@@ -153,6 +158,9 @@ func (r *running) begin(start time.Time) (*store.Run, error) {
 		r.run.Experiments = append(r.run.Experiments, Experiment{Name: e.Name, Title: e.Document.Title(), YAML: string(text)})
 	}
 	err := r.store.Begin(record, experiments)
+	if err == nil {
+		err = r.store.NoteStart(record.ID, start)
+	}
 	r.run.ID = record.ID
 	return record, err
 }

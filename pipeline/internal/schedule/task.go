@@ -82,8 +82,12 @@ type Run struct {
 	Seconds                   float64
 	Command, Version, Machine string
 	Pinned                    bool
-	Counts                    Counts
-	Experiments               []Experiment
+	// Names are those that the run has been given.
+	Names []string
+	// Pulled is set if the run came from a remote.
+	Pulled      bool
+	Counts      Counts
+	Experiments []Experiment
 	// Reports are the tasks that have a Report, in the order of their files.
 	Reports []Task
 	// Folders are where Plan.Run wrote tables, figures and exported results.

@@ -84,20 +84,26 @@ func (s *Store) Add(run int64, tasks []RunTask) error {
 	if len(tasks) == 0 {
 		return nil
 	}
-	return s.Explain(transact(s.db, func(tx *sql.Tx) error {
-		insert, err := tx.Prepare("INSERT INTO run_tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
-		if err != nil {
+	return s.Explain(transact(s.db, func(tx *sql.Tx) error { return addRunTasks(tx, run, tasks) }))
+}
+
+// addRunTasks replaces the row of a task that counted as cached, and had to be computed after all.
+func addRunTasks(tx *sql.Tx, run int64, tasks []RunTask) error {
+	insert, err := tx.Prepare("INSERT OR REPLACE INTO run_tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
+	if err != nil {
+		return err
+	}
+	defer insert.Close()
+	for i := range tasks {
+		if _, err := insert.Exec(append([]any{run}, tasks[i].fields()...)...); err != nil {
 			return err
 		}
-		defer insert.Close()
-		for i := range tasks {
-			if _, err := insert.Exec(append([]any{run}, tasks[i].fields()...)...); err != nil {
-				return err
-			}
-		}
-		return nil
-	}))
+	}
+	return nil
 }
+
+// Restart forgets what became of a run's tasks, so that it can go through them again.
+func (s *Store) Restart(run int64) error { return s.exec("DELETE FROM run_tasks WHERE run = ?", run) }
 
 // End records how a run ended.
 func (s *Store) End(run *Run) error {
@@ -122,8 +128,12 @@ func (s *Store) Runs() ([]Run, error) {
 
 // Experiments returns the experiments of a run, in the order given.
 func (s *Store) Experiments(run int64) ([]Experiment, error) {
-	return list(s, func(e *Experiment) []any { return []any{&e.Name, &e.Title, &e.YAML, &e.Dir, &e.Files} },
+	experiments, err := list(s, func(e *Experiment) []any { return []any{&e.Name, &e.Title, &e.YAML, &e.Dir, &e.Files} },
 		"SELECT name, title, yaml, dir, files FROM experiments WHERE run = ? ORDER BY rowid", run)
+	for i, e := range experiments {
+		experiments[i] = s.located(e)
+	}
+	return experiments, err
 }
 
 // RunTasks returns a run's tasks, or only those that hold a report.

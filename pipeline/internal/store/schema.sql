@@ -31,7 +31,7 @@ CREATE TABLE tasks (
   bytes    INTEGER NOT NULL,
   warnings TEXT NOT NULL,            -- JSON list
   seconds  REAL NOT NULL,
-  run      INTEGER NOT NULL,         -- the run that computed it, which gc may have removed
+  run      INTEGER NOT NULL,         -- the run that computed it, which gc may have removed; 0 if it came from a remote
   computed TEXT NOT NULL,
   version  TEXT NOT NULL,
   machine  TEXT NOT NULL

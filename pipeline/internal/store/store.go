@@ -41,6 +41,8 @@ type Store struct {
 	// A readOnly store may be read without locks while its database has the stamp frozen, or from a copy in the folder private.
 	readOnly        bool
 	frozen, private string
+	// extended is true once the tables of additions.sql are known to exist.
+	extended atomic.Bool
 	// own is the run that this process carries out, whose heartbeat is rewritten until closing.
 	own        int64
 	ended      bool

@@ -64,7 +64,7 @@ func (s *Store) Record(t *Task, scores []stage.Scores) error {
 	if err != nil {
 		return s.Explain(err)
 	}
-	metric, err := s.statement("INSERT OR REPLACE INTO metrics VALUES (?, ?, ?, ?)")
+	metric, err := s.statement(addMetric)
 	if err != nil {
 		return s.Explain(err)
 	}
@@ -72,20 +72,25 @@ func (s *Store) Record(t *Task, scores []stage.Scores) error {
 		if _, err := tx.Stmt(insert).Exec(t.fields()...); err != nil || len(scores) == 0 {
 			return err
 		}
-		add := tx.Stmt(metric)
-		for _, part := range scores {
-			at := "{}"
-			if len(part.At) > 0 {
-				at = JSON(part.At)
-			}
-			for name, v := range part.Metrics {
-				if _, err := add.Exec(t.Key, at, name, v); err != nil {
-					return err
-				}
+		return addScores(tx.Stmt(metric), t.Key, scores)
+	}))
+}
+
+const addMetric = "INSERT OR REPLACE INTO metrics VALUES (?, ?, ?, ?)"
+
+func addScores(add *sql.Stmt, key string, scores []stage.Scores) error {
+	for _, part := range scores {
+		at := "{}"
+		if len(part.At) > 0 {
+			at = JSON(part.At)
+		}
+		for name, v := range part.Metrics {
+			if _, err := add.Exec(key, at, name, v); err != nil {
+				return err
 			}
 		}
-		return nil
-	}))
+	}
+	return nil
 }
 
 // JSON encodes a value that holds only finite numbers, text, lists and maps.

@@ -36,7 +36,7 @@ func (d *Difference) explain(before, after *result.Origin, name func(string) str
 	if before.Machine != after.Machine {
 		cause("the machine changed from %s to %s", before.Machine, after.Machine)
 	}
-	if rounding := roundingCause(before.Machine, after.Machine); rounding != "" {
+	if rounding := RoundingCause(before.Machine, after.Machine); rounding != "" {
 		cause("%s", rounding)
 	}
 	for _, experiment := range slices.Sorted(maps.Keys(after.Git)) {

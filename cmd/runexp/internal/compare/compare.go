@@ -152,15 +152,20 @@ func (m *Move) judge(before, after *tables.Cell, rules Rules) {
 	}
 }
 
+// compareClaims pairs the claims that have the same words in their order. One that is new counts only if it fails.
 func (d *Difference) compareClaims(before, after *result.Result, name func(string) string) {
+	unpaired := slices.Clone(before.Checks)
 	for _, now := range after.Checks {
-		i := slices.IndexFunc(before.Checks, func(c result.Check) bool {
+		was := "new"
+		if i := slices.IndexFunc(unpaired, func(c result.Check) bool {
 			return name(c.Experiment) == name(now.Experiment) && c.Name == now.Name && c.Claim.Claim == now.Claim.Claim
-		})
-		if i < 0 || before.Checks[i].Status == now.Status {
+		}); i >= 0 {
+			was, unpaired = unpaired[i].Status, slices.Delete(unpaired, i, i+1)
+		}
+		if was == now.Status || was == "new" && now.Status != "failed" {
 			continue
 		}
-		d.Claims = append(d.Claims, fmt.Sprintf("%s/%s: %s: %s → %s (%s)", now.Experiment, now.Name, now.Claim.Claim, before.Checks[i].Status, now.Status, now.Detail))
+		d.Claims = append(d.Claims, fmt.Sprintf("%s/%s: %s: %s → %s (%s)", now.Experiment, now.Name, now.Claim.Claim, was, now.Status, now.Detail))
 		if now.Status == "failed" {
 			d.Regressions++
 		}

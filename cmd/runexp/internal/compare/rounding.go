@@ -11,8 +11,8 @@ import (
 // that was made in parts may name two.
 var arithmetic = regexp.MustCompile(`\w+/(\w+)(/v\d)?, (\w+)(?: and \w+)? kernels`)
 
-// roundingCause says why two machines may give other bits, or returns "" if they give the same.
-func roundingCause(before, after string) string {
+// RoundingCause says why two machines may give other bits, or returns "" if they give the same.
+func RoundingCause(before, after string) string {
 	was, now := arithmetic.FindStringSubmatch(before), arithmetic.FindStringSubmatch(after)
 	const effect = "they round differently, and training can magnify that"
 	switch {

@@ -15,7 +15,7 @@ func TestOnlyMachinesOutsideThePromiseAreSaidToRoundDifferently(t *testing.T) {
 		"8 cores, linux/amd64/v3, avx2 and avx512 kernels":  "amd64 and amd64/v3",
 		"": "",
 	} {
-		if got := roundingCause(here, other); (got == "") != (want == "") || !strings.Contains(got, want) {
+		if got := RoundingCause(here, other); (got == "") != (want == "") || !strings.Contains(got, want) {
 			t.Errorf("against %q the cause is %q", other, got)
 		}
 	}

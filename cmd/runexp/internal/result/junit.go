@@ -47,6 +47,10 @@ func (all *suites) add(experiment, stage string, c testCase) {
 	}
 	s := all.Suites[i]
 	c.Class = experiment + "." + stage
+	// Some readers count only the first of two cases that share a name.
+	for n, name := 2, c.Name; slices.ContainsFunc(s.Cases, func(other testCase) bool { return other.Class == c.Class && other.Name == c.Name }); n++ {
+		c.Name = fmt.Sprintf("%s (%d)", name, n)
+	}
 	s.Tests, s.Cases = s.Tests+1, append(s.Cases, c)
 	switch {
 	case c.Failure != nil:
