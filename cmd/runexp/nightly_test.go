@@ -2,23 +2,38 @@ package main
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"gopkg.in/yaml.v3"
 )
 
-// nightlyBench stands in for the experiment nightly. Its error is in the file "error".
+// nightlyBench stands in for the experiment nightly. Its error is in the file "error". Its two claims
+// have one name, and the second fails when the error is 3 or more.
 const nightlyBench = `
 stages:
   scores: {run: 'echo "{\"rmse\": $(cat error)}" > "$out/metrics.json"', files: [error]}
   result: {uses: table, with: {scores: $scores}}
+  claims:
+    uses: check
+    with: {scores: $scores, claims: [{that: It is small, metric: rmse, below: 100}, {that: It is small, metric: rmse, below: 2.5}]}
 `
+
+// nights are what both recipes must make of a series of errors. Before a night that is lost, the store and the remote go.
+var nights = []struct {
+	error              string
+	accept, lost, pass bool
+}{
+	{error: "1"}, {error: "1", accept: true, pass: true}, {error: "1", pass: true},
+	{error: "2"}, {error: "2"}, {error: "1", pass: true},
+	{error: "3"}, {error: "3", accept: true, pass: true}, {error: "3", pass: true},
+	{error: "3", lost: true},
+}
 
 // recipe returns the manual's block in a language, for x.yaml.
 func (d desk) recipe(language string) string {
@@ -39,61 +54,41 @@ func TestTheCronRecipeMailsARegressionAlone(t *testing.T) {
 	d.must(os.MkdirAll(d.path("go/bin"), 0o777))
 	d.must(os.Symlink(program, d.path("go/bin/runexp")))
 	d.must(os.Symlink(".", d.path("bench")))
-	line := strings.Join(strings.Fields(d.recipe("sh"))[5:], " ")
-	for _, night := range [][2]string{{"1", "no earlier run"}, {"1", ""}, {"2", "REGRESSION"}} {
-		d.write("error", night[0])
-		cron := exec.Command("/bin/sh", "-c", line)
+	d.write("nightly.sh", d.recipe("sh"))
+	for i, night := range nights {
+		d.write("error", night.error)
+		if night.lost {
+			d.must(errors.Join(os.RemoveAll(d.path("history")), os.RemoveAll(d.path("artifacts"))))
+		}
+		cron := exec.Command("/bin/sh", d.path("nightly.sh"), map[bool]string{true: "accept"}[night.accept])
 		cron.Env = []string{"HOME=" + d.dir, "PATH=/usr/bin:/bin"}
 		mail, err := cron.CombinedOutput()
-		if err != nil || !strings.Contains(string(mail), night[1]) || night[1] == "" && len(mail) > 0 {
-			t.Fatalf("the mail should say %q: %v\n%s", night[1], err, mail)
+		if (err == nil) != night.pass || (len(mail) == 0) != night.pass || !night.pass && !regexp.MustCompile("REGRESSION|no run.*baseline").Match(mail) {
+			t.Fatalf("night %d, %+v: %v, and the mail is\n%s", i, night, err, mail)
 		}
 	}
 }
 
-// A forge carries out the manual's workflow. As on GitHub, an entry of its cache cannot be
-// replaced, and a key that is not there falls back on the newest entry with a prefix.
-type forge struct {
-	desk
-	keys []string
-}
-
-func (f *forge) passes(id, attempt int, accept bool) bool {
+// workflowPasses carries out the manual's workflow on a fresh runner, with a folder in place of its bucket.
+func (d desk) workflowPasses(accept bool) bool {
 	var workflow struct {
 		Jobs map[string]struct {
 			Env   map[string]string
-			Steps []struct {
-				If, Uses, Run string
-				With          map[string]string
-			}
+			Steps []struct{ If, Run string }
 		}
 	}
-	text := strings.NewReplacer("${{ github.run_id }}", fmt.Sprint(id), "${{ github.run_attempt }}", fmt.Sprint(attempt)).Replace(f.recipe("yaml"))
-	f.must(yaml.Unmarshal([]byte(text), &workflow))
+	d.must(yaml.Unmarshal([]byte(d.recipe("yaml")), &workflow))
 	job, passing := workflow.Jobs["nightly"], true
-	f.must(os.RemoveAll(f.path(job.Env["RUNEXP_DIR"])))
+	d.must(os.RemoveAll(d.path(job.Env["RUNEXP_DIR"])))
 	for _, step := range job.Steps {
 		due, known := map[string]bool{"": passing, "always()": true, "${{ !inputs.accept }}": passing && !accept}[step.If]
-		key, path := step.With["key"], f.path(step.With["path"])
-		switch {
-		case !known:
-			f.Fatalf("the condition %s is not known here", step.If)
-		case !due:
-		case strings.HasPrefix(step.Run, "runexp"):
+		if !known {
+			d.Fatalf("the condition %s is not known here", step.If)
+		}
+		if due && strings.HasPrefix(step.Run, "runexp") {
 			shell := exec.Command("sh", "-ec", step.Run)
-			shell.Dir, shell.Env = f.dir, append(os.Environ(), "RUNEXP_DIR="+job.Env["RUNEXP_DIR"])
+			shell.Dir, shell.Env = d.dir, append(os.Environ(), "RUNEXP_DIR="+job.Env["RUNEXP_DIR"], "RUNEXP_REMOTE=history")
 			passing = shell.Run() == nil && passing
-		case strings.HasPrefix(step.Uses, "actions/cache/save") && !slices.Contains(f.keys, key):
-			f.must(os.CopyFS(f.path("cache/"+key), os.DirFS(path)))
-			f.keys = slices.Insert(f.keys, 0, key)
-		case strings.HasPrefix(step.Uses, "actions/cache/restore"):
-			i := slices.Index(f.keys, key)
-			if i < 0 {
-				i = slices.IndexFunc(f.keys, func(k string) bool { return strings.HasPrefix(k, step.With["restore-keys"]) })
-			}
-			if i >= 0 {
-				f.must(os.CopyFS(path, os.DirFS(f.path("cache/"+f.keys[i]))))
-			}
 		}
 	}
 	return passing
@@ -101,16 +96,33 @@ func (f *forge) passes(id, attempt int, accept bool) bool {
 
 func TestTheWorkflowFailsUntilARegressionIsMendedOrAccepted(t *testing.T) {
 	t.Parallel()
-	f := &forge{desk: newDesk(t, nightlyBench)}
-	for _, c := range []struct {
-		id, attempt  int
-		error        string
-		accept, want bool
-	}{{1, 1, "1", false, true}, {2, 1, "2", false, false}, {2, 2, "2", false, false}, {3, 1, "2", false, false}, {4, 1, "2", true, true}, {5, 1, "2", false, true}} {
-		f.write("error", c.error)
-		if got := f.passes(c.id, c.attempt, c.accept); got != c.want {
-			t.Fatalf("%+v: it passes: %v", c, got)
+	d := newDesk(t, nightlyBench)
+	for i, night := range nights {
+		d.write("error", night.error)
+		if night.lost {
+			d.must(os.RemoveAll(d.path("history")))
 		}
+		if got := d.workflowPasses(night.accept); got != night.pass {
+			t.Fatalf("night %d, %+v: it passes: %v", i, night, got)
+		}
+	}
+}
+
+func TestClaimsOfOneNameAreKeptApart(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, nightlyBench)
+	d.write("error", "3")
+	d.finish(d.start("run", "x.yaml"), 3)
+	d.finish(d.start("diff"), 2)
+	d.finish(d.start("run", "x.yaml", "--junit", "out.xml"), 3)
+	d.run("diff")
+	if junit := d.read("out.xml"); strings.Count(junit, `name="It is small"`) != 1 || strings.Count(junit, `name="It is small (2)"`) != 1 {
+		t.Errorf("the cases should have two names:\n%s", junit)
+	}
+	d.write("x.yaml", strings.Replace(nightlyBench, "2.5}", "2.5}, {that: It is tiny, metric: rmse, below: 1}", 1))
+	d.finish(d.start("run", "x.yaml"), 3)
+	if got := d.finish(d.start("diff"), 3); !strings.Contains(got, "It is tiny: new → failed") {
+		t.Errorf("a new claim that fails should be a regression:\n%s", got)
 	}
 }
 

@@ -160,7 +160,8 @@ func (d *Difference) compareClaims(before, after *result.Result, name func(strin
 		if i := slices.IndexFunc(unpaired, func(c result.Check) bool {
 			return name(c.Experiment) == name(now.Experiment) && c.Name == now.Name && c.Claim.Claim == now.Claim.Claim
 		}); i >= 0 {
-			was, unpaired = unpaired[i].Status, slices.Delete(unpaired, i, i+1)
+			was = unpaired[i].Status
+			unpaired = slices.Delete(unpaired, i, i+1)
 		}
 		if was == now.Status || was == "new" && now.Status != "failed" {
 			continue
