@@ -191,3 +191,6 @@ func (m *linear) Propagate(_ forecast.Method, n int) narx.Step {
 		}
 	}
 }
+
+// SharesPast promises that a forecast does not change its past: see forecast.Shared.
+func (*linear) SharesPast() {}

@@ -134,6 +134,10 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 	if err := f.check(q); err != nil {
 		return nil, err
 	}
+	past, err := f.pastToModel(ctx, q.Past)
+	if err != nil {
+		return nil, err
+	}
 	if f.Model == nil {
 		constant := toData(f.Outputs, &Forecast{}, q.Steps)
 		f.Marginal.undo(constant)
@@ -145,7 +149,7 @@ func (f *Fitted) Forecast(ctx context.Context, q Query) (*Forecast, error) {
 	if q.Samples == 0 {
 		q.Samples = 50
 	}
-	q.Past, q.Inputs = f.ToModel(q.Past), toModel(f.Inputs, q.Inputs, f.every)
+	q.Past, q.Inputs = past, toModel(f.Inputs, q.Inputs, f.every)
 	if start := q.StartCovariance; start != nil {
 		kept := varying(f.Outputs)
 		q.StartCovariance = Grid(len(kept), len(kept))
@@ -187,7 +191,7 @@ func (f *Fitted) check(q Query) error {
 	case q.Method != "" && !slices.Contains(f.methods, q.Method):
 		return fmt.Errorf("the model cannot forecast by %s; it can by %v", q.Method, f.methods)
 	case q.StartCovariance == nil:
-		return f.Marginal.checkOutputs(q.Past.Outputs, "the past")
+		return nil
 	case f.Marginal.Transform != "":
 		return errors.New("a model with a transform cannot start from an uncertain measurement")
 	case len(q.StartCovariance) != len(f.Outputs):

@@ -100,14 +100,7 @@ func (p Pattern) estimate(y, whole []float64) {
 		if math.IsNaN(y[t]) {
 			continue
 		}
-		var sum float64
-		for _, v := range whole[t-half : t+half+1] {
-			sum += v
-		}
-		if period%2 == 0 {
-			sum -= (whole[t-half] + whole[t+half]) / 2
-		}
-		sums[t%period] += p.remove(y[t], sum/float64(period))
+		sums[t%period] += p.remove(y[t], MovingAverage(whole, t, period))
 		counts[t%period]++
 	}
 	for phase, count := range counts {
@@ -119,4 +112,16 @@ func (p Pattern) estimate(y, whole []float64) {
 	for phase, index := range p.Indices {
 		p.Indices[phase] = p.remove(index, mean)
 	}
+}
+
+// MovingAverage returns the mean of y over one period that is centred on t.
+func MovingAverage(y []float64, t, period int) float64 {
+	half, sum := period/2, 0.0
+	for _, v := range y[t-half : t+half+1] {
+		sum += v
+	}
+	if period%2 == 0 {
+		sum -= (y[t-half] + y[t+half]) / 2
+	}
+	return sum / float64(period)
 }

@@ -86,7 +86,7 @@ func (m *Model[F]) Forecast(ctx context.Context, q forecast.Query) (*forecast.Fo
 	for c, f := range m.Outputs {
 		one := q
 		one.Past = only(q.Past, c)
-		if Present(one.Past.Outputs[0]) == 0 {
+		if y, _ := Trim(one.Past.Outputs[0]); len(y) == 0 {
 			return nil, &forecast.ShortPastError{Needs: 1, Has: q.Past.Len()}
 		}
 		mean, variance, err := f.Forecast(ctx, one)

@@ -11,6 +11,7 @@ import (
 	"hash/fnv"
 	"math"
 	"slices"
+	"sync"
 
 	"runexp/models/forecast"
 	"runexp/models/internal/component/season"
@@ -161,25 +162,51 @@ func (m ETS) Valid() bool {
 // Forecast filters the past, and goes on from its last state.
 func (m ETS) Forecast(ctx context.Context, q forecast.Query) (mean, variance []float64, err error) {
 	y, trailing := univariate.Trim(q.Past.Outputs[0])
-	if m.Form.relative() && slices.ContainsFunc(y, func(v float64) bool { return v < 0 }) {
-		return nil, nil, fmt.Errorf("the past has a value below zero, which the multiplicative form %s cannot take: fit with form: AZZ", m.Form)
-	}
-	first, err := m.firstState(ctx, y, q.Past.Len())
+	last, err := m.lastState(ctx, y, q.Past.Len())
 	if err != nil {
 		return nil, nil, err
 	}
-	mean, variance = m.ahead(m.filter(first, y, nil), len(y)%m.Period, trailing+q.Steps, m.Variance)
+	mean, variance = m.ahead(last, len(y)%m.Period, trailing+q.Steps, m.Variance)
 	return mean[trailing:], variance[trailing:], nil
 }
 
-// firstState returns the fitted state if y begins with a training record. For any other past it
-// estimates one, and keeps the smoothing.
-func (m ETS) firstState(ctx context.Context, y []float64, samples int) (state, error) {
-	for _, s := range m.Starts {
-		if s.Length <= len(y) && digest(y[:s.Length]) == s.Digest {
-			return s.state, nil
+// lastState filters y from the fitted state if it begins with a training record. For any other past it
+// estimates a first state, and keeps the smoothing.
+func (m ETS) lastState(ctx context.Context, y []float64, samples int) (state, error) {
+	stride := m.Period * (1 + 32/m.Period) // whole cycles, so that the filter resumes at phase 0
+	negative := m.Form.relative() && univariate.Resume(ctx, "negative", y, stride, false, func(found bool, from, to int) bool {
+		return found || slices.ContainsFunc(y[from:to], func(v float64) bool { return v < 0 })
+	})
+	if negative {
+		return state{}, fmt.Errorf("the past has a value below zero, which the multiplicative form %s cannot take: fit with form: AZZ", m.Form)
+	}
+	for i := range m.Starts {
+		if s := &m.Starts[i]; s.begins(ctx, y) {
+			return univariate.Resume(ctx, s, y, stride, s.state, func(x state, from, to int) state { return m.filter(x, y[from:to], nil) }), nil
 		}
 	}
+	first, err := m.firstState(ctx, y, samples)
+	if err != nil {
+		return state{}, err
+	}
+	return m.filter(first, y, nil), nil
+}
+
+// begins reports whether y begins with the start's training record. A backtest asks only once.
+func (s *start) begins(ctx context.Context, y []float64) bool {
+	type answer struct {
+		sync.Once
+		same bool
+	}
+	if s.Length > len(y) {
+		return false
+	}
+	a := cmp.Or(forecast.Shared[answer](ctx, [3]any{"begins", s, &y[0]}), new(answer))
+	a.Do(func() { a.same = digest(y[:s.Length]) == s.Digest })
+	return a.same
+}
+
+func (m ETS) firstState(ctx context.Context, y []float64, samples int) (state, error) {
 	if m.Period > 1 && len(y) < 2*m.Period {
 		return state{}, &forecast.ShortPastError{Needs: 2 * m.Period, Has: samples}
 	}

@@ -99,21 +99,19 @@ func (m Theta) Valid() bool {
 // Forecast has, before the season is put back and with b the slope of the adjusted series,
 //
 //	mean = level + ½ b (age + h − 1)        variance = σ² (1 + α² (h − 1))
-func (m Theta) Forecast(_ context.Context, q forecast.Query) (mean, variance []float64, err error) {
+func (m Theta) Forecast(ctx context.Context, q forecast.Query) (mean, variance []float64, err error) {
 	y, trailing := univariate.Trim(q.Past.Outputs[0])
 	if len(y) < m.needs() {
 		return nil, nil, &forecast.ShortPastError{Needs: m.needs(), Has: q.Past.Len()}
 	}
-	pattern := m.pattern(y)
-	adjusted := pattern.Adjust(y)
-	end := smooth(adjusted, m.Alpha)
-	_, slope := univariate.Line(adjusted)
+	end := m.summarise(ctx, y)
+	pattern := end.pattern
 	for step := trailing; step < trailing+q.Steps; step++ {
 		t, v := len(y)+step, m.Variance*(1+m.Alpha*m.Alpha*float64(step))
 		if pattern.Multiplicative {
 			v = pattern.Restore(pattern.Restore(v, t), t)
 		}
-		mean, variance = append(mean, pattern.Restore(end.level+slope/2*(end.age+float64(step)), t)), append(variance, v)
+		mean, variance = append(mean, pattern.Restore(end.level+end.slope/2*(end.age+float64(step)), t)), append(variance, v)
 	}
 	return mean, variance, nil
 }
