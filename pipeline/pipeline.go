@@ -9,6 +9,7 @@ import (
 	"maps"
 
 	"runexp/pipeline/internal/fingerprint"
+	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/remote"
@@ -80,6 +81,9 @@ func (p *Plan) PreviewWith(ctx context.Context, options Options) ([]StagePreview
 func (p *Plan) Run(ctx context.Context, options Options) (*Run, error) {
 	return schedule.Execute(ctx, &p.plan, options)
 }
+
+// Memory returns the bytes that tasks may use together: RUNEXP_MEMORY, or else most of what the machine has.
+func Memory() (int64, error) { return job.Memory() }
 
 // Slurm checks the options, and that Slurm's commands are on the path.
 func Slurm(o SlurmOptions) (*Cluster, error) { return schedule.Slurm(o) }

@@ -23,6 +23,7 @@ import (
 	"runexp/stages/internal/predict/surface"
 	"runexp/stages/internal/predict/uncertaininput"
 	"runexp/stages/internal/report/explain"
+	"runexp/stages/internal/report/exportforecasts"
 	"runexp/stages/internal/report/plot"
 	"runexp/stages/internal/report/residuals"
 	"runexp/stages/internal/report/response"
@@ -81,6 +82,6 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
 		// Reports.
-		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind, response.Kind,
+		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind, exportforecasts.Kind, response.Kind,
 	}
 }

@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/dustin/go-humanize"
 
 	"runexp/datasets/datafile"
 	"runexp/datasets/records"
@@ -57,6 +60,9 @@ func (p Prediction) Run(ctx context.Context, runner *pipeline.Runner) ([]byte, e
 	}
 	ctx, ended := context.WithCancel(ctx) // which ends the process of such a model
 	defer ended()
+	if err := p.checkMemory(saved, p.Horizon); err != nil {
+		return nil, err
+	}
 	d, err := p.read(saved.About, host.Warn)
 	// The options that it would name are none of the user's.
 	if blamed, ok := errors.AsType[*records.OptionError](err); ok {
@@ -111,8 +117,8 @@ func (p Prediction) forecast(ctx context.Context, host soloHost, saved *model.Mo
 	if p.Horizon > d.Test.Len() {
 		return nil, fmt.Errorf("the horizon is %d steps, and %s has only %d samples", p.Horizon, p.Future, d.Test.Len())
 	}
-	f := predict.Forecast{Method: p.Method, Samples: p.Samples, Seed: p.Seed, Quantiles: p.Quantiles}
-	if err := f.Check(); err != nil {
+	f := p.options()
+	if err := cmp.Or(f.Check(), p.checkMemory(saved, cmp.Or(p.Horizon*(len(d.Test.Breaks)+1), d.Test.Len()))); err != nil {
 		return nil, err
 	}
 	if p.Horizon > 0 {
@@ -129,17 +135,32 @@ func (p Prediction) forecast(ctx context.Context, host soloHost, saved *model.Mo
 		}
 		return nil, err
 	}
-	if slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Diverged }) {
-		host.Warn("the forecast diverged, and has no numbers from that step on")
+	if !slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return !math.IsNaN(o.Mean[0][0]) }) {
+		return nil, errors.New("the forecast diverged at its first step, so it has no numbers")
 	}
 	return set, nil
+}
+
+func (p Prediction) options() predict.Forecast {
+	return predict.Forecast{Method: p.Method, Samples: p.Samples, Seed: p.Seed, Quantiles: p.Quantiles}
+}
+
+// checkMemory refuses more steps, over all the records, than the memory budget allows.
+func (p Prediction) checkMemory(saved *model.Model, steps int) error {
+	budget, err := pipeline.Memory()
+	best := append(saved.Trainer.Methods(), "")[0]
+	if needs := new(p.options()).Memory(saved.About, best, steps); err == nil && needs > budget && needs > 2*saved.Memory {
+		return fmt.Errorf("a forecast of %d steps needs about %s of memory, and this machine can spare %s; lower --horizon",
+			steps, humanize.Bytes(uint64(needs)), humanize.Bytes(uint64(budget)))
+	}
+	return err
 }
 
 // gapsInInputs names the files and the columns whose gaps made a forecast fail.
 func (p Prediction) gapsInInputs(d *series.Data) error {
 	var places []string
 	for c, name := range d.Inputs {
-		if slices.ContainsFunc(d.Test.Inputs[c], math.IsNaN) {
+		if slices.ContainsFunc(d.Test.Inputs[c], math.IsNaN) && !slices.Contains(d.PastInputs, name) {
 			places = append(places, fmt.Sprintf("%q in %s", name, p.Future))
 		} else if slices.ContainsFunc(d.Train.Inputs[c], math.IsNaN) {
 			places = append(places, fmt.Sprintf("%q in %s", name, p.Past))

@@ -42,7 +42,7 @@ func (s *section) addFigures(store *history.Store, kinds []*stage.Kind) {
 		case i >= 0 && kinds[i].Report != "":
 			dir, _ := store.Paths(&t)
 			stem := filepath.Join(dir, kinds[i].Report)
-			if source := firstImage(stem+".svg", stem+".png"); dir != "" && (source != "" || t.Report == nil) {
+			if source := firstImage(stem+".svg", stem+".png"); dir != "" && (source != "" || t.Report == nil && kinds[i].Makes != "csv") {
 				s.add(t.Stage, t.Stage, source)
 			}
 		}

@@ -134,7 +134,7 @@ func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 		columns = append(columns, "record")
 	}
 	for _, level := range s.Levels {
-		columns = append(columns, quantileColumn(level))
+		columns = append(columns, QuantileColumn(level))
 	}
 	var (
 		described  = about{Set: s, Scales: s.scaleRuns(), Skipped: map[int]int{}}

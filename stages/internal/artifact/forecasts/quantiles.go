@@ -76,7 +76,8 @@ func Mixed(sets []*Set) *Set {
 	return &mixed
 }
 
-func quantileColumn(level float64) string { return "q" + strconv.FormatFloat(level, 'f', -1, 64) }
+// QuantileColumn returns the heading of a level, such as q0.9.
+func QuantileColumn(level float64) string { return "q" + strconv.FormatFloat(level, 'f', -1, 64) }
 
 // quantileColumns finds the columns such as q0.9 in a command's forecast.csv, in the order of their levels.
 func quantileColumns(r *csvfile.Reader) (levels []float64, columns []int) {

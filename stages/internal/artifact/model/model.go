@@ -25,6 +25,7 @@ type Model struct {
 	About
 	*forecast.Fitted
 	Trainer forecast.Trainer
+	folder  stage.Input
 }
 
 // A Maker is a stage that knows, while planning, which model it will make.
@@ -82,7 +83,7 @@ func Read(t *stage.Task, in stage.Input) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("model.json: %w", err)
 	}
-	m := &Model{About: about, Trainer: choice.Options.(forecast.Trainer)}
+	m := &Model{About: about, Trainer: choice.Options.(forecast.Trainer), folder: in}
 	modelfile.Attach(t, m.Trainer)
 	m.Code = cmp.Or(choice.Code, m.Code)
 	if m.Fitted, err = load(m.Trainer, saved); err != nil {

@@ -20,6 +20,7 @@ import (
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/artifact/validation"
 	"runexp/stages/internal/metric"
+	"runexp/stages/internal/predict/internal/sanity"
 )
 
 // Kind is the stage.
@@ -94,6 +95,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	apply(set, curves)
 	set.Shapes = shapes(set, held, curves)
 	recipe.Shapes = set.Shapes
+	sanity.Intervals(set, t.Warn)
 	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))
 }
 

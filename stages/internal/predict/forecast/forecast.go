@@ -4,10 +4,7 @@ package forecast
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"slices"
-	"sync/atomic"
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
@@ -15,6 +12,7 @@ import (
 	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
+	"runexp/stages/internal/predict/internal/sanity"
 )
 
 // maxValues bounds origins × steps × outputs, and samples × steps × outputs.
@@ -37,6 +35,7 @@ type Forecast struct {
 	Start   int         `json:"start" min:"0" help:"test samples before the first origin, after any warm-up"`
 	Origins *int        `json:"origins" min:"1" help:"number of origins, spread evenly over each test record; by default one, or with stride as many as fit"`
 	Stride  *int        `json:"stride" min:"1" help:"samples from one origin to the next"`
+	Refit   *int        `json:"refit" min:"1" help:"fit the model again at every nth origin, to all the samples that come before it"`
 	Samples int         `json:"samples" min:"2" max:"1000000" help:"trajectories, for methods and models that draw them"`
 	Paths   int         `json:"paths" min:"0" help:"how many of the trajectories to keep in paths.csv"`
 	Seed    int         `json:"seed" help:"source of all randomness"`
@@ -59,6 +58,8 @@ func (f *Forecast) Check() error {
 		return stage.Blame("quantiles", "each must lie between 0 and 1, as 0.9 does")
 	case f.Horizon == nil && (f.Stride != nil || f.Origins != nil && *f.Origins > 1):
 		return stage.Blame("origins", "forecasts from several origins need a horizon")
+	case f.Refit != nil && f.Horizon == nil:
+		return stage.Blame("refit", "it needs a backtest, so give a horizon, and a stride or origins")
 	case f.StartVariance != nil && f.StartCovariance != nil:
 		return stage.Blame("start_variance", "give this or start_covariance, not both")
 	case f.StartCovariance != nil:
@@ -67,12 +68,6 @@ func (f *Forecast) Check() error {
 		}
 	}
 	return model.PlanMethod(f.Model, f.Method)
-}
-
-// Needs is the memory that the fit took.
-func (f *Forecast) Needs() (stage.Needs, error) {
-	about, err := model.Describe(f.Model)
-	return stage.Needs{Memory: about.Memory}, err
 }
 
 // Run forecasts from every origin.
@@ -106,34 +101,17 @@ func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Mode
 		return nil, err
 	}
 	d, match = match.Narrow(d)
-	trainedOn := fitted.TrainedOn(match.Data(d))
 	origins, err := f.origins(d, t.Warn)
 	if err != nil {
 		return nil, err
 	}
-	var (
-		set      = forecasts.Set{Levels: f.Quantiles, Origins: make([]forecasts.Origin, len(origins))}
-		queries  = f.queries(d, origins, trainedOn, t.Warn)
-		failures = make([]error, len(origins))
-		done     atomic.Int64
-	)
-	ctx = forecast.Observe(ctx, t)
-	fitted.EachOrigin(len(origins), func(i int) {
-		if failures[i] = ctx.Err(); failures[i] != nil {
-			return
-		}
-		o := origins[i]
-		result, err := match.Model(fitted).Forecast(ctx, queries(o))
-		if err != nil {
-			failures[i] = explain(err, d, o)
-			return
-		}
-		result.Paths = slices.Clone(result.Paths[:min(len(result.Paths), f.Paths)])
-		set.Origins[i] = forecasts.Origin{At: o.record.Start + o.at, Forecast: result}
-		t.Progress(int(done.Add(1)), len(origins))
-	})
-	if err := cmp.Or(failures...); err != nil {
+	b := &backtest{asker: f.newAsker(d, origins, t.Warn), host: t, fitted: fitted, match: match, origins: origins}
+	if err := b.run(forecast.Observe(ctx, t)); err != nil {
 		return nil, err
+	}
+	set := forecasts.Set{Levels: f.Quantiles, Origins: b.results}
+	if len(b.hidden) > 0 {
+		remarks.Notes = append(remarks.Notes, "Inputs that are known only up to an origin keep their last value from there on.")
 	}
 	fitted.Judge(match.Data(d), covered(d, origins), remarks, t.Warn)
 	if slices.ContainsFunc(set.Origins, func(o forecasts.Origin) bool { return o.Floored > 0 }) {
@@ -141,51 +119,8 @@ func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Mode
 	}
 	set.Compare(d)
 	set.Shapes = fitted.Shapes(match.Data(d))
-	return &set, nil
-}
-
-// queries returns a function that gives the query of an origin. Its past is that origin's test
-// record, after the training record that this follows.
-func (f *Forecast) queries(d *series.Data, origins []origin, trainedOn bool, warn func(string)) func(origin) forecast.Query {
-	whole, held := map[*series.Record]forecast.Series{}, 0
-	for _, o := range origins {
-		if _, known := whole[o.record]; known {
-			continue
-		}
-		whole[o.record] = o.record.Series
-		if !d.Separate {
-			whole[o.record] = o.record.Before.Append(o.record.Series)
-		}
-		if f.HoldInputs {
-			s, filled := holdInputs(whole[o.record])
-			whole[o.record], held = s, held+filled
-		}
-	}
-	if held > 0 {
-		warn(fmt.Sprintf("%d missing inputs are taken to keep the value before them, so that the simulation can pass", held))
-	}
-	train := d.TrainRecords()
-	last := train[len(train)-1].Name
-	return func(o origin) forecast.Query {
-		r, before := o.record, o.record.Before.Len()
-		q := whole[r].Query(before+o.at, min(o.steps, r.Len()-o.at))
-		q.Steps, q.Method, q.Samples = o.steps, forecast.Method(f.Method), f.Samples
-		q.Seed, q.StartCovariance = f.Seed+(r.Start+o.at)<<32, f.startCovariance(len(d.Outputs))
-		if trainedOn && (r.Name == "" || r.Name == last) {
-			q.Trained = before
-		}
-		return q
-	}
-}
-
-func explain(err error, d *series.Data, o origin) error {
-	if _, short := errors.AsType[*forecast.ShortPastError](err); short && d.Separate {
-		err = fmt.Errorf("%w; the test part is a separate record, so raise the data's warmup", err)
-	}
-	if o.record.Name != "" {
-		err = fmt.Errorf("%s: %w", o.record.Title("test"), err)
-	}
-	return err
+	sanity.Check(ctx, &set, b.source(), t.Warn)
+	return &set, ctx.Err()
 }
 
 // covered returns a test of whether any origin forecasts a sample of the test part.
@@ -198,17 +133,6 @@ func covered(d *series.Data, origins []origin) func(sample int) bool {
 		}
 	}
 	return func(sample int) bool { return marks[sample] }
-}
-
-func (f *Forecast) startCovariance(outputs int) [][]float64 {
-	if f.StartVariance == nil {
-		return f.StartCovariance
-	}
-	matrix := forecast.Grid(outputs, outputs)
-	for c := range matrix {
-		matrix[c][c] = *f.StartVariance
-	}
-	return matrix
 }
 
 // Reach returns the last step that a score can ask for.
