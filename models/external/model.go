@@ -63,7 +63,7 @@ func (t *Trainer) Fit(ctx context.Context, train forecast.Series) (forecast.Mode
 	if err != nil {
 		return nil, err
 	}
-	m := &model{Files: map[string][]byte{}, Versions: t.versions(), trainer: t}
+	m := &model{Files: map[string][]byte{}, Inputs: len(train.Inputs), Versions: t.versions(), trainer: t}
 	defer func() {
 		if m.session == nil {
 			s.Close()
@@ -103,6 +103,8 @@ func (t *Trainer) Load(saved []byte) (forecast.Model, error) {
 type model struct {
 	// Files are what the model saved.
 	Files map[string][]byte `json:"files"`
+	// Inputs counts those that it was fitted to. A query has more if the fit left out those from the dates.
+	Inputs int `json:"inputs"`
 	// Versions are those that it was fitted with.
 	Versions map[string]string `json:"versions"`
 
@@ -141,6 +143,10 @@ func (m *model) end() {
 }
 
 func (m *model) forecast(ctx context.Context, q forecast.Query) (*forecast.Forecast, error) {
+	if m.Inputs < 0 || m.Inputs > len(q.Inputs) {
+		return nil, fmt.Errorf("the model has %d inputs, and the data have %d", m.Inputs, len(q.Inputs))
+	}
+	q.Past.Inputs, q.Inputs = q.Past.Inputs[:m.Inputs], q.Inputs[:m.Inputs]
 	past, outputs := slices.Concat(q.Past.Outputs, q.Past.Inputs), len(q.Past.Outputs)
 	keep := commonStart(m.past, past)
 	// A process that has been sent a longer past knows the outputs that it is now asked for.

@@ -57,7 +57,8 @@ answer <- list(
     ahead <- lapply(seq_along(state$fits), function(a) {
       fit <- state$fits[[a]]
       # With model, Arima filters the new past and estimates nothing again.
-      filtered <- Arima(ts(state$y[, a], frequency = frequency(fit$x)), xreg = x[past, , drop = FALSE], model = fit)
+      y <- ts(state$y[, a], frequency = frequency(fit$x))
+      filtered <- do.call(Arima, list(y, xreg = x[past, , drop = FALSE], model = fit))
       forecast(filtered, h = request$steps, xreg = x[-past, , drop = FALSE], level = 95)
     })
     list(mean = lapply(ahead, function(f) I(as.numeric(f$mean))),

@@ -54,7 +54,7 @@ class Small:
             sample = mean + torch.randn_like(mean) * (log_variance / 2).exp()
             newest = torch.hstack([sample, now.repeat(self.paths, 1)])
             window = torch.hstack([window[:, 1:], newest[:, None]])
-            drawn.append(sample.numpy())
+            drawn.append(sample.detach().numpy())
         paths = np.array(drawn[-steps:])
         return paths.mean(axis=1), paths.var(axis=1, ddof=1)
 

@@ -5,6 +5,7 @@ import importlib
 import importlib.util
 import inspect
 import json
+import math
 import os
 import pickle
 import random
@@ -96,9 +97,8 @@ def as_channels(value: Any, what: str, shape: tuple[int, int]) -> list[Any]:
                       f"{values.shape}, and must have the shape {shape}, "
                       "which is [step, output]")
     values = values.reshape(shape).T
-    if not np.isfinite(values).all():
-        values = np.where(np.isfinite(values), values.astype(object), None)
-    return list(values.tolist())
+    return [[v if math.isfinite(v) else None for v in channel]
+            for channel in values.tolist()]
 
 
 class Seeds:

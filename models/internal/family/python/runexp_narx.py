@@ -50,8 +50,8 @@ class Narx:
                           "or more")
 
     def reach(self, u: Array) -> int:
-        driven = self.driven if u.shape[1] else []
-        return int(max([0, *self.own[-1:], *driven[-1:]]))
+        driven = self.driven.max(initial=0) if u.shape[1] else 0
+        return int(max(len(self.own), driven))
 
     def rows(self, y: Array, u: Array, times: Any) -> Array:
         x = lagged(y, times, self.own)

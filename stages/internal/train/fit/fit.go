@@ -24,7 +24,7 @@ func Kind(models []stage.Choice) *stage.Kind {
 // Fit is given the training part alone, so it cannot see the test part, nor rerun when that changes.
 type Fit struct {
 	Data        stage.Input  `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
-	Model       stage.Choice `json:"model" required:"true" help:"a model's name, or a record of its name and options; its options may also stand here"`
+	Model       stage.Choice `json:"model" required:"true" help:"a model's name, a Python file or class as in mine.py or sklearn.svm:SVR, or a mapping of the name and options; its options may also stand here"`
 	Standardise bool         `json:"standardise" help:"z-score every channel on the training part"`
 	Transform   string       `json:"transform" handed:"true" choices:"none,log,log1p" help:"fit the logarithm of the outputs, or of 1 more than them; forecasts are in the data's units"`
 	NonNegative bool         `json:"nonnegative" handed:"true" help:"keep forecasts and their intervals at or above zero, as for a count"`

@@ -147,9 +147,13 @@ func (r *race) sum(set *forecasts.Set, sums metric.Sums) *metric.Sums {
 		for sample, truth := range o.Truth {
 			for c, values := range truth {
 				for step, y := range values {
+					variance := math.NaN()
+					if o.Variance != nil {
+						variance = o.Variance[c][step]
+					}
 					if !math.IsNaN(y) {
 						sums.Add(metric.Value{
-							Output: c, Y: y, Mean: o.Mean[c][step], Variance: o.Variance[c][step], Marginal: o.Marginal,
+							Output: c, Y: y, Mean: o.Mean[c][step], Variance: variance, Marginal: o.Marginal,
 							Spread: cmp.Or(r.scale.Spread[c], 1), Naive: cmp.Or(r.scale.Naive[c], 1),
 							Trajectory: metric.Trajectory{Origin: i, Sample: sample}, Step: step + 1,
 						})
