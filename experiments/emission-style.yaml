@@ -21,6 +21,7 @@ stages:
   table3: null
   sizes: null
   claims: null
+  ranks: null
   medians:
     with:
       title: RMSE of the free simulation

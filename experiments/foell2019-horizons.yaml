@@ -9,12 +9,18 @@ exclude:
   - {model: $rivals}
   - {purpose: [validation, stopping]}
 
+# There is no validation here, so --add gives each setting of a grid its own row.
+add:
+  model: {fit: $setting, settings: {only: $added.model}, method: null}
+  candidates: null
+
 stages:
   table1: null
   table2: null
   table3: null
   sizes: null
   claims: null
+  ranks: null
   figure1: null
   medians:
     with: {columns: [dataset, lags], headers: {lags: H}, labels: {model: $names.model, dataset: $names.dataset}, notes: [Assumed values of H., "The paper has ten runs on Damper too: --set run=1..10."]}

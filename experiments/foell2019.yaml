@@ -25,10 +25,10 @@ params:
     unsized: [pr-ssm, gp-ssm, mean, arx, fir]
     drawn: held
     notes:
-      - Like the paper's, it is the best over the paper's grid; judge a method by the table medians.
-      - By default the three large sets start only at the range and a subset, with every second width.
-      - &departures "Assumed: the DRGPs keep σ and s fixed, and the NARX rows feed back their mean. Unlike the paper's, the networks and DGPs use batches and stop on validation data."
-      - &copied The paper copied PR-SSM, GP-SSM, and on Drive and Actuator DRGP-Nyström and GP-LSTM, from other papers.
+      - The paper also picks on test data; medians compares fairly. The three large sets have only a part of its grid.
+      - &assumed We assume that the DRGPs keep σ and s fixed, and that the NARX models feed back their mean.
+      - &departures Unlike the paper's, our networks and DGPs train in batches and stop on validation data.
+      - &copied The paper copied PR-SSM and GP-SSM from other papers, and DRGP-Nyström and GP-LSTM too on Drive and Actuator.
   quick: &quick
     small: {runs: 1..3, widths: [16, 32], depths: [1, 2], gibbs: $small.gibbs, noises: $small.noises}
     large: {runs: 1, widths: 16, depths: 2, gibbs: $large.gibbs, noises: {fixed: $fixed_noise}}
@@ -40,7 +40,7 @@ params:
     validated: []
     unsized: [drgp-vss, drgp-vss-ip, drgp-ss, drgp-ss-ip, drgp-nystrom, pr-ssm, gp-ssm, gp-vss, gp-ss, gp-dtc, gp-fitc, gp-full, mean, arx, fir]
     drawn: [learnt, held, only]
-    notes: [The paper's figures are the best over its whole grid. This is a small part of that grid., *departures, *copied]
+    notes: [The paper's figures are the best over its whole grid. This is a small part of that grid., *assumed, *departures, *copied]
   # The same for experiments that extend this one, with their own exclusions and runs.
   ablation:
     <<: *quick
@@ -154,6 +154,12 @@ sweep:
 defaults:
   model: {starts: [null], stops: [$start], checkpoints: null, purpose: validation, tried: {start: range, fixed: $dataset.fixed, pseudo_inputs: subset}}
 
+# --add makes a row that tries each setting of its grid. With several, medians chooses on validation data.
+add:
+  model: {fit: $setting, settings: $added.settings, method: null}
+  unsized: $added.single
+  candidates: {setting: $added.candidates}
+
 exclude:
   - {dataset: [power-load, damper, ballbeam, dryer], recurrent: false}
   - {model: [pr-ssm, gp-ssm, arx], recurrent: false}
@@ -236,6 +242,16 @@ stages:
       counts: true
       style: paper
       labels: $names
+  ranks:
+    uses: rank
+    with:
+      title: Ranks of the medians over the data sets, with recurrence
+      scores: [$errors, $chosen]
+      where: {recurrent: true}
+      exclude: $candidates
+      summary: {over: [run, setting, start, stop, recurrent]}
+      against: mean
+      labels: $names
 
   claims:
     uses: check
@@ -271,6 +287,7 @@ stages:
     uses: table
     with:
       title: The data sets
+      style: paper
       scores: $sizes
       rows: [dataset]
       metrics:

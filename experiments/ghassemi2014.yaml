@@ -33,6 +33,7 @@ stages:
     uses: table
     with:
       title: A periodic function at an uncertain input
+      style: paper
       scores: $quality
       rows: [method]
       columns: [metric, variance]
@@ -99,6 +100,7 @@ stages:
     uses: table
     with:
       title: Pendulum tracking, k steps ahead
+      style: paper
       scores: $tracking
       rows: [kernel]
       columns: [metric, output, step]

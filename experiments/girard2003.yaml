@@ -43,6 +43,7 @@ stages:
     uses: table
     with:
       title: Mackey-Glass, 100 steps ahead
+      style: paper
       scores: $errors
       rows: [method]
       metrics: $losses
@@ -93,6 +94,7 @@ stages:
     uses: table
     with:
       title: The pH process, 10 steps ahead
+      style: paper
       scores: $tank_errors
       rows: [method]
       metrics: $losses

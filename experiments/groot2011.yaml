@@ -50,6 +50,7 @@ stages:
     uses: table
     with:
       title: Errors over 100 steps ahead
+      style: paper
       scores: [$errors1, $errors2]
       rows: [metric]
       columns: [example, model]
@@ -98,6 +99,7 @@ stages:
     uses: table
     with:
       title: Time for one step of exact moment matching, on Example 2
+      style: paper
       times: $race
       rows: [timed]
       metrics: [{name: seconds, label: µs per step, scale: 100, decimals: 1}]

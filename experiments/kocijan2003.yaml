@@ -69,6 +69,7 @@ stages:
     uses: table
     with:
       title: Simulation of the validation signal, without propagation
+      style: paper
       scores: $errors
       where: {model: rest, method: naive}
       rows: [amplitude]
@@ -84,6 +85,7 @@ stages:
     uses: table
     with:
       title: 36 observations against a plain GP on 200 points, with and without propagation
+      style: paper
       scores: [$errors, $plain_errors]
       rows: [amplitude, model, method]
       metrics:
@@ -123,6 +125,7 @@ stages:
     uses: table
     with:
       title: One-step error over u in [−1, 1] and y in [−2, 2]
+      style: paper
       scores: [$map, $plain_map]
       rows: [model]
       metrics: [{name: mae, label: mean}, {name: largest, better: lower}]
@@ -167,6 +170,7 @@ stages:
     uses: table
     with:
       title: Distance from the set point w, over the last quarter of its 40 samples
+      style: paper
       scores: [$loop, $plain_loop]
       rows: [model, law]
       columns: [set_point]
@@ -203,6 +207,7 @@ stages:
     uses: table
     with:
       title: The moments of one step against Monte Carlo
+      style: paper
       scores: $sampled
       summary: {over: [model, run]}
       rows: [variance, moment]

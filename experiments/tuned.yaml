@@ -25,6 +25,10 @@ sweep:
         ridge: {min: 0.3, max: 30, log: true}
         lengthscale: {min: 0.3, max: 3, log: true}
 
+# --add takes the model's options as the space to search.
+add:
+  family: {name: $added.name, space: $added.space}
+
 stages:
   chaos:
     uses: mackey-glass

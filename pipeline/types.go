@@ -10,6 +10,12 @@ import (
 type (
 	// A Selection says what to run: the Experiments, the changes of Set and Sweep, and the stages of Only and Force.
 	Selection = plan.Selection
+	// A SavedQuery asks Selection.Saved for an earlier result, by its name or as an experiment's usual one.
+	SavedQuery = plan.SavedQuery
+	// A Saved is an earlier result: its tables, and the experiments that made them.
+	Saved = plan.Saved
+	// A SavedTable is the JSON file of one of its reports.
+	SavedTable = plan.SavedTable
 	// Options say where and how a plan is run. Dir, the store, is the only one that is needed.
 	Options = schedule.Options
 	// A Run is one call of Plan.Run, now or in the past. Its Reports hold the tables as JSON.

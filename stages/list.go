@@ -25,6 +25,7 @@ import (
 	"runexp/stages/internal/report/explain"
 	"runexp/stages/internal/report/exportforecasts"
 	"runexp/stages/internal/report/plot"
+	"runexp/stages/internal/report/rank"
 	"runexp/stages/internal/report/residuals"
 	"runexp/stages/internal/report/response"
 	"runexp/stages/internal/report/table"
@@ -82,6 +83,6 @@ func All(extra ...stage.Choice) []*stage.Kind {
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,
 		// Reports.
-		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, check.Kind, plot.Kind, residuals.Kind, exportforecasts.Kind, response.Kind,
+		table.Kind, texttable.Kind, trials.Kind, explain.Kind, compare.Kind, rank.Kind, check.Kind, plot.Kind, residuals.Kind, exportforecasts.Kind, response.Kind,
 	}
 }

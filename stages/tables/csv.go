@@ -11,10 +11,11 @@ import (
 
 // writeCSV gives every cell a row, at full precision and without scale factors.
 func writeCSV(tables []*Table) string {
-	seen, named := map[string]bool{}, false
+	seen, named, spreads, taken := map[string]bool{}, false, false, false
 	for _, t := range tables {
 		named = named || t.Name != ""
 		for _, c := range t.Cells {
+			spreads, taken = spreads || c.SD != nil || c.PublishedSpread != nil, taken || c.From != ""
 			for axis := range c.At {
 				seen[axis] = true
 			}
@@ -25,6 +26,12 @@ func writeCSV(tables []*Table) string {
 		header = []string{"experiment", "table"}
 	}
 	axes, figures := slices.Sorted(maps.Keys(seen)), []string{"metric", "value", "min", "max", "n", "status", "published", "verdict"}
+	if spreads {
+		figures = append(figures, "sd", "se", "published_spread")
+	}
+	if taken {
+		figures = append(figures, "from")
+	}
 	for _, axis := range axes {
 		if slices.Contains(figures, axis) || axis == "experiment" || axis == "table" {
 			axis = "at." + axis
@@ -47,7 +54,14 @@ func writeCSV(tables []*Table) string {
 				w.Text(stage.Text(c.At[axis]))
 			}
 			w.Text(c.Metric).Number(number(c.Value)).Number(number(c.Min)).Number(number(c.Max)).Int(c.N)
-			w.Text(c.Status).Number(number(c.Published)).Text(c.Verdict).End()
+			w.Text(c.Status).Number(number(c.Published)).Text(c.Verdict)
+			if spreads {
+				w.Number(number(c.SD)).Number(number(c.SE)).Number(number(c.PublishedSpread))
+			}
+			if taken {
+				w.Text(c.From)
+			}
+			w.End()
 		}
 	}
 	return string(w.Bytes())

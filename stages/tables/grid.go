@@ -18,6 +18,7 @@ type Grid struct {
 	// Stub counts the columns of labels.
 	Stub  int
 	paper bool
+	tex   map[string]string
 }
 
 // A Line is one line of a row: our figures, their range, or the published ones.
@@ -26,13 +27,14 @@ type Line struct {
 	// "heading" stands above the published table.
 	Part string
 	Text []string
-	Best []bool
+	// Best and Second mark the best figures and the second best.
+	Best, Second []bool
 	// In the paper style, Marks follow the figures, and Details say what that style leaves out.
 	Marks, Details []string
 }
 
 func newLine(part string, n int) Line {
-	return Line{part, make([]string, n), make([]bool, n), make([]string, n), make([]string, n)}
+	return Line{part, make([]string, n), make([]bool, n), make([]bool, n), make([]string, n), make([]string, n)}
 }
 
 // Grid writes out the table's figures. A label that repeats the one above is left blank.
@@ -79,6 +81,7 @@ func (t *Table) fullLines() (lines []Line, stub int) {
 			for i, slot := range row.Slots {
 				if t.cell(slot) != nil {
 					line.Text[heads+1+i], line.Best[heads+1+i] = t.show(part, slot), slot.Best && part == "ours"
+					line.Second[heads+1+i] = slot.Second && part == "ours"
 				} else if slot != nil && part == "ours" {
 					line.Text[heads+1+i] = plain(slot.Text)
 				}
@@ -128,17 +131,39 @@ func (t *Table) show(part string, s *Slot) string {
 	case part == "ours" && c.Value == nil:
 		return plain(c.Status)
 	case part == "ours":
-		return s.number(*c.Value, 4)
+		return s.withSpread(c)
 	case part == "range" && (t.Layout.Ranges || c.Diverged > 0):
 		return s.span(c)
 	case part == "runs" && t.Layout.Counts:
 		return strconv.Itoa(c.N)
 	case part == "published" && c.Published != nil:
-		return s.published(*c.Published) + plainMark(s.Mark)
+		return s.publishedWithSpread(c) + plainMark(s.Mark)
 	case part == "verdict":
 		return plain(c.Verdict)
 	}
 	return ""
+}
+
+// withSpread returns our figure, and its spread to the same decimal place.
+func (s *Slot) withSpread(c *Cell) string {
+	text, spread := s.number(*c.Value, 4), cmp.Or(c.SE, c.SD)
+	if spread == nil {
+		return text
+	}
+	like := *s
+	if _, decimals, has := strings.Cut(text, "."); has && !strings.Contains(text, "e") {
+		like.Decimals = new(len(decimals))
+	}
+	return text + plusMinus + like.number(*spread, 2)
+}
+
+const plusMinus = " ± "
+
+func (s *Slot) publishedWithSpread(c *Cell) string {
+	if c.PublishedSpread == nil {
+		return s.published(*c.Published)
+	}
+	return s.published(*c.Published) + plusMinus + (&Slot{Scale: s.Scale, Digits: s.SpreadDigits}).published(*c.PublishedSpread)
 }
 
 // span returns the range of a cell's runs, or nothing if they agree.
@@ -208,7 +233,7 @@ func (g Grid) Spans(level int) []int {
 
 // columns returns the stub with the columns from one place up to another.
 func (g Grid) columns(from, to int) Grid {
-	out := Grid{Stub: g.Stub, paper: g.paper}
+	out := Grid{Stub: g.Stub, paper: g.paper, tex: g.tex}
 	for level, h := range g.Header {
 		if level == len(g.Header)-1 || strings.Join(h[from:to], "") != "" {
 			out.Header = append(out.Header, slices.Concat(h[:g.Stub], h[from:to]))
@@ -228,7 +253,8 @@ func (g Grid) columns(from, to int) Grid {
 
 func (l Line) columns(stub, from, to int) Line {
 	pick := func(texts []string) []string { return slices.Concat(texts[:stub], texts[from:to]) }
-	return Line{l.Part, pick(l.Text), slices.Concat(l.Best[:stub], l.Best[from:to]), pick(l.Marks), pick(l.Details)}
+	flags := func(set []bool) []bool { return slices.Concat(set[:stub], set[from:to]) }
+	return Line{l.Part, pick(l.Text), flags(l.Best), flags(l.Second), pick(l.Marks), pick(l.Details)}
 }
 
 // split divides the columns into blocks that fit, each with the rows' labels. It keeps a group of

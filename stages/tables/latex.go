@@ -10,18 +10,18 @@ import (
 	"github.com/olekukonko/tablewriter/tw"
 )
 
-// A table is fitted to the page of a plain article, which is narrower than most. Sizes are in
+// A table is fitted to a plain article of one or two columns, which are narrower than most. Sizes are in
 // points at a 10-point font, and leave a margin that also covers 11 and 12 points.
 const (
-	pageWidth  = 325.0
-	pageHeight = 450.0
-	lineHeight = 12.0
+	pageWidth = 325.0
+	// columnWidth is one of two columns, and spanWidth is both of them on a wide page.
+	columnWidth, spanWidth = 220.0, 510.0
+	pageHeight             = 500.0
+	lineHeight             = 12.0
 	// columnGap is twice \tabcolsep, and tightGap twice what a wide table sets it to.
 	columnGap, tightGap = 12.0, 6.0
 	// leastScale is the most that a table is shrunk. A wider one is split into blocks of columns.
 	leastScale = 0.6
-	// scriptScale is the width of \scriptsize, for a longtable, which cannot be shrunk as a whole.
-	scriptScale = 0.8
 	// A column wider than wrapWidth is broken into lines, if the table is too wide otherwise.
 	wrapWidth = 120.0
 	boldWidth = 1.16
@@ -29,68 +29,11 @@ const (
 	slack = 1.25
 )
 
-// latex writes a float if the table fits a page with its notes, and otherwise a longtable. It
-// needs the packages booktabs, graphicx and longtable.
-func (t *Table) latex() string {
-	g := t.Grid()
-	// body is the height of the notes and the blocks together.
-	notes, body := "", 0.0
-	for _, note := range t.footnotes(g) {
-		notes += fmt.Sprintf("\\par{\\footnotesize\\raggedright %s\\par}\n", proseLaTeX(note))
-		body += 0.8 * lineHeight * math.Ceil(0.85*textWidth(note)/pageWidth)
-	}
-	heading := t.caption()
-	caption := fmt.Sprintf(`\caption{\raggedright %s}\label{%s}`, proseLaTeX(heading), t.label(g))
-	if textWidth(heading) < 2*longestWord {
-		caption = strings.Replace(caption, `\raggedright `, "", 1)
-	}
-	height := lineHeight * (1 + math.Ceil(textWidth(heading)/pageWidth))
-	if float64(len(g.Lines))*lineHeight*leastScale > pageHeight {
-		return g.longtables(caption, notes)
-	}
-	var boxes []string
-	tallest := 0.0
-	for _, b := range g.sheets(pageWidth / leastScale) {
-		boxes = append(boxes, b.tabular())
-		tallest = max(tallest, height+b.height())
-		body += b.height()
-	}
-	switch {
-	case height+body <= pageHeight:
-		return "\\begin{table}[htbp]\n\\centering\n" + caption + "\n\\smallskip\n" + strings.Join(boxes, "\\par\\medskip\n") + "\\par\\smallskip\n" + notes + "\\end{table}\n"
-	case tallest <= pageHeight:
-		// Each block fits a page, so it is one row of a longtable.
-		return onItsOwn("\\begin{longtable}{@{}c@{}}\n" + caption + "\\\\*\n" + strings.Join(boxes, "\\\\\\noalign{\\medskip}\n") + "\\end{longtable}\n" + notes)
-	}
-	return g.longtables(caption, notes)
-}
-
-// caption is the heading without the names of the experiment and the stage, which a paper's reader
-// does not know. A table without a title has only those.
-func (t *Table) caption() string {
-	titled := *t
-	if t.Title != "" {
-		titled.Experiment, titled.Name = "", ""
-	}
-	return titled.Heading()
-}
-
-func (g Grid) longtables(caption, notes string) string {
-	text := ""
-	for _, b := range g.sheets(pageWidth / scriptScale) {
-		text, caption = text+b.longtable(caption), ""
-	}
-	return onItsOwn(text + notes)
-}
-
-// onItsOwn starts a page, because longtable overfills one on which a float is waiting.
-func onItsOwn(text string) string {
-	return "\\clearpage\n\\begingroup\n\\setlength{\\LTcapwidth}{\\linewidth}\\setlength{\\parindent}{0pt}\n" + text + "\\endgroup\n"
-}
-
 // A sheet is a block of columns, measured.
 type sheet struct {
 	Grid
+	// room is the width that it is meant for.
+	room   float64
 	widths []float64
 	// wrapped marks the columns that are broken into lines.
 	wrapped []bool
@@ -101,17 +44,18 @@ type sheet struct {
 // markWidth is the room for a mark after a figure, 0.6em.
 const markWidth = 6
 
-// sheets splits the grid into blocks that are no wider than limit.
-func (g Grid) sheets(limit float64) (sheets []sheet) {
-	for _, block := range g.split(func(b Grid) bool { return b.measure(limit).width(tightGap) <= limit }) {
-		sheets = append(sheets, block.measure(limit))
+// sheets splits the grid into blocks that can be shrunk to room.
+func (g Grid) sheets(room float64) (sheets []sheet) {
+	limit := slack * room / leastScale
+	for _, block := range g.split(func(b Grid) bool { return b.measure(room, limit).width(tightGap) <= limit }) {
+		sheets = append(sheets, block.measure(room, limit))
 	}
 	return sheets
 }
 
-func (g Grid) measure(limit float64) sheet {
+func (g Grid) measure(room, limit float64) sheet {
 	n := len(g.Header[0])
-	s := sheet{g, make([]float64, n), make([]bool, n), make([]bool, n)}
+	s := sheet{g, room, make([]float64, n), make([]bool, n), make([]bool, n)}
 	for j := range n {
 		s.marked[j] = slices.ContainsFunc(g.Lines, func(l Line) bool { return strings.Trim(l.Marks[j], digitSpace) != "" })
 		for _, l := range g.Lines {
@@ -150,8 +94,8 @@ func spanLimit(span int) float64 {
 // wrap narrows the widest columns until the sheet fits the page, or they are down to wrapWidth. If
 // the labels and one column alone pass the limit, which no split can help, it narrows them further.
 func (s *sheet) wrap(limit float64) {
-	for most := slices.Max(s.widths); s.width(tightGap) > pageWidth; {
-		most = min(0.97*most, pageWidth)
+	for most := slices.Max(s.widths); s.width(tightGap) > s.room; {
+		most = min(0.97*most, s.room)
 		stuck := len(s.widths) <= s.Stub+1 && s.width(tightGap) > limit && most > 1
 		if most < wrapWidth && !stuck {
 			return
@@ -195,7 +139,7 @@ func (s sheet) height() float64 {
 			lines += 0.5
 		}
 	}
-	return lines * lineHeight * min(1, slack*pageWidth/s.width(tightGap))
+	return lines * lineHeight * min(1, slack*spanWidth/s.width(tightGap))
 }
 
 func (s sheet) startsRow(k int) bool {
@@ -204,42 +148,25 @@ func (s sheet) startsRow(k int) bool {
 
 const tighten = `\setlength{\tabcolsep}{3pt}`
 
+func (s sheet) bare() string {
+	return fmt.Sprintf("\\begin{tabular}{%s}\n%s%s\\bottomrule\n\\end{tabular}", s.columnTypes(), s.head(), s.body())
+}
+
+// tabular is shrunk if it turns out wider than the line, whose width only LaTeX knows.
 func (s sheet) tabular() string {
-	text := fmt.Sprintf("\\begin{tabular}{%s}\n%s%s\\bottomrule\n\\end{tabular}", s.columnTypes(1), s.head(), s.body())
-	if s.width(columnGap) <= pageWidth {
-		return text + "\n"
-	}
 	spacing := ""
-	if s.width(columnGap) > slack*pageWidth {
+	if s.width(columnGap) > s.room {
 		spacing = tighten
 	}
-	return "{" + spacing + "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" + text + "}}\n"
+	return "{" + spacing + "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" + s.bare() + "}}\n"
 }
 
-// longtable repeats the header on each page. Without a caption, it continues the table before it.
-func (s sheet) longtable(caption string) string {
-	size, scale := "", 1.0
-	if s.width(columnGap) > pageWidth {
-		size = tighten
-	}
-	if s.width(tightGap) > pageWidth {
-		size, scale = `\scriptsize\setlength{\tabcolsep}{2.4pt}`, scriptScale
-	}
-	first, after := caption+"\\\\\n"+s.head()+"\\endfirsthead\n", ""
-	if caption == "" {
-		// longtable counts a table whether or not it has a caption.
-		first, after = "", "\\addtocounter{table}{-1}\n"
-	}
-	return fmt.Sprintf("{%s\n\\begin{longtable}{%s}\n%s%s\\endhead\n\\bottomrule\n\\endfoot\n%s\\end{longtable}}\n%s",
-		size, s.columnTypes(scale), first, s.head(), s.body(), after)
-}
-
-func (s sheet) columnTypes(scale float64) string {
+func (s sheet) columnTypes() string {
 	types := ""
 	for j, align := range s.alignment() {
 		switch {
 		case s.wrapped[j]:
-			types += fmt.Sprintf("p{%.1fpt}", math.Floor(10*scale*s.widths[j])/10)
+			types += fmt.Sprintf("p{%.1fpt}", math.Floor(10*s.widths[j])/10)
 		case align == tw.AlignLeft:
 			types += "l"
 		default:
@@ -251,9 +178,9 @@ func (s sheet) columnTypes(scale float64) string {
 
 func (s sheet) cell(column int, text string) string {
 	if s.wrapped[column] && text != "" {
-		return `{\raggedright ` + proseLaTeX(text) + `\strut\par}\vspace{-\baselineskip}`
+		return `{\raggedright ` + s.prose(text) + `\strut\par}\vspace{-\baselineskip}`
 	}
-	return escapeLaTeX(text)
+	return s.text(text)
 }
 
 func (s sheet) head() string {
@@ -266,9 +193,9 @@ func (s sheet) head() string {
 			case span == 1:
 				cells = append(cells, s.cell(j, labels[j]))
 			case span > 1:
-				label := escapeLaTeX(labels[j])
+				label := s.text(labels[j])
 				if textWidth(labels[j]) > spanLimit(span) {
-					label = fmt.Sprintf(`\parbox[b]{%.0fpt}{\centering %s}`, wrapWidth, proseLaTeX(labels[j]))
+					label = fmt.Sprintf(`\parbox[b]{%.0fpt}{\centering %s}`, wrapWidth, s.prose(labels[j]))
 				}
 				cells = append(cells, fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, span, label))
 				rules += fmt.Sprintf(` \cmidrule(lr){%d-%d}`, j+1, j+span)
@@ -283,7 +210,7 @@ func (s sheet) body() string {
 	var out strings.Builder
 	for k, line := range s.Lines {
 		if line.Part == "heading" {
-			fmt.Fprintf(&out, "\\midrule\n\\multicolumn{%d}{l}{\\emph{%s}} \\\\*\n\\midrule\n", len(line.Text), escapeLaTeX(line.Text[0]))
+			fmt.Fprintf(&out, "\\midrule\n\\multicolumn{%d}{l}{\\emph{%s}} \\\\\n\\midrule\n", len(line.Text), escapeLaTeX(line.Text[0]))
 			continue
 		}
 		if s.startsRow(k) {
@@ -293,12 +220,7 @@ func (s sheet) body() string {
 		for j := range cells {
 			cells[j] = s.figure(line, j)
 		}
-		// The lines of one row stay on one page.
-		end := `\\`
-		if !s.paper && k+1 < len(s.Lines) && s.Lines[k+1].Part != "ours" {
-			end = `\\*`
-		}
-		fmt.Fprintf(&out, "%s %s\n", strings.Join(cells, " & "), end)
+		fmt.Fprintf(&out, "%s \\\\\n", strings.Join(cells, " & "))
 	}
 	return out.String()
 }
@@ -313,6 +235,8 @@ func (s sheet) figure(line Line, j int) string {
 	text = s.cell(j, text)
 	if line.Best[j] && !s.wrapped[j] {
 		text = `\textbf{` + text + "}"
+	} else if line.Second[j] && !s.wrapped[j] {
+		text = `\underline{` + text + "}"
 	}
 	mark := strings.TrimLeft(line.Marks[j], digitSpace)
 	text += spell(strings.TrimSuffix(line.Marks[j], mark), false)

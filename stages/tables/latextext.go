@@ -113,7 +113,7 @@ func letterWidth(r rune) float64 {
 		return 8.4
 	case r >= 'a' && r <= 'z':
 		return 5.6
-	case r < unicode.MaxASCII:
+	case r < unicode.MaxASCII || r == '±' || r == '†':
 		return 8.4
 	}
 	if _, known := latexLetter(r); !known {

@@ -45,6 +45,8 @@ func (t *Table) markdown() (string, error) {
 				switch {
 				case line.Best[i]:
 					line.Text[i] = "**" + line.Text[i] + "**"
+				case line.Second[i]:
+					line.Text[i] = "<u>" + line.Text[i] + "</u>"
 				case line.Part == "heading" && i == 0:
 					line.Text[i] = "*" + line.Text[i] + "*"
 				}

@@ -2,7 +2,6 @@ package tables
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 )
@@ -25,8 +24,8 @@ var raised = strings.NewReplacer(" (", "", ")", "", "0", "⁰", "1", "¹", "2", 
 
 // paperLines returns our table, and below it the published one in the same shape.
 func (t *Table) paperLines() []Line {
-	lines := t.block("ours", t.leaders(func(c *Cell) *float64 { return c.Value }))
-	published := t.block("published", t.leaders(func(c *Cell) *float64 { return c.Published }))
+	lines := t.block("ours", t.leaders(false))
+	published := t.block("published", t.leaders(true))
 	if len(published) == 0 {
 		return lines
 	}
@@ -36,7 +35,7 @@ func (t *Table) paperLines() []Line {
 }
 
 // block returns a line for each row that has anything of a part to show.
-func (t *Table) block(part string, leaders map[*Slot]bool) (lines []Line) {
+func (t *Table) block(part string, places map[*Slot]int) (lines []Line) {
 	var above []string
 	stub := len(t.Layout.Heads)
 	for _, row := range t.Layout.Rows {
@@ -46,11 +45,12 @@ func (t *Table) block(part string, leaders map[*Slot]bool) (lines []Line) {
 			switch {
 			case c != nil && part == "ours":
 				line.Text[stub+i], line.Marks[stub+i] = t.show(part, slot), verdictMark(c)
-				line.Best[stub+i], line.Details[stub+i] = slot.Best || t.Layout.Leaders && leaders[slot], t.details(slot)
+				line.Best[stub+i], line.Details[stub+i] = slot.Best || t.Layout.Leaders && places[slot] == 1, t.details(slot)
+				line.Second[stub+i] = slot.Second
 			case c != nil && c.Published != nil:
-				text := slot.published(*c.Published)
+				text := slot.publishedWithSpread(c)
 				line.Text[stub+i], line.Marks[stub+i] = text, slot.missingDecimals(text)+raised.Replace(plainMark(slot.Mark))
-				line.Best[stub+i] = leaders[slot]
+				line.Best[stub+i], line.Second[stub+i] = places[slot] == 1, places[slot] == 2 && t.Layout.Seconds
 			case slot != nil && part == "ours":
 				line.Text[stub+i] = plain(slot.Text)
 			}
@@ -74,45 +74,10 @@ func verdictMark(c *Cell) string {
 
 func (s *Slot) missingDecimals(text string) string {
 	_, decimals, hasPoint := strings.Cut(text, ".")
-	if s.Decimals == nil || !hasPoint || strings.Contains(text, "e") {
+	if s.Decimals == nil || !hasPoint || strings.ContainsAny(text, "e±") {
 		return ""
 	}
 	return strings.Repeat(digitSpace, max(*s.Decimals-len(decimals), 0))
-}
-
-// leaders returns the slots whose figure beats the others of its metric and column. With
-// Layout.Leaders, each group of rows is a contest of its own.
-func (t *Table) leaders(figure func(*Cell) *float64) map[*Slot]bool {
-	type contest struct {
-		column        int
-		metric, group string
-	}
-	wanted, entered := t.Layout.Leaders, map[contest][]*Slot{}
-	for _, row := range t.Layout.Rows {
-		group := ""
-		if t.Layout.Leaders && len(row.Labels) > 0 {
-			group = fmt.Sprintf("%q", row.Labels[:len(row.Labels)-1])
-		}
-		for i, slot := range row.Slots {
-			c := t.cell(slot)
-			if c != nil && c.Directed() && figure(c) != nil {
-				key := contest{i, c.Metric, group}
-				entered[key], wanted = append(entered[key], slot), wanted || slot.Best
-			}
-		}
-	}
-	loss := func(s *Slot) float64 { return t.cell(s).Loss(*figure(t.cell(s))) }
-	leaders := map[*Slot]bool{}
-	for _, slots := range entered {
-		least, most := math.Inf(1), math.Inf(-1)
-		for _, s := range slots {
-			least, most = min(least, loss(s)), max(most, loss(s))
-		}
-		for _, s := range slots {
-			leaders[s] = wanted && least < most && loss(s) == least
-		}
-	}
-	return leaders
 }
 
 // details returns what the paper style leaves out of a cell, a fact on each line.
@@ -128,6 +93,9 @@ func (t *Table) details(s *Slot) string {
 	}
 	if c.Published != nil {
 		facts = append(facts, "published "+t.show("published", s))
+	}
+	if c.From != "" {
+		facts = append(facts, "from "+plain(c.From))
 	}
 	if c.Verdict != "" {
 		facts = append(facts, plain(c.Verdict))
@@ -151,6 +119,9 @@ func (g Grid) Legend() string {
 
 // footnotes returns the table's notes, after the legend.
 func (t *Table) footnotes(g Grid) []string {
+	if t.Layout != nil && t.Layout.NoNotes {
+		return nil
+	}
 	if legend := g.Legend(); legend != "" {
 		return slices.Concat([]string{legend}, t.Notes)
 	}

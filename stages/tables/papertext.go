@@ -9,13 +9,9 @@ import (
 	"github.com/olekukonko/tablewriter/tw"
 )
 
-const (
-	// screenLines is the height that a table in the paper style keeps to with its notes, which
-	// leaves a screen of 50 one line for a label or a prompt.
-	screenLines = 49
-	// leastNoteLines are given to the notes however tall the table is.
-	leastNoteLines = 8
-)
+// screenLines is the height that a table in the paper style tries to keep to with its notes, which
+// leaves a screen of 50 one line for a label or a prompt.
+const screenLines = 49
 
 // paperText writes the paper style. With bold, the best figures have a terminal's escapes.
 func (t *Table) paperText(width int, bold bool) string {
@@ -25,8 +21,8 @@ func (t *Table) paperText(width int, bold bool) string {
 	}
 	g := t.Grid()
 	notes := t.footnotes(g)
-	if g.star() {
-		notes = slices.Concat([]string{"* marks the best."}, notes)
+	if key := g.star("the best"); key != "" && !t.Layout.NoNotes {
+		notes = slices.Concat([]string{key + "."}, notes)
 	}
 	g.alignMarks()
 	gap := 2
@@ -36,28 +32,32 @@ func (t *Table) paperText(width int, bold bool) string {
 	for _, block := range g.split(func(b Grid) bool { return total(b.widths(gap), gap) <= width }) {
 		block.drawPaper(&out, gap, bold)
 	}
-	return out.String() + foldNotes(notes, width, max(screenLines-strings.Count(out.String(), "\n"), leastNoteLines))
+	return out.String() + foldNotes(notes, t.Layout.Remarks, width, screenLines-strings.Count(out.String(), "\n"))
 }
 
-// foldNotes gives each note its own line if there is room. Otherwise it runs them together, and
-// says how many at the end did not fit.
-func foldNotes(notes []string, width, room int) string {
-	text := ""
-	for _, note := range notes {
-		text += Wrap(plain(note), "  ", width)
-	}
-	most := 0
-	for length := 0; most < len(notes) && length < room*width; most++ {
-		length += 1 + twwidth.Width(notes[most])
-	}
-	for kept := most; kept >= 0 && strings.Count(text, "\n") > room; kept-- {
-		paragraph := strings.Join(notes[:kept], " ")
-		if left := len(notes) - kept; left > 0 {
-			paragraph += fmt.Sprintf(" [--style full has %d more of these notes.]", left)
+// foldNotes starts each note on a line of its own. If they then need more lines than room, it counts
+// the last ones, which are the remarks of the models, in place of printing them. If that is not
+// enough, short notes share a line.
+func foldNotes(notes []string, remarks, width, room int) string {
+	write := func(notes []string) (text string) {
+		for _, note := range notes {
+			text += Wrap(plain(note), "  ", width)
 		}
-		text = Wrap(plain(paragraph), "", width)
+		return text
 	}
-	return text
+	if text := write(notes); strings.Count(text, "\n") <= room {
+		return text
+	}
+	if remarks > 1 && remarks <= len(notes) {
+		notes = append(slices.Clone(notes[:len(notes)-remarks]), fmt.Sprintf("--style full adds %d notes on the models.", remarks))
+	}
+	notes = slices.Clone(notes)
+	for i := len(notes) - 1; i > 0 && strings.Count(write(notes), "\n") > room; i-- {
+		if both := notes[i-1] + " " + notes[i]; twwidth.Width(both) <= width {
+			notes = slices.Replace(notes, i-1, i+1, both)
+		}
+	}
+	return write(notes)
 }
 
 // alignMarks pads the marks of each column to one width, so that its figures end in line.
@@ -136,6 +136,8 @@ func (g Grid) drawPaper(out *strings.Builder, gap int, bold bool) {
 			cells[j] = pad(text+l.Marks[j], widths[j], aligns[j])
 			if bold && l.Best[j] {
 				cells[j] = strings.Replace(cells[j], text, "\x1b[1m"+text+"\x1b[0m", 1)
+			} else if bold && l.Second[j] {
+				cells[j] = strings.Replace(cells[j], text, "\x1b[4m"+text+"\x1b[0m", 1)
 			}
 		}
 		write(cells)

@@ -86,12 +86,10 @@ func TestThePaperStyleKeepsToItsWidth(t *testing.T) {
 
 func TestNotesThatDoNotFitAreCounted(t *testing.T) {
 	notes := slices.Repeat([]string{"Twenty letters long."}, 30)
-	if got := foldNotes(notes[:3], 50, 3); got != strings.Repeat(notes[0]+"\n", 3) {
+	if got := foldNotes(notes[:3], 2, 50, 3); got != strings.Repeat(notes[0]+"\n", 3) {
 		t.Errorf("three notes on three lines are\n%s", got)
 	}
-	got := foldNotes(notes, 50, 5)
-	if words := strings.Join(strings.Fields(got), " "); strings.Count(got, "\n") > 5 ||
-		!strings.Contains(words, fmt.Sprintf("has %d more", 30-strings.Count(words, notes[0]))) {
+	if got := foldNotes(notes, 27, 50, 5); got != strings.Repeat(notes[0]+"\n", 3)+"--style full adds 27 notes on the models.\n" {
 		t.Errorf("thirty notes on five lines are\n%s", got)
 	}
 }
@@ -112,7 +110,7 @@ func TestLaTeXOfAnyShapeAndTextFitsThePage(t *testing.T) {
 		signs.Notes = append(signs.Notes, "a"+string(accent)+"i"+string(accent))
 	}
 	text, err := Write("latex", 0, append(all, signs)...)
-	if err != nil || strings.Count(text, `\label{`) != len(all)+1 || !strings.Contains(text, `\endhead`) || !strings.Contains(text, "CH$_4$") {
+	if err != nil || strings.Count(text, `\label{`) != len(all)+1 || !strings.Contains(text, ", continued") || !strings.Contains(text, "CH$_4$") {
 		t.Fatalf("%v\n%s", err, text)
 	}
 	pdflatex.Compile(t, text)

@@ -9,7 +9,7 @@ import (
 )
 
 // Formats lists what Write can write.
-var Formats = []string{"text", "markdown", "latex", "csv", "json"}
+var Formats = []string{"text", "markdown", "latex", "csv", "json", "macros"}
 
 // A Table is the content of a table.json: the figures, and how they are laid out.
 type Table struct {
@@ -55,6 +55,16 @@ type Cell struct {
 	Cause    string `json:"cause,omitempty"`
 	// Better is "lower", "higher", "nominal" for nearer to 0.95, or "unknown". Empty means lower.
 	Better string `json:"better,omitempty"`
+	// SD is the sample standard deviation over the runs, and SE the standard error of their mean.
+	// They are set where the table shows a spread. PublishedSpread is the one that the paper gives.
+	SD              *float64 `json:"sd,omitempty"`
+	SE              *float64 `json:"se,omitempty"`
+	PublishedSpread *float64 `json:"published_spread,omitempty"`
+	// Samples identifies the true values that were scored, as their number and a hash: "512:9f0c…".
+	// It is empty where they are not known.
+	Samples string `json:"samples,omitempty"`
+	// From names the saved result that the cell was taken from. It is empty for a cell of this run.
+	From string `json:"from,omitempty"`
 }
 
 // Directed reports whether it is known which values of the cell's metric are better.
@@ -80,6 +90,21 @@ type Layout struct {
 	Leaders bool `json:"leaders,omitempty"`
 	// Label is the table's \label in LaTeX. By default it comes from the table's name.
 	Label string `json:"label,omitempty"`
+	// ByRow makes the figures of a row compete for Best, and Seconds marks the second best too.
+	ByRow   bool `json:"by_row,omitempty"`
+	Seconds bool `json:"seconds,omitempty"`
+	// Environment is one of Environments. Empty means "auto".
+	Environment string `json:"environment,omitempty"`
+	// TeX holds what LaTeX shows in place of some labels, titles and notes, by their text.
+	TeX map[string]string `json:"tex,omitempty"`
+	// NoNotes leaves the notes out of every format but JSON.
+	NoNotes bool `json:"no_notes,omitempty"`
+	// Remarks counts the last of the notes, which came with the models.
+	Remarks int `json:"remarks,omitempty"`
+	// Unplaced counts the cells that have no slot, because a note gives their figures.
+	Unplaced int `json:"unplaced,omitempty"`
+	// Scores holds the scores behind a test or a ranking, so that a later run can add a model to it.
+	Scores string `json:"scores,omitempty"`
 }
 
 // A Row has a Slot for each column, which is nil where there is nothing.
@@ -96,18 +121,25 @@ type Slot struct {
 	Scale    float64 `json:"scale,omitempty"`
 	Decimals *int    `json:"decimals,omitempty"`
 	Best     bool    `json:"best,omitempty"`
+	Second   bool    `json:"second,omitempty"`
 	// Mark ties the published figure to a note.
 	Mark string `json:"mark,omitempty"`
 	// Digits counts the published figure's significant digits, if the last are zeros after the point.
 	Digits int `json:"digits,omitempty"`
+	// SpreadDigits does the same for its spread.
+	SpreadDigits int `json:"spread_digits,omitempty"`
 }
 
 // Write returns tables in one of Formats but JSON, for which encoding/json serves. Text is
 // split into blocks of columns that fit in width, which if it is 0 is 100, or 120 in the paper
-// style. The format "terminal" is text in which that style has bold figures.
+// style. The format "terminal" is text in which that style has bold figures. The format "macros" is
+// TeX that defines \runexp{KEY} for each figure.
 func Write(format string, width int, tables ...*Table) (string, error) {
-	if format == "csv" {
+	switch format {
+	case "csv":
 		return writeCSV(tables), nil
+	case "macros":
+		return writeMacros(tables), nil
 	}
 	var all string
 	for i, t := range tables {

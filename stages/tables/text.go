@@ -24,9 +24,12 @@ func (t *Table) text(width int) (string, error) {
 		return out.String(), nil
 	}
 	g := t.Grid()
-	notes := t.Notes
-	if g.star() {
-		notes = append([]string{"* marks our best figure in each column."}, notes...)
+	notes, best := t.footnotes(g), "our best figure in each column"
+	if t.Layout != nil && t.Layout.ByRow {
+		best = "our best figure in each row"
+	}
+	if key := g.star(best); key != "" && !t.Layout.NoNotes {
+		notes = append([]string{key + "."}, notes...)
 	}
 	for _, block := range g.split(func(b Grid) bool { return b.fullWidth() <= width }) {
 		if len(block.Header[0]) == g.Stub && len(g.Lines) == 0 {
@@ -42,16 +45,25 @@ func (t *Table) text(width int) (string, error) {
 	return out.String(), nil
 }
 
-// star puts a star before each best figure, and reports whether there is one.
-func (g Grid) star() (starred bool) {
+// star puts a sign before each best and second best figure, and explains the signs that it has used.
+func (g Grid) star(best string) (key string) {
+	starred, seconds := false, false
 	for _, line := range g.Lines {
-		for j, best := range line.Best {
-			if best {
+		for j := range line.Text {
+			if line.Best[j] {
 				line.Text[j], starred = "*"+line.Text[j], true
+			} else if line.Second[j] {
+				line.Text[j], seconds = "_"+line.Text[j], true
 			}
 		}
 	}
-	return starred
+	if starred {
+		key = "* marks " + best
+	}
+	if seconds {
+		key += ", and _ the second best"
+	}
+	return key
 }
 
 // fullWidth is the width that draw takes at most.
@@ -72,7 +84,9 @@ func (g Grid) fullWidth() (sum int) {
 func (g Grid) alignment() []tw.Align {
 	aligns := slices.Repeat([]tw.Align{tw.AlignRight}, len(g.Header[0]))
 	for i := range aligns {
-		words := slices.ContainsFunc(g.Lines, func(l Line) bool { return l.Part == "ours" && strings.Contains(l.Text[i], " ") })
+		words := slices.ContainsFunc(g.Lines, func(l Line) bool {
+			return l.Part == "ours" && strings.Contains(strings.Replace(l.Text[i], plusMinus, "", 1), " ")
+		})
 		if i < g.Stub || words {
 			aligns[i] = tw.AlignLeft
 		}

@@ -128,7 +128,7 @@ func (a *app) root() *cobra.Command {
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
 	root.PersistentFlags().StringVar(&a.dir, "dir", cmp.Or(os.Getenv("RUNEXP_DIR"), "artifacts"), "the store's `folder`; RUNEXP_DIR also sets it")
-	root.PersistentFlags().StringVar(&a.format, "format", "text", "text, markdown, latex, csv or json, as the command allows")
+	root.PersistentFlags().StringVar(&a.format, "format", "text", "text, markdown, latex, csv, json or macros, as the command allows")
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
 	})

@@ -25,6 +25,9 @@ func (a *app) addSelectionFlags(c *cobra.Command, s *pipeline.Selection) {
 	c.Flags().StringArrayVar(&s.Sweep, "sweep", nil, "turn a parameter or a stage's option into an axis: `name=a,b` or stage.option=a,b")
 	c.Flags().StringSliceVar(&s.Only, "only", nil, "run this `stage` alone, with all that it needs")
 	c.Flags().StringSliceVar(&s.Force, "force", nil, "run this `stage` even where it is cached")
+	c.Flags().StringArrayVar(&s.Add, "add", nil, "compute this `model` alone, and show it among the rows of the experiment's reference or saved result: a name, or '{name: arx, lags: [5, 10]}'")
+	c.Flags().StringVar(&s.Beside, "beside", "", "take the other rows of the tables from this `result`: a shipped experiment, a JSON file from --save, or a past run")
+	s.Saved = a.findSaved
 	c.Args = func(c *cobra.Command, args []string) error {
 		s.Experiments = args
 		if len(args) == 0 {
@@ -49,7 +52,7 @@ func (a *app) runCommand() *cobra.Command {
 		Short: "Run experiments, and print their tables",
 		Long: "Run experiments, each a YAML file or the name of a shipped one, and print their tables. " +
 			"Tasks whose results are in the store are not run again.",
-		Example: "  runexp run girard2003\n  runexp run girard2003 --set run=1..3 --sweep lags=8,16",
+		Example: "  runexp run girard2003\n  runexp run girard2003 --set run=1..3 --sweep lags=8,16\n  runexp run foell2019 --add krr.py --set dataset=drive,dryer",
 		RunE: func(c *cobra.Command, _ []string) error {
 			if err := cmp.Or(a.allow(tables.Formats...), saving.check()); err != nil {
 				return err

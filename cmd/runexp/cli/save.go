@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -18,15 +19,18 @@ import (
 
 // saving holds the files that run and show write a result to, and the style of its tables.
 type saving struct {
-	files        []string
-	junit, style string
+	files               []string
+	junit, style, latex string
+	noNotes             bool
 }
 
-var formatOfEnding = map[string]string{".json": "json", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".txt": "text"}
+var formatOfEnding = map[string]string{".json": "json", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".txt": "text", ".sty": "macros"}
 
 func (s *saving) flags(c *cobra.Command) {
-	c.Flags().StringArrayVar(&s.files, "save", nil, "also write the result to a `file`: .md, .tex, .csv, .txt, or .json with its provenance, for show and diff")
+	c.Flags().StringArrayVar(&s.files, "save", nil, "also write the result to a `file`: .md, .tex, .csv, .txt, .sty for TeX macros, or .json with its provenance, for show, diff and --beside")
 	c.Flags().StringVar(&s.junit, "junit", "", "write the outcome of each stage and each claim to a `file` of JUnit XML")
+	c.Flags().StringVar(&s.latex, "latex", "", "the `environment` of each table in LaTeX: auto, table, table* or a bare tabular")
+	c.Flags().BoolVar(&s.noNotes, "no-notes", false, "leave out the notes below the tables")
 	styleFlag(c, &s.style)
 }
 
@@ -44,10 +48,22 @@ func checkStyle(style string) error {
 func (s *saving) check() error {
 	for _, file := range s.files {
 		if formatOfEnding[filepath.Ext(file)] == "" {
-			return fmt.Errorf("--save %s: the name must end in .json, .md, .tex, .csv or .txt", file)
+			return fmt.Errorf("--save %s: the name must end in .json, .md, .tex, .csv, .txt or .sty", file)
 		}
 	}
+	if s.latex != "" && !slices.Contains(tables.Environments, s.latex) {
+		return fmt.Errorf("--latex cannot be %q; the choices are %s", s.latex, strings.Join(tables.Environments, ", "))
+	}
 	return checkStyle(s.style)
+}
+
+// styled returns the result with its tables as the flags ask for them.
+func (s saving) styled(r *result.Result) *result.Result {
+	r = r.InStyle(s.style)
+	for _, t := range r.Shown {
+		t.Layout.Environment, t.Layout.NoNotes = cmp.Or(s.latex, t.Layout.Environment), t.Layout.NoNotes || s.noNotes
+	}
+	return r
 }
 
 func (a *app) printResult(s saving, r *result.Result) error {
@@ -55,7 +71,7 @@ func (a *app) printResult(s saving, r *result.Result) error {
 	if format == "text" && width > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" {
 		format = "terminal"
 	}
-	text, err := r.InStyle(s.style).Write(format, width)
+	text, err := s.styled(r).Write(format, width)
 	if err != nil {
 		return failed(err)
 	}
@@ -80,7 +96,7 @@ func (a *app) save(s saving, run *pipeline.Run, r *result.Result) error {
 
 func (s saving) write(r *result.Result) error {
 	for _, file := range s.files {
-		text, err := r.InStyle(s.style).Write(formatOfEnding[filepath.Ext(file)], 0)
+		text, err := s.styled(r).Write(formatOfEnding[filepath.Ext(file)], 0)
 		if err := writeFile(file, text, err); err != nil {
 			return err
 		}

@@ -87,7 +87,7 @@ func (a *app) label(r *result.Result, source string, shipped bool) error {
 		return a.print(progress.Fold(line+"\n", "  ", progress.Width(a.stdout)))
 	case a.format == "markdown":
 		return a.print(line + "\n\n")
-	case a.format == "latex":
+	case a.format == "latex" || a.format == "macros":
 		return a.print("% " + line + "\n")
 	default:
 		tell(a.stderr, line)

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/graph"
@@ -108,11 +109,17 @@ func withoutUnpicked(original, ours *value.Value) *value.Value {
 	sweep := original.Get("sweep")
 	for _, axis := range sweep.Names() {
 		theirs, picked := sweep.Get(axis), ours.Get("sweep").Get(axis)
-		if picked == nil || theirs.Kind != value.Map || picked.Kind != value.Map {
+		if picked == nil || picked.Kind != value.Map {
 			continue
 		}
-		left := slices.DeleteFunc(slices.Clone(theirs.Keys), func(key *value.Value) bool { return picked.Index(key.Text) >= 0 })
-		if len(left) > 0 && len(left) < len(theirs.Keys) {
+		names := theirs.Keys
+		if theirs.Kind == value.List {
+			names = theirs.Items
+		}
+		left := slices.DeleteFunc(slices.Clone(names), func(name *value.Value) bool {
+			return name.Kind != value.Text || name.IsReference() || strings.Contains(name.Text, "..") || picked.Index(name.Text) >= 0
+		})
+		if len(left) > 0 {
 			rule := &value.Value{Kind: value.Map, Pos: theirs.Pos}
 			rules = append(rules, rule.With(sweep.Keys[sweep.Index(axis)], &value.Value{Kind: value.List, Pos: theirs.Pos, Items: left}))
 		}

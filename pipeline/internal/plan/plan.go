@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,6 +22,14 @@ type Selection struct {
 	Set, Sweep []string
 	// Only names the stages to run, with all that they need. Force names those to run even if cached.
 	Only, Force []string
+	// Add holds models to compute alone, and to show among the rows of an earlier result. Beside names
+	// that result, if it is not the usual one. Both need Saved, which reads such results.
+	Add    []string
+	Beside string
+	Saved  func(SavedQuery) (*Saved, error)
+
+	// stored is set for a past run's experiment, which has lost the documents below it.
+	stored bool
 }
 
 // A Plan holds checked experiments, ready to run.
@@ -33,6 +42,7 @@ type Plan struct {
 	warnings []string
 	// checked holds, by stage, the lists of files and the modules that checkImports has dealt with.
 	checked map[[2]any]bool
+	stored  bool
 }
 
 // An Experiment is the graph of one file, with what planning found out about it.
@@ -62,19 +72,26 @@ func (p *Plan) Warnings() []string {
 }
 
 func (r *Program) plan(docs []*spec.Document, selection Selection) (*Plan, error) {
-	p := &Plan{Program: r, Context: r.Context(), Force: selection.Force}
+	p := &Plan{Program: r, Context: r.Context(), Force: selection.Force, stored: selection.stored}
 	var (
 		mistakes value.Mistakes
 		stages   []string
 	)
 	for _, doc := range docs {
-		g, err := graph.Build(doc, r.Kinds)
+		g, only, err := p.build(doc, selection)
+		if errors.Is(err, spec.ErrNoModels) && len(docs) > 1 {
+			p.warnings = append(p.warnings, fmt.Sprintf("--add leaves out %s, which %v", doc.Name, spec.ErrNoModels))
+			continue
+		}
 		if mistakes.Add(err) {
 			continue
 		}
-		e := &Experiment{Graph: g, Name: doc.Name, Selected: needed(g, selection.Only)}
+		e := &Experiment{Graph: g, Name: doc.Name, Selected: needed(g, only)}
 		mistakes.Add(p.check(e))
 		p.Experiments, stages = append(p.Experiments, e), append(stages, doc.Root.Get("stages").Names()...)
+	}
+	if len(p.Experiments) == 0 && len(selection.Add) > 0 && mistakes.Err() == nil {
+		return nil, fmt.Errorf("--add: each of the experiments %w", spec.ErrNoModels)
 	}
 	for _, name := range slices.Concat(selection.Only, selection.Force) {
 		if mistakes.Err() == nil && !slices.Contains(stages, name) {
@@ -153,6 +170,7 @@ func (p *Plan) check(e *Experiment) error {
 			}
 		}
 		p.checkImports(t.Stage, bound)
+		mistakes.Add(p.checkMentions(e, bound))
 		if bound.Declared != nil {
 			declared[t.Stage] = bound.Declared
 		}

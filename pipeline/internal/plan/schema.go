@@ -61,6 +61,7 @@ func (r *Program) Schema() ([]byte, error) {
 			"exclude":     described("combinations of axis values to leave out", "array", "object"),
 			"environment": described("a shell command whose output is part of every command's key, such as pip freeze", "string", "boolean"),
 			"stages":      stages,
+			"add":         described("for --add, the axis of the models, or a mapping from that axis and from list parameters to what is appended to each", "string", "object"),
 		},
 	}, "", " ")
 }

@@ -40,7 +40,7 @@ func (r *Program) Reload(e store.Experiment, w store.Workplace, only ...string) 
 			elsewhere.Dir, script.Pos.Source = dir, &elsewhere
 		}
 	}
-	return r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{Only: only})
+	return r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{Only: only, stored: true})
 }
 
 // scripts returns the shell commands of an experiment, by their paths in it.

@@ -12,7 +12,7 @@ import (
 
 // The keys of an experiment and of a stage.
 var (
-	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "defaults", "exclude", "environment", "stages"}
+	TopKeys   = []string{"title", "extends", "include", "params", "sweep", "defaults", "exclude", "add", "environment", "stages"}
 	StageKeys = []string{"uses", "with", "set", "run", "files", "over", "labels", "when", "unless", "timeout", "grace", "retries", "resources", "environment", "export"}
 )
 

@@ -190,7 +190,10 @@ def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
     total, failed = sum(planned.values()), sum(
         stage["failed"] for stage in stages.values()
     )
+    # The stand-in is not the experiment, and the figures are of the parts.
+    del whole["experiments"]
     whole.update(
+        commit=max(parts, key=lambda part: part["started"])["commit"],
         tasks={
             "total": total,
             "ran": total - failed,

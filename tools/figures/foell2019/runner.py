@@ -17,7 +17,7 @@ GRID = f"experiments/{NAME}.yaml"
 BITS = "models/testdata/bits"
 # The stages that are computed from the parts, and the others that no score
 # depends on.
-REPORTS = ["table1", "medians", "claims", "table2", "table3"]
+REPORTS = ["table1", "medians", "ranks", "claims", "table2", "table3"]
 UNSCORED = [*REPORTS, "sizes", "figure1"]
 
 
@@ -81,8 +81,12 @@ def git(*args: str) -> bytes:
 
 
 def scoring(grid: bytes) -> bytes:
-    """Return an experiment without its comment lines and UNSCORED stages."""
+    """Return an experiment without what no score depends on.
+
+    That is its comment lines, its notes, its key add and the UNSCORED stages.
+    """
     text = re.sub(r"(?m)^ *(#.*)?\r?\n", "", grid.decode())
+    text = re.sub(r"(?m)^( *)(notes|add):.*\n(\1 .*\n)*", "", text)
     head, key, stages = text.partition("\nstages:")
     # A stage is the line of its name, and the deeper lines after it.
     unscored = rf"(?m)^  ({'|'.join(UNSCORED)}):.*\n(   .*\n)*"
@@ -90,11 +94,17 @@ def scoring(grid: bytes) -> bytes:
 
 
 def check_same_numbers(one: str, other: str) -> None:
-    """Refuse two commits whose grids or models' stored bits differ."""
+    """Refuse two commits whose grids or whose rows' stored bits differ."""
     if one == other:
         return
-    moved = git(
+    changed = git(
         "diff", "--name-only", "--diff-filter=M", one, other, "--", BITS
+    )
+    rows = re.findall(r"(?m)^    ([\w-]+): ", (ROOT / GRID).read_text("utf-8"))
+    moved = b"".join(
+        path + b" "
+        for path in changed.split()
+        if Path(path.decode()).stem in rows
     )
     if len({scoring(git("show", f"{c}:{GRID}")) for c in (one, other)}) > 1:
         moved += GRID.encode()

@@ -166,7 +166,7 @@ func (a arrangement) layOut(cells []tables.Cell) *tables.Layout {
 		}
 	}
 	if a.options["best"] == "true" {
-		markBest(l, cells)
+		(&tables.Table{Cells: cells, Layout: l}).MarkBest()
 	}
 	return l
 }
@@ -182,23 +182,4 @@ func list(cells []tables.Cell) *tables.Layout {
 		l.Rows = append(l.Rows, tables.Row{Labels: []string{strings.Join(at, " "), c.Metric}, Slots: []*tables.Slot{{Cell: i}}})
 	}
 	return l
-}
-
-// markBest marks the best figure of each metric in each column.
-func markBest(l *tables.Layout, cells []tables.Cell) {
-	for j := range l.Columns {
-		contests := map[string][]*tables.Slot{}
-		for _, row := range l.Rows {
-			if s := row.Slots[j]; s != nil && cells[s.Cell].Value != nil && cells[s.Cell].Directed() {
-				contests[cells[s.Cell].Metric] = append(contests[cells[s.Cell].Metric], s)
-			}
-		}
-		loss := func(s *tables.Slot) float64 { return cells[s.Cell].Loss(*cells[s.Cell].Value) }
-		for _, slots := range contests {
-			least := loss(slices.MinFunc(slots, func(x, y *tables.Slot) int { return cmp.Compare(loss(x), loss(y)) }))
-			for _, s := range slots {
-				s.Best = len(l.Rows) > 1 && loss(s) == least
-			}
-		}
-	}
 }

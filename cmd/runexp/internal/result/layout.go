@@ -77,7 +77,7 @@ func fits(l *tables.Layout, t *tables.Table) bool {
 			}
 		}
 	}
-	return len(l.Heads)+len(l.Columns) > 0 && (len(shown) == len(t.Cells) || len(t.Text) > 0)
+	return len(l.Heads)+len(l.Columns) > 0 && (len(shown)+l.Unplaced == len(t.Cells) || len(t.Text) > 0)
 }
 
 const maxDecimals = 17

@@ -26,6 +26,8 @@ type Origin struct {
 	Files map[string]map[string]string `json:"files"`
 	// Git holds the state of each experiment's folder, where that was in a repository.
 	Git map[string]Checkout `json:"git,omitempty"`
+	// Experiments holds each as it was run, so that a later run can tell whether it measures the same.
+	Experiments map[string]string `json:"experiments,omitempty"`
 
 	// Status and Tasks are known only for a run in the store.
 	Status string          `json:"-"`
@@ -79,11 +81,20 @@ func (s sets) texts() map[string]string {
 	return out
 }
 
+// ExperimentsOf returns the YAML of a run's experiments, by their names.
+func ExperimentsOf(run *pipeline.Run) map[string]string {
+	all := map[string]string{}
+	for _, e := range run.Experiments {
+		all[e.Name] = e.YAML
+	}
+	return all
+}
+
 // OriginOf reads the provenance of a run's tasks.
 func OriginOf(s *history.Store, run *pipeline.Run) (*Origin, error) {
 	// A saved result is passed around, so it does not name the host.
 	machine, _, _ := strings.Cut(run.Machine, ", on ")
-	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Status: run.Status, Seconds: tenths(run.Seconds), Git: Checkouts(run)}
+	o := &Origin{Commit: run.Version, Machine: machine, Started: run.Started, Status: run.Status, Seconds: tenths(run.Seconds), Experiments: ExperimentsOf(run), Git: Checkouts(run)}
 	var err error
 	if o.Files, err = s.Files(run.ID); err != nil {
 		return nil, err

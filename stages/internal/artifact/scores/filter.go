@@ -1,6 +1,7 @@
 package scores
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -22,6 +23,9 @@ func (f Filter) Matches(at map[string]any) bool {
 	}
 	return true
 }
+
+// String is equal for equal filters.
+func (f Filter) String() string { return fmt.Sprint(map[string][]any(f)) }
 
 var span = regexp.MustCompile(`^(-?\d+) *\.\. *(-?\d+)$`)
 

@@ -8,9 +8,11 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/samples"
 )
 
 // Makes is the type of the result.
@@ -25,6 +27,12 @@ type Entry struct {
 	// Metrics are nil where a simulation diverged.
 	Metrics map[string]*float64
 	notes.Notes
+	// Samples identifies the true values that were scored, as in tables.Cell, and Reach is the
+	// furthest step ahead among them.
+	Samples string
+	Reach   int
+
+	set        samples.Set
 	directions Directions
 }
 
@@ -81,12 +89,15 @@ func readOne(in stage.Input) ([]Entry, error) {
 	}
 	remarks, unread := notes.Read(in)
 	directions, undirected := readDirections(in)
+	sets, damaged := samples.Read(in)
 	entries := make([]Entry, len(parts))
 	for i, part := range parts {
 		entries[i] = NewEntry(in, part.At)
 		entries[i].Metrics, entries[i].Notes, entries[i].directions = part.Metrics, remarks, directions
+		set := sets[Key(part.At)]
+		entries[i].set, entries[i].Samples, entries[i].Reach = set, samples.Union(set), set.Reach
 	}
-	return entries, cmp.Or(err, undirected, unread)
+	return entries, cmp.Or(err, undirected, unread, damaged)
 }
 
 // ReadWhole returns the entry that covers a whole result, for a stage that needs one figure
@@ -111,10 +122,15 @@ func ReadWhole(in stage.Input, metric string) (Entry, error) {
 }
 
 // Key is equal for equal values on the axes.
-func Key(at map[string]any) string {
-	key := ""
-	for _, axis := range slices.Sorted(maps.Keys(at)) {
-		key += fmt.Sprintf("%q=%q ", axis, stage.Text(at[axis]))
+func Key(at map[string]any) string { return samples.Key(at) }
+
+// RivalAxes are the axes whose values a reader takes for rivals on the same problem.
+var RivalAxes = []string{"model", "method"}
+
+// And joins words as in "a, b and c".
+func And(words []string) string {
+	if len(words) < 2 {
+		return strings.Join(words, "")
 	}
-	return key
+	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
 }

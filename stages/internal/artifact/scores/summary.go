@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/samples"
 	"runexp/stages/internal/metric"
 	"runexp/stages/tables"
 )
@@ -82,14 +83,19 @@ func (s Summary) Cell(entries []Entry, name string, best metric.Direction, by st
 		c.Status, c.Cause = "failed", entries[i].From.Failure
 		return c
 	}
-	var all, finite []float64
+	var (
+		all, finite []float64
+		sets        []samples.Set
+	)
 	for _, e := range entries {
+		sets = append(sets, e.set)
 		if x := e.Metrics[name]; x != nil {
 			all, finite = append(all, *x), append(finite, *x)
 		} else {
 			all, c.Diverged = append(all, best.Worst()), c.Diverged+1
 		}
 	}
+	c.Samples = samples.Union(sets...)
 	if len(finite) > 0 {
 		c.Min, c.Max = new(slices.Min(finite)), new(slices.Max(finite))
 	}
@@ -110,6 +116,26 @@ func (s Summary) Cell(entries []Entry, name string, best metric.Direction, by st
 		c.Value = &x
 	}
 	return c
+}
+
+// Deviation returns the sample standard deviation of a metric. It is nil for a single entry, and if
+// any failed or diverged.
+func Deviation(entries []Entry, name string) *float64 {
+	var all []float64
+	for _, e := range entries {
+		if e.Metrics[name] == nil {
+			return nil
+		}
+		all = append(all, *e.Metrics[name])
+	}
+	mean, norm := metric.Mean(all), 0.0
+	for _, x := range all {
+		norm = math.Hypot(norm, x-mean)
+	}
+	if len(all) < 2 || math.IsInf(norm, 0) {
+		return nil
+	}
+	return new(norm / math.Sqrt(float64(len(all)-1)))
 }
 
 // Better returns a direction as tables.Cell holds it.

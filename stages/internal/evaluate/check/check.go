@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/scores"
@@ -79,7 +80,7 @@ func (c *Check) cells() (cells []tables.Cell, err error) {
 		}
 	}
 	found := scores.Found(entries).WithBlanks()
-	return cells, cmp.Or(c.checkAxes(found), c.checkMetrics(found), err)
+	return cells, cmp.Or(c.checkAxes(found), c.checkMetrics(found), c.checkParts(entries), err)
 }
 
 // Check refuses a claim that cannot fail, and names that the scores will not have.
@@ -116,6 +117,60 @@ func (c *Check) checkAxes(offer scores.Offer) error {
 		}
 	}
 	return offer.CheckSpelling("summary", c.Summary.Over...)
+}
+
+// Mentions lists the axis values that the claims name, so that the planner can refuse one that the
+// experiment never has. It passes over an axis that a command's scores may have values of their own on.
+func (c *Check) Mentions(visit func(option, axis string, v any)) {
+	open := scores.Expect(c.Scores).OpenAxes
+	c.eachValue(func(axis string, v any) {
+		if !open || !slices.ContainsFunc(c.Scores, func(in stage.Input) bool { return in.At.Get(axis) == nil }) {
+			visit("claims", axis, v)
+		}
+	})
+}
+
+func (c *Check) eachValue(visit func(axis string, v any)) {
+	for _, claim := range c.Claims {
+		places := []scores.Filter{claim.Where}
+		for _, side := range claim.sides() {
+			other := scores.Filter{}
+			for axis, v := range side.Where {
+				other[axis] = []any{v}
+			}
+			places = append(places, other)
+		}
+		for _, place := range places {
+			for _, axis := range slices.Sorted(maps.Keys(place)) {
+				for _, v := range place[axis] {
+					if !scores.IsRange(v) {
+						visit(axis, v)
+					}
+				}
+			}
+		}
+	}
+}
+
+// checkParts refuses a near miss of a name that only the scores give, such as an output's. Any other
+// name may be one that --set has left out.
+func (c *Check) checkParts(entries []scores.Entry) (err error) {
+	names := map[string][]string{}
+	for _, e := range entries {
+		for axis, v := range e.Part {
+			if text, isText := v.(string); isText && !slices.Contains(names[axis], text) {
+				names[axis] = append(names[axis], text)
+			}
+		}
+	}
+	digitless := func(text string) string { return strings.Trim(text, "0123456789") }
+	c.eachValue(func(axis string, v any) {
+		text := stage.Text(v)
+		if near := stage.Nearest(text, names[axis]); near != "" && len(text) > 3 && digitless(near) != digitless(text) {
+			err = cmp.Or(err, stage.Blame("claims", "the axis %s has no value %q%s", axis, text, stage.Suggest(text, names[axis])))
+		}
+	})
+	return err
 }
 
 // Run writes check.json, which is a table of the claims with their outcomes.

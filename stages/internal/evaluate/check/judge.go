@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/samples"
 	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/metric"
 	"runexp/stages/tables"
@@ -100,6 +101,9 @@ func (s side) counterpart(cell tables.Cell, cells []tables.Cell) (other *tables.
 // test compares a cell with its bound. A simulation that diverged has an infinite error, and
 // in a metric of unknown direction it is neither above nor below anything.
 func (s side) test(cell tables.Cell, other *tables.Cell) (holds bool, figures string) {
+	if other != nil && s.namesRival() && samples.Differ(cell.Samples, other.Samples) {
+		return false, "the figures cannot be compared, since " + samples.Contrast("the first", cell.Samples, "the other", other.Samples)
+	}
 	x, limit := figure(cell), s.Value
 	bound := fmt.Sprintf("%.4g", limit)
 	if other != nil {
@@ -112,6 +116,12 @@ func (s side) test(cell tables.Cell, other *tables.Cell) (holds bool, figures st
 		verb = " is not "
 	}
 	return holds, show(cell) + verb + s.word + " " + bound
+}
+
+// namesRival reports whether the other cell differs only in its model or method. A claim that names
+// another data set or step means to compare different samples.
+func (s side) namesRival() bool {
+	return !slices.ContainsFunc(slices.Collect(maps.Keys(s.Where)), func(axis string) bool { return !slices.Contains(scores.RivalAxes, axis) })
 }
 
 func figure(c tables.Cell) float64 {

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/samples"
+	"runexp/stages/internal/artifact/saved"
 	"runexp/stages/internal/artifact/scores"
 )
 
@@ -26,6 +28,17 @@ type comparison struct {
 	values              []string
 	original            map[string]any
 	against             string
+	entries             []scores.Entry
+	// saved is the result of the option beside, and taken holds the values that come from it.
+	saved *saved.Result
+	taken map[string]bool
+}
+
+func (a *comparison) label(value string) string {
+	if a.taken[value] {
+		return value + " " + saved.Mark
+	}
+	return value
 }
 
 func (a *comparison) pairNames() string { return strings.Join(a.pairAxes, ", ") }
@@ -45,6 +58,11 @@ func (s *Compare) read() (*comparison, error) {
 	if err != nil {
 		return nil, err
 	}
+	all := &comparison{original: map[string]any{}}
+	if all.saved, err = s.Beside.Read(); err != nil {
+		return nil, err
+	}
+	entries, all.taken = all.saved.Entries(entries)
 	entries = slices.DeleteFunc(entries, func(e scores.Entry) bool { return !s.Where.Matches(e.At) })
 	if len(entries) == 0 {
 		return nil, errors.New("where leaves no scores to compare")
@@ -59,7 +77,7 @@ func (s *Compare) read() (*comparison, error) {
 	for _, e := range entries {
 		maps.Copy(axes, e.At)
 	}
-	all := &comparison{original: map[string]any{}}
+	all.entries = entries
 	if all.pairAxes, err = s.paired(slices.Sorted(maps.Keys(axes))); err != nil {
 		return nil, err
 	}
@@ -82,6 +100,8 @@ func (s *Compare) read() (*comparison, error) {
 		}
 	}
 	switch all.against = cmp.Or(stage.Text(s.Against), all.values[0]); {
+	case all.saved != nil && len(all.taken) == 0:
+		// The notes say why the other models are missing.
 	case all.original[all.against] == nil:
 		return nil, fmt.Errorf("against: %s has no value %q%s", s.Axis, all.against, stage.Suggest(all.against, all.values))
 	case len(all.values) < 2:
@@ -99,6 +119,11 @@ type paired struct {
 	// own and other are the means, and lost counts the pairs in which a score diverged or failed.
 	own, other float64
 	lost       int
+	// unlike describes a pair that rests on different samples. There are then no differences.
+	unlike string
+	// labels has the values of the paired axes for each difference, and reach is the furthest step that was scored.
+	labels [][]any
+	reach  int
 }
 
 // pair matches a value's entries with those that it is set against. An entry without one of
@@ -117,20 +142,25 @@ func (a *comparison) pair(g *group, value, metric string) paired {
 	}
 	for _, own := range owns {
 		for _, other := range partners[key(own.At, shared)] {
+			if samples.Differ(own.Samples, other.Samples) {
+				return paired{unlike: samples.Contrast(value, own.Samples, a.against, other.Samples)}
+			}
 			x, y := own.Metrics[metric], other.Metrics[metric]
 			if x == nil || y == nil {
 				p.lost++
 				continue
 			}
-			place := make([]int, len(a.pairAxes))
+			place, labels := make([]int, len(a.pairAxes)), make([]any, len(a.pairAxes))
 			for i, axis := range a.pairAxes {
-				level := [2]string{axis, stage.Text(cmp.Or(own.At[axis], other.At[axis]))}
+				labels[i] = cmp.Or(own.At[axis], other.At[axis])
+				level := [2]string{axis, stage.Text(labels[i])}
 				if _, seen := places[level]; !seen {
 					places[level] = p.levels[i]
 					p.levels[i]++
 				}
 				place[i] = places[level]
 			}
+			p.labels, p.reach = append(p.labels, labels), max(p.reach, own.Reach, other.Reach)
 			p.differences, p.places, p.own, p.other = append(p.differences, *x-*y), append(p.places, place), p.own+*x, p.other+*y
 		}
 	}

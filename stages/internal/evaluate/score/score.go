@@ -13,6 +13,7 @@ import (
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
 	"runexp/stages/internal/artifact/notes"
+	"runexp/stages/internal/artifact/samples"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/metric"
 )
@@ -127,7 +128,7 @@ func (s *Score) Run(ctx context.Context, t *stage.Task) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(remarks.Write(t), t.WriteJSON(stage.MetricsFile, s.summarise(m, parts, set.Outputs, records)), m.finish(t))
+	return cmp.Or(remarks.Write(t), t.WriteJSON(samples.File, s.samples(set)), t.WriteJSON(stage.MetricsFile, s.summarise(m, parts, set.Outputs, records)), m.finish(t))
 }
 
 // number lists the records in their order, and gives the place of each. An only record
@@ -229,18 +230,7 @@ func (s *Score) summarise(m *measurer, parts map[part]*metric.Sums, outputs, rec
 	}
 	scores := make([]stage.Scores, len(order))
 	for i, p := range order {
-		scores[i] = stage.Scores{At: map[string]any{}, Metrics: m.average(groups[p])}
-		for axis, v := range map[string]int{"origin": p.origin, "step": p.step} {
-			if v >= 0 {
-				scores[i].At[axis] = v
-			}
-		}
-		if p.record >= 0 {
-			scores[i].At["record"] = records[p.record]
-		}
-		if p.output >= 0 {
-			scores[i].At["output"] = outputs[p.output]
-		}
+		scores[i] = stage.Scores{At: p.at(outputs, records), Metrics: m.average(groups[p])}
 	}
 	if len(s.Each) == 0 && len(scores[0].At) == 0 {
 		return scores[0].Metrics

@@ -19,20 +19,24 @@ var Kind = &stage.Kind{
 
 // Plot draws layers into panels. An axis that is neither placed nor summarised goes to the legend.
 type Plot struct {
-	Layers  []Layer                      `json:"layers" required:"true" help:"what to draw, from back to front"`
-	Title   string                       `json:"title" help:"shown above the figure"`
-	Panels  []string                     `json:"panels" help:"axes whose values each get a panel, outermost first"`
-	Over    []string                     `json:"over" help:"axes of repeats: scores and rows are summarised over them, and of the rest the first is shown"`
-	Where   Filter                       `json:"where" help:"show only these axis values"`
-	X       Axis                         `json:"x_axis" help:"the horizontal axis, or just its label"`
-	Y       Axis                         `json:"y_axis" help:"the vertical axis, or just its label"`
-	Labels  map[string]map[string]string `json:"labels" help:"display names, by axis and then by value"`
-	Headers map[string]string            `json:"headers" help:"display names of axes, metrics and columns"`
-	Columns int                          `json:"columns" min:"0" help:"panels in a row; by default, about a square"`
-	Width   float64                      `json:"width" min:"0" max:"50" help:"in inches; by default 6.5, or more for many columns"`
-	Height  float64                      `json:"height" min:"0" max:"50" help:"of all panels together, in inches"`
-	Notes   []string                     `json:"notes" help:"printed under the panels"`
-	Formats []string                     `json:"formats" choices:"svg,png,pdf" help:"the files to write"`
+	Layers   []Layer                      `json:"layers" required:"true" help:"what to draw, from back to front"`
+	Title    string                       `json:"title" help:"shown above the figure"`
+	Panels   []string                     `json:"panels" help:"axes whose values each get a panel, outermost first"`
+	Over     []string                     `json:"over" help:"axes of repeats: scores and rows are summarised over them, and of the rest the first is shown"`
+	Where    Filter                       `json:"where" help:"show only these axis values"`
+	X        Axis                         `json:"x_axis" help:"the horizontal axis, or just its label"`
+	Y        Axis                         `json:"y_axis" help:"the vertical axis, or just its label"`
+	Labels   map[string]map[string]string `json:"labels" help:"display names, by axis and then by value"`
+	Headers  map[string]string            `json:"headers" help:"display names of axes, metrics and columns"`
+	Columns  int                          `json:"columns" min:"0" help:"panels in a row; by default, about a square"`
+	Width    float64                      `json:"width" min:"0" max:"50" help:"in inches; by default 6.5, or more for many columns"`
+	Height   float64                      `json:"height" min:"0" max:"50" help:"of all panels together, in inches"`
+	Preset   string                       `json:"preset" choices:"one-column,two-column" help:"the size, font and arrangement for one column of a paper (3.3 inches) or for both (6.9)"`
+	FontSize float64                      `json:"font_size" min:"0" max:"40" help:"of the axes' labels, in points; by default 9, or 8 with a preset. Other text and the lines keep in proportion"`
+	Legend   string                       `json:"legend" choices:"top,bottom,right,none" help:"where the legend goes; by default, top"`
+	Share    []string                     `json:"share" choices:"x,y" help:"axes that have one range in all panels, and labels only at the edge"`
+	Notes    []string                     `json:"notes" help:"printed under the panels"`
+	Formats  []string                     `json:"formats" choices:"svg,png,pdf" help:"the files to write"`
 }
 
 // An Axis is how one coordinate is shown.
@@ -141,6 +145,7 @@ func (p *Plot) build(warn func(string)) (figure.Figure, error) {
 	panels, err := d.panels()
 	return figure.Figure{
 		Title: p.Title, Panels: panels, Columns: p.Columns, Width: p.Width, Height: p.Height,
+		Preset: p.Preset, FontSize: p.FontSize, Legend: p.Legend, ShareX: slices.Contains(p.Share, "x"), ShareY: slices.Contains(p.Share, "y"),
 		Notes: append(d.remarks(), p.Notes...),
 	}, err
 }

@@ -8,10 +8,15 @@ import (
 	"strings"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/samples"
+	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/tables"
 )
 
-// annotate writes the footnotes: how the figures were made, the user's, and the models'.
+// mostCauses is the number of failures that the notes describe.
+const mostCauses = 5
+
+// annotate writes the footnotes: how the figures were made, the user's, and last the models'.
 func (b *builder) annotate() {
 	some := func(test func(tables.Cell) bool) bool { return slices.ContainsFunc(b.out.Cells, test) }
 	var notes []string
@@ -20,8 +25,17 @@ func (b *builder) annotate() {
 			notes = append(notes, note)
 		}
 	}
+	margin := "5% of ours"
+	if some(func(c tables.Cell) bool { return c.Verdict != "" && c.Metric == "nlpd" }) {
+		margin += " (0.05 for a log density)"
+	}
+	add(some(func(c tables.Cell) bool { return c.Verdict != "" }),
+		"The verdict is \"within\" where the published figure lies in the range of our runs, or within "+margin+".")
 	add(len(b.out.Cells) == 0, "No scores are selected for this table.")
-	add(some(func(c tables.Cell) bool { return c.N > 1 }), b.method())
+	for _, note := range slices.Concat(b.saved.Footnotes(b.warn), b.cautions) {
+		add(true, note)
+	}
+	add(some(func(c tables.Cell) bool { return c.N > 1 && c.At[statistic] == nil }), b.method())
 	for _, i := range b.Instead {
 		var places []string
 		for _, axis := range slices.Sorted(maps.Keys(i.Where)) {
@@ -31,51 +45,98 @@ func (b *builder) annotate() {
 		}
 		add(some(func(c tables.Cell) bool { return i.Where.Matches(c.At) }), fmt.Sprintf("%s shows %s in place of %s.", strings.Join(places, ", "), i.Use, i.Metric))
 	}
-	margin := "5% of ours"
-	if some(func(c tables.Cell) bool { return c.Verdict != "" && c.Metric == "nlpd" }) {
-		margin += " (0.05 for a log density)"
-	}
-	add(some(func(c tables.Cell) bool { return c.Verdict != "" }),
-		"The verdict is \"within\" where the published figure lies in the range of our runs, or within "+margin+".")
 	add(some(func(c tables.Cell) bool { return c.Published != nil && c.Verdict == "" && c.Status != "failed" }),
-		"A published figure has no verdict where a setting behind ours was changed.")
+		"A published figure has no verdict where this run changes one of the paper's settings.")
 	add(some(func(c tables.Cell) bool { return c.Diverged > 0 && c.N > 1 && c.Directed() }), "A run that diverged (div.) ranks worst, and counts in the summary.")
 	add(b.out.Varying, "Times vary from one computation to the next, and with what else the machine is doing.")
+	add(b.publishedSpread != "", "A published figure is followed by its "+b.publishedSpread+".")
+	var marked []string
 	for i, note := range b.marked {
-		add(true, fmt.Sprintf("(%d) Published figure: %s.", i+1, strings.TrimSuffix(note, ".")))
+		marked = append(marked, fmt.Sprintf("(%d) %s", i+1, strings.TrimSuffix(note, ".")))
 	}
-	for _, note := range slices.Concat(b.Notes, joinLengths(b.remarks)) {
+	add(marked != nil, "Published figures: "+strings.Join(marked, "; ")+".")
+	for _, note := range b.Notes {
 		add(true, note)
 	}
-	limit := len(notes) + 5
+	limit := len(notes) + mostCauses
 	for _, c := range b.out.Cells {
 		add(c.Cause != "" && len(notes) < limit, c.Cause)
 	}
-	b.out.Notes = notes
+	before := len(notes)
+	for _, note := range joinLengths(b.remarks) {
+		add(true, note)
+	}
+	b.out.Notes, b.out.Layout.Remarks = notes, len(notes)-before
 }
 
 // method says how runs were summarised.
 func (b *builder) method() string {
-	least, most := len(b.entries), 0
+	least, most := 0, 0
 	for _, c := range b.out.Cells {
-		least, most = min(least, c.N), max(most, c.N)
+		if c.At[statistic] == nil {
+			least, most = min(cmp.Or(least, c.N), c.N), max(most, c.N)
+		}
 	}
 	count := stage.Text(most)
 	if least < most {
 		count = fmt.Sprintf("%d to %d", least, most)
 	}
-	over := slices.DeleteFunc(slices.Clone(b.Summary.Over), func(axis string) bool { return !b.varied[axis] })
+	// It is not known on which axes the scores behind a saved cell differ.
+	over := slices.DeleteFunc(slices.Clone(b.Summary.Over), func(axis string) bool { return !b.varied[axis] && (b.taken == nil || !b.Summary.Picks()) })
 	what := count + " runs"
-	if len(over) > 0 && !slices.Equal(over, []string{"run"}) {
-		what = fmt.Sprintf("%s scores, over %s", count, strings.Replace(strings.Join(over, " and "), " and ", ", ", max(len(over)-2, 0)))
+	switch {
+	case len(over) == 0 || slices.Equal(over, []string{"run"}):
+	case b.Summary.Picks() && slices.Contains(over, "run"):
+		what += " and settings"
+	default:
+		what = fmt.Sprintf("%s scores, one for each %s", count, scores.And(over))
 	}
+	spread := map[string]string{"sd": " After ± comes their standard deviation.", "se": " After ± comes the standard error of their mean."}[b.Spread]
 	if !b.Summary.Picks() {
-		return fmt.Sprintf("Ours is the %s of %s.", b.Summary.Pick, what)
+		return fmt.Sprintf("Ours is the %s of %s.%s", b.Summary.Pick, what, spread)
 	}
-	text := fmt.Sprintf("Ours is the one with the %s %s of %s", map[string]string{"min": "least", "max": "greatest"}[b.Summary.Pick],
-		cmp.Or(b.Summary.By, b.metrics[0].Name), what)
-	if b.sawTest {
-		return text + ". It is picked on test scores, so it is optimistic."
+	end, by := map[string]string{"min": "lowest", "max": "highest"}[b.Summary.Pick], cmp.Or(b.Summary.By, b.metrics[0].Name)
+	if by == b.metrics[0].Name {
+		by = cmp.Or(b.metrics[0].Label, by)
 	}
-	return text + "."
+	if b.sawTest || b.taken != nil && slices.ContainsFunc(b.saved.Table.Notes, func(note string) bool { return strings.Contains(note, "optimistic") }) {
+		by, what = "test "+by, what+", so it is optimistic"
+	}
+	if len(b.metrics) > 1 {
+		return fmt.Sprintf("Our figures are those of the run with the %s %s of %s.%s", end, by, what, spread)
+	}
+	return fmt.Sprintf("Ours is the %s %s of %s.%s", end, by, what, spread)
+}
+
+// contrast says that two cells rest on different samples, and what follows from that.
+func (b *builder) contrast(one, other *tables.Cell, so string) {
+	name := func(c, rival *tables.Cell) string {
+		var labels []string
+		for _, axis := range slices.Sorted(maps.Keys(c.At)) {
+			if !scores.Same(c.At[axis], rival.At[axis]) {
+				labels = append(labels, b.named(axis, c.At[axis]))
+			}
+		}
+		return cmp.Or(strings.Join(labels, " "), "another figure")
+	}
+	b.cautions = append(b.cautions, fmt.Sprintf("%s: %s.", so, samples.Contrast(name(one, other), one.Samples, name(other, one), other.Samples)))
+}
+
+// cautionUnlike finds two models that were scored on different samples at the same place. A reader
+// will compare them, whether or not the table does.
+func (b *builder) cautionUnlike() {
+	first := map[string]*tables.Cell{}
+	for i := range b.out.Cells {
+		c := &b.out.Cells[i]
+		key := c.Metric + scores.Key(without(c.At, scores.RivalAxes))
+		switch {
+		case c.Samples == "":
+		case first[key] == nil:
+			first[key] = c
+		case first[key].Samples != c.Samples:
+			b.contrast(first[key], c, "Figures that rest on different samples cannot be compared")
+			b.warn(b.cautions[len(b.cautions)-1])
+			return
+		}
+	}
 }

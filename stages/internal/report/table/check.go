@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/scores"
@@ -22,15 +23,34 @@ func (t *Table) Check() error {
 	if slices.Equal(t.Summary.Over, []string{"run"}) && slices.Contains(slices.Concat(t.Rows, t.Columns), "run") {
 		t.Summary.Over = []string{}
 	}
-	if err := cmp.Or(t.checkAxes(o), t.Summary.Check()); err != nil {
+	if err := cmp.Or(t.checkAxes(o), t.Summary.Check(), t.checkBest()); err != nil {
 		return err
 	}
 	if t.Published != nil {
-		if _, err := readPublished(*t.Published); err != nil {
+		if _, err := readPublished(*t.Published, o.Axes); err != nil {
 			return &stage.OptionError{Option: "published", Err: err}
 		}
 	}
 	return t.checkMetrics(o)
+}
+
+// checkBest leaves nil, true, false or "row".
+func (t *Table) checkBest() error {
+	switch strings.ToLower(stage.Text(t.Best)) {
+	case "":
+		if t.Best = nil; t.Second {
+			t.Best = true
+		}
+	case "true", "yes", "on", "y", "column":
+		t.Best = true
+	case "false", "no", "off", "n":
+		t.Best = false
+	case "row":
+		t.Best = "row"
+	default:
+		return stage.Blame("best", "it must be true, false, column or row, and is %q", stage.Text(t.Best))
+	}
+	return nil
 }
 
 // checkAxes is called again with the scores in hand, since a command may give axes of its own.

@@ -43,6 +43,20 @@ func (b *builder) header(axis string) string {
 	return axis
 }
 
+// named is a value's label, after the name of its axis if it is a bare number or boolean.
+func (b *builder) named(axis string, v any) string {
+	label := b.label(axis, v)
+	if _, isText := v.(string); isText || label != stage.Text(v) {
+		return label
+	}
+	header := b.header(axis)
+	named := strings.TrimSpace(header + " " + label)
+	if tex, given := b.TeX[header]; given {
+		b.tex[named] = tex + " " + label
+	}
+	return named
+}
+
 func (b *builder) describe(at map[string]any) string {
 	var parts []string
 	for _, axis := range slices.Sorted(maps.Keys(at)) {
@@ -54,10 +68,11 @@ func (b *builder) describe(at map[string]any) string {
 // heading places a cell. Along the top, a bare number or boolean is given its axis's name.
 func (b *builder) heading(axes []string, cell int, top bool) (h heading) {
 	c, slot := b.out.Cells[cell], b.places[cell].metric
+	average := b.places[cell].average
+	title := averageLabels[average]
 	for _, axis := range axes {
 		v, has := c.At[axis]
 		rank, label := b.ranks[axis][stage.Text(v)], b.label(axis, v)
-		_, isText := v.(string)
 		switch {
 		case axis == "metric":
 			m := b.metrics[slot]
@@ -65,10 +80,15 @@ func (b *builder) heading(axes []string, cell int, top bool) (h heading) {
 			if m.Label == "" && m.Scale != 0 && m.Scale != 1 {
 				label += " × " + stage.Text(m.Scale)
 			}
+		case !has && average != "":
+			rank, label, title = math.MaxInt32+slices.Index(b.Average, average), title, ""
 		case !has:
 			rank = -1
-		case top && !isText && label == stage.Text(v):
-			label = strings.TrimSpace(b.header(axis) + " " + label)
+		case top:
+			label = b.named(axis, v)
+		}
+		if b.saved != nil && axis == b.saved.Axis && b.taken[stage.Text(v)] {
+			label = b.markTaken(label)
 		}
 		h.ranks, h.labels = append(h.ranks, rank), append(h.labels, label)
 	}
@@ -125,20 +145,34 @@ func (b *builder) axes() (rows, columns []string, fixed map[string]any) {
 	return rows, columns, fixed
 }
 
-// A contest is the cells of which the best is marked. Outputs have their own units, so they do not compete.
-type contest struct {
-	column, metric int
-	output         any
+func (b *builder) addAverages(modelAxes, problemAxes []string, byRow bool) error {
+	if len(b.Average) == 0 {
+		return nil
+	}
+	side := "columns"
+	if byRow {
+		modelAxes, problemAxes, side = problemAxes, modelAxes, "rows"
+	}
+	if !slices.ContainsFunc(problemAxes, func(axis string) bool { return axis != "metric" }) {
+		return stage.Blame("average", "there is nothing to average over, since no axis is in %s; a last row needs best: row, and a last column any other best", side)
+	}
+	b.average(modelAxes, problemAxes)
+	return nil
 }
 
 func (b *builder) layOut() error {
 	rowAxes, columnAxes, fixed := b.axes()
+	byRow := b.Best == "row"
+	if err := b.addAverages(rowAxes, columnAxes, byRow); err != nil {
+		return err
+	}
 	rows, rowOf := b.headings(rowAxes, false)
 	columns, columnOf := b.headings(columnAxes, true)
 	if len(rows)*len(columns) > maxSlots {
 		return fmt.Errorf("%d rows of %d columns pass the limit of %d cells; summarise over more axes", len(rows), len(columns), maxSlots)
 	}
-	l := &tables.Layout{Fixed: b.describe(fixed), Ranges: b.Range, Counts: b.Counts, Style: b.Style, Leaders: b.Best == nil, Label: b.Label}
+	l := &tables.Layout{Fixed: b.describe(fixed), Ranges: b.Range && b.Spread == "", Counts: b.Counts, Style: b.Style, Leaders: b.Best == nil, ByRow: byRow, Seconds: b.Second, TeX: b.tex}
+	b.Apply(l)
 	for _, axis := range rowAxes {
 		l.Heads = append(l.Heads, b.header(axis))
 	}
@@ -154,29 +188,36 @@ func (b *builder) layOut() error {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(rowOf[i]-rowOf[j], columnOf[i]-columnOf[j]) })
-	cells, least := make([]tables.Cell, len(order)), map[contest]float64{}
-	contestOf := func(i int) contest {
-		return contest{columnOf[i], b.places[i].metric, b.out.Cells[i].At["output"]}
-	}
+	cells := make([]tables.Cell, len(order))
 	for k, i := range order {
-		c, p := b.out.Cells[i], b.places[i]
-		m, contest := b.metrics[p.metric], contestOf(i)
-		cells[k], l.Rows[rowOf[i]].Slots[columnOf[i]] = c, &tables.Slot{Cell: k, Scale: m.Scale, Decimals: m.Decimals, Mark: p.mark, Digits: p.digits}
-		if _, begun := least[contest]; !begun {
-			least[contest] = math.Inf(1)
+		p := b.places[i]
+		m := b.metrics[p.metric]
+		slot := &tables.Slot{Cell: k, Scale: m.Scale, Decimals: m.Decimals, Mark: p.mark, Digits: p.digits, SpreadDigits: p.spreadDigits}
+		if p.average == "rank" {
+			slot.Scale, slot.Decimals = 0, new(2)
 		}
-		if c.Value != nil {
-			least[contest] = min(least[contest], c.Loss(*c.Value))
-		}
-	}
-	for i, c := range b.out.Cells {
-		best := b.Best != nil && *b.Best && len(rows) > 1 && c.Value != nil && c.Loss(*c.Value) == least[contestOf(i)]
-		if best && !c.Directed() {
-			b.wantDirection(c.Metric, "no figure of it is starred")
-			continue
-		}
-		l.Rows[rowOf[i]].Slots[columnOf[i]].Best = best
+		cells[k], l.Rows[rowOf[i]].Slots[columnOf[i]] = b.out.Cells[i], slot
 	}
 	b.out.Cells, b.out.Layout = cells, l
+	b.markBest()
 	return nil
+}
+
+func (b *builder) markBest() {
+	before := len(b.cautions)
+	b.cautionUnlike()
+	if b.Best == nil || b.Best == false {
+		return
+	}
+	told := map[string]bool{}
+	for _, c := range b.out.Cells {
+		if !c.Directed() && c.Value != nil && len(b.out.Cells) > len(b.metrics) && !told[c.Metric] {
+			told[c.Metric] = true
+			b.wantDirection(c.Metric, "no figure of it is starred")
+		}
+	}
+	if unlike := b.out.MarkBest(); unlike != nil {
+		b.cautions = b.cautions[:before]
+		b.contrast(unlike[0], unlike[1], "Figures that rest on different samples are not ranked against each other")
+	}
 }

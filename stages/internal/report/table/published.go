@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -23,9 +24,20 @@ type figure struct {
 	metric, note string
 	value        float64
 	digits       int
+	// spread is nil if the file has none for this figure. measure says what it is.
+	spread       *float64
+	spreadDigits int
+	measure      string
 }
 
-func readPublished(file stage.File) ([]figure, error) {
+// measures are the columns that may hold the spread of a figure, with their meanings.
+var measures = map[string]string{
+	"sd": "standard deviation", "std": "standard deviation", "stdev": "standard deviation",
+	"se": "standard error", "sem": "standard error", "stderr": "standard error",
+}
+
+// readPublished takes a column for a spread only if it is not one of the scores' axes.
+func readPublished(file stage.File, axes []string) ([]figure, error) {
 	text, err := file.Read()
 	if err != nil {
 		return nil, err
@@ -42,6 +54,12 @@ func readPublished(file stage.File) ([]figure, error) {
 		for i, axis := range r.Header {
 			if !utf8.ValidString(axis + r.Text(i)) {
 				r.Fail("the text is not UTF-8, and the file does not say which code page it is in; save it as UTF-8")
+			} else if measure := measures[loosely(axis)]; measure != "" && !slices.Contains(axes, axis) {
+				if x := r.Number(i); x < 0 || math.IsInf(x, 0) {
+					r.Fail("the %s must be finite and not negative", measure)
+				} else if !math.IsNaN(x) && f.spread == nil {
+					f.spread, f.spreadDigits, f.measure = &x, paddedDigits(r.Text(i)), measure
+				}
 			} else if i != metric && i != value && i != note {
 				f.at[loosely(axis)] = loosely(r.Text(i))
 			}
@@ -97,7 +115,7 @@ func (b *builder) compare() error {
 	if b.Published == nil {
 		return nil
 	}
-	figures, err := readPublished(*b.Published)
+	figures, err := readPublished(*b.Published, slices.Collect(maps.Keys(b.ranks)))
 	if err != nil {
 		return err
 	}
@@ -109,7 +127,8 @@ func (b *builder) compare() error {
 			continue
 		}
 		c.Published, p.digits, matched = &figures[k].value, figures[k].digits, true
-		if !p.changed {
+		c.PublishedSpread, p.spreadDigits, b.publishedSpread = figures[k].spread, figures[k].spreadDigits, cmp.Or(b.publishedSpread, figures[k].measure)
+		if !p.changed && c.From == "" {
 			c.Verdict = verdict(c)
 		}
 		if note := figures[k].note; note != "" {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/saved"
 	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/metric"
 	"runexp/stages/tables"
@@ -29,14 +30,26 @@ type builder struct {
 	places []place
 	// remarks come with the scores, and marked are the notes of published figures.
 	remarks, marked []string
+	// cautions are notes on what cannot be compared.
+	cautions []string
+	// publishedSpread says what follows the ± of a published figure.
+	publishedSpread string
+	// tex has the TeX of labels that are made of several parts.
+	tex map[string]string
+
+	// saved is the result of the option beside, and taken holds the models that come from it.
+	saved *saved.Result
+	taken map[string]bool
+	ours  saved.Ours
 }
 
 func (b *builder) read() error {
-	b.ranks = map[string]map[string]int{}
+	b.ranks, b.tex = map[string]map[string]int{}, map[string]string{}
 	entries, err := scores.Read(b.Scores...)
 	if err != nil {
 		return err
 	}
+	b.ours = saved.OursOf(entries)
 	found := scores.Found(entries)
 	found.OpenAxes = found.OpenAxes && len(b.Scores) > 0
 	for _, e := range entries {
@@ -69,26 +82,28 @@ func (b *builder) add(e scores.Entry) bool {
 	if !scores.Passes(b.Where, b.Exclude, e.At) {
 		return false
 	}
-	rank := func(axis string, v any, rank int) {
-		if b.ranks[axis] == nil {
-			b.ranks[axis] = map[string]int{}
-		}
-		if _, known := b.ranks[axis][stage.Text(v)]; !known {
-			b.ranks[axis][stage.Text(v)] = rank
-		}
-	}
 	for _, c := range e.From.At {
-		rank(c.Axis, c.Value, c.Rank)
+		b.rank(c.Axis, c.Value, c.Rank)
 	}
 	for axis, v := range e.Part {
 		if x, ok := v.(float64); ok && (axis == "step" || axis == "origin") {
-			rank(axis, v, int(x))
+			b.rank(axis, v, int(x))
 		} else {
-			rank(axis, v, len(b.ranks[axis]))
+			b.rank(axis, v, len(b.ranks[axis]))
 		}
 	}
 	b.entries = append(b.entries, e)
 	return true
+}
+
+// rank gives a value its place on an axis, unless it has one.
+func (b *builder) rank(axis string, v any, rank int) {
+	if b.ranks[axis] == nil {
+		b.ranks[axis] = map[string]int{}
+	}
+	if _, known := b.ranks[axis][stage.Text(v)]; !known {
+		b.ranks[axis][stage.Text(v)] = rank
+	}
 }
 
 func (b *builder) chooseMetrics() error {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"runexp/stages/internal/artifact/scores"
@@ -12,7 +13,10 @@ type place struct {
 	metric  int
 	changed bool
 	mark    string
-	digits  int
+	// digits and spreadDigits are those of the published figure.
+	digits, spreadDigits int
+	// average is "mean" or "rank" in a cell of the last row or column.
+	average string
 }
 
 // summarise makes a cell of each metric for each group of entries that differ only on Summary.Over.
@@ -39,6 +43,12 @@ func (b *builder) summarise() error {
 				b.wantDirection(name, "runs of which some diverged have no median")
 			}
 			c.At = g.At
+			if b.Spread != "" {
+				c.SD = scores.Deviation(entries, name)
+			}
+			if b.Spread == "se" && c.SD != nil {
+				c.SE = new(*c.SD / math.Sqrt(float64(c.N)))
+			}
 			changed := slices.ContainsFunc(entries, func(e scores.Entry) bool { return e.From.Changed })
 			b.out.Cells, b.places = append(b.out.Cells, c), append(b.places, place{metric: i, changed: changed})
 		}

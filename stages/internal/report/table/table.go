@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/artifact/saved"
 	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/artifact/tablefile"
 	"runexp/stages/tables"
@@ -28,15 +29,20 @@ type Table struct {
 	Where     scores.Filter                `json:"where" help:"show only these axis values"`
 	Exclude   []scores.Filter              `json:"exclude" help:"leave out these combinations of axis values"`
 	Summary   scores.Summary               `json:"summary" baseline:"setting" help:"how runs become one figure"`
-	Published *stage.File                  `json:"published" baseline:"file" help:"a CSV file with a column for each axis, then metric, value and perhaps note"`
+	Published *stage.File                  `json:"published" baseline:"file" help:"a CSV file with a column for each axis, then metric, value and perhaps note, and sd or se"`
 	Labels    map[string]map[string]string `json:"labels" help:"display names, by axis and then by value"`
 	Headers   map[string]string            `json:"headers" help:"display names of axes"`
 	Range     bool                         `json:"range" help:"show the range over runs"`
 	Counts    bool                         `json:"counts" help:"show the number of runs in each cell"`
-	Best      *bool                        `json:"best" help:"mark our best figure in each column; by default only the paper style does, within each group of rows"`
+	Spread    string                       `json:"spread" choices:"sd,se" help:"follow each figure by ± the standard deviation over runs, or the standard error, in place of the range"`
+	Best      any                          `json:"best" help:"mark our best figure: true or column for each column, row for each row, or false; by default only the paper style does, within each group of rows"`
+	Second    bool                         `json:"second" help:"also underline the second best"`
+	Average   []string                     `json:"average" choices:"mean,rank" help:"add a last column with each row's mean or mean rank; with best: row, a last row"`
+	Beside    *saved.Beside                `json:"beside" help:"also show the other models of an earlier result, without computing them"`
 	Style     string                       `json:"style" choices:"full,paper" help:"paper gives a row one line and a cell one figure, with the published table below; full adds lines for ranges and verdicts"`
-	Label     string                       `json:"label" help:"the table's \\label in LaTeX; by default tab:EXPERIMENT:STAGE"`
 	Notes     []string                     `json:"notes" help:"footnotes"`
+	tablefile.Look
+	saved.Protocol
 }
 
 // A Metric is one of a table's metrics.
@@ -60,7 +66,7 @@ type Instead struct {
 // Run writes the table in every format.
 func (t *Table) Run(_ context.Context, task *stage.Task) error {
 	b := &builder{Table: t, warn: task.Warn, out: &tables.Table{Title: t.Title, Cells: []tables.Cell{}, Varying: len(t.Times) > 0}}
-	for _, step := range []func() error{b.read, b.chooseMetrics, b.summarise, b.compare, b.layOut} {
+	for _, step := range []func() error{b.read, b.chooseMetrics, b.summarise, b.takeSaved, b.compare, b.layOut} {
 		if err := step(); err != nil {
 			return err
 		}

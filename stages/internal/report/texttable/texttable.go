@@ -19,6 +19,7 @@ type Table struct {
 	Columns []string   `json:"columns" required:"true" help:"the heading of each column"`
 	Rows    [][]string `json:"rows" required:"true" help:"the text of each row, column by column"`
 	Notes   []string   `json:"notes" help:"footnotes"`
+	tablefile.Look
 }
 
 // Check refuses a row of the wrong length.
@@ -37,6 +38,7 @@ func (s *Table) Check() error {
 // Run writes the table in every format.
 func (s *Table) Run(_ context.Context, t *stage.Task) error {
 	layout := &tables.Layout{Heads: s.Columns[:1], Columns: [][]string{}, Rows: []tables.Row{}}
+	s.Apply(layout)
 	for _, heading := range s.Columns[1:] {
 		layout.Columns = append(layout.Columns, []string{heading})
 	}

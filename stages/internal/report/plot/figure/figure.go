@@ -5,6 +5,7 @@ package figure
 import (
 	"bytes"
 	"fmt"
+	"image/color"
 	"math"
 
 	"gonum.org/v1/plot/vg"
@@ -24,6 +25,14 @@ type Figure struct {
 	Width, Height float64
 	// Notes are printed under the panels.
 	Notes []string
+	// Preset is "one-column" or "two-column", and gives the defaults for that part of a paper's page.
+	Preset string
+	// FontSize is that of the axes' labels, in points. Zero picks one. All else keeps in proportion.
+	FontSize float64
+	// Legend is "top", "bottom", "right" or "none". Empty means the top.
+	Legend string
+	// ShareX and ShareY give all panels one range, and label it only at the edge of the grid.
+	ShareX, ShareY bool
 }
 
 // A Panel is one pair of axes.
@@ -48,6 +57,10 @@ type Axis struct {
 	Categories []string
 	// Names, if not empty, replace the labels of the ticks, which fall on whole numbers.
 	Names map[int]string
+
+	// shared, if set, is the range of all panels, and inner leaves out the labels.
+	shared *span
+	inner  bool
 }
 
 // A Mark is a way to draw a Curve.
@@ -101,18 +114,35 @@ func (f Figure) Render(format string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	return render(format, page.width, page.height, page.zoom, page.draw)
+}
+
+// render has paint draw on a white page of some size, which is then magnified by zoom.
+func render(format string, width, height vg.Length, zoom float64, paint func(draw.Canvas)) ([]byte, error) {
+	size := vg.Point{X: width, Y: height}
+	width, height = vg.Length(math.Ceil(float64(width)*zoom-1e-9)), vg.Length(math.Ceil(float64(height)*zoom-1e-9))
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "svg":
-		canvas = vgsvg.New(page.width, page.height)
+		canvas = vgsvg.New(width, height)
 	case "png":
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(page.width, page.height), vgimg.UseDPI(dpi))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
 	case "pdf":
-		canvas = newPDF(page.width, page.height)
+		canvas = newPDF(width, height)
 	default:
 		return nil, fmt.Errorf("a figure is svg, png or pdf, not %q", format)
 	}
-	page.draw(draw.New(canvas))
+	whole := draw.New(canvas)
+	whole.SetColor(color.White)
+	whole.Fill(whole.Path())
+	if zoom == 1 {
+		paint(whole)
+	} else {
+		canvas.Push()
+		canvas.Scale(zoom, zoom)
+		paint(draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Max: size}})
+		canvas.Pop()
+	}
 	var out bytes.Buffer
 	if _, err := canvas.WriteTo(&out); err != nil {
 		return nil, fmt.Errorf("writing the %s: %w", format, err)

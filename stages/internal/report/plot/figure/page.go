@@ -1,9 +1,7 @@
 package figure
 
 import (
-	"cmp"
 	"fmt"
-	"image/color"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -19,52 +17,79 @@ const (
 	swatch     = 22 // width of a sample in the legend
 )
 
-// A page is a Figure with everything placed.
+// A page is a Figure with everything placed. It is laid out at the usual font size, and then
+// magnified by zoom.
 type page struct {
 	width, height, gridHeight vg.Length
+	zoom                      float64
 	title, notes              []string
-	legend                    [][]curveStyle
-	plots                     [][]*plot.Plot
-	tiles                     draw.Tiles
+	// legend has its entries in rows. They are in the head, in the foot, or in a strip at the right.
+	legend [][]curveStyle
+	place  string
+	strip  vg.Length
+	plots  [][]*plot.Plot
+	tiles  draw.Tiles
 }
 
 func layOut(f Figure) (*page, error) {
-	n := len(f.Panels)
-	columns := min(cmp.Or(f.Columns, defaultColumns(n)), n)
+	f = f.withDefaults()
+	n, columns := len(f.Panels), f.Columns
 	rows := (n + columns - 1) / columns
-	p := &page{tiles: draw.Tiles{Rows: rows, Cols: columns, PadX: panelGap, PadY: panelGap}}
-	p.width = vg.Length(cmp.Or(f.Width, min(max(6.5, 2.4*float64(columns)), maxInches))) * vg.Inch
-	rowHeight := 2.2
-	if rows == 1 {
-		rowHeight = 2.8
-	}
-	p.gridHeight = vg.Length(cmp.Or(f.Height, min(rowHeight*float64(rows), maxInches))) * vg.Inch
+	p := &page{zoom: f.FontSize / labelText, place: f.Legend, tiles: draw.Tiles{Rows: rows, Cols: columns, PadX: panelGap, PadY: panelGap}}
+	p.width, p.gridHeight = vg.Length(f.Width/p.zoom)*vg.Inch, vg.Length(f.Height/p.zoom)*vg.Inch
 	inner := p.width - 2*margin
-	cell := vg.Point{X: (inner+panelGap)/vg.Length(columns) - panelGap, Y: (p.gridHeight+panelGap)/vg.Length(rows) - panelGap}
-	if cell.X < 1.2*vg.Inch || cell.Y < 0.9*vg.Inch {
-		return nil, fmt.Errorf("each of the %d × %d panels would be %.1f by %.1f inches, and needs 1.2 by 0.9: raise width or height",
-			rows, columns, cell.X/vg.Inch, cell.Y/vg.Inch)
-	}
 	styles, err := assignStyles(f.Panels)
 	if err != nil {
 		return nil, err
+	}
+	p.placeLegend(styles, inner)
+	cell := vg.Point{X: (inner-p.strip+panelGap)/vg.Length(columns) - panelGap, Y: (p.gridHeight+panelGap)/vg.Length(rows) - panelGap}
+	if inch := vg.Inch / vg.Length(p.zoom); cell.X < 1.2*vg.Inch || cell.Y < 0.9*vg.Inch {
+		return nil, fmt.Errorf("each of the %d × %d panels would be %.1f by %.1f inches, and needs %.1f by %.1f: raise width or height, or lower columns or font_size",
+			rows, columns, cell.X/inch, cell.Y/inch, 1.2*p.zoom, 0.9*p.zoom)
 	}
 	p.plots = make([][]*plot.Plot, rows)
 	for i := range rows {
 		p.plots[i] = make([]*plot.Plot, columns)
 	}
-	for i, panel := range f.Panels {
+	for i, panel := range f.sharing() {
 		if p.plots[i/columns][i%columns], err = newPlot(panel, styles, cell); err != nil {
 			return nil, err
 		}
 	}
-	p.title, p.legend = wrap(f.Title, titleText, inner), flow(styles, inner)
+	p.title = wrap(f.Title, titleText, inner)
 	for _, note := range f.Notes {
 		p.notes = append(p.notes, wrap(note, smallText, inner)...)
 	}
-	p.height = p.gridHeight + 2*margin + p.headHeight() + lineHeight*vg.Length(len(p.notes))
-	p.width, p.height = vg.Length(math.Ceil(float64(p.width))), vg.Length(math.Ceil(float64(p.height)))
+	p.gridHeight = max(p.gridHeight, p.legendHeight("right"))
+	p.height = p.gridHeight + 2*margin + p.headHeight() + p.footHeight()
 	return p, nil
+}
+
+func (p *page) placeLegend(styles []curveStyle, width vg.Length) {
+	switch p.place {
+	case "none":
+	case "right":
+		for _, row := range flow(styles, 0.45*width) {
+			for _, entry := range row {
+				p.legend, p.strip = append(p.legend, []curveStyle{entry}), max(p.strip, entriesWidth(entry))
+			}
+		}
+	default:
+		p.legend = flow(styles, width)
+	}
+}
+
+// legendHeight is the room that the legend takes in a place.
+func (p *page) legendHeight(place string) vg.Length {
+	if p.place != place {
+		return 0
+	}
+	return lineHeight * vg.Length(len(p.legend))
+}
+
+func (p *page) footHeight() vg.Length {
+	return lineHeight*vg.Length(len(p.notes)) + p.legendHeight("bottom")
 }
 
 func defaultColumns(panels int) int {
@@ -75,7 +100,7 @@ func defaultColumns(panels int) int {
 }
 
 func (p *page) headHeight() vg.Length {
-	return (titleText+5)*vg.Length(len(p.title)) + lineHeight*vg.Length(len(p.legend)) + 3
+	return (titleText+5)*vg.Length(len(p.title)) + p.legendHeight("top") + 3
 }
 
 // flow sets the legend's entries in rows of at most the given width.
@@ -102,10 +127,8 @@ func entriesWidth(styles ...curveStyle) (width vg.Length) {
 	return width
 }
 
-// draw puts the legend above the panels, where it can hide nothing.
+// draw puts the legend outside the panels, where it can hide nothing.
 func (p *page) draw(c draw.Canvas) {
-	c.SetColor(color.White)
-	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	y := c.Max.Y
 	heading := textStyle(titleText)
@@ -114,9 +137,18 @@ func (p *page) draw(c draw.Canvas) {
 		y -= titleText + 5
 		c.FillText(heading, vg.Point{X: c.Center().X, Y: y + 4}, line)
 	}
+	switch p.place {
+	case "bottom":
+		y = c.Min.Y + p.footHeight() - 2
+	case "right":
+		y -= (p.gridHeight - p.legendHeight("right")) / 2
+	}
 	for _, row := range p.legend {
 		y -= lineHeight
 		x := c.Center().X - (entriesWidth(row...)-panelGap)/2
+		if p.place == "right" {
+			x = c.Max.X - p.strip + panelGap
+		}
 		for _, l := range row {
 			l.drawSwatch(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: y + 2}, Max: vg.Point{X: x + swatch, Y: y + 10}}})
 			c.FillText(textStyle(smallText), vg.Point{X: x + swatch + 4, Y: y + 2.5}, l.label)
@@ -126,7 +158,7 @@ func (p *page) draw(c draw.Canvas) {
 	for i, line := range p.notes {
 		c.FillText(textStyle(smallText), vg.Point{X: c.Min.X, Y: c.Min.Y + lineHeight*vg.Length(len(p.notes)-1-i)}, line)
 	}
-	grid := draw.Crop(c, 0, 0, lineHeight*vg.Length(len(p.notes)), -p.headHeight())
+	grid := draw.Crop(c, 0, -p.strip, p.footHeight(), -p.headHeight())
 	for i, row := range plot.Align(p.plots, p.tiles, grid) {
 		for j, cell := range row {
 			if p.plots[i][j] != nil {

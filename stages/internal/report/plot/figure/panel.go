@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -20,6 +21,7 @@ func newPlot(panel Panel, styles []curveStyle, size vg.Point) (*plot.Plot, error
 		p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font = " ", 5, textStyle(labelText).Font
 	}
 	x, y := dataSpans(panel)
+	x, y = *cmp.Or(panel.X.shared, &x), *cmp.Or(panel.Y.shared, &y)
 	xPad, yPad := 0.0, 0.05
 	if slices.ContainsFunc(panel.Curves, func(c Curve) bool { return c.Mark == Points || c.Mark == Joined }) {
 		xPad = 0.03
@@ -133,6 +135,15 @@ func setAxis(dst *plot.Axis, a Axis, data span, pad float64, length vg.Length, h
 	ticks := a.ticks(dst.Min, dst.Max, length, horizontal)
 	if n := len(a.Categories); n > 0 && horizontal && widest(ticks) > length/vg.Length(n)-3 {
 		dst.Tick.Label.Rotation, dst.Tick.Label.XAlign, dst.Tick.Label.YAlign = math.Pi/5, draw.XRight, draw.YTop
+	}
+	if a.inner {
+		// A space keeps the tick a major one, with its grid line.
+		dst.Label.Text, dst.Tick.Label.Font.Size = "", 1
+		for i := range ticks {
+			if !ticks[i].IsMinor() {
+				ticks[i].Label = " "
+			}
+		}
 	}
 	dst.Tick.Marker = plot.ConstantTicks(ticks)
 }
