@@ -58,6 +58,8 @@ type Experiment struct {
 	Files           map[string]store.NamedFile
 	// Keys are those of the tasks that have no inputs, which are known from the start.
 	Keys map[*graph.Task]string
+	// added is set if --add has given it other models, whose times no reference result can tell.
+	added bool
 }
 
 // Warnings returns what the experiments are allowed to say, and probably do not mean.
@@ -86,7 +88,7 @@ func (r *Program) plan(docs []*spec.Document, selection Selection) (*Plan, error
 		if mistakes.Add(err) {
 			continue
 		}
-		e := &Experiment{Graph: g, Name: doc.Name, Selected: needed(g, only)}
+		e := &Experiment{Graph: g, Name: doc.Name, Selected: needed(g, only), added: len(selection.Add) > 0}
 		mistakes.Add(p.check(e))
 		p.Experiments, stages = append(p.Experiments, e), append(stages, doc.Root.Get("stages").Names()...)
 	}
@@ -230,7 +232,7 @@ func (p *Plan) decode(stages []*graph.Stage, visit func(*graph.Task, *bind.Task)
 
 // ShippedBase names the shipped experiment that e is or extends, if any, and says whether e differs from it.
 func (e *Experiment) ShippedBase() (name string, altered bool) {
-	for doc := e.Document; doc != nil; doc = doc.Base {
+	for doc := e.Document; doc != nil && !e.added; doc = doc.Base {
 		if doc.Source != nil && doc.Source.FS != nil {
 			return strings.TrimSuffix(doc.Source.Name, ".yaml"), doc != e.Document
 		}

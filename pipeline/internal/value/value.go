@@ -79,9 +79,10 @@ func Scalar(text string, pos Pos) *Value {
 // IsNull reports whether v is absent or null.
 func (v *Value) IsNull() bool { return v == nil || v.Kind == Null }
 
-// IsReference reports whether v is text such as $name.
+// IsReference reports whether v is text such as $name. Text with a second dollar sign, as in TeX's
+// $M=10$, is not.
 func (v *Value) IsReference() bool {
-	return v != nil && v.Kind == Text && len(v.Text) > 1 && v.Text[0] == '$' && v.Text[1] != '$'
+	return v != nil && v.Kind == Text && len(v.Text) > 1 && v.Text[0] == '$' && !strings.Contains(v.Text[1:], "$")
 }
 
 // Get returns the value of a key of a Map, or nil.

@@ -7,6 +7,7 @@ import (
 	"runexp/models/forecast"
 	"runexp/models/testdata/approx"
 	"runexp/pipeline/stage"
+	"runexp/stages/internal/stagetest"
 	"runexp/stages/tables"
 )
 
@@ -62,7 +63,7 @@ func TestTable(t *testing.T) {
 			s.Scores = append(s.Scores, in)
 		}
 	}
-	task, got := &stage.Task{Out: t.TempDir()}, tables.Table{}
+	task, got := &stage.Task{Out: t.TempDir(), Host: &stagetest.Bench{T: t}}, tables.Table{}
 	if err := s.Run(t.Context(), task); err != nil {
 		t.Fatal(err)
 	}

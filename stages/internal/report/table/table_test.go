@@ -106,7 +106,7 @@ func TestOneFigureOfAColumnIsBestAndNoneBeatsIt(t *testing.T) {
 	for range 5 {
 		s := newStudy(t, rng)
 		for better, sign := range map[string]float64{"lower": 1, "higher": -1} {
-			got := s.table(Table{Rows: []string{"model"}, Columns: []string{"data"}, Best: new(true), Metrics: []Metric{{Name: "rmse", Better: better}}})
+			got := s.table(Table{Rows: []string{"model"}, Columns: []string{"data"}, Best: true, Metrics: []Metric{{Name: "rmse", Better: better}}})
 			for j := range got.Layout.Columns {
 				var all, best []float64
 				for _, row := range got.Layout.Rows {

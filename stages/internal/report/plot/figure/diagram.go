@@ -32,7 +32,7 @@ func Diagrams(format string, width float64, rankings []Ranking) ([]byte, error) 
 		return nil, fmt.Errorf("the diagram would be more than %d inches high", maxInches)
 	}
 	const zoom = 7.5 / smallText
-	return render(format, vg.Length(width/zoom)*vg.Inch, height, zoom, func(c draw.Canvas) {
+	return encode(format, vg.Length(width/zoom)*vg.Inch, height, zoom, func(c draw.Canvas) {
 		c = draw.Crop(c, margin/2, -margin/2, 0, -margin/2)
 		for _, r := range rankings {
 			r.draw(c)

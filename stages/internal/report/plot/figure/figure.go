@@ -114,11 +114,11 @@ func (f Figure) Render(format string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return render(format, page.width, page.height, page.zoom, page.draw)
+	return encode(format, page.width, page.height, page.zoom, page.draw)
 }
 
-// render has paint draw on a white page of some size, which is then magnified by zoom.
-func render(format string, width, height vg.Length, zoom float64, paint func(draw.Canvas)) ([]byte, error) {
+// encode has paint draw on a white page of some size, which is then magnified by zoom.
+func encode(format string, width, height vg.Length, zoom float64, paint func(draw.Canvas)) ([]byte, error) {
 	size := vg.Point{X: width, Y: height}
 	width, height = vg.Length(math.Ceil(float64(width)*zoom-1e-9)), vg.Length(math.Ceil(float64(height)*zoom-1e-9))
 	var canvas vg.CanvasWriterTo
