@@ -11,7 +11,6 @@ import (
 	"runexp/stages/internal/artifact/saved"
 	"runexp/stages/internal/artifact/scores"
 	"runexp/stages/internal/artifact/tablefile"
-	"runexp/stages/internal/metric"
 	"runexp/stages/internal/report/plot/figure"
 )
 
@@ -54,9 +53,6 @@ func (s *Rank) Compares() (axis string, over []string, how any) {
 func (s *Rank) Check() error {
 	// The runs may be the problems, although they are summarised by default.
 	s.Summary.Over = slices.DeleteFunc(slices.Clone(s.Summary.Over), func(axis string) bool { return axis == s.Axis || slices.Contains(s.Across, axis) })
-	if s.direction() == metric.Unknown {
-		return stage.Blame("metric", "the direction of %s is not known; add better: lower or better: higher%s", s.Metric, stage.Suggest(s.Metric, metric.Names()))
-	}
 	if slices.Contains(s.Across, s.Axis) {
 		return stage.Blame("across", "%s is the axis that is ranked", s.Axis)
 	}
@@ -78,10 +74,6 @@ func (s *Rank) Mentions(visit func(option, axis string, v any)) {
 	if s.Against != nil && s.Beside == nil && !slices.ContainsFunc(s.Scores, func(in stage.Input) bool { return in.At.Get(s.Axis) == nil }) {
 		visit("against", s.Axis, s.Against)
 	}
-}
-
-func (s *Rank) direction() metric.Direction {
-	return cmp.Or(metric.Direction(s.Better), metric.Best(s.Metric))
 }
 
 // Run writes the table in every format, and the diagram as table.svg, table.png and table.pdf.

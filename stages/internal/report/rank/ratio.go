@@ -26,7 +26,7 @@ func (r *report) ratios(ctx context.Context, g *group, figures [][]float64) ([][
 	case base < 0:
 		r.remark("There are no ratios, since the baseline %s is not among these models.", r.label(r.Axis, r.Against))
 		return all, nil
-	case r.direction() == metric.Nominal:
+	case r.direction == metric.Nominal:
 		return all, nil
 	}
 	for j := range all {

@@ -10,12 +10,14 @@ import (
 	"runexp/stages/internal/artifact/samples"
 	"runexp/stages/internal/artifact/saved"
 	"runexp/stages/internal/artifact/scores"
+	"runexp/stages/internal/metric"
 )
 
 // A study has one figure for each model on each problem.
 type study struct {
 	figures           []scores.Entry
 	groups            []*group
+	direction         metric.Direction
 	across, groupAxes []string
 	// saved is the result of the option beside, and taken holds the models that come from it.
 	saved *saved.Result
@@ -37,11 +39,14 @@ func (s *Rank) read() (*study, error) {
 	if err := s.checkNames(scores.Found(entries).WithBlanks()); err != nil {
 		return nil, err
 	}
+	all := &study{direction: cmp.Or(metric.Direction(s.Better), scores.Best(entries, s.Metric))}
+	if all.direction == metric.Unknown {
+		return nil, stage.Blame("metric", "the direction of %s is not known; add better: lower or better: higher", s.Metric)
+	}
 	groups, err := s.Summary.Groups(slices.DeleteFunc(entries, func(e scores.Entry) bool { return !scores.Passes(s.Where, s.Exclude, e.At) }))
 	if err != nil {
 		return nil, err
 	}
-	all := &study{}
 	for _, g := range groups {
 		having := g.Having(s.Metric)
 		if len(having) == 0 {
@@ -49,7 +54,7 @@ func (s *Rank) read() (*study, error) {
 		} else if g.At[s.Axis] == nil {
 			return nil, fmt.Errorf("some scores have no %s; give their stage one with labels", s.Axis)
 		}
-		c := s.Summary.Cell(having, s.Metric, s.direction(), cmp.Or(s.Summary.By, s.Metric))
+		c := s.Summary.Cell(having, s.Metric, all.direction, cmp.Or(s.Summary.By, s.Metric))
 		e := scores.Entry{At: g.At, Samples: c.Samples, From: stage.Input{Failure: c.Cause}}
 		if !e.Failed() {
 			e.Metrics = map[string]*float64{s.Metric: c.Value}

@@ -88,7 +88,7 @@ func (r *report) add(ctx context.Context, g *group) error {
 	for i, row := range figures {
 		losses := make([]float64, k)
 		for j, x := range row {
-			if losses[j] = r.direction().Loss(x); math.IsNaN(x) {
+			if losses[j] = r.direction.Loss(x); math.IsNaN(x) {
 				losses[j] = math.Inf(1)
 			}
 		}
@@ -155,7 +155,7 @@ func (r *report) addRow(g *group, j int, labels []string, n int, mean float64, r
 	row := tables.Row{Labels: labels, Slots: make([]*tables.Slot, len(r.out.Layout.Columns))}
 	// The share of the pairs that a model wins, with half for a tie, follows from its mean rank.
 	for i, x := range slices.Concat([]float64{mean, (k - mean) / (k - 1)}, ratio) {
-		better := []metric.Direction{metric.Lower, metric.Higher, r.direction()}[min(i, 2)]
+		better := []metric.Direction{metric.Lower, metric.Higher, r.direction}[min(i, 2)]
 		row.Slots[i] = &tables.Slot{Cell: len(r.out.Cells), Decimals: new(min(2+i/2, 3))}
 		r.out.Cells = append(r.out.Cells, tables.Cell{
 			At: at, Metric: []string{"rank", "win_rate", "ratio", "ratio_low", "ratio_high"}[i], Value: &x, Min: &x, Max: &x, N: n, Better: string(better),

@@ -200,7 +200,7 @@ func TestRefusals(t *testing.T) {
 	for want, f := range map[string]Figure{
 		"1 to 64 panels":   {},
 		"at most 50":       {Panels: make([]Panel, 1), Width: 1e9},
-		"raise width":      {Panels: make([]Panel, 9), Width: 2},
+		"raise width":      {Panels: make([]Panel, 9), Width: 2, Columns: 3},
 		"must be above 0":  {Panels: []Panel{{Y: Axis{Log: true, Min: new(0.0)}}}},
 		"below its max":    {Panels: []Panel{{X: Axis{Min: new(1.0), Max: new(1.0)}}}},
 		"differ in length": {Panels: []Panel{{Curves: []Curve{{X: []float64{1}}}}}},
