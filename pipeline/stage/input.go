@@ -31,6 +31,9 @@ type Input struct {
 	// Maker holds the options of the stage that makes the result, for Check to look at.
 	// It may be nil, and must not affect the result.
 	Maker Stage `json:"-"`
+	// Behind holds, for a Searcher's trial whose scores a command wrote, the folders of the results of
+	// other stages that went into that command, directly or through further commands.
+	Behind []string `json:"-"`
 }
 
 // Path returns the path of a file in the result.

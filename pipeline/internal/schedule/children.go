@@ -141,6 +141,9 @@ func (h *host) Request(ctx context.Context, requests ...*stage.Request) ([]stage
 		if f.of[request].status == omitted {
 			results[i].Failure, results[i].Cause = errOmitted.Error(), errOmitted.Error()
 		}
+		if err := h.addBehind(&results[i], f.of[request]); err != nil {
+			return nil, err
+		}
 		results[i].Seconds, h.offered[results[i].Dir] = 0, true
 	}
 	return results, nil

@@ -57,3 +57,30 @@ func involves(t *graph.Task, stages []string) bool {
 	return slices.Contains(stages, t.Stage.Name) ||
 		t.Search != nil && slices.ContainsFunc(t.Search.Repeated, func(inner *graph.Task) bool { return involves(inner, stages) })
 }
+
+// addBehind sets the Behind of a trial's result.
+func (h *host) addBehind(result *stage.Input, n *node) error {
+	var behind []*node
+	seen := map[*node]bool{}
+	var visit func(n *node)
+	visit = func(n *node) {
+		for _, need := range n.needs {
+			switch {
+			case need == nil || seen[need] || need.hash == "":
+			case need.kind == command.Kind:
+				seen[need] = true
+				visit(need)
+			default:
+				seen[need], behind = true, append(behind, need)
+			}
+		}
+	}
+	if n.kind != command.Kind || n.child.trial == nil {
+		return nil
+	}
+	visit(n)
+	for _, need := range behind {
+		result.Behind = append(result.Behind, need.source(h.store.Files).Dir)
+	}
+	return h.materialise(h.node, h.slot, behind...)
+}

@@ -2,12 +2,12 @@ package search
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
-	"runexp/stages/internal/artifact/model"
 	"runexp/stages/internal/artifact/notes"
 	"runexp/stages/internal/artifact/series"
 )
@@ -44,47 +44,28 @@ func (s *Search) CheckLinks(links []stage.Link) error {
 				to.Name, reference, from.Name)
 		}
 	}
-	if why := inSample(links); why != "" {
-		return fmt.Errorf("these scores cannot be used to tune: %w, as %s", notes.ErrInSample, why)
-	}
 	if leak := leaks[links[len(links)-1].To.Name]; leak != "" {
 		return fmt.Errorf("these scores cannot be used to tune: %w (%s); %s", notes.ErrTest, leak, useHoldout)
 	}
 	return nil
 }
 
-// inSample says why the links show a model that forecasts samples that it was trained on, or returns "".
-// The segment that holdout cuts from some data is part of what a model of those data has seen.
-func inSample(links []stage.Link) string {
-	// cutFrom lists the data whose training part holds a holdout's segment, and seen those that a model was trained on.
-	cutFrom, seen := map[string][]string{}, map[string][]string{}
-	for _, l := range links {
-		from, to := l.From, l.To
-		switch whole := l.Field == "" || l.Field == "train"; {
-		case whole && from.Makes == series.Makes && to.Kind == "holdout":
-			cutFrom[to.Name] = slices.Concat(cutFrom[to.Name], cutFrom[from.Name], []string{from.Name})
-		case whole && from.Makes == series.Makes && to.Makes == model.Makes:
-			seen[to.Name] = append(seen[to.Name], from.Name)
-		case l.Field == "" && seen[from.Name] != nil && (to.Makes == model.Makes || to.Kind == "select") && !refits(links, to):
-			seen[to.Name] = append(seen[to.Name], seen[from.Name]...)
+// inSampleBehind fails if a command has made its scores from scores that are in-sample. An in-sample
+// forecast gets only a warning, since a command may learn from its errors and be scored on other samples.
+func inSampleBehind(scores stage.Input, warn func(string)) error {
+	for _, dir := range scores.Behind {
+		in := stage.Input{Dir: dir}
+		remarks, err := notes.Read(in)
+		if err != nil {
+			return err
 		}
-	}
-	for _, ofModel := range links {
-		for _, ofData := range links {
-			if ofModel.To != ofData.To || ofModel.To.Makes != forecasts.Makes || ofModel.Field != "" {
-				continue
-			}
-			for _, data := range seen[ofModel.From.Name] {
-				if slices.Contains(cutFrom[ofData.From.Name], data) {
-					return fmt.Sprintf("$%s is trained on $%s, from which $%s is cut; train it on $%[3]s", ofModel.From.Name, data, ofData.From.Name)
-				}
-			}
+		if remarks.InSample == "" {
+			continue
 		}
+		if _, absent := os.Stat(in.Path(stage.MetricsFile)); absent == nil {
+			return fmt.Errorf("%w, as %s, and a command has passed them on", notes.ErrInSample, remarks.InSample)
+		}
+		warn("a command is given a forecast of samples that its model was trained on, so its scores may be in-sample")
 	}
-	return ""
-}
-
-// refits reports whether a stage is given data, so that the models that it takes only lend it their options.
-func refits(links []stage.Link, to stage.Origin) bool {
-	return slices.ContainsFunc(links, func(l stage.Link) bool { return l.To == to && l.From.Makes == series.Makes })
+	return nil
 }

@@ -125,7 +125,7 @@ func (s *Search) try(ctx context.Context, t *stage.Task, log *trials.Log, points
 		if err != nil {
 			return nil, err
 		}
-		if err := remarks.Tainted(); err != nil {
+		if err := cmp.Or(remarks.Tainted(), inSampleBehind(in, t.Warn)); err != nil {
 			return nil, fmt.Errorf("these scores cannot be used to tune: %w; %s", err, useHoldout)
 		}
 		*log.Validated = *log.Validated && remarks.Validation
