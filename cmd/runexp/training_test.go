@@ -140,3 +140,20 @@ func TestProgressShowsTheLastLineAndTheWholeRun(t *testing.T) {
 		t.Errorf("the terminal showed:\n%s%s", screen, rest)
 	}
 }
+
+func TestATrainingDoesNotOutliveAKilledRun(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, `stages: {train: {run: '(sleep 1; touch began; exec sleep 100) > pipe; true'}}`)
+	d.must(syscall.Mkfifo(d.path("pipe"), 0o666))
+	p := d.start("run", "x.yaml")
+	pipe, err := os.Open(d.path("pipe"))
+	d.must(err)
+	defer pipe.Close()
+	d.awaitFile("began")
+	d.must(p.Process.Kill())
+	_ = p.Wait()
+	_ = pipe.SetReadDeadline(time.Now().Add(time.Minute)) // some systems have none for a pipe
+	if _, err := io.ReadAll(pipe); err != nil {
+		t.Errorf("the program under the shell lives on: %v", err)
+	}
+}

@@ -80,6 +80,11 @@ func (c *Command) Run(ctx context.Context, t *stage.Task) error {
 	}()
 	select {
 	case <-ended:
+	case <-time.After(guardAfter):
+		defer guard(cmd.Process.Pid)()
+	}
+	select {
+	case <-ended:
 	case <-ctx.Done():
 		stop(cmd.Process.Pid, t.Grace)
 	}

@@ -2,7 +2,9 @@ package command
 
 import (
 	"os"
+	"os/exec"
 	"os/signal"
+	"strconv"
 	"syscall"
 	"time"
 )
@@ -28,4 +30,19 @@ func stop(group int, grace time.Duration) {
 		case <-time.After(pause):
 		}
 	}
+}
+
+// guardAfter spares quick commands the cost of a guard.
+const guardAfter = 100 * time.Millisecond
+
+// guard kills a process group if this process dies before release is called, even by kill -9. A training
+// that lived on would hold its GPU, and write to the checkpoint from which the next run resumes.
+func guard(group int) (release func()) {
+	cmd := exec.Command("/bin/sh", "-c", `read -r _; kill -KILL "-$0"`, strconv.Itoa(group))
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // out of the reach of Ctrl-C
+	// Nothing is written to this pipe, which the system closes when we die.
+	if _, err := cmd.StdinPipe(); err != nil || cmd.Start() != nil {
+		return func() {}
+	}
+	return func() { _, _ = cmd.Process.Kill(), cmd.Wait() }
 }
