@@ -59,7 +59,9 @@ func Logs(ctx context.Context, o LogOptions) error {
 		if !more && len(tasks) == 0 {
 			return v.noSuchTask(o.Query, at)
 		} else if !more {
-			if p.last == 0 {
+			if p.last == 0 && tasks[0].Status == schedule.Cached {
+				o.Tell(fmt.Sprintf("%s has no log in this store: it printed nothing, or was computed elsewhere", o.label()))
+			} else if p.last == 0 {
 				o.Tell(fmt.Sprintf("%s has printed nothing in run %d", o.label(), v.run.ID))
 			}
 			return nil

@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"maps"
 	"path/filepath"
+	"strings"
 
 	"runexp/pipeline/internal/spec"
 	"runexp/pipeline/internal/store"
@@ -12,15 +12,19 @@ import (
 
 // Replan plans a past run's experiment again. It gives nothing for an experiment that no longer loads, as when its files are gone.
 func (r *Program) Replan(e store.Experiment, w store.Workplace) []*Experiment {
-	p, err := r.Reload(e, w)
+	p, err := r.reload(e, w, "")
 	if err != nil {
 		return nil
 	}
 	return p.Experiments
 }
 
-// Reload plans some stages of a past run's experiment again, or all of them, with today's files.
-func (r *Program) Reload(e store.Experiment, w store.Workplace, only ...string) (*Plan, error) {
+// Reload plans one stage of a past run's experiment again, for its options and not for its keys. So no environment command is run.
+func (r *Program) Reload(e store.Experiment, w store.Workplace, name string) (*Plan, error) {
+	return r.reload(e, w, name)
+}
+
+func (r *Program) reload(e store.Experiment, w store.Workplace, only string) (*Plan, error) {
 	source := &value.Source{Name: e.Name + ".yaml", Dir: filepath.Clean(e.Dir), Files: map[string]stage.File{}}
 	for name, named := range e.NamedFiles() {
 		file := stage.File{Path: named.Path}
@@ -34,31 +38,22 @@ func (r *Program) Reload(e store.Experiment, w store.Workplace, only ...string) 
 		return nil, err
 	}
 	relocate(root, source.Files)
-	for path, script := range scripts(root) {
+	for path, script := range spec.Scripts(root) {
 		if dir := w.Folders[path]; dir != "" {
 			elsewhere := *source
 			elsewhere.Dir, script.Pos.Source = dir, &elsewhere
 		}
-	}
-	return r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{Only: only, stored: true})
-}
-
-// scripts returns the shell commands of an experiment, by their paths in it.
-func scripts(root *value.Value) map[string]*value.Value {
-	all := map[string]*value.Value{"environment": root.Get("environment")}
-	for _, name := range root.Get("stages").Names() {
-		for _, key := range []string{"run", "environment"} {
-			all["stages."+name+"."+key] = root.Get("stages").Get(name).Get(key)
+		if only != "" && strings.HasSuffix(path, "environment") {
+			script.Text = ""
 		}
 	}
-	maps.DeleteFunc(all, func(_ string, v *value.Value) bool { return v.IsNull() })
-	return all
+	return r.plan([]*spec.Document{{Name: e.Name, Root: root, Source: source}}, Selection{Only: strings.Fields(only), stored: true})
 }
 
 // Folders returns store.Workplace.Folders.
 func (e *Experiment) Folders() map[string]string {
 	folders := map[string]string{}
-	for path, script := range scripts(e.Document.Root) {
+	for path, script := range spec.Scripts(e.Document.Root) {
 		if source := script.Pos.Source; source != nil && source.FS == nil && source.Dir != e.Document.Dir() {
 			folders[path] = source.Dir
 		}

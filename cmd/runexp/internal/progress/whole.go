@@ -21,28 +21,27 @@ type wholeBar struct {
 }
 
 func (w *wholeBar) start(container *mpb.Progress) {
-	begun := time.Now()
+	begun, rows := time.Now(), make([]mpb.BarFiller, shownOutputs)
+	for i := range rows {
+		rows[i] = w.outputRow(i)
+	}
 	w.bar = container.AddBar(0, mpb.BarPriority(math.MaxInt32),
 		mpb.PrependDecorators(decor.Name("all tasks", decor.WCSyncSpaceR)),
 		mpb.AppendDecorators(decor.Any(func(decor.Statistics) string {
 			return fmt.Sprintf("%d/%d, %s so far", w.done.Load(), w.total.Load(), time.Since(begun).Truncate(time.Second))
 		})),
-		mpb.BarExtender(mpb.BarFillerFunc(w.drawOutputs), false))
+		mpb.BarBtmExtender(rows...))
 	w.bar.SetTotal(resolution, false)
 }
 
-func (w *wholeBar) drawOutputs(out io.Writer, s decor.Statistics) error {
-	lines := w.outputs.Load()
-	if lines == nil || s.Aborted {
-		return nil
-	}
-	for _, line := range *lines {
-		// A line that wrapped would leave a trail when the bars are redrawn.
-		if _, err := fmt.Fprintln(out, twwidth.Truncate("  "+line, max(s.AvailableWidth-2, 10), "…")); err != nil {
-			return err
+// outputRow draws one line or none. More, or a line that wrapped, would leave a trail when the bars are redrawn.
+func (w *wholeBar) outputRow(i int) mpb.BarFillerFunc {
+	return func(out io.Writer, s decor.Statistics) (err error) {
+		if lines := w.outputs.Load(); lines != nil && i < len(*lines) && !s.Aborted {
+			_, err = fmt.Fprintln(out, twwidth.Truncate("  "+(*lines)[i], max(s.AvailableWidth-2, 10), "…"))
 		}
+		return err
 	}
-	return nil
 }
 
 func (w *wholeBar) update(done, total int) {
