@@ -157,3 +157,17 @@ func TestATrainingDoesNotOutliveAKilledRun(t *testing.T) {
 		t.Errorf("the program under the shell lives on: %v", err)
 	}
 }
+
+func TestTheCopyOfAPrivateFileIsPrivate(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, `stages: {a: {run: 'true', files: settings}}`)
+	d.must(os.WriteFile(d.path("settings"), []byte("private"), 0o600))
+	d.ran()
+	copies, err := os.ReadDir(d.path("artifacts/store/sources"))
+	if err != nil || len(copies) != 1 {
+		t.Fatalf("the copies are %v: %v", copies, err)
+	}
+	if info, err := copies[0].Info(); err != nil || info.Mode()&0o077 != 0 {
+		t.Errorf("others may read the copy: %v", err)
+	}
+}

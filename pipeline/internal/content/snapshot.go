@@ -1,6 +1,8 @@
 package content
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -33,6 +35,9 @@ func (h *Hashes) Snapshot(file stage.File, files store.Files, scratch string) er
 	}
 	work := filepath.Join(scratch, store.Token())
 	defer func() { _ = store.RemoveAll(work) }() // or a later run sweeps it
+	if err := errors.Join(os.MkdirAll(scratch, 0o777), os.Mkdir(work, folderMode(h.Paths(file)))); err != nil {
+		return err
+	}
 	copied := stage.File{Path: filepath.Join(work, "copy")}
 	if err := Copy(file.Path, copied.Path); err != nil {
 		return err
@@ -51,6 +56,21 @@ func (h *Hashes) Snapshot(file stage.File, files store.Files, scratch string) er
 		return err
 	}
 	return os.Rename(work, files.Source(hash))
+}
+
+// folderMode keeps the copy of a private file, such as one with a password, from those who may read the store.
+func folderMode(paths []string) fs.FileMode {
+	mode := fs.FileMode(0o777)
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil || info.Mode()&0o040 == 0 {
+			mode &^= 0o070
+		}
+		if err != nil || info.Mode()&0o004 == 0 {
+			mode &^= 0o007
+		}
+	}
+	return mode
 }
 
 // AsItRan returns a file that has the content which a run recorded: the named one itself, or else its snapshot.
