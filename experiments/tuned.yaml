@@ -25,9 +25,11 @@ sweep:
         ridge: {min: 0.3, max: 30, log: true}
         lengthscale: {min: 0.3, max: 3, log: true}
 
-# --add takes the model's options as the space to search.
+# --add takes the model's options as the space to search. Without any, there is one trial.
 add:
   family: {name: $added.name, space: $added.space}
+defaults:
+  family: {space: {standardise: [true]}}
 
 stages:
   chaos:

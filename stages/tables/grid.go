@@ -31,10 +31,12 @@ type Line struct {
 	Best, Second []bool
 	// In the paper style, Marks follow the figures, and Details say what that style leaves out.
 	Marks, Details []string
+	// ruled is set in the first line of the means below a table.
+	ruled bool
 }
 
 func newLine(part string, n int) Line {
-	return Line{part, make([]string, n), make([]bool, n), make([]bool, n), make([]string, n), make([]string, n)}
+	return Line{part, make([]string, n), make([]bool, n), make([]bool, n), make([]string, n), make([]string, n), false}
 }
 
 // Grid writes out the table's figures. A label that repeats the one above is left blank.
@@ -49,6 +51,7 @@ func (t *Table) Grid() Grid {
 	} else {
 		g.Lines, g.Stub = t.fullLines()
 	}
+	t.ruleMeans(g.Lines)
 	levels := 1
 	for _, column := range l.Columns {
 		levels = max(levels, len(column))
@@ -68,6 +71,18 @@ func (t *Table) Grid() Grid {
 		g.Header = append(g.Header, header)
 	}
 	return g
+}
+
+// ruleMeans finds the first row that has only statistics of the rows above it.
+func (t *Table) ruleMeans(lines []Line) {
+	first := slices.IndexFunc(t.Layout.Rows, func(r Row) bool {
+		return !slices.ContainsFunc(r.Slots, func(s *Slot) bool { return s != nil && (t.cell(s) == nil || t.cell(s).At["statistic"] == nil) })
+	})
+	for i, row := 0, 0; i < len(lines) && first > 0; i++ {
+		if lines[i].Part == "ours" {
+			lines[i].ruled, row = row == first, row+1
+		}
+	}
 }
 
 // fullLines gives a row a line for each part that has anything to show. If any row has several,
@@ -254,7 +269,7 @@ func (g Grid) columns(from, to int) Grid {
 func (l Line) columns(stub, from, to int) Line {
 	pick := func(texts []string) []string { return slices.Concat(texts[:stub], texts[from:to]) }
 	flags := func(set []bool) []bool { return slices.Concat(set[:stub], set[from:to]) }
-	return Line{l.Part, pick(l.Text), flags(l.Best), flags(l.Second), pick(l.Marks), pick(l.Details)}
+	return Line{l.Part, pick(l.Text), flags(l.Best), flags(l.Second), pick(l.Marks), pick(l.Details), l.ruled}
 }
 
 // split divides the columns into blocks that fit, each with the rows' labels. It keeps a group of

@@ -154,10 +154,7 @@ func (s sheet) bare() string {
 
 // tabular is shrunk if it turns out wider than the line, whose width only LaTeX knows.
 func (s sheet) tabular() string {
-	spacing := ""
-	if s.width(columnGap) > s.room {
-		spacing = tighten
-	}
+	spacing := fmt.Sprintf(`\ifdim\linewidth<%.0fpt%s\fi`, s.width(columnGap), tighten)
 	return "{" + spacing + "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" + s.bare() + "}}\n"
 }
 
@@ -213,7 +210,9 @@ func (s sheet) body() string {
 			fmt.Fprintf(&out, "\\midrule\n\\multicolumn{%d}{l}{\\emph{%s}} \\\\\n\\midrule\n", len(line.Text), escapeLaTeX(line.Text[0]))
 			continue
 		}
-		if s.startsRow(k) {
+		if line.ruled && k > 0 {
+			out.WriteString("\\midrule\n")
+		} else if s.startsRow(k) {
 			out.WriteString("\\addlinespace\n")
 		}
 		cells := make([]string, len(line.Text))

@@ -96,8 +96,15 @@ func (b *besides) graphWith(doc *spec.Document, additions []spec.Addition, how s
 		how.Anew = true // the experiment has this model on its axis, and excludes it
 		return b.graphWith(doc, additions, how)
 	}
-	if fewer := b.withoutForeignOptions(g); fewer != nil {
-		return graph.Build(fewer, b.Program.Kinds)
+	// A later stage can be judged only once the fit before it has no mistake, so this takes two rounds.
+	for round := 0; round < 2 && !how.Keep; round++ {
+		fewer := b.withoutForeignOptions(g)
+		if fewer == nil {
+			break
+		}
+		if g, err = graph.Build(fewer, b.Program.Kinds); err != nil {
+			return nil, err
+		}
 	}
 	return g, nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/pipeline/internal/bind"
 	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/options"
 	"runexp/pipeline/internal/spec"
@@ -14,42 +15,71 @@ import (
 	"runexp/pipeline/stage"
 )
 
-// withoutForeignOptions removes the options that a stage gives to the experiment's own models, and
-// that none of the added ones has. It returns nil if there are none.
+// withoutForeignOptions removes the options that a stage sets for the experiment's own models, and that
+// none of the added ones takes. It returns nil if there are none.
 func (b *besides) withoutForeignOptions(g *graph.Graph) (fewer *spec.Document) {
 	doc := g.Document
 	for _, s := range g.Stages {
-		with := doc.Opened(s.Body.Get("with"))
-		if options.ChoiceOption(s.Kind) == "" || !slices.Contains(s.Axes(), b.axis) || with == nil {
+		if s.Kind == nil || s.IsReport() || !slices.Contains(s.Axes(), b.axis) {
 			continue
 		}
-		tried, refused := map[any]bool{}, map[value.Pos]int{}
-		for _, t := range s.Tasks {
-			if model := t.At().Get(b.axis); !tried[model] {
-				var mistakes value.Mistakes
-				_, err := b.Context.Planned(t, unmade)
-				tried[model] = true
-				mistakes.Add(err)
-				for _, err := range mistakes.List() {
-					if mistake, ok := errors.AsType[*value.Mistake](err); ok {
-						refused[mistake.Pos]++
-					}
+		with := doc.Opened(s.Body.Get("with"))
+		for _, option := range b.refused(s, with) {
+			b.notes = union(b.notes, fmt.Sprintf("The experiment sets the option %s, which the added model does not take.", option))
+			for _, other := range g.Stages {
+				if own := doc.Opened(doc.Root.Get("stages").Get(other.Name).Get("with")); own != nil && slices.Contains(other.Axes(), b.axis) {
+					doc = withOptions(doc, other.Name, withoutOption(own, option, with.Get(option), other == s))
 				}
 			}
-		}
-		for _, key := range with.Keys {
-			if len(tried) > 0 && refused[key.Pos] == len(tried) && key.Pos.Line > 0 {
-				b.notes = union(b.notes, fmt.Sprintf("The experiment sets the option %s, which the added model does not have.", key.Text))
-				for _, other := range g.Stages {
-					if own := doc.Opened(doc.Root.Get("stages").Get(other.Name).Get("with")); own != nil && slices.Contains(other.Axes(), b.axis) {
-						doc = withOptions(doc, other.Name, withoutOption(own, key.Text, with.Get(key.Text), other == s))
-					}
-				}
-				fewer = doc
-			}
+			fewer = doc
 		}
 	}
 	return fewer
+}
+
+// refused returns the options of a stage that are a mistake with every added model: one that the
+// model does not have, or one that is a mistake only once the stage knows the model.
+func (b *besides) refused(s *graph.Stage, with *value.Value) (names []string) {
+	tried, count := map[any]bool{}, map[value.Pos]int{}
+	for _, t := range s.Tasks {
+		model := t.At().Get(b.axis)
+		if tried[model] {
+			continue
+		}
+		tried[model] = true
+		_, err := b.Context.Planned(t, unmade)
+		knowing := err == nil
+		if knowing {
+			_, err = b.Context.Planned(t, b.made)
+		}
+		var mistakes value.Mistakes
+		mistakes.Add(err)
+		for _, err := range mistakes.List() {
+			mistake, ok := errors.AsType[*value.Mistake](err)
+			for i := 0; ok && i < len(with.Names()); i++ {
+				if mistake.Pos.Line > 0 && (knowing && mistake.Pos == with.Items[i].Pos && !with.Items[i].IsReference() || options.ChoiceOption(s.Kind) != "" && mistake.Pos == with.Keys[i].Pos) {
+					count[with.Keys[i].Pos]++
+				}
+			}
+		}
+	}
+	for i, name := range with.Names() {
+		if n := count[with.Keys[i].Pos]; n > 0 && n == len(tried) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// made is unmade with the options of the stage that makes the result.
+func (b *besides) made(v *value.Value) bind.Source {
+	ref := v.Bound.(*graph.Ref)
+	if ref.Task.Stage.Kind != nil && slices.Contains(ref.Task.Stage.Axes(), b.axis) {
+		if bound, err := b.Context.Planned(ref.Task, b.made); err == nil {
+			return bind.Unmade(ref, bound.Stage)
+		}
+	}
+	return unmade(v)
 }
 
 // withoutOption removes an option from the mappings inside with that give it the same value, as a search

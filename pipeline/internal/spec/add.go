@@ -25,7 +25,7 @@ var addedFields = []string{
 	"name",       // the model's name
 	"model",      // its name and options
 	"settings",   // the same for each setting of the grid, by the setting's label
-	"space",      // the values of each option, as a list
+	"space",      // the values of each option as a list
 	"single",     // a list of the row's label if it has one setting, and otherwise an empty one
 	"candidates", // the labels of its settings if it has several, and otherwise none
 }
@@ -242,6 +242,12 @@ func (r row) fill(v *value.Value) (_ *value.Value, err error) {
 		filled.Items = slices.Clone(v.Items)
 		for i := 0; i < len(v.Items) && err == nil; i++ {
 			filled.Items[i], err = r.fill(v.Items[i])
+		}
+		// An empty space is left out, so that the experiment's defaults can give one.
+		for i, name := range v.Names() {
+			if v.Items[i].Text == "$added.space" && len(r.Options.Keys) == 0 {
+				filled = *filled.Without(name)
+			}
 		}
 		return &filled, err
 	}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/saved"
@@ -53,10 +54,16 @@ func (b *builder) takeSaved() (err error) {
 			b.rank(axis, v, len(b.ranks[axis]))
 		}
 		if b.taken == nil {
-			b.taken, b.remarks = map[string]bool{}, append(b.remarks, remarksOf(r.Table)...)
+			b.taken = map[string]bool{}
 		}
 		b.taken[stage.Text(c.At[r.Axis])] = true
 		b.out.Cells, b.places = append(b.out.Cells, c), append(b.places, place{metric: slot, digits: slots[i].Digits, spreadDigits: slots[i].SpreadDigits})
+	}
+	for _, remark := range remarksOf(r.Table) {
+		model, _, _ := strings.Cut(remark, ": ")
+		if b.taken[model] || b.taken != nil && order[model] == 0 {
+			b.remarks = append(b.remarks, remark)
+		}
 	}
 	for value := range b.ranks[r.Axis] {
 		b.ranks[r.Axis][value] = cmp.Or(order[value], b.ranks[r.Axis][value])

@@ -122,6 +122,10 @@ func (s *Select) Run(_ context.Context, t *stage.Task) error {
 	} else {
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The choice of %s goes by %s on scores that %s.", picked, s.By, taint(candidates, &remarks)))
 	}
+	if note := unlikeSamples(candidates); note != "" {
+		t.Warn(note)
+		remarks.Notes = append(remarks.Notes, note)
+	}
 	if s.Pick == "" && scores.Best(best.entries, s.By) == metric.Unknown {
 		t.Warn(fmt.Sprintf("the direction of %s is not known, and the least was picked; add pick: min if that is right, or pick: max", s.By))
 		remarks.Notes = append(remarks.Notes, fmt.Sprintf("The least %s was picked, although its direction is not stated.", s.By))
