@@ -58,7 +58,8 @@ type Session struct {
 	forget  func()
 }
 
-// Open starts a program in a new folder that holds a copy of files.
+// Open starts a program in a new folder that holds a copy of files. The folder above that one is
+// the session's own too.
 func Open(start func(Launch) (*Process, error), files fs.FS, task Task) (s *Session, err error) {
 	s = &Session{copied: make(chan struct{})}
 	if s.scratch, err = os.MkdirTemp("", "runexp-model-"); err != nil {

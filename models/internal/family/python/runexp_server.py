@@ -10,14 +10,17 @@ closes file 3, as it does by dying, everything is.
 from __future__ import annotations
 
 import contextlib
+import faulthandler
 import gc
 import json
 import os
 import select
+import shutil
 import signal
 import socket
 import sys
 import threading
+import time
 import traceback
 import warnings
 from typing import Any, NoReturn
@@ -73,6 +76,9 @@ def fork() -> int:
 
 def run(server: Any, task: Message) -> None:
     os.chdir(task["folder"])
+    # After a crash or a timeout, the log then shows where the model was.
+    faulthandler.enable()
+    faulthandler.register(signal.SIGTERM, chain=True)
     for file in task["files"]:
         os.set_inheritable(file, False)
     server.serve(*task["files"], task["listed"] or [])
@@ -110,6 +116,25 @@ def kill(group: int) -> None:
         os.killpg(group, signal.SIGKILL)
 
 
+def ended(pid: int, stop: bool) -> int | None:
+    """Returns a task's exit code, or None while it runs. One that is to stop
+    gets a moment to print its traceback."""
+    found, how = os.waitpid(pid, os.WNOHANG)
+    if stop and not found:
+        os.kill(pid, signal.SIGTERM)
+        deadline = time.monotonic() + 0.3
+        while not found and time.monotonic() < deadline:
+            time.sleep(0.002)
+            found, how = os.waitpid(pid, os.WNOHANG)
+    if stop and not found:
+        os.kill(pid, signal.SIGKILL)
+        found, how = os.waitpid(pid, 0)
+    if not found:
+        return None
+    kill(pid)  # whatever it left in the background
+    return os.waitstatus_to_exitcode(how)
+
+
 def tell(status: int, number: int) -> None:
     with contextlib.suppress(OSError):
         os.write(status, b"%d\n" % number)
@@ -124,19 +149,16 @@ def supervise(server: Any, settings: Message, control: socket.socket) -> None:
     poll.register(woken, select.POLLIN)
     poll.register(CONTROL, select.POLLIN)
     tasks: dict[int, int] = {}  # the process of each status socket
+    folders: dict[int, str] = {}  # which runexp cannot remove if it is killed
     try:
         while True:
             ready = [file for file, _ in poll.poll()]
             if woken in ready:
                 os.read(woken, 4096)
             for status, pid in list(tasks.items()):
-                if status in ready:
-                    kill(pid)
-                ended, how = os.waitpid(pid, 0 if status in ready
-                                        else os.WNOHANG)
-                if ended:
-                    kill(pid)  # whatever it left in the background
-                    tell(status, os.waitstatus_to_exitcode(how))
+                code = ended(pid, stop=status in ready)
+                if code is not None:
+                    tell(status, code)
                     poll.unregister(status)
                     os.close(status)
                     del tasks[status]
@@ -154,6 +176,7 @@ def supervise(server: Any, settings: Message, control: socket.socket) -> None:
             with contextlib.suppress(OSError):  # the task may be first
                 os.setpgid(pid, pid)
             tasks[files[3]] = pid
+            folders[files[3]] = os.path.dirname(task["folder"])
             poll.register(files[3], select.POLLIN)
             tell(files[3], pid)
             for file in files[:3]:
@@ -163,6 +186,8 @@ def supervise(server: Any, settings: Message, control: socket.socket) -> None:
             kill(pid)
         for pid in tasks.values():
             os.waitpid(pid, 0)
+        for folder in folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def main(settings: Message) -> None:
