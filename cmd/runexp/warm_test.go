@@ -123,20 +123,33 @@ func (e *editor) edits() map[string]func() {
 				e.must(os.Chmod(path, 0o555))
 			}
 		},
-		"a partial run": func() { e.run("run", "x.yaml", "--dir", "warm", "--only", "build", "--set", "spare=three") },
-		"a collection":  func() { e.run("gc", "--dir", "warm", "--keep", "2") },
+		"a partial run":              func() { e.run("run", "x.yaml", "--dir", "warm", "--only", "build", "--set", "spare=three") },
+		"the remote's files":         e.spoil,
+		"a collection of the remote": func() { e.run("gc", "--remote", "lab", "--keep", "1") },
+		"a collection":               func() { e.run("gc", "--dir", "warm", "--keep", "2") },
+	}
+}
+
+// spoil damages or deletes a third of the remote's files and of its records of tasks.
+func (e *editor) spoil() {
+	for _, path := range objectsOf(e.desk, "lab", "files", "tasks") {
+		if n := e.rng.IntN(6); n == 0 {
+			e.must(os.Remove(path))
+		} else if n == 1 {
+			flipByte(e.desk, path)
+		}
 	}
 }
 
 // outcome runs the experiment, and returns its exit code, its tables and its exports by name.
-func (e *editor) outcome(store, memory string) (seen map[string]string, refused bool) {
+func (e *editor) outcome(store, memory string, flags ...string) (seen map[string]string, refused bool) {
 	text := edited
 	for name, setting := range e.settings {
 		text = strings.ReplaceAll(text, name, setting)
 	}
 	e.write("x.yaml", text)
 	var stderr strings.Builder
-	run := exec.CommandContext(e.Context(), "runexp", "run", "x.yaml", "--dir", store, "--format", "json")
+	run := exec.CommandContext(e.Context(), "runexp", append([]string{"run", "x.yaml", "--dir", store, "--format", "json"}, flags...)...)
 	run.Dir, run.Stderr, run.Env = e.dir, &stderr, append(os.Environ(), "RUNEXP_MEMORY="+memory)
 	output, err := run.Output()
 	var result struct{ Tables []json.RawMessage }
@@ -172,6 +185,9 @@ func newEditor(t *testing.T, seed uint64) *editor {
 	return e
 }
 
+// Each step is run in three stores besides an empty one: a warm one that pushes to a remote, a colleague's that takes what
+// was pushed at earlier steps, and a new one that takes what has just been pushed.
+//
 // The first sequence has every kind of edit once, and the others repeat some. Try more with -edit-seeds 50.
 func TestAWarmStoreGivesWhatAnEmptyStoreGives(t *testing.T) {
 	t.Parallel()
@@ -183,11 +199,12 @@ func TestAWarmStoreGivesWhatAnEmptyStoreGives(t *testing.T) {
 			names = append(names, e.pick(names...))
 		}
 		e.rng.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
-		e.outcome("warm", "")
+		e.outcome("warm", "", "--remote", "lab", "--push")
 		for step, name := range names {
 			e.memory = ""
 			edits[name]()
-			warm, refused := e.outcome("warm", e.memory)
+			colleague, _ := e.outcome("colleague", "", "--remote", "lab")
+			warm, refused := e.outcome("warm", e.memory, "--remote", "lab", "--push")
 			// A result that is stored needs no memory, so a limit counts only where it was met.
 			if refused {
 				refusals++
@@ -195,9 +212,16 @@ func TestAWarmStoreGivesWhatAnEmptyStoreGives(t *testing.T) {
 				e.memory = ""
 			}
 			fresh, _ := e.outcome(fmt.Sprint("fresh", step), e.memory)
-			for _, part := range slices.Concat(slices.Sorted(maps.Keys(warm)), slices.Sorted(maps.Keys(fresh))) {
-				if warm[part] != fresh[part] {
-					t.Fatalf("seed %d, after editing %q: %s is\n%s\nand from an empty store\n%s", seed, names[:step+1], part, warm[part], fresh[part])
+			others := map[string]map[string]string{"the warm store": warm}
+			if !refused {
+				others["the colleague's store"] = colleague
+				others["a new store with the remote"], _ = e.outcome(fmt.Sprint("new", step), "", "--remote", "lab")
+			}
+			for store, seen := range others {
+				for _, part := range slices.Concat(slices.Sorted(maps.Keys(seen)), slices.Sorted(maps.Keys(fresh))) {
+					if seen[part] != fresh[part] {
+						t.Fatalf("seed %d, after editing %q: from %s, %s is\n%s\nand from an empty store\n%s", seed, names[:step+1], store, part, seen[part], fresh[part])
+					}
 				}
 			}
 		}

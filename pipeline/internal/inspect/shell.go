@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,6 +21,7 @@ import (
 	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/job"
 	"runexp/pipeline/internal/plan"
+	"runexp/pipeline/internal/remote"
 	"runexp/pipeline/internal/schedule"
 	"runexp/pipeline/internal/store"
 	"runexp/pipeline/internal/value"
@@ -159,6 +161,11 @@ func rebuild(r *plan.Program, v *view, t *task) (*job.Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	pulled := &remote.Sources{Store: v.store}
+	defer pulled.Close()
+	if err := pulled.FetchFiles(context.Background(), experiments[i]); err != nil {
+		return nil, err
+	}
 	p, err := r.Reload(experiments[i], w, t.Stage)
 	if err != nil {
 		return nil, err
@@ -167,7 +174,7 @@ func rebuild(r *plan.Program, v *view, t *task) (*job.Job, error) {
 	if i = slices.IndexFunc(tasks, func(other *graph.Task) bool { return store.JSON(other.At().Map()) == store.JSON(t.At) }); i < 0 {
 		return nil, fmt.Errorf("the experiment of run %d no longer has the task %s", v.run.ID, t.Label())
 	}
-	sources, err := inputsOf(v, t.Experiment, tasks[i])
+	sources, err := inputsOf(v, t.Experiment, tasks[i], pulled)
 	if err != nil {
 		return nil, fmt.Errorf("%s has no shell, because %w", t.Label(), err)
 	}
@@ -185,7 +192,7 @@ func rebuild(r *plan.Program, v *view, t *task) (*job.Job, error) {
 }
 
 // inputsOf leaves out the tasks that when or unless left out of the run.
-func inputsOf(v *view, experiment string, t *graph.Task) (map[*graph.Task]bind.Source, error) {
+func inputsOf(v *view, experiment string, t *graph.Task, pulled *remote.Sources) (map[*graph.Task]bind.Source, error) {
 	rows, err := v.store.RunTasks(v.run.ID, false)
 	if err != nil {
 		return nil, err
@@ -203,7 +210,7 @@ func inputsOf(v *view, experiment string, t *graph.Task) (map[*graph.Task]bind.S
 		if row.Result == "" {
 			return nil, fmt.Errorf("run %d has recorded no result of its input %s", v.run.ID, need.Stage.Name)
 		}
-		if err := v.store.Pin(row.Result); err != nil {
+		if err := cmp.Or(v.store.Pin(row.Result), pulled.Fetch(context.Background(), row.Result)); err != nil {
 			return nil, err
 		}
 		var source bind.Source
