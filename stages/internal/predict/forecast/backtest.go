@@ -36,10 +36,11 @@ type backtest struct {
 func (b *backtest) run(ctx context.Context) error {
 	b.results, b.trained = make([]forecasts.Origin, len(b.origins)), make([]int, len(b.origins))
 	rounds, trainedOn := b.rounds(b.origins), b.fitted.TrainedOn(b.match.Data(b.data))
-	failures := make([]error, len(rounds))
+	failures, remarks := make([]error, len(rounds)), make([]warnings, len(rounds))
+	defer func() { warnOncePerKind(remarks, b.host.Warn) }()
 	one := func(k int) {
 		if failures[k] = ctx.Err(); failures[k] == nil {
-			failures[k] = b.runRound(ctx, rounds[k], trainedOn)
+			failures[k] = b.runRound(ctx, rounds[k], trainedOn, &remarks[k])
 		}
 	}
 	if len(rounds) > 1 && b.fitted.Memory <= smallFit {
@@ -54,7 +55,7 @@ func (b *backtest) run(ctx context.Context) error {
 	return nil
 }
 
-func (b *backtest) runRound(ctx context.Context, r round, trainedOn bool) error {
+func (b *backtest) runRound(ctx context.Context, r round, trainedOn bool, remarks *warnings) error {
 	fitted, origins := b.fitted, make([]origin, len(r.origins))
 	for k, i := range r.origins {
 		origins[k] = b.origins[i]
@@ -74,7 +75,7 @@ func (b *backtest) runRound(ctx context.Context, r round, trainedOn bool) error 
 		ctx, ended = context.WithCancel(ctx) // which ends the process of a model in another language
 		defer ended()
 		longer, last := trainingUpTo(b.data, r.known)
-		if fitted, err = fitted.Refit(forecast.Observe(ctx, warner{b.host}), b.match.Series(longer), b.data.DateInputs()); err != nil {
+		if fitted, err = fitted.Refit(forecast.Observe(ctx, remarks), b.match.Series(longer), b.data.DateInputs()); err != nil {
 			return fmt.Errorf("fitting the model again after %d test samples: %w", r.known, err)
 		}
 		trained = func(record *series.Record) int {
@@ -102,11 +103,6 @@ func (b *backtest) runRound(ctx context.Context, r round, trainedOn bool) error 
 	})
 	return cmp.Or(failures...)
 }
-
-// A warner passes on the warnings of a refit, but not its progress, since that of the stage counts origins.
-type warner struct{ stage.Host }
-
-func (warner) Progress(_, _ int) {}
 
 // source tells the check how the forecasts were made. Refitted models are not kept for it.
 func (b *backtest) source() sanity.Source {

@@ -2,6 +2,9 @@ package forecast
 
 import (
 	"slices"
+	"strings"
+	"sync"
+	"unicode"
 
 	"runexp/models/forecast"
 	"runexp/stages/internal/artifact/series"
@@ -66,4 +69,31 @@ func trainingUpTo(d *series.Data, known int) (train forecast.Series, last int) {
 		}
 	}
 	return train, last
+}
+
+// warnings keeps those of a refit. It drops the progress, since that of the stage counts origins.
+type warnings struct {
+	mu       sync.Mutex
+	messages []string
+}
+
+func (w *warnings) Warn(message string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.messages = append(w.messages, message)
+}
+
+func (*warnings) Progress(_, _ int) {}
+
+// warnOncePerKind passes on the first of the refits' warnings that differ only in their figures.
+func warnOncePerKind(refits []warnings, warn func(string)) {
+	seen := map[string]bool{}
+	for k := range refits {
+		for _, message := range refits[k].messages {
+			if kind := strings.Join(strings.FieldsFunc(message, unicode.IsDigit), ""); !seen[kind] {
+				seen[kind] = true
+				warn("in a refit, " + message)
+			}
+		}
+	}
 }

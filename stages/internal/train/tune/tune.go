@@ -4,6 +4,7 @@ package tune
 import (
 	"cmp"
 	"maps"
+	"strings"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/model"
@@ -28,7 +29,7 @@ type Tune struct {
 
 	strategy.Options
 
-	Metric     metric.Definition `json:"metric" help:"a built-in metric, by default rmse, or a formula with its direction; the loss is its mean over the folds; for coverage, the distance of that from 0.95"`
+	Metric     metric.Definition `json:"metric" help:"a built-in metric, by default rmse, or a formula with its direction; the loss is its mean over the folds; for coverage, the distance of that from 0.95; pinball is over the nine deciles"`
 	Validation float64           `json:"validation" above:"0" help:"length of each validation segment: samples, or a fraction of each record. With split: records, the number or fraction of the records"`
 	Folds      int               `json:"folds" min:"1" max:"100" help:"validation segments, counted back from the end of the training part"`
 	Enough     int               `json:"enough" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
@@ -131,6 +132,9 @@ func (s *Tune) trial(values map[string]any, fold any, label string) (forecast, s
 	forecast = &stage.Request{Uses: "forecast", Label: label, Quiet: true, With: map[string]any{"model": fit, "data": fold, "seed": s.Seed}}
 	scores = &stage.Request{Uses: "score", Label: label, Quiet: true, With: map[string]any{"forecast": forecast}}
 	s.Metric.Request(scores.With)
+	if strings.Contains(cmp.Or(s.Metric.Formula, s.Metric.Name), "pinball") {
+		forecast.With["quantiles"] = []any{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9}
+	}
 	if s.HoldInputs {
 		forecast.With["hold_inputs"] = true
 	}

@@ -99,7 +99,7 @@ func (all *findings) intervals(set *forecasts.Set, o forecasts.Origin, c int) {
 	case spread > 0 && first > swamped*spread && set.Spread[c] > swamped*spread:
 		all.add(o.Record, "the intervals of %s are far wider than the series itself, since one model serves records of very different scales; "+
 			"fit each series apart, as auto does with each in place of record", name)
-	case spread > 0 && widest > absurdWidth*max(spread, set.Spread[c]):
+	case spread > 0 && !o.Diverged && widest > absurdWidth*max(spread, set.Spread[c]):
 		all.add(o.Record, "the intervals of %s grow to over %d times its spread in the training part, so they say nothing; "+
 			"the model is unstable, far from its training data, or asked to look too far ahead", name, absurdWidth)
 	}
