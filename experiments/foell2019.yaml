@@ -247,6 +247,7 @@ stages:
     with:
       title: Ranks of the medians over the data sets, with recurrence
       scores: [$errors, $chosen]
+      across: [dataset]
       where: {recurrent: true}
       exclude: $candidates
       summary: {over: [run, setting, start, stop, recurrent]}

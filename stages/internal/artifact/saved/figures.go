@@ -12,9 +12,10 @@ import (
 )
 
 // packed is the form of tables.Layout.Scores. There is a row for each place on the axes other than
-// the compared one. It has the values of Axes, the samples, and then each metric of each of Values:
+// the compared one. It has the values of Axes, the samples, and then each metric at each of the Values of Axis:
 // a number, null if it diverged, "failed", or "" if there is none.
 type packed struct {
+	Axis          string
 	Axes, Metrics []string
 	Values        []any
 	Rows          [][]any
@@ -22,7 +23,7 @@ type packed struct {
 
 // Pack returns entries in a short form, from which Entries can read them in a later run.
 func Pack(entries []scores.Entry, axis string, metrics []string) string {
-	p := packed{Metrics: metrics, Axes: slices.DeleteFunc(scores.Found(entries).Axes, func(a string) bool { return a == axis })}
+	p := packed{Axis: axis, Metrics: metrics, Axes: slices.DeleteFunc(scores.Found(entries).Axes, func(a string) bool { return a == axis })}
 	columns, rows := map[string]int{}, map[string]int{}
 	for _, e := range entries {
 		if _, known := columns[stage.Text(e.At[axis])]; !known {
@@ -69,7 +70,7 @@ func (r *Result) Samples(ours []scores.Entry) func(at map[string]any, theirs str
 }
 
 // Entries returns the scores behind a saved test or ranking that can be compared with ours,
-// followed by ours. It also returns the values of the compared axis that it has taken, by their text.
+// followed by ours. It also returns the values of the Result's own axis that it has taken, by their text.
 func (r *Result) Entries(ours []scores.Entry) (all []scores.Entry, taken map[string]bool) {
 	if r == nil {
 		return ours, nil
@@ -83,9 +84,8 @@ func (r *Result) Entries(ours []scores.Entry) (all []scores.Entry, taken map[str
 	for _, row := range p.Rows {
 		for v := 0; v < len(p.Values) && len(row) == len(p.Axes)+1+len(p.Values)*len(p.Metrics); v++ {
 			e := p.entry(row, v)
-			e.At[r.Axis] = p.Values[v]
 			if (len(e.Metrics) > 0 || e.Failed()) && r.Wanted(e.At, values) && r.Admit(e.At, differ(e.At, e.Samples)) {
-				all, taken[stage.Text(p.Values[v])] = append(all, e), true
+				all, taken[stage.Text(e.At[r.Axis])] = append(all, e), true
 			}
 		}
 	}
@@ -93,7 +93,7 @@ func (r *Result) Entries(ours []scores.Entry) (all []scores.Entry, taken map[str
 }
 
 func (p packed) entry(row []any, value int) scores.Entry {
-	e := scores.Entry{At: map[string]any{}, Metrics: map[string]*float64{}}
+	e := scores.Entry{At: map[string]any{p.Axis: p.Values[value]}, Metrics: map[string]*float64{}}
 	for i, axis := range p.Axes {
 		if row[i] != nil {
 			e.At[axis] = row[i]

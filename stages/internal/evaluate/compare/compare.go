@@ -131,7 +131,7 @@ func (s *Compare) Run(ctx context.Context, t *stage.Task) error {
 		}
 	}
 	tested := s.test(rows, all.pairAxes)
-	columns := [][]string{{"mean"}, {all.label(all.against)}, {"difference"}, {"low"}, {"high"}, {"pairs"}, {"verdict"}}
+	columns := [][]string{{"mean"}, {all.label(s.Axis, all.against)}, {"difference"}, {"low"}, {"high"}, {"pairs"}, {"verdict"}}
 	if s.Test != "" {
 		columns = slices.Insert(columns, 5, []string{"p"}, []string{"p (Holm)"})
 	}
@@ -169,7 +169,11 @@ func (s *Compare) notes(all *comparison, rows []*row, tested []string) []string 
 }
 
 func (s *Compare) addRow(out *tables.Table, all *comparison, r *row) {
-	line := tables.Row{Labels: append(slices.Clone(r.group.labels), all.label(r.value), r.metric)}
+	var line tables.Row
+	for i, axis := range all.groupAxes {
+		line.Labels = append(line.Labels, all.label(axis, r.group.labels[i]))
+	}
+	line.Labels = append(line.Labels, all.label(s.Axis, r.value), r.metric)
 	figure := func(statistic string, x *float64) {
 		if x == nil || len(r.differences) == 0 {
 			line.Slots = append(line.Slots, nil)

@@ -34,8 +34,8 @@ type comparison struct {
 	taken map[string]bool
 }
 
-func (a *comparison) label(value string) string {
-	if a.taken[value] {
+func (a *comparison) label(axis, value string) string {
+	if a.taken[value] && axis == a.saved.Axis {
 		return value + " " + saved.Mark
 	}
 	return value

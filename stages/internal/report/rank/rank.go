@@ -60,12 +60,15 @@ func (s *Rank) Check() error {
 }
 
 func (s *Rank) checkNames(o scores.Offer) error {
-	for i, axis := range slices.Concat([]string{s.Axis}, s.Across) {
-		if !o.OpenAxes && !slices.Contains(o.Axes, axis) {
-			return stage.Blame([]string{"axis", "across"}[min(i, 1)], "the scores have no axis %q%s", axis, stage.Suggest(axis, o.Axes))
-		}
+	has := func(axis string) bool { return o.OpenAxes || slices.Contains(o.Axes, axis) }
+	switch {
+	case !has(s.Axis):
+		return stage.Blame("axis", "the scores have no axis %q%s", s.Axis, stage.Suggest(s.Axis, o.Axes))
+	case len(s.Across) > 0 && !slices.ContainsFunc(s.Across, has):
+		// Some of them may have become parameters, in a file that extends this one.
+		return stage.Blame("across", "the scores have no axis %q%s", s.Across[0], stage.Suggest(s.Across[0], o.Axes))
 	}
-	return cmp.Or(o.CheckMetrics("metric", s.Metric), o.CheckMetrics("summary", s.Summary.By),
+	return cmp.Or(o.CheckSpelling("across", s.Across...), o.CheckMetrics("metric", s.Metric), o.CheckMetrics("summary", s.Summary.By),
 		o.CheckSpelling("where", slices.Sorted(maps.Keys(s.Where))...), o.CheckSpelling("summary", s.Summary.Over...))
 }
 

@@ -108,13 +108,13 @@ func (r *report) add(ctx context.Context, g *group) error {
 	}
 	var place []string
 	for _, axis := range r.groupAxes {
-		place = append(place, r.label(axis, g.at[axis]))
+		place = append(place, r.marked(axis, g.at[axis]))
 	}
 	diagram := figure.Ranking{Title: strings.Join(place, ", "), Critical: significance.CriticalDifference(k, n, r.Level)}
 	for _, j := range order {
 		name := r.label(r.Axis, g.models[j])
 		diagram.Names, diagram.Ranks = append(diagram.Names, name), append(diagram.Ranks, means[j])
-		r.addRow(g, j, append(slices.Clone(place), r.marked(g.models[j], name)), n, means[j], ratios[j])
+		r.addRow(g, j, append(slices.Clone(place), r.marked(r.Axis, g.models[j])), n, means[j], ratios[j])
 	}
 	if n < 2 {
 		r.remark("Friedman's test and the intervals need more than one data set.")
@@ -138,9 +138,10 @@ func pValue(p float64) string {
 	return fmt.Sprintf("p = %.2g", p)
 }
 
-// marked adds the mark of a saved result to the name of a model that comes from one.
-func (r *report) marked(model any, name string) string {
-	if !r.taken[stage.Text(model)] {
+// marked returns a label, with the mark of a saved result if its figures come from one.
+func (r *report) marked(axis string, v any) string {
+	name := r.label(axis, v)
+	if !r.taken[stage.Text(v)] || axis != r.saved.Axis {
 		return name
 	}
 	if tex, given := r.TeX[name]; given {

@@ -32,3 +32,9 @@ func TestBarsJoinTheModelsThatAreNotToldApart(t *testing.T) {
 		t.Errorf("the bars are %v, and should be %v", got, want)
 	}
 }
+
+func TestAShortAxisHasTwoLabels(t *testing.T) {
+	if ticks := (Axis{}).ticks(-3.3, 3.9, 50, false); labelled(ticks) < 2 {
+		t.Errorf("the ticks are %v", ticks)
+	}
+}

@@ -30,18 +30,26 @@ func (a Axis) ticks(low, high float64, length vg.Length, horizontal bool) []plot
 			return slices.DeleteFunc(linearTicks(low, high, min(most, int(high-low)+1)), func(t plot.Tick) bool { return t.Value != math.Trunc(t.Value) })
 		}
 	}
-	for most := max(int(length/16), 3); ; most-- {
+	most := max(int(length/16), 3)
+	// One label gives no scale, and a short axis can be left with no more.
+	for most < 6 && labelled(generate(low, high, most)) < 2 {
+		most++
+	}
+	for ; ; most-- {
 		ticks := generate(low, high, min(most, 11))
-		labelled := 0
-		for _, t := range ticks {
-			if !t.IsMinor() {
-				labelled++
-			}
-		}
-		if !horizontal || most <= 2 || (widest(ticks)+14)*vg.Length(labelled) <= length {
+		if !horizontal || most <= 2 || (widest(ticks)+14)*vg.Length(labelled(ticks)) <= length {
 			return ticks
 		}
 	}
+}
+
+func labelled(ticks []plot.Tick) (n int) {
+	for _, t := range ticks {
+		if !t.IsMinor() {
+			n++
+		}
+	}
+	return n
 }
 
 func widest(ticks []plot.Tick) (width vg.Length) {
