@@ -60,7 +60,7 @@ func TestFoellsPartsAssembleToTheWholeRun(t *testing.T) {
 	d.write("x.yaml", tinyGrid+"\n  # Retitled.\n  medians:\n    with:\n      title: The medians\n")
 	parts(0, "running dryer-rec-others, with 1 of 2")
 
-	whole := d.run(append([]string{"run", "x.yaml", "--only", "table1,medians,claims,table2,table3", "--style", "full", "--format", "markdown"}, grid...)...)
+	whole := d.run(append([]string{"run", "x.yaml", "--only", "table1,medians,ranks,claims,table2,table3", "--style", "full", "--format", "markdown"}, grid...)...)
 	got := strings.ReplaceAll(d.read("out/foell2019.md"), "**foell2019/", "**x/")
 	if got != whole || !strings.Contains(got, "verdict") || !strings.Contains(got, "on validation data") {
 		t.Errorf("the parts give\n%s\nand one run gives\n%s", got, whole)

@@ -193,7 +193,7 @@ def assemble(runner: Runner, parts: list[Json], work: Path) -> Json:
     # The stand-in is not the experiment, and the figures are of the parts.
     del whole["experiments"]
     whole.update(
-        commit=max(parts, key=lambda part: part["started"])["commit"],
+        commit=max((part["started"], part["commit"]) for part in parts)[1],
         tasks={
             "total": total,
             "ran": total - failed,
