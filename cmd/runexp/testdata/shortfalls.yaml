@@ -36,7 +36,7 @@
     - cells: dataset=(actuator|drive) model=gp-(vss|ss|dtc|fitc|full)|dataset=emission model=gp-dtc
       cause: "The other NARX GPs on Actuator and Drive, and GP-DTC on Emission. Measured for four of these cells: they too simulate worse as they train, and pass the published figure within 25 iterations. For the others that is a guess."
     - cells: dataset=actuator model=drgp-ss recurrent=true
-      cause: "DRGP-SS on Actuator. [Measured](foell2019.md#the-actuator-gap): the published figure is a passing point of a good run."
+      cause: "DRGP-SS on Actuator. [Measured](foell2019.md#the-actuator-gap): the published error is reached at an intermediate iteration, and lost with further training."
     - cells: model=gp-lstm
       cause: "GP-LSTM elsewhere. No cause was found. A guess: the paper copied Drive and Actuator from another paper, whose settings we do not follow, and on Emission its sparse GP is another than ours."
     - cells: model=(lstm|rnn|dgp-ds|dgp-rff)

@@ -6,7 +6,13 @@ and is meant to be committed. Parts that are there are skipped, so the work can
 go on anywhere, with an empty store. A part is run by a binary of the commit
 that the first one was made at, or of one with the same grid and stored bits.
 Once all are there, the experiment's own tables and claims are computed from
-their scores, by a binary of HEAD.
+their scores, by a binary of HEAD, and the reference result and Figure 1 are
+replaced.
+
+The parts are in artifacts/reference/parts. Delete one to have it made again.
+Parts of another Go version are refused. The grid is the experiment's file
+without its comment lines, tables, claims and figure, so those can change
+without a new run.
 """
 
 import argparse
