@@ -1,5 +1,3 @@
-// Package control is predictive control on any fitted model, as in Kocijan, Girard and
-// Leith (2003).
 package control
 
 import (

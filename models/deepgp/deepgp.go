@@ -1,5 +1,3 @@
-// Package deepgp has two deep GPs on lagged rows, both trained by sampling through their
-// layers: the doubly stochastic one, and the one made of random features.
 package deepgp
 
 import (

@@ -1,7 +1,3 @@
-// Package derivative is the GP with derivative observations of Kocijan, Girard and Leith
-// (2003). Each segment of data near an equilibrium is summed up by a local linear model,
-// whose coefficients are observations of the gradient there. A few points away from the
-// equilibria complete the picture.
 package derivative
 
 import (

@@ -1,9 +1,3 @@
-// Package drgp has the deep recurrent GPs of Föll et al. (2019), and the NARX models
-// that are one of their layers.
-//
-// Each hidden layer is a sparse GP from lagged latent states to the next one. The states
-// are independent Gaussians, learnt with the layers by maximising a collapsed
-// evidence lower bound (ELBO).
 package drgp
 
 import (

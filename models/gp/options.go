@@ -1,6 +1,3 @@
-// Package gp is the Gaussian-process NARX models: the exact GP, and its sparse
-// approximations FITC and DTC. Each output has a GP of its own, with zero prior mean,
-// trained by marginal likelihood.
 package gp
 
 import (

@@ -1,7 +1,3 @@
-// Package gpssm is the reduced-rank GP state-space model of Svensson, Solin, Särkkä and
-// Schön (2016), learnt by particle Gibbs with ancestor sampling:
-//
-//	x(t) = A φ(x(t−1), u) + N(0, Q)      y(t) = the first states of x(t) + N(0, diag R)
 package gpssm
 
 import (

@@ -1,5 +1,3 @@
-// Package narx turns a one-step regressor into a dynamic model. It builds the lagged
-// rows to train on, and feeds predictions back by each of the propagation methods.
 package narx
 
 import (

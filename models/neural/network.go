@@ -1,6 +1,3 @@
-// Package neural has the recurrent networks: RNN, LSTM, and GP-LSTM, which is a GP on an
-// LSTM's output. Each reads a window of past samples, oldest first, and is trained one
-// step ahead.
 package neural
 
 import (

@@ -1,5 +1,3 @@
-// Package prssm is the probabilistic recurrent state-space model of Doerr et al. (2018):
-// a sparse GP transition, trained by backpropagation through sampled trajectories.
 package prssm
 
 import (

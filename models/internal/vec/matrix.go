@@ -1,10 +1,3 @@
-// Package vec is the numerical core under the models: elementary functions over
-// slices, dense linear algebra, and the sums over pairs of moment matching.
-//
-// Importing it installs its routines under gonum's mat, blas64 and lapack64. Its own
-// functions write to storage that the caller provides, and allocate only when a call
-// is large enough to be split over cores. Results do not depend on the number of
-// cores. Empty operands are allowed, and mismatched shapes panic.
 package vec
 
 import (

@@ -1,5 +1,3 @@
-// Package options reads a struct of options by reflection: it decodes values into it,
-// gives its canonical form, and describes it for help and for the JSON Schema.
 package options
 
 import (

@@ -1,6 +1,3 @@
-// Package backtest judges a model of lagged samples by simulating the end of its training part. That
-// serves where one-step errors say little: on a chaotic series they are near the rounding error, and
-// what matters is how fast they grow.
 package backtest
 
 import (

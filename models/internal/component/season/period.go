@@ -1,4 +1,3 @@
-// Package season finds the seasons of a series, and their pattern.
 package season
 
 import (

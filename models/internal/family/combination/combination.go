@@ -1,5 +1,3 @@
-// Package combination is a weighted mean of gp-time, exponential smoothing and Theta, for a series
-// with no inputs.
 package combination
 
 import (

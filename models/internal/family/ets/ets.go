@@ -1,5 +1,3 @@
-// Package ets is exponential smoothing in the state-space form of Hyndman, Koehler, Snyder and
-// Grose, fitted by maximum likelihood, with its form chosen by AICc.
 package ets
 
 import (

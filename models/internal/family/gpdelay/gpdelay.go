@@ -1,7 +1,3 @@
-// Package gpdelay is an exact Gaussian process on delay coordinates, for series with little or no
-// noise. Its kernel is an isotropic squared exponential, and its noise variance can be as low as 1e-13
-// of the signal's. At such levels the marginal likelihood and the posterior variance are lost to
-// rounding, so the settings are chosen by simulation error, and the intervals come from that too.
 package gpdelay
 
 import (

@@ -1,7 +1,3 @@
-// Package gptime is a Gaussian process over time. Its kernel is a sum of a level, a linear trend,
-// departures from that trend, one slowly changing pattern for each season, and a function of the
-// inputs. Log-normal priors on the hyperparameters let one start serve, as in Corani, Benavoli and
-// Zaffalon (2021).
 package gptime
 
 import (

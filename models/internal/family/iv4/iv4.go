@@ -1,5 +1,3 @@
-// Package iv4 identifies linear models by the four-stage instrumental-variable method.
-// Unlike least squares, it is not biased by measurement noise on the lagged outputs.
 package iv4
 
 import (

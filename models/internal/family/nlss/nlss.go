@@ -1,8 +1,3 @@
-// Package nlss has the state-space models that are trained on simulation error:
-//
-//	z = (x, u, 1),   h = φ(Wᵀz),   (x′, y) = Mᵀ(z, h)
-//
-// Linear has no features h, and comes from subspace identification. Nonlinear starts from it.
 package nlss
 
 import (

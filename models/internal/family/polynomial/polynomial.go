@@ -1,6 +1,3 @@
-// Package polynomial is the polynomial NARX model, known in reservoir computing as nonlinear vector
-// autoregression (NVAR). The next output is a sum of monomials of the lagged outputs and inputs. Its
-// terms can be chosen by forward orthogonal least squares (Chen, Billings and Luo, 1989).
 package polynomial
 
 import (

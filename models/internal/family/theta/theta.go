@@ -1,5 +1,3 @@
-// Package theta is the Theta method of Assimakopoulos and Nikolopoulos, in the form that Hyndman
-// and Billah gave it: simple exponential smoothing, with a drift of half the series' slope.
 package theta
 
 import (

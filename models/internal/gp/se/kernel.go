@@ -1,8 +1,3 @@
-// Package se is the algebra of Gaussian processes whose kernel is a squared exponential
-// of features of the input: the marginal likelihoods, the posterior, and its moments at
-// a Gaussian input. Plain features give the SE-ARD kernel, and waves the periodic one.
-//
-// Sets of points are matrices with one column for each point.
 package se
 
 import (

@@ -1,5 +1,3 @@
-// Package spectral sums pairs of damped cosines, which are the expectations that a deep recurrent GP
-// with a sparse spectrum needs. It stands apart from vec so that a change here refits no other model.
 package spectral
 
 import (

@@ -1,4 +1,3 @@
-// Package control is the stage that steers a plant by model predictive control (MPC).
 package control
 
 import (

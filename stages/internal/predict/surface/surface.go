@@ -1,4 +1,3 @@
-// Package surface is the stage that maps a model's one-step prediction over output and input.
 package surface
 
 import (

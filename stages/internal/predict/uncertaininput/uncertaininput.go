@@ -1,4 +1,3 @@
-// Package uncertaininput is the stage that predicts a static function at Gaussian inputs.
 package uncertaininput
 
 import (

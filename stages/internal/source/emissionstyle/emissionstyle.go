@@ -1,4 +1,3 @@
-// Package emissionstyle is the stage that generates a stand-in for the Emission set.
 package emissionstyle
 
 import (
