@@ -28,35 +28,36 @@ params:
     linear: {model: arx, space: {recurrent: [true, false], lags: [2, 4, 8, 16, 30], input_lags: [3, 6, 12, 24, 40]}, trials: 8}
     linear-state-space: {model: n4sid, needs: inputs, space: {iterations: [0, 15], difference: [false, true]}}
     seasonal-lags:
-      {model: {name: arx, input_lags: 1}, needs: season, trials: 24,
-       space: {lags: [3, 26], season_lags: [1, 3, 7], ridge: [0.001, 1, 10], transform: [none, log], calendar: [false, true]}}
+      {model: {name: arx, input_lags: 1, ridge: 0.001}, needs: season, min_samples: 200, trials: 18,
+       space: {lags: [3, 26, 50], season_lags: [1, 2, 7], transform: [none, log], calendar: [false, true]}}
+    polynomial: {model: {name: polynomial, lags: 1, validation: 0}, needs: no_inputs, min_samples: 100, max_channels: 4, space: {degree: 2..8}, trials: 7}
+    polynomial-narx: {model: {name: polynomial, terms: 30, validation: 0}, min_samples: 100, max_channels: 4, space: {lags: [2, 3], degree: [2, 3]}}
     delay-gp:
-      {model: {name: gp-delay}, needs: no_inputs, min_samples: 100, trials: 16,
-       space: {lags: [2, 4, 8, 16, 20], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4]}}
-    smoothing: {model: ets, needs: no_inputs}
-    theta: {model: theta, needs: no_inputs}
-    trend-and-season: {model: combination, needs: no_inputs, costly: true}
-    season-and-inputs: {model: gp-time, needs: [inputs, season], costly: true, space: {input_lags: [1, 2, 4]}}
+      {model: {name: gp-delay, validation: 0}, tier: 1, give_up: 1.1, needs: no_inputs, min_samples: 100, trials: 56,
+       space: {lags: [2, 4, 6, 8, 12, 20, 32], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4, 1e-2]}}
+    trend-and-season: {model: combination, needs: no_inputs, tier: 2, skip_at_lead: 2}
+    short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
+    season-and-inputs: {model: gp-time, needs: [inputs, season], tier: 2, space: {input_lags: [1, 2, 4]}}
     spectral-gp: &lagged
-      {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, costly: true, min_series: 400,
+      {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, tier: 2, skip_at_lead: 10, min_series: 400,
        space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 5, 12, 16, 20], features: [2, 3, 5, 8], rollout: [18, 60, 120],
                ridge: [0.4, 1, 3, 10, 40], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
     inducing-gp: {<<: *lagged, model: {name: gp-ip-sim, members: 1, iterations: 24}}
     input-filters:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 4, starts: 3}, costly: true, needs: inputs,
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 4, starts: 3}, tier: 2, needs: inputs,
        space: {filters: [1, 2, 3], input_lags: [1, 2, 4, 10], features: [2, 3, 5, 8], ridge: [0.5, 1, 4, 12, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
     filters-and-feedback:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 4}, costly: true, needs: inputs,
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 4}, tier: 2, needs: inputs,
        space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 2, 4, 5], features: [1, 2, 4, 5], rollout: [40, 80, 130],
                ridge: [1, 2, 4, 8], lengthscale: [0.4, 0.6, 1, 2]}}
     state-space:
-      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 3, starts: 2, iterations: 75}, costly: true, min_series: 400,
+      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 3, starts: 2, iterations: 75}, tier: 2, skip_at_lead: 10, min_series: 400,
        space: {states: [2, 3, 4, 6, 8], features: [4, 6, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.3, 0.4, 0.7, 1.3]}}
     state-space-of-found-order:
-      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: {members: 2, starts: 2, iterations: 60}, costly: true, needs: inputs,
+      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: {members: 2, starts: 2, iterations: 60}, tier: 2, needs: inputs,
        space: {features: [12, 4], ridge: [20, 2]}}
     integrator:
-      {model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}, final: *longer, costly: true, needs: inputs,
+      {model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}, final: *longer, tier: 2, needs: inputs,
        space: {states: [1, 2], features: [3, 6, 10], ridge: [1, 3, 10, 40], lengthscale: [0.1, 0.3, 0.6, 1]}}
 
 sweep:
@@ -92,7 +93,10 @@ stages:
   uncalibrated:
     uses: forecast
     with: {model: $selection, <<: &backtest {data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true, quantiles: $quantiles}}
-  simulation: {uses: calibrate, export: true, with: {forecast: $uncalibrated, validation: $selection, by_step: true}}
+  simulation:
+    uses: calibrate
+    export: true
+    with: {forecast: $uncalibrated, validation: $selection, by_step: true, absolute: $data_summary.series, widen: $selection.widen}
   errors: {uses: score, labels: {model: auto}, with: {forecast: $simulation, by_output: true}}
   saved_model: {uses: combine, unless: [$future, $future_path], export: model, with: {models: $selection, like: $simulation}}
 

@@ -46,6 +46,8 @@ type Event struct {
 	Message, Log string
 	// Done and Total measure progress. For Queued, Total counts the tasks added to Task's stage.
 	Done, Total int
+	// Quiet marks the end of a trial whose search itself says what went wrong.
+	Quiet bool
 }
 
 // EventType says what an Event is about.
@@ -238,7 +240,7 @@ func (r *running) end(n *node, failure error) {
 		}
 		row.Report = new(string(t.Report))
 	}
-	e := Event{Type: Ended, Task: t}
+	e := Event{Type: Ended, Task: t, Quiet: n.child != nil && n.child.quiet && n.task == nil}
 	if logged, ok := errors.AsType[*job.Failure](failure); ok {
 		e.Message, e.Log = logged.Tail, logged.Log
 	}

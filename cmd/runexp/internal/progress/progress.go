@@ -94,7 +94,7 @@ func (d *Display) Observe(e pipeline.Event) {
 		d.done++
 		delete(d.reported, t.ID)
 		delete(d.outputs, t.ID)
-		if t.Status == pipeline.Failed {
+		if t.Status == pipeline.Failed && !e.Quiet {
 			d.failure(stage, label(), e)
 		} else if t.Status == pipeline.Ran && lines && (!t.Requested() || time.Since(d.lastChild) > 5*time.Second) {
 			// A search has hundreds of children, so only a few get a line.

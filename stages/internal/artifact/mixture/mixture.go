@@ -31,6 +31,8 @@ type Recipe struct {
 	// Doubt, unless it is 0, is the multiple beyond which a member loses weight, at Power, for its own uncertainty.
 	Doubt float64 `json:"doubt,omitempty"`
 	Power float64 `json:"power,omitempty"`
+	// Median centres the mixture on the weighted median of the members, in place of their weighted mean.
+	Median bool `json:"median,omitempty"`
 	// Factors calibrate each output's standard deviation, and may be nil.
 	Factors []float64 `json:"factors,omitempty"`
 	// Curves calibrate by the step, after Factors. Each list has one for each output.
@@ -105,7 +107,9 @@ func (r Recipe) Mix(members []*forecast.Forecast) (*forecast.Forecast, []float64
 		for j, k := range indices {
 			shares[k] = w[j]
 		}
-		mixed = moments(parts, w)
+		if mixed = moments(parts, w); r.Median {
+			centreOnMedian(mixed, parts, w)
+		}
 	}
 	mixed.Marginal = r.marginal(members)
 	for k, f := range members {

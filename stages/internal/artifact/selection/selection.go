@@ -29,6 +29,8 @@ type Record struct {
 	Members   []Entry  `json:"members"`
 	Baselines []Entry  `json:"baselines"`
 	Families  []Family `json:"families"`
+	// Median says that the forecast is the members' weighted median, and not their mean.
+	Median bool `json:"median,omitempty"`
 	// NonNegative says that every forecast is kept at or above zero.
 	NonNegative bool `json:"nonnegative,omitempty"`
 }

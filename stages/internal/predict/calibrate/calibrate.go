@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"runexp/pipeline/stage"
@@ -37,6 +38,8 @@ type Calibrate struct {
 	By         string       `json:"by" choices:"coverage,nlpd" help:"coverage makes the interval hold its share of the validation errors, and nlpd minimises that metric"`
 	Level      float64      `json:"level" above:"0" below:"1" help:"that share"`
 	ByStep     bool         `json:"by_step" help:"find a factor for each step, and let the intervals go on growing after the last validated step; a forecast without a variance always gets this"`
+	Absolute   bool         `json:"absolute" help:"pass over the forecast's own variance, and make the intervals of each step from the validation errors alone"`
+	Widen      float64      `json:"widen" min:"0" help:"then multiply the standard deviation by this, as where the same validation data chose the model and so flatter it; 0 is 1"`
 	Truth      *stage.Input `json:"truth" takes:"data" help:"the data that were forecast; a command's forecast needs it"`
 
 	ValidationTruth *stage.Input `json:"validation_truth" takes:"data" help:"the holdout that a command's validation forecast is of; by default, the end of the training part of truth"`
@@ -76,7 +79,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	if err != nil {
 		return err
 	}
-	absolute := lacksVariance(set) || lacksVariance(held)
+	absolute := s.Absolute || lacksVariance(set) || lacksVariance(held)
 	curves, factors, named := make([]calibration.Curve, len(set.Outputs)), make([]float64, len(set.Outputs)), map[string]float64{}
 	for c, name := range set.Outputs {
 		if curves[c] = s.curve(set, held, c, absolute, t.Warn); len(curves[c].Steps) == 0 && absolute {
@@ -85,6 +88,11 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))
 			curves[c] = calibration.Constant([]float64{1})[0]
 		}
+	}
+	// The shapes come first, as they would otherwise undo the widening.
+	found := shapes(set, held, curves)
+	for c, name := range set.Outputs {
+		floats.Scale(cmp.Or(s.Widen, 1), curves[c].Factors)
 		factors[c], named[name] = curves[c].Factors[0], curves[c].Factors[0]
 	}
 	if s.ByStep || absolute {
@@ -93,7 +101,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 		recipe.AddFactors(factors)
 	}
 	apply(set, curves)
-	set.Shapes = shapes(set, held, curves)
+	set.Shapes = found
 	recipe.Shapes = set.Shapes
 	sanity.Intervals(set, t.Warn)
 	return errors.Join(set.Write(t), recipe.Write(t), remarks.Write(t), t.WriteJSON("values.json", map[string]any{"factor": named}))

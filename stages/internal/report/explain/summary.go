@@ -87,15 +87,18 @@ func chosen(record selection.Record) string {
 		trials, families = trials+f.Trials, families+min(f.Trials, 1)
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(weights[b], weights[a]) })
-	what := "the model " + list(names)
+	what, centre := "the model "+list(names), "mean"
+	if record.Median {
+		centre = "median"
+	}
 	switch {
 	case len(names) > 1:
 		for i, name := range names {
 			names[i] = fmt.Sprintf("%s (%s)", name, percent(weights[name]))
 		}
-		what = fmt.Sprintf("a weighted mean of %d models: %s", members, list(names))
+		what = fmt.Sprintf("a weighted %s of %d models: %s", centre, members, list(names))
 	case members > 1:
-		what = fmt.Sprintf("a weighted mean of %d settings of %s", members, what)
+		what = fmt.Sprintf("a weighted %s of %d settings of %s", centre, members, what)
 	}
 	return fmt.Sprintf("The search ran %s in %s, and chose %s.", count(trials, "trial", "trials"), count(families, "model family", "model families"), what)
 }

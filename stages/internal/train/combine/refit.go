@@ -18,7 +18,8 @@ func (c *Combine) unpack(recipe *mixture.Recipe) (*Combine, error) {
 		return c, nil
 	}
 	members, own, err := model.Members(c.Models[0])
-	recipe.Members, recipe.Spread, recipe.Trim, recipe.Usual, recipe.Doubt, recipe.Power = own.Members, own.Spread, own.Trim, own.Usual, own.Doubt, own.Power
+	own.Factors, own.Curves, own.Shapes = recipe.Factors, recipe.Curves, recipe.Shapes
+	*recipe = own
 	return &Combine{Models: members, Like: c.Like, Data: c.Data}, err
 }
 

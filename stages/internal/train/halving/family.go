@@ -20,12 +20,17 @@ type Family struct {
 	Model  any            `json:"model" short:"true" required:"true" help:"a model's name, or a mapping of its name and the options that are not searched"`
 	Space  strategy.Named `json:"space" help:"the values to try for each option, as for tune; list them in order, as the search starts in the middle and then tries neighbours"`
 	Final  map[string]any `json:"final" help:"options that change for the fit to the whole training part, such as more members"`
+	Prior  float64        `json:"prior" min:"0" max:"1000" help:"multiplies the weight of its members, for a model that is known to do well on most data; 0 is 1"`
 	Trials int            `json:"trials" min:"0" max:"10000" help:"its first trials, in place of screening"`
-	Costly bool           `json:"costly" help:"try it after the other families, and give it up early if it is far behind them"`
 
-	Needs      []string `json:"needs" choices:"inputs,no_inputs,season,no_season,calendar" help:"what the data must have. Only inputs from columns whose future is known count as inputs. A family sees those from the dates only if its model or its space has the option calendar"`
-	MinSamples int      `json:"min_samples" min:"0" help:"least training samples"`
-	MaxSamples int      `json:"max_samples" min:"0" help:"most training samples; 0 is no limit"`
+	Tier       int      `json:"tier" min:"0" max:"100" help:"a family of a later tier is tried after the earlier ones, and given up early if it is far behind them; use it for costly models"`
+	GiveUp     *float64 `json:"give_up" above:"0" help:"in place of the stage's"`
+	SkipAtLead *float64 `json:"skip_at_lead" min:"1" help:"for data without inputs, do not try it if an earlier tier's error is already this many times smaller than the best baseline's"`
+
+	Needs       []string `json:"needs" choices:"inputs,no_inputs,season,no_season,calendar" help:"what the data must have. Only inputs from columns whose future is known count as inputs. A family sees those from the dates only if its model or its space has the option calendar"`
+	MinSamples  int      `json:"min_samples" min:"0" help:"least training samples"`
+	MaxSamples  int      `json:"max_samples" min:"0" help:"most training samples; 0 is no limit"`
+	MaxChannels int      `json:"max_channels" min:"0" help:"most outputs and inputs together; 0 is no limit"`
 	// A series must teach a model all of its dynamics, where inputs excite them again and again.
 	MinSeries int `json:"min_series" min:"0" help:"least training samples if the data have no inputs"`
 }
@@ -59,6 +64,7 @@ func (r *race) unsuited(f Family) string {
 		{slices.Contains(f.Needs, "calendar") && r.data.DateInputs() == 0, "needs inputs from the calendar"},
 		{samples < f.MinSamples || !r.driven && samples < f.MinSeries, "needs more samples"},
 		{f.MaxSamples > 0 && samples > f.MaxSamples, "is for fewer samples"},
+		{f.MaxChannels > 0 && r.channels() > f.MaxChannels, "is for fewer channels"},
 	} {
 		if reason.applies {
 			return reason.text
@@ -73,6 +79,8 @@ type entrant struct {
 	name     string
 	baseline bool
 	rng      *rand.Rand
+	// reach is the furthest back that its lags may look.
+	reach int
 	// waiting are its first trials that have not run yet.
 	waiting []strategy.Point
 	trials  []*trial
@@ -113,19 +121,21 @@ func (r *race) add(name string, f Family) *entrant {
 		e.outcome = "not tried: it " + why
 		return e
 	}
-	e.Space = r.narrow(f)
-	e.waiting = e.Space.Spread(r.firstTrials(f), e.rng)
+	e.reach = min(max(int(r.MaxLags*float64(r.longest())), 2), r.past())
+	e.Space = r.narrow(f, e.reach)
+	if e.waiting = e.Space.Spread(r.firstTrials(f), e.allows, e.rng); len(e.waiting) == 0 {
+		e.outcome = "not tried: its lags reach too far back"
+	}
 	return e
 }
 
 // narrow returns the family's space without what is fixed, has no effect, or reaches too far back.
-func (r *race) narrow(f Family) strategy.Named {
+func (r *race) narrow(f Family, past int) strategy.Named {
 	_, own := split(f.Model)
 	delay := 1
 	if given, err := strconv.Atoi(stage.Text(cmp.Or(own["input_delay"], r.Fixed["input_delay"]))); err == nil {
 		delay = given
 	}
-	past := min(max(int(r.MaxLags*float64(r.longest())), 2), r.past())
 	_, searched := f.Space["calendar"]
 	space, seesCalendar := strategy.Named{}, searched || own["calendar"] == true
 	for name, d := range f.Space {
@@ -140,6 +150,14 @@ func (r *race) narrow(f Family) strategy.Named {
 		}
 	}
 	return space
+}
+
+// allows reports whether the spaced lags of a point stay within reach. One lag has no step.
+func (e *entrant) allows(p strategy.Point) bool {
+	values := e.Space.Values(p)
+	lags, noLags := strconv.Atoi(stage.Text(values["lags"]))
+	step, noStep := strconv.Atoi(stage.Text(values["lag_step"]))
+	return noLags != nil || noStep != nil || step <= 1 || lags > 1 && (lags-1)*step < e.reach
 }
 
 // fitTrial asks for a trial's fit. The baselines see every input, and a family sees the calendar if it asks to.
@@ -168,7 +186,7 @@ func (e *entrant) next(count int) (trials []*trial) {
 		for _, t := range e.trials {
 			tried = append(tried, t.point)
 		}
-		if p := e.Space.Neighbour(centre, tried, e.rng); p != nil {
+		if p := e.Space.Neighbour(centre, tried, e.allows, e.rng); p != nil {
 			trials = append(trials, e.newTrial(p))
 		}
 	}

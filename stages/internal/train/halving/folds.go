@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/train/internal/folds"
@@ -33,6 +35,9 @@ func (r *race) cut(ctx context.Context) error {
 		shape.Inputs = nil
 	}
 	r.division = options.Divide(&shape)
+	if r.Split == "adaptive" && !r.driven && !r.division.Records && len(shape.Train.Seasons) == 0 && drift(r.data.Train.Outputs) < r.MaxDrift {
+		r.division.Blocked = true
+	}
 	numbers := r.foldsToUse()
 	if len(numbers) == 0 {
 		return errors.New("no validation segment has a measured output")
@@ -61,6 +66,26 @@ func (r *race) cut(ctx context.Context) error {
 		last = all[:min(2*len(last), len(all))]
 	}
 	return nil
+}
+
+// drift returns the largest share of an output's variance that the means of its fifths explain. It is
+// small for a series that keeps to one attractor, whose later samples say no more than its earlier ones.
+func drift(outputs [][]float64) (most float64) {
+	const parts = 5
+	for _, y := range outputs {
+		y = slices.DeleteFunc(slices.Clone(y), math.IsNaN)
+		if len(y) < parts {
+			return 1
+		}
+		var means []float64
+		for k := range parts {
+			means = append(means, stat.Mean(y[k*len(y)/parts:(k+1)*len(y)/parts], nil))
+		}
+		if total := stat.PopVariance(y, nil); total > 0 {
+			most = max(most, stat.PopVariance(means, nil)/total)
+		}
+	}
+	return most
 }
 
 // foldsToUse leaves out the rolling folds that have too little before them. A model that needs a few

@@ -2,11 +2,11 @@
 //
 // It spends little on each candidate at first, and more on those that do well:
 //
-//  1. The baselines and the cheap families are tried on the first folds. A costly family gets a few
-//     trials there, and the rest of its first trials only if it comes near the best of those.
+//  1. The families are tried on the first folds, tier by tier from the cheapest. One of a later tier gets
+//     a few trials, and the rest of its first trials only if it comes near the best of the earlier tiers.
 //  2. The best families try settings next to their best one. Halfway, the worse half of them stop.
-//  3. The best trials are validated on twice as many folds and on more samples, and the better half
-//     go on, until all the folds are used.
+//  3. The best trials are validated on twice as many folds and on more samples, and the best
+//     of those go on, until all the folds are used.
 //  4. The best of those are weighted by their validation errors, and fitted to the whole training part.
 package halving
 
@@ -29,13 +29,13 @@ var Kind = &stage.Kind{
 		Seed: 1,
 		Validating: Validating{
 			Validation: 0.2, Folds: 4, MinValidationSamples: 1200, MinTraining: 0.5, Split: "adaptive", Warmup: series.DefaultWarmup,
-			Origins: 8, MaxRunIn: 30_000, MaxLags: 0.125,
+			MaxDrift: 0.25, Origins: 8, MaxRunIn: 30_000, MaxLags: 0.125,
 		},
 		Searching: Searching{
-			Screening: 4, ScreeningValidation: 200, ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
+			Screening: 4, ScreeningValidation: 120, ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
 			Shortlist: 3, Budget: 12, Within: 1.5, Samples: 12_000,
 		},
-		Mixing: Mixing{Members: 6, PerFamily: 3, RefitValues: 300_000, Power: 8, MinWeight: 0.04, Tolerance: 1.02, Trim: 2, VariancePenalty: 4},
+		Mixing: Mixing{Members: 6, RefitValues: 300_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Margin: 1.5, Trim: 2, VariancePenalty: 4},
 	},
 }
 
@@ -45,7 +45,7 @@ type Halving struct {
 	Families  map[string]Family  `json:"families" required:"true" help:"the families to try, each under a name of your choice"`
 	Baselines []any              `json:"baselines" named:"true" help:"simple models that are validated on every fold, and may be chosen too; seasonal-naive is tried with each season that the data have"`
 	Fixed     map[string]any     `json:"fixed" help:"options for every fit, which are then not searched; a model's own mapping overrides them"`
-	Metric    *metric.Definition `json:"metric" help:"the error to minimise, as a built-in metric or a formula, pooled over the folds; by default rmse, or nrmse for several outputs"`
+	Metric    *metric.Definition `json:"metric" help:"the error to minimise, as a built-in metric or a formula, pooled over the folds; by default rmse with inputs and mae without, or for several outputs nrmse and mase"`
 	Seed      int                `json:"seed" help:"source of all randomness, in the search and in the fits"`
 	Validating
 	Searching
@@ -62,6 +62,7 @@ type Validating struct {
 	MinValidationSamples int     `json:"min_validation_samples" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
 	MinTraining          float64 `json:"min_training" min:"0" max:"1" help:"leave out a further fold that would train on less than this share of the samples"`
 	Split                string  `json:"split" choices:"rolling,blocked,records,adaptive" help:"as for tune"`
+	MaxDrift             float64 `json:"max_drift" min:"0" max:"1" help:"adaptive also blocks a series without inputs or a season, if the means of its fifths explain less than this share of its variance"`
 	Warmup               int     `json:"warmup" min:"0" help:"as for tune"`
 	MaxRunIn             int     `json:"max_run_in" min:"0" help:"up to this many training samples, a free simulation reaches each fold from the start of its record, which shows up slow drift"`
 	Past                 *int    `json:"past" min:"0" help:"the most samples that a model may need before an origin, such as the warm-up of a separate test record"`
@@ -73,24 +74,26 @@ type Searching struct {
 	Screening           int     `json:"screening" min:"1" max:"1000" help:"first trials of each family, spread over its space"`
 	ScreeningValidation int     `json:"screening_validation" min:"1" help:"the search uses as many folds as hold this many samples; only the best trials see the other folds"`
 	ScreeningSamples    int     `json:"screening_samples" min:"10" help:"most samples that a trial of the search trains on"`
-	Probe               int     `json:"probe" min:"1" help:"trials after which a costly family may be given up"`
-	GiveUp              float64 `json:"give_up" min:"1" help:"it is given up if its error is then over this multiple of the least error of the baselines and the cheap families"`
+	Probe               int     `json:"probe" min:"1" help:"trials after which a family of a later tier may be given up, or a quarter of its first trials if that is more"`
+	GiveUp              float64 `json:"give_up" min:"1" help:"it is given up if its error is then over this multiple of the least error in the earlier tiers"`
 	Shortlist           int     `json:"shortlist" min:"1" help:"most families that get further trials"`
 	Budget              int     `json:"budget" min:"1" max:"1000" help:"trials for each of the better half of those, with the first ones; the others get half as many further ones"`
-	Within              float64 `json:"within" min:"1" help:"a family or a trial goes on only if its error is within this multiple of the least"`
+	Within              float64 `json:"within" min:"1" help:"a family gets them only if its error is within this multiple of the least"`
 	Samples             int     `json:"samples" min:"10" help:"most samples that the best trials train on when they are validated again"`
 }
 
 // Mixing are the options that say how the best trials become one model.
 type Mixing struct {
-	Members         int     `json:"members" min:"1" max:"100" help:"most members; twice as many trials are validated again"`
-	PerFamily       int     `json:"per_family" min:"1" help:"most of those from one family"`
-	RefitValues     int     `json:"refit_values" min:"1" help:"long data get fewer members, so that members × samples × channels is at most this, but always one"`
-	Power           float64 `json:"power" min:"0" max:"1000" help:"a member's weight goes as its validation error to minus this power"`
-	MinWeight       float64 `json:"min_weight" min:"0" max:"1" help:"leave out a member that would have less weight"`
-	Tolerance       float64 `json:"tolerance" min:"1" help:"leave out the worst members until the mixture's validation error is within this multiple of the best member's"`
-	Trim            float64 `json:"trim" min:"1" help:"as for ensemble"`
-	VariancePenalty float64 `json:"variance_penalty" min:"1" help:"give less weight to a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
+	Members         int      `json:"members" min:"1" max:"100" help:"most members; twice as many trials are validated again"`
+	Distinct        float64  `json:"distinct" min:"0" help:"two trials of one family count as one fit if their forecasts differ by less than this share of their error; for two families the share is 0.01"`
+	RefitValues     int      `json:"refit_values" min:"1" help:"long data get fewer members, so that members × samples × channels is at most this, but always one"`
+	Power           *float64 `json:"power" above:"0" max:"1000" help:"a member's weight goes as its validation error to minus this power; by default 8 with inputs, and 2 without"`
+	Median          *bool    `json:"median" help:"forecast the members' weighted median at each step, in place of their mean; by default, for data without inputs"`
+	MinWeight       float64  `json:"min_weight" min:"0.001" max:"1" help:"leave out a member that would have less weight"`
+	Tolerance       float64  `json:"tolerance" min:"1" help:"raise the weight of the best trial or baseline until the mixture's validation error is within this multiple of its own"`
+	Margin          float64  `json:"margin" min:"0" help:"the stage offers $stage.widen for calibrate, which allows for this many standard errors in the size of the validation errors"`
+	Trim            float64  `json:"trim" min:"1" help:"as for ensemble; a median needs none"`
+	VariancePenalty float64  `json:"variance_penalty" min:"1" help:"give less weight to a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
 }
 
 // Cheap keeps it off a cluster, to which its trials go.

@@ -1,12 +1,14 @@
 package halving
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
@@ -25,36 +27,68 @@ type blend struct {
 
 func (r *race) lastLoss(t *trial) float64 { return t.losses[len(r.rungs)-1] }
 
-// choose mixes the first of the finalists, and leaves out the worst until the rest all have enough
-// weight, and together are about as good as the best alone. That is no worse than any baseline.
+// power is lower for a series, whose validation errors are more a matter of luck than those of a system with inputs.
+func (r *race) power() float64 {
+	switch {
+	case r.Power != nil:
+		return *r.Power
+	case r.driven:
+		return 8
+	}
+	return 2
+}
+
+// weight is 1 for the least loss.
+func (r *race) weight(loss, least float64) float64 {
+	if loss <= least {
+		return 1
+	}
+	return math.Pow(least/loss, r.power())
+}
+
+// share is a finalist's weight with the prior of its family.
+func (r *race) share(t *trial, least float64) float64 {
+	return cmp.Or(t.family.Prior, 1) * r.weight(r.lastLoss(t), least)
+}
+
+// choose mixes the finalists that have the most weight. If the mixture is clearly worse than the best
+// of them alone, which no baseline beats, that one gets more and more of the weight until it is not.
 func (r *race) choose(finalists []*trial) blend {
-	for n := min(len(finalists), r.members()); ; n-- {
-		b := r.mix(finalists[:n])
-		if n == 1 || b.recipe.Members[n-1].Weight >= r.MinWeight && b.loss <= r.Tolerance*r.lastLoss(finalists[0]) {
+	least := r.lastLoss(finalists[0])
+	members := slices.Clone(finalists)
+	slices.SortStableFunc(members[1:], func(a, b *trial) int { return cmp.Compare(r.share(b, least), r.share(a, least)) })
+	members = members[:min(len(members), r.members())]
+	var weights []float64
+	for _, t := range members {
+		weights = append(weights, r.share(t, least))
+	}
+	for ; ; weights[0] *= 1.25 {
+		for len(weights) > 1 && weights[len(weights)-1] < r.MinWeight*floats.Sum(weights) {
+			weights = weights[:len(weights)-1]
+		}
+		if b := r.mix(members[:len(weights)], weights); len(weights) == 1 || b.loss <= r.Tolerance*least {
 			return b
 		}
 	}
 }
 
-// mix weights members, of which the first is the best, by their validation errors.
-func (r *race) mix(members []*trial) blend {
-	b := blend{members: members, recipe: mixture.Recipe{Spread: r.scale.Spread, Trim: r.Trim, Doubt: r.VariancePenalty, Power: r.Power / 2}}
+// mix returns the mixture with these weights, which need not sum to 1.
+func (r *race) mix(members []*trial, weights []float64) blend {
+	b := blend{members: members, recipe: mixture.Recipe{Spread: r.scale.Spread, Doubt: r.VariancePenalty, Power: r.power() / 2}}
+	if b.recipe.Median = *cmp.Or(r.Median, new(!r.driven)); !b.recipe.Median {
+		b.recipe.Trim = r.Trim
+	}
 	var (
-		sets            []*forecasts.Set
-		weights, errors []float64
+		sets    []*forecasts.Set
+		squares []float64
 	)
-	for _, t := range members {
-		set, weight := r.joined(t, len(r.rungs)-1), 1.0
-		if least := r.lastLoss(members[0]); r.lastLoss(t) > least {
-			weight = math.Pow(least/r.lastLoss(t), r.Power)
-		}
+	for k, t := range members {
+		set := r.joined(t, len(r.rungs)-1)
 		nrmse := r.measure(set, "nrmse")
-		sets, weights, errors = append(sets, set), append(weights, weight), append(errors, nrmse*nrmse)
+		sets, squares = append(sets, set), append(squares, nrmse*nrmse)
+		b.recipe.Members = append(b.recipe.Members, mixture.Member{Place: k + 1, Weight: weights[k] / floats.Sum(weights), Loss: squares[k]})
 	}
-	for k, weight := range weights {
-		b.recipe.Members = append(b.recipe.Members, mixture.Member{Place: k + 1, Weight: weight / floats.Sum(weights), Loss: errors[k]})
-	}
-	b.recipe.Usual = metric.Median(errors)
+	b.recipe.Usual = metric.Median(squares)
 	b.validated = forecasts.Mixed(sets)
 	for i := range b.validated.Origins {
 		var parts []*forecast.Forecast
@@ -66,6 +100,34 @@ func (r *race) mix(members []*trial) blend {
 	b.loss = r.loss(b.validated)
 	return b
 }
+
+// widening returns the factor by which intervals that fit the validation errors should be widened. Those
+// errors are few, and the search has made them small. With s the standard deviation of the logarithm of
+// each origin's RMSE, and n the number of origins that would cover the folds without overlap, it is
+//
+//	exp(Margin s / √n)
+func (r *race) widening(b blend) float64 {
+	var logs []float64
+	steps, held := 0, 0
+	for i, o := range b.validated.Origins {
+		one := *b.validated
+		one.Origins = one.Origins[i : i+1]
+		if e := r.measure(&one, "nrmse"); e > 0 && !math.IsInf(e, 1) {
+			logs, steps = append(logs, math.Log(e)), steps+o.Steps()
+		}
+	}
+	if len(logs) < 2 {
+		return 1
+	}
+	for _, f := range r.rungs[len(r.rungs)-1] {
+		held += f.held
+	}
+	n := float64(len(logs)) * min(float64(held)/float64(steps), 1)
+	return min(math.Exp(r.Margin*stat.StdDev(logs, nil)/math.Sqrt(n)), mostWidening)
+}
+
+// mostWidening is for errors that are next to zero from some origins.
+const mostWidening = 5
 
 // finish fits the members to the whole training part. If a fit fails, it chooses again without that trial.
 func (r *race) finish(ctx context.Context, finalists []*trial) error {
@@ -93,7 +155,7 @@ func (r *race) finish(ctx context.Context, finalists []*trial) error {
 		failed.cause = fits[i].Cause
 		problem := fmt.Errorf("a trial of %s could not be fitted to the whole training part: %s", failed.family.name, failed.cause)
 		if finalists = slices.DeleteFunc(finalists, func(t *trial) bool { return t == failed }); len(finalists) == 0 {
-			if finalists = r.leaders(r.soundBaselines(), len(r.rungs)-1, r.Members); len(finalists) == 0 {
+			if finalists = r.leaders(r.soundBaselines(), len(r.rungs)-1); len(finalists) == 0 {
 				return problem
 			}
 		}
@@ -110,7 +172,7 @@ func (r *race) soundBaselines() []*trial {
 
 // fallback returns the baseline that forecasts where every member diverges, or nil if a member is one itself.
 func (r *race) fallback(members []*trial) *trial {
-	best := r.leaders(r.soundBaselines(), len(r.rungs)-1, 1)
+	best := r.leaders(r.soundBaselines(), len(r.rungs)-1)
 	if len(best) == 0 || slices.ContainsFunc(members, func(t *trial) bool { return t.family.baseline }) {
 		return nil
 	}

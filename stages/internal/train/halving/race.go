@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -63,6 +64,8 @@ func (s *Halving) Run(ctx context.Context, t *stage.Task) error {
 
 func (r *race) samples() int { return r.data.Train.Len() - len(r.data.Train.Breaks) }
 
+func (r *race) channels() int { return len(r.data.Outputs) + len(r.data.Inputs) - r.data.DateInputs() }
+
 func (r *race) longest() (samples int) {
 	for _, record := range r.data.Train.Records() {
 		samples = max(samples, record.Len())
@@ -81,7 +84,7 @@ func (r *race) past() int {
 
 // members is the number of fits to the whole training part that the data's size allows.
 func (r *race) members() int {
-	return min(max(r.RefitValues/(r.samples()*(len(r.data.Outputs)+len(r.data.Inputs)-r.data.DateInputs())), 1), r.Members)
+	return min(max(r.RefitValues/(r.samples()*r.channels()), 1), r.Members)
 }
 
 // leastLoss is that of the best of the baselines and the families so far, on the first folds.
@@ -104,23 +107,39 @@ func (r *race) try(ctx context.Context, entrants []*entrant, pick func(*entrant)
 	return r.validate(ctx, trials, 0)
 }
 
-// screen gives each family its first trials, the cheap ones first.
+// screen gives each family its first trials, tier by tier.
 func (r *race) screen(ctx context.Context) error {
-	rest := func(e *entrant) []*trial { return e.first(len(e.waiting)) }
-	cheap := slices.DeleteFunc(slices.Clone(r.entrants), func(e *entrant) bool { return e.Costly })
-	if err := r.try(ctx, cheap, rest); err != nil {
-		return err
-	}
-	bar := r.GiveUp * r.leastLoss()
-	if err := r.try(ctx, r.entrants, func(e *entrant) []*trial { return e.first(r.Probe) }); err != nil {
-		return err
-	}
+	tiers := map[int][]*entrant{}
 	for _, e := range r.entrants {
-		if e.Costly && e.outcome == "" && e.loss() > bar {
-			e.waiting, e.outcome = nil, "given up early"
+		if e.outcome == "" {
+			tiers[e.Tier] = append(tiers[e.Tier], e)
 		}
 	}
-	return r.try(ctx, r.entrants, rest)
+	for _, tier := range slices.Sorted(maps.Keys(tiers)) {
+		least, baseline := r.leastLoss(), math.Inf(1)
+		for _, e := range r.entrants {
+			if e.baseline {
+				baseline = min(baseline, e.loss())
+			}
+		}
+		for _, e := range tiers[tier] {
+			if e.SkipAtLead != nil && !r.driven && *e.SkipAtLead*least <= baseline && !math.IsInf(baseline, 1) {
+				e.waiting, e.outcome = nil, "not tried: a cheaper family was far ahead"
+			}
+		}
+		if err := r.try(ctx, tiers[tier], func(e *entrant) []*trial { return e.first(max(r.Probe, len(e.waiting)/4)) }); err != nil {
+			return err
+		}
+		for _, e := range tiers[tier] {
+			if e.outcome == "" && e.loss() > *cmp.Or(e.GiveUp, &r.GiveUp)*least {
+				e.waiting, e.outcome = nil, "given up early"
+			}
+		}
+		if err := r.try(ctx, tiers[tier], func(e *entrant) []*trial { return e.first(len(e.waiting)) }); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // refine gives the best families half of their further trials, and the better half of them the rest.
@@ -146,17 +165,17 @@ func (r *race) refine(ctx context.Context) error {
 func (r *race) confirm(ctx context.Context) ([]*trial, error) {
 	trials, keep := r.trials, max(2*r.members(), 3)
 	for rung := 1; rung < len(r.rungs); rung++ {
-		best := r.leaders(trials, rung-1, keep)
+		best := advance(slices.DeleteFunc(r.leaders(trials, rung-1), func(t *trial) bool { return t.family.baseline }), keep)
 		trials = slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool {
 			return !slices.Contains(best, t) && (!t.family.baseline || t.cause != "")
 		})
 		if err := r.validate(ctx, trials, rung); err != nil {
 			return nil, err
 		}
-		keep = max(keep/2, r.members())
+		keep = max(2*keep/3, r.members())
 	}
 	last := len(r.rungs) - 1
-	if finalists := r.leaders(trials, last, len(trials)); len(finalists) > 0 {
+	if finalists := r.leaders(trials, last); len(finalists) > 0 {
 		return finalists, nil
 	}
 	if len(r.trials) == 0 {
@@ -168,22 +187,34 @@ func (r *race) confirm(ctx context.Context) ([]*trial, error) {
 	return nil, fmt.Errorf("all %d trials diverged on validation data; add a baseline such as mean", len(r.trials))
 }
 
-// leaders returns up to keep of the best trials on a rung. Equal fits count once.
-func (r *race) leaders(trials []*trial, rung, keep int) (best []*trial) {
+// leaders returns the trials whose loss on a rung could earn them the least weight, the best first. Equal fits count once.
+func (r *race) leaders(trials []*trial, rung int) (best []*trial) {
 	ranked := slices.SortedStableFunc(slices.Values(trials), func(a, b *trial) int { return cmp.Compare(a.losses[rung], b.losses[rung]) })
-	taken := map[*entrant]int{}
 	for _, t := range ranked {
-		loss := t.losses[rung]
-		if len(best) == keep || math.IsInf(loss, 1) || loss > r.Within*ranked[0].losses[rung] {
+		if loss := t.losses[rung]; math.IsInf(loss, 1) || r.weight(loss, ranked[0].losses[rung]) < r.MinWeight {
 			break
 		}
-		repeats := slices.ContainsFunc(best, func(other *trial) bool { return r.sameForecasts(t, other, rung) })
-		if !repeats && taken[t.family] < r.PerFamily {
+		if !slices.ContainsFunc(best, func(other *trial) bool { return r.sameForecasts(t, other, rung) }) {
 			best = append(best, t)
-			taken[t.family]++
 		}
 	}
 	return best
+}
+
+// advance returns keep of the ranked trials. Up to half are the best of as many families, since a
+// family that got more trials owes part of its lead to luck.
+func advance(ranked []*trial, keep int) (kept []*trial) {
+	for _, t := range ranked {
+		if len(kept) < (keep+1)/2 && !slices.ContainsFunc(kept, func(other *trial) bool { return other.family == t.family }) {
+			kept = append(kept, t)
+		}
+	}
+	for _, t := range ranked {
+		if len(kept) < keep && !slices.Contains(kept, t) {
+			kept = append(kept, t)
+		}
+	}
+	return kept
 }
 
 // warnOfFailures names each family that never ran, since that may be a mistake in its options or its code.

@@ -129,8 +129,13 @@ func (r *race) joined(t *trial, rung int) *forecasts.Set {
 func (r *race) chooseMetric() {
 	if r.metric = "rmse"; r.Metric != nil {
 		r.metric = r.Metric.Name
-	} else if len(r.data.Outputs) > 1 {
+	} else if several := len(r.data.Outputs) > 1; several && r.driven {
 		r.metric = "nrmse"
+	} else if several {
+		r.metric = "mase"
+	} else if !r.driven {
+		// From many origins, the squares would be decided by the few forecasts that go astray.
+		r.metric = "mae"
 	}
 	season := 1
 	if len(r.data.Train.Seasons) > 0 {
@@ -175,7 +180,10 @@ func (r *race) measure(set *forecasts.Set, name string) float64 {
 	return loss
 }
 
-// sameForecasts reports whether two trials differ by less than a hundredth of their validation error.
+// equalFits is the share of their error by which the forecasts of two families must differ to count as two.
+const equalFits = 0.01
+
+// sameForecasts reports whether two trials differ by so little of their validation error that they count as one.
 func (r *race) sameForecasts(a, b *trial, rung int) bool {
 	var apart, wrong float64
 	for _, f := range r.rungs[rung] {
@@ -192,5 +200,9 @@ func (r *race) sameForecasts(a, b *trial, rung int) bool {
 			}
 		}
 	}
-	return apart <= 1e-4*wrong
+	share := equalFits
+	if a.family == b.family && !a.family.baseline {
+		share = max(share, r.Distinct)
+	}
+	return apart <= share*share*wrong
 }

@@ -31,7 +31,7 @@ func (r *race) write(b blend, fitted []*trial, fits []stage.Input) error {
 	}
 	return errors.Join(
 		model.WriteEnsemble(r.task, fits, b.recipe), remarks.Write(r.task), validation.Write(r.task, b.validated),
-		r.record(b, fitted).Write(r.task), r.task.Write("trials.csv", r.log()), r.task.WriteJSON("values.json", map[string]any{"loss": b.loss}),
+		r.record(b, fitted).Write(r.task), r.task.Write("trials.csv", r.log()), r.task.WriteJSON("values.json", map[string]any{"loss": b.loss, "widen": r.widening(b)}),
 	)
 }
 
@@ -53,7 +53,7 @@ func (t *trial) entry(loss float64) selection.Entry {
 
 func (r *race) record(b blend, fitted []*trial) *selection.Record {
 	last := r.rungs[len(r.rungs)-1]
-	record := &selection.Record{Metric: r.metric, Folds: len(last), Loss: b.loss, NonNegative: r.Fixed["nonnegative"] == true}
+	record := &selection.Record{Metric: r.metric, Folds: len(last), Loss: b.loss, Median: b.recipe.Median, NonNegative: r.Fixed["nonnegative"] == true}
 	for _, f := range last {
 		record.Samples, record.Steps = record.Samples+f.held, max(record.Steps, f.steps)
 	}

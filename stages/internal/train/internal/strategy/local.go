@@ -8,20 +8,21 @@ import (
 // These proposals cost nothing to make, and suit a budget of a dozen trials, which is too few to
 // fit a model of the loss. They take the choices of a dimension to be listed in order.
 
-// Spread returns up to count different points: the whole grid of a space of choices that has no more
+// Spread returns up to count different points that are allowed: the whole grid of a space of choices that has no more
 // than that, or else the middle of the space and then a Latin hypercube.
-func (n Named) Spread(count int, rng *rand.Rand) []Point {
+func (n Named) Spread(count int, allowed func(Point) bool, rng *rand.Rand) []Point {
 	space := n.ordered()
 	middle := make(Point, len(space))
 	for i := range space {
 		middle[i] = space[i].at(0.4999, 0.5)
 	}
-	points := []Point{middle}
+	var points []Point
 	add := func(p Point) {
-		if len(points) < count && !contains(points, p) {
+		if len(points) < count && !contains(points, p) && allowed(p) {
 			points = append(points, p)
 		}
 	}
+	add(middle)
 	ranged := slices.ContainsFunc(space, func(d Dimension) bool { return len(d.Choices) == 0 })
 	if grid := space.Grid(count + 1); len(grid) <= count && !ranged {
 		for _, p := range grid {
@@ -31,7 +32,7 @@ func (n Named) Spread(count int, rng *rand.Rand) []Point {
 	}
 	// A further hypercube makes up for points that coincide.
 	for round := 0; round < 100 && len(points) < count; round++ {
-		for _, p := range space.hypercube(count-1, rng) {
+		for _, p := range space.hypercube(max(count-1, 1), rng) {
 			add(p)
 		}
 	}
@@ -49,9 +50,9 @@ func (s Space) hypercube(count int, rng *rand.Rand) []Point {
 	return points
 }
 
-// Neighbour returns a point that is not yet tried, and differs from centre by a step in about two
+// Neighbour returns a point that is allowed and not yet tried, and differs from centre by a step in about two
 // dimensions, or by more if those are used up. It returns nil if it finds none.
-func (n Named) Neighbour(centre Point, tried []Point, rng *rand.Rand) Point {
+func (n Named) Neighbour(centre Point, tried []Point, allowed func(Point) bool, rng *rand.Rand) Point {
 	const attempts, rangeStep = 400, 0.25
 	space := n.ordered()
 	for attempt := 0; attempt < attempts && len(space) > 0; attempt++ {
@@ -65,7 +66,7 @@ func (n Named) Neighbour(centre Point, tried []Point, rng *rand.Rand) Point {
 			}
 			p[i] = d.at(min(max(d.fraction(p[i])+step, 0), 1), 0.5)
 		}
-		if !contains(tried, p) {
+		if !contains(tried, p) && allowed(p) {
 			return p
 		}
 	}
