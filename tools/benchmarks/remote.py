@@ -1,12 +1,11 @@
-"""Time a fresh store that prints a table from a bucket, beside DVC.
+"""Time a fresh store that prints a table from a bucket, beside Snakemake.
 
-    python3 tools/benchmarks/remote.py [--tasks N] [--dvc-tasks N]
+    python3 tools/benchmarks/remote.py [--tasks N] [--peer-tasks N]
 
 Half of the tasks write a model, and the others score one. A last task makes
 the table. The bucket is rclone's S3 server on loopback, behind a relay that
-adds 30 ms to each round trip. It needs go, rclone and dvc on the path:
-
-    micromamba create -p FOLDER -c conda-forge rclone dvc dvc-s3
+adds 30 ms to each round trip. It needs Go, conda-forge's rclone, and Debian's
+snakemake (version 7) and python3-boto3.
 """
 
 import argparse
@@ -14,7 +13,6 @@ import asyncio
 import json
 import os
 import re
-import shutil
 import subprocess
 import tempfile
 import threading
@@ -38,18 +36,26 @@ stages:
   result: {uses: table, with: {scores: $score, rows: [n]}}
 """
 
-
-def dvc_stages(count: int) -> str:
-    """Return the same experiment as a dvc.yaml."""
-    stages: dict[str, object] = {}
-    for n in range(1, count + 1):
-        stages[f"model{n}"] = {"cmd": f"echo {n} > m{n}", "outs": [f"m{n}"]}
-        stages[f"score{n}"] = {"cmd": f"echo rmse $(cat m{n}) > s{n}",
-                               "deps": [f"m{n}"], "outs": [f"s{n}"]}
-    scores = [f"s{n}" for n in range(1, count + 1)]
-    stages["result"] = {"cmd": f"cat {' '.join(scores)} > table",
-                        "deps": scores, "outs": ["table"]}
-    return json.dumps({"stages": stages})
+# The same, with every result in the bucket and a local copy of the table.
+SNAKEFILE = """
+from snakemake.remote.S3 import RemoteProvider
+S3 = RemoteProvider(host="ENDPOINT")
+rule all:
+    input: S3.remote("lab/snakemake/table")
+    output: "table"
+    shell: "cp {input} {output}"
+rule model:
+    output: S3.remote("lab/snakemake/m{n}")
+    shell: "echo {wildcards.n} > {output}"
+rule score:
+    input: S3.remote("lab/snakemake/m{n}")
+    output: S3.remote("lab/snakemake/s{n}")
+    shell: "echo rmse $(cat {input}) > {output}"
+rule result:
+    input: S3.remote(expand("lab/snakemake/s{n}", n=range(1, COUNT + 1)))
+    output: S3.remote("lab/snakemake/table")
+    shell: "cat {input} > {output}"
+"""
 
 
 async def relay(port: int, ready: "Future[int]") -> None:
@@ -139,38 +145,37 @@ def ours(root: Path, runexp: str, tasks: int, made: str) -> None:
         raise SystemExit("runexp did not take the table from the bucket")
 
 
-def peer(root: Path, endpoint: str, tasks: int) -> None:
-    made = root / "dvc-made"
-    made.mkdir()
-    (made / "dvc.yaml").write_text(dvc_stages(tasks // 2))
-    run(made, "dvc", "init", "--no-scm")
-    run(made, "dvc", "config", "core.check_update", "false")
-    run(made, "dvc", "remote", "add", "-d", "lab", "s3://lab/dvc")
-    run(made, "dvc", "remote", "modify", "lab", "endpointurl", endpoint)
-    run(made, "dvc", "repro")
-    run(made, "dvc", "push", "--run-cache")
-    for i, (work, files, command) in enumerate([
-        ("`dvc repro --pull`, which also looks up each task",
-         [], ["repro", "--pull"]),
-        ("`dvc pull table`, given a `dvc.lock`",
-         ["dvc.lock"], ["pull", "table"]),
-    ]):
-        fresh = root / f"dvc-fresh{i}"
-        (fresh / ".dvc").mkdir(parents=True)
-        for name in [".dvc/config", "dvc.yaml", *files]:
-            shutil.copy(made / name, fresh / name)
-        with timed(work, tasks):
-            said = run(fresh, "dvc", *command)
-        same = (fresh / "table").read_text() == (made / "table").read_text()
-        if "Running stage" in said or not same:
-            raise SystemExit(f"DVC did not use the bucket:\n{said}")
+def prepare_peer(root: Path, tasks: int) -> str:
+    """Write what Snakemake would, in its order, and return the table."""
+    folder = root / "buckets/lab/snakemake"
+    folder.mkdir()
+    numbers = range(1, tasks // 2 + 1)
+    for n in numbers:
+        (folder / f"m{n}").write_text(f"{n}\n")
+        (folder / f"s{n}").write_text(f"rmse {n}\n")
+    table = "".join(f"rmse {n}\n" for n in numbers)
+    (folder / "table").write_text(table)
+    return table
+
+
+def peer(root: Path, endpoint: str, tasks: int, table: str) -> None:
+    fresh = root / "snakemake"
+    fresh.mkdir()
+    (fresh / "Snakefile").write_text(SNAKEFILE.replace(
+        "ENDPOINT", endpoint).replace("COUNT", str(tasks // 2)))
+    version = run(fresh, "snakemake", "--version").strip()
+    with timed(f"Snakemake {version}", tasks):
+        run(fresh, "snakemake", "--cores", "2")
+    log = "".join(p.read_text() for p in fresh.glob(".snakemake/log/*"))
+    if "1 of 1 steps" not in log or (fresh / "table").read_text() != table:
+        raise SystemExit(f"Snakemake did not just take the table:\n{log}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tasks", type=int, default=10_000)
-    parser.add_argument("--dvc-tasks", type=int, default=100,
-                        help="0 leaves DVC out")
+    parser.add_argument("--peer-tasks", type=int, default=200,
+                        help="0 leaves Snakemake out")
     parser.add_argument("--runexp", help="a binary; by default, one is built")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -179,22 +184,22 @@ def main() -> None:
         if not options.runexp:
             run(Path(__file__).parents[2],
                 "go", "build", "-o", runexp, "./cmd/runexp")
-        sizes = sorted({options.tasks, options.dvc_tasks} - {0}, reverse=True)
+        sizes = sorted({options.tasks, options.peer_tasks} - {0})[::-1]
         made = [prepare(root, runexp, tasks) for tasks in sizes]
+        peer_table = prepare_peer(root, options.peer_tasks)
         for variable in [v for v in os.environ if v.startswith("AWS_")]:
             del os.environ[variable]
         with bucket(root / "buckets") as endpoint:
             os.environ.update(
                 HOME=name, AWS_ENDPOINT_URL=endpoint, AWS_ACCESS_KEY_ID=KEY,
                 AWS_SECRET_ACCESS_KEY=SECRET, AWS_DEFAULT_REGION="us-east-1",
-                AWS_EC2_METADATA_DISABLED="true", DVC_NO_ANALYTICS="1",
-                DVC_SITE_CACHE_DIR=str(root / "dvc-cache"))
+                AWS_EC2_METADATA_DISABLED="true")
             print("| In a fresh folder | Tasks | Wall time | CPU time |")
             print("|---|---|---|---|")
             for tasks, table in zip(sizes, made):
                 ours(root, runexp, tasks, table)
-            if options.dvc_tasks:
-                peer(root, endpoint, options.dvc_tasks)
+            if options.peer_tasks:
+                peer(root, endpoint, options.peer_tasks, peer_table)
 
 
 if __name__ == "__main__":
