@@ -222,6 +222,26 @@ stages:
 	l.says(l.do(0, "history --dir b --format json"), `"total": 4`)
 }
 
+func TestASearchTakesTheTrialsThatTheRemoteHas(t *testing.T) {
+	t.Parallel()
+	l := newStation(t)
+	l.write("x.yaml", `
+params: {lags: [1, 2]}
+stages:
+  data: {uses: mackey-glass, with: {train: 60, test: 20}}
+  search: {uses: tune, with: {data: $data, strategy: grid, folds: 1, space: {model: [arx], lags: $lags}}}
+  trials: {uses: trials, with: {search: $search}}
+`)
+	l.expect(-1, -1, "--dir a --push --remote lab")
+	l.expect(0, -1, "--dir b --remote lab")
+	l.write("x.yaml", strings.Replace(l.read("x.yaml"), "[1, 2]", "[1, 2, 3]", 1))
+	ran := l.ranIn(l.finish(l.start("run x.yaml --format json --dir a"), 0))
+	want := l.expect(0, -1, "--dir a")
+	l.same(l.expect(ran, -1, "--dir b --remote lab"), want)
+	l.must(os.RemoveAll(l.path("lab/files")))
+	l.same(l.expect(-1, -1, "--dir c --remote lab -j 1"), want)
+}
+
 func TestResultsOfOtherKernelsAreNotUsed(t *testing.T) {
 	t.Parallel()
 	l := newStation(t)

@@ -122,6 +122,21 @@ func TestAStaticHostServesAPushedFolder(t *testing.T) {
 	}
 }
 
+func TestALargeRunIsTakenWithoutARequestForEachTask(t *testing.T) {
+	t.Parallel()
+	l := newStation(t)
+	l.write("x.yaml", "sweep: {n: 1..300}\nstages:\n  data: {uses: mackey-glass, with: {train: 20, test: 5, noise_variance: 0.1, seed: $n}}\n")
+	l.expect(300, 0, "--dir a --push --remote lab")
+	w := newWire(t, http.FileServer(http.Dir(l.path("lab"))))
+	var requests atomic.Int64
+	w.set(func(http.ResponseWriter, *http.Request, http.Handler) bool { return requests.Add(1) < 0 })
+	if l.expect(0, 0, "--dir b --remote "+w.URL); requests.Load() > 200 {
+		t.Errorf("it took %d requests", requests.Load())
+	}
+	flipByte(l.desk, objectsOf(l.desk, "lab", "runs")[0])
+	l.expect(0, 0, "--dir c --remote "+w.URL)
+}
+
 // newBucket returns a station that reaches the S3 server of .ci/run through a wire, and a new folder of its bucket.
 func newBucket(t *testing.T) (station, *wire, string) {
 	server, err := url.Parse(os.Getenv("RUNEXP_TEST_S3"))

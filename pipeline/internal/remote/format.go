@@ -25,6 +25,7 @@ const Format = 1
 //	tasks/ROUNDING/AB/KEY      a task's record, with the outline of its result
 //	runs/START-HASH            a run's record, compressed with gzip
 //	names/NAME                 which run has a name
+//	latest/ROUNDING/HASH       the run that was pushed last, by the hash of its experiment's name
 //	kernels/ROUNDING           nothing; it says that results of this rounding have been pushed
 //	pushing/TOKEN              nothing; it says that a push is going
 //	pruning/TOKEN              the same for gc
@@ -38,6 +39,7 @@ const (
 	tasksFolder   = "tasks"
 	runsFolder    = "runs"
 	namesFolder   = "names"
+	latestFolder  = "latest"
 	kernelsFolder = "kernels"
 	pushingFolder = "pushing"
 	pruningFolder = "pruning"

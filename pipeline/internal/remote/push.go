@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"unicode/utf8"
 
 	"runexp/pipeline/internal/store"
 )
@@ -17,7 +18,7 @@ type Pushed struct {
 	// Results counts those of the run that the remote now has. Bytes is the size of the files that it lacked.
 	Results int   `json:"results"`
 	Bytes   int64 `json:"bytes"`
-	// Warnings name the files of the experiments that were left out.
+	// Warnings say which files of the experiments were left out, and which names did not move.
 	Warnings []string `json:"warnings"`
 }
 
@@ -56,7 +57,7 @@ func (r *Remote) Push(ctx context.Context, s *store.Store, run store.Run) (*Push
 		err = p.sendRun(ctx, len(done.Warnings)+len(p.unsent) == 0)
 	}
 	if err == nil {
-		err = p.sendNames(ctx, run)
+		err = p.sendNames(ctx, run, done)
 	}
 	if err == nil {
 		err = r.finish(ctx)
@@ -81,6 +82,9 @@ func (p *push) describe(run store.Run) error {
 	rows, err := p.store.RunTasks(run.ID, false)
 	seen := map[string]bool{}
 	for _, row := range rows {
+		if row.Report != nil && !utf8.ValidString(*row.Report) {
+			row.Report = nil // JSON would alter it, and it cannot be a table
+		}
 		p.record.RunTasks = append(p.record.RunTasks, runTask(row))
 		if row.Result == "" || seen[row.Key] {
 			continue
@@ -182,11 +186,14 @@ func (p *push) sendRun(ctx context.Context, whole bool) error {
 			return nil
 		}
 	}
-	return p.writeRun(ctx, p.record)
+	if err := p.writeRun(ctx, p.record); err != nil {
+		return err
+	}
+	return p.noteLatest(ctx, p.record)
 }
 
 // sendNames leaves a name with another run if that was given it later.
-func (p *push) sendNames(ctx context.Context, run store.Run) error {
+func (p *push) sendNames(ctx context.Context, run store.Run, done *Pushed) error {
 	names, err := p.store.RunNames()
 	for _, n := range names {
 		if n.Run != run.ID {
@@ -195,6 +202,9 @@ func (p *push) sendNames(ctx context.Context, run store.Run) error {
 		name := namesFolder + "/" + n.Name
 		switch old, err := p.readName(ctx, name); {
 		case err == nil && old.Given > n.Given:
+			if old.Run != runName(run) {
+				done.Warnings = append(done.Warnings, "on the remote, the name "+n.Name+" stays with another run, which was given it later; pull, and then name this run again")
+			}
 			continue
 		case err != nil && !errors.Is(err, fs.ErrNotExist) && !IsDamage(err):
 			return err

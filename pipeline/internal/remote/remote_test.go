@@ -159,6 +159,14 @@ func TestNoNameLeadsOutOfTheStore(t *testing.T) {
 	}
 }
 
+func TestATableMustBeThatOfItsResult(t *testing.T) {
+	run := onlyRun(t, fixture(t))
+	*run.RunTasks[2].Report = strings.ReplaceAll(*run.RunTasks[2].Report, "0.25", "0.15")
+	if err := unseal(runName(run.run()), seal(run), &runRecord{}); !IsDamage(err) {
+		t.Errorf("an edited table gives %v", err)
+	}
+}
+
 func TestALinkInAFolderLeadsNowhereElse(t *testing.T) {
 	dir, outside := t.TempDir(), t.TempDir()
 	must(t, os.Symlink(outside, filepath.Join(dir, namesFolder)))

@@ -76,7 +76,7 @@ func (r *runRecord) run() store.Run {
 
 // check looks hardest at the names from which show, export and verify make paths.
 func (r *runRecord) check(name string) error {
-	if name != runName(r.run()) || !slices.Contains([]string{"done", "failed", "interrupted", "killed"}, r.Status) {
+	if _, err := time.Parse(time.RFC3339, r.Started); err != nil || name != runName(r.run()) || !slices.Contains([]string{"done", "failed", "interrupted", "killed"}, r.Status) {
 		return errors.New("it is not the record of this run")
 	}
 	for hash, outline := range r.Results {
@@ -99,6 +99,13 @@ func (r *runRecord) check(name string) error {
 		sound := seen[t.Experiment] && store.IsInside(t.Stage) && (t.Key == "" || store.IsHash(t.Key)) && (t.Result == "" || store.IsHash(t.Result))
 		if !sound || json.Unmarshal([]byte(t.At), new(map[string]any)) != nil || json.Unmarshal([]byte(t.Needs), new([]int)) != nil {
 			return fmt.Errorf("task %d has a name, a key or a result that is not valid", t.ID)
+		}
+		// What show prints must be what verify --rerun repeats.
+		if outline, sent := r.Results[t.Result]; sent && t.Report != nil {
+			hash := fmt.Sprintf("%x", sha256.Sum256([]byte(*t.Report)))
+			if !slices.ContainsFunc(outline.Files, func(e store.Entry) bool { return e.Hash == hash }) {
+				return fmt.Errorf("the table of task %d is not that of its result", t.ID)
+			}
 		}
 	}
 	for _, t := range r.Tasks {

@@ -27,6 +27,9 @@ type secondTier struct {
 	warn           func(message string)
 	damaged, down  sync.Once
 	found, missing atomic.Int64
+
+	recalling sync.Once
+	recalled  map[string]remote.Recalled
 }
 
 // connect never fails, since a remote only saves time.
@@ -106,8 +109,12 @@ func (c cache) knownOffer(key string) (*offer, *store.Task, error) {
 
 // ask returns the remote's offer for a key, or nil. The store's own task of that key may be nil.
 func (c cache) ask(key string, own *store.Task) *offer {
-	t, result, err := c.second.remote.Lookup(c.second.ctx, c.second.rounding, key)
-	c.second.trouble(err)
+	t, result := c.recall(key)
+	if t == nil || c.unfit(t) != "" {
+		var err error
+		t, result, err = c.second.remote.Lookup(c.second.ctx, c.second.rounding, key)
+		c.second.trouble(err)
+	}
 	// A result that this store has reason to doubt is no better for coming from the remote.
 	if t == nil || c.unfit(t) != "" || own != nil && own.Result == t.Result && dynamicDepsOf(own)[provisional] != "" {
 		c.second.missing.Add(1)
@@ -115,6 +122,25 @@ func (c cache) ask(key string, own *store.Task) *offer {
 	}
 	c.second.found.Add(1)
 	return &offer{t, result, false}
+}
+
+// Once the remote has supplied recallAfter tasks of a plan that has at least twice as many, it probably has the
+// others too, and the record of a whole run is cheaper than a request for each.
+const recallAfter = 100
+
+func (c cache) recall(key string) (*store.Task, *store.RemoteResult) {
+	t := c.second
+	if t.found.Load() < recallAfter || len(c.of) < 2*recallAfter {
+		return nil, nil
+	}
+	t.recalling.Do(func() {
+		var names []string
+		for _, e := range c.Experiments {
+			names = append(names, e.Name)
+		}
+		t.recalled = t.remote.Recall(t.ctx, t.rounding, names)
+	})
+	return t.recalled[key].Task, t.recalled[key].Result
 }
 
 // published reports whether a run writes a node's files out, as it does for a report or an export.
