@@ -1,5 +1,3 @@
-// Package datafile reads a researcher's own data: text tables, workbooks, and MATLAB, NumPy, HDF5
-// and Parquet files. It goes by a file's content, and never by its name.
 package datafile
 
 import (

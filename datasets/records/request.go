@@ -1,5 +1,3 @@
-// Package records turns data files into evenly spaced records for training and testing. It picks
-// the columns and rows, resamples, fills gaps, cuts each record in two, and appends the future.
 package records
 
 import (

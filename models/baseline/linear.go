@@ -1,4 +1,3 @@
-// Package baseline holds the simple models that any other should beat.
 package baseline
 
 import (

@@ -1,6 +1,3 @@
-// Package holdout stops an iterative fit where it best simulates a validation segment,
-// which is the end of the training part. Longer training on one-step errors often
-// simulates worse.
 package holdout
 
 import (

@@ -1,9 +1,3 @@
-// Package calendar finds the measure of time on which a series is evenly spaced.
-//
-// A calendar is a rising sequence of ticks on a wall clock: every second, every day, the
-// hours that a shop is open, the last day of every month. The position of a time is the
-// number of its tick, so a regular series is one whose positions rise by a constant Step.
-// Everything else, such as gaps and the times to come, follows from positions alone.
 package calendar
 
 import (

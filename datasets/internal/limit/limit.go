@@ -1,4 +1,3 @@
-// Package limit bounds what reading one file may cost.
 package limit
 
 import (

@@ -1,4 +1,3 @@
-// Package checkout asks git about the folder of an experiment.
 package checkout
 
 import (

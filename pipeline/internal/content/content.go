@@ -1,4 +1,3 @@
-// Package content finds and hashes the files that an experiment names, and notices when they change.
 package content
 
 import (

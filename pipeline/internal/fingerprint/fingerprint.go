@@ -1,6 +1,3 @@
-// Package fingerprint hashes the code behind a stage or a model: the package that
-// declares its options, every package of ours that this imports, and the versions of Go
-// and of the other modules that they use.
 package fingerprint
 
 import (

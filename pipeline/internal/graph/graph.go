@@ -1,5 +1,3 @@
-// Package graph turns an experiment into tasks: one for each stage and each combination
-// of the axes that the stage depends on.
 package graph
 
 import (

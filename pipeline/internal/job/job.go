@@ -1,4 +1,3 @@
-// Package job computes one task whose result is not in the cache.
 package job
 
 import (

@@ -1,4 +1,3 @@
-// Package pyfiles knows how Python finds the modules that an experiment lists.
 package pyfiles
 
 import (

@@ -1,5 +1,3 @@
-// Package schedule runs a plan: it starts each task when its inputs have ended and a core is free,
-// and takes from the store whatever is there.
 package schedule
 
 import (

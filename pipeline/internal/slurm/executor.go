@@ -1,9 +1,3 @@
-// Package slurm computes jobs on a Slurm cluster that shares the store's folder.
-//
-// Tasks that ask for the same resources wait in a pool, which is a folder. Slurm's jobs are
-// workers that take tasks from one pool and carry its name. So no job ID is ever stored, a
-// submission whose answer was lost is found by the next poll, a job too many does no harm, and
-// any process can take over from the folder alone.
 package slurm
 
 import (

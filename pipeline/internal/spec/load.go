@@ -1,5 +1,3 @@
-// Package spec reads an experiment file, with the files that it extends and the
-// command line's changes, and checks its shape.
 package spec
 
 import (

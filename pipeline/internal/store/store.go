@@ -1,5 +1,3 @@
-// Package store keeps results as folders named by their hash, and all that is known
-// about them in SQLite. Any number of processes may share one store.
 package store
 
 import (

@@ -1,5 +1,3 @@
-// Package value is the tree that an experiment file is read into. Every node knows its
-// place, and scalars are typed by runexp's rules. No other package sees the YAML library.
 package value
 
 import (

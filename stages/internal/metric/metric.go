@@ -1,5 +1,3 @@
-// Package metric is the one list of metrics. A new metric is one entry of All: score then
-// computes it, and tables, select, tune and diff know which way it is better.
 package metric
 
 import (

@@ -1,4 +1,3 @@
-// Package estimate says about how long a plan will take, and what that rests on.
 package estimate
 
 import (

@@ -1,4 +1,3 @@
-// Package progress shows a run as it goes: as bars on a terminal, and as lines elsewhere.
 package progress
 
 import (

@@ -1,4 +1,3 @@
-// Package check is the stage that tests claims about scores.
 package check
 
 import (

@@ -1,4 +1,3 @@
-// Package compare is the stage that asks whether the difference between models is real.
 package compare
 
 import (

@@ -1,4 +1,3 @@
-// Package significance holds the tests by which models are compared. Every p-value is two-sided.
 package significance
 
 import (

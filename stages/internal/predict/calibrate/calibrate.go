@@ -1,5 +1,3 @@
-// Package calibrate is the stage that widens or narrows a forecast's intervals to fit its
-// errors on validation data.
 package calibrate
 
 import (

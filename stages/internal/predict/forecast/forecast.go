@@ -1,4 +1,3 @@
-// Package forecast is the stage that runs a fitted model over the test part.
 package forecast
 
 import (

@@ -1,4 +1,3 @@
-// Package plot is the stage that draws results as a figure.
 package plot
 
 import (

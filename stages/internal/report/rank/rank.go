@@ -1,4 +1,3 @@
-// Package rank is the stage that compares many models over many data sets.
 package rank
 
 import (

@@ -1,4 +1,3 @@
-// Package residuals is the stage that draws a forecast's errors, and what they are correlated with.
 package residuals
 
 import (

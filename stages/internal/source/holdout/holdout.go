@@ -1,4 +1,3 @@
-// Package holdout is the stage that makes validation data.
 package holdout
 
 import (

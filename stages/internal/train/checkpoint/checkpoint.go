@@ -1,4 +1,3 @@
-// Package checkpoint is the stage that takes an earlier iterate out of a fit.
 package checkpoint
 
 import (

@@ -1,4 +1,3 @@
-// Package selection is the stage that picks among runs or models by a validation score.
 package selection
 
 import (

@@ -1,7 +1,3 @@
-// Package sanity checks a forecast before it is handed over. The stages forecast and calibrate, and so
-// auto and the command predict, all pass through it.
-//
-// A warning has few figures in it, so that the many tasks of a sweep give one line between them.
 package sanity
 
 import (
