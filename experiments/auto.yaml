@@ -18,9 +18,9 @@ params:
   transform: null     # log or log1p
   nonnegative: $data_summary.counts
   metric: null        # what the search minimises; by default RMSE
-  screening: 4        # first trials of each family
+  screening: 5        # first trials of each family
   shortlist: 3        # most families that go on
-  budget: 12          # trials for each of the best families
+  budget: 14          # trials for each of the best families
   seed: 1
 
   # A family is a model and the values to try; final changes its last fit. See runexp help halving.
@@ -38,21 +38,20 @@ params:
     trend-and-season: {model: combination, needs: no_inputs, tier: 2, skip_at_lead: 2}
     short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
     season-and-inputs: {model: gp-time, needs: [inputs, season], tier: 2, space: {input_lags: [1, 2, 4]}}
-    spectral-gp: &lagged
+    sparse-gp:
       {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, tier: 2, skip_at_lead: 10, min_series: 400,
-       space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 5, 12, 16, 20], features: [2, 3, 5, 8], rollout: [18, 60, 120],
-               ridge: [0.4, 1, 3, 10, 40], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
-    inducing-gp: {<<: *lagged, model: {name: gp-ip-sim, members: 1, iterations: 24}}
+       space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 12, 16, 20], features: [2, 4, 5, 8], rollout: [18, 60, 120],
+               ridge: [0.4, 1, 4, 25], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
     input-filters:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 4, starts: 3}, tier: 2, needs: inputs,
-       space: {filters: [1, 2, 3], input_lags: [1, 2, 4, 10], features: [2, 3, 5, 8], ridge: [0.5, 1, 4, 12, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 5, starts: 4}, tier: 2, needs: inputs,
+       space: {filters: [3, 1], input_lags: [1, 10], features: [2, 3, 4, 8], ridge: [0.6, 1, 5, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
     filters-and-feedback:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 4}, tier: 2, needs: inputs,
-       space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 2, 4, 5], features: [1, 2, 4, 5], rollout: [40, 80, 130],
-               ridge: [1, 2, 4, 8], lengthscale: [0.4, 0.6, 1, 2]}}
+      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 6, starts: 3}, tier: 2, needs: inputs,
+       space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 4, 5], features: [2, 4, 5], rollout: [50, 130, 150],
+               ridge: [1.2, 2, 4], lengthscale: [0.45, 1, 1.5]}}
     state-space:
-      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 3, starts: 2, iterations: 75}, tier: 2, skip_at_lead: 10, min_series: 400,
-       space: {states: [2, 3, 4, 6, 8], features: [4, 6, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.3, 0.4, 0.7, 1.3]}}
+      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 4, starts: 2, iterations: 80}, tier: 2, skip_at_lead: 10, min_series: 400,
+       space: {states: [2, 3, 6, 8], features: [5, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.35, 0.7, 1.3]}}
     state-space-of-found-order:
       {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: {members: 2, starts: 2, iterations: 60}, tier: 2, needs: inputs,
        space: {features: [12, 4], ridge: [20, 2]}}

@@ -50,8 +50,13 @@ func (r *race) cut(ctx context.Context) error {
 	if varied := slices.DeleteFunc(slices.Clone(all), (*fold).flat); len(varied) > 0 {
 		all = varied
 	}
-	numbers = nil
-	for held := 0; len(numbers) < len(all) && held < r.ScreeningValidation; {
+	// A series has several origins in each fold, and so needs fewer samples.
+	enough := 120
+	if r.driven {
+		enough = 400
+	}
+	numbers, enough = nil, *cmp.Or(r.ScreeningValidation, &enough)
+	for held := 0; len(numbers) < len(all) && held < enough; {
 		f := all[len(numbers)]
 		numbers, held = append(numbers, f.number), held+f.held
 	}

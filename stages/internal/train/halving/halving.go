@@ -32,8 +32,8 @@ var Kind = &stage.Kind{
 			MaxDrift: 0.25, Origins: 8, MaxRunIn: 30_000, MaxLags: 0.125,
 		},
 		Searching: Searching{
-			Screening: 4, ScreeningValidation: 120, ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
-			Shortlist: 3, Budget: 12, Within: 1.5, Samples: 12_000,
+			Screening: 5, ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
+			Shortlist: 3, Budget: 14, Within: 1.5, Slack: 1.5, Samples: 12_000,
 		},
 		Mixing: Mixing{Members: 6, RefitValues: 300_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Margin: 1.5, Trim: 2, VariancePenalty: 4},
 	},
@@ -45,7 +45,7 @@ type Halving struct {
 	Families  map[string]Family  `json:"families" required:"true" help:"the families to try, each under a name of your choice"`
 	Baselines []any              `json:"baselines" named:"true" help:"simple models that are validated on every fold, and may be chosen too; seasonal-naive is tried with each season that the data have"`
 	Fixed     map[string]any     `json:"fixed" help:"options for every fit, which are then not searched; a model's own mapping overrides them"`
-	Metric    *metric.Definition `json:"metric" help:"the error to minimise, as a built-in metric or a formula, pooled over the folds; by default rmse with inputs and mae without, or for several outputs nrmse and mase"`
+	Metric    *metric.Definition `json:"metric" help:"the error to minimise, as a built-in metric or a formula; by default rmse with inputs and mae without, or for several outputs nrmse and mase"`
 	Seed      int                `json:"seed" help:"source of all randomness, in the search and in the fits"`
 	Validating
 	Searching
@@ -72,13 +72,14 @@ type Validating struct {
 // Searching are the options that say how many trials there are.
 type Searching struct {
 	Screening           int     `json:"screening" min:"1" max:"1000" help:"first trials of each family, spread over its space"`
-	ScreeningValidation int     `json:"screening_validation" min:"1" help:"the search uses as many folds as hold this many samples; only the best trials see the other folds"`
+	ScreeningValidation *int    `json:"screening_validation" min:"1" help:"the search uses as many folds as hold this many samples, by default 400 with inputs and 120 without; only the best trials see the other folds"`
 	ScreeningSamples    int     `json:"screening_samples" min:"10" help:"most samples that a trial of the search trains on"`
 	Probe               int     `json:"probe" min:"1" help:"trials after which a family of a later tier may be given up, or a quarter of its first trials if that is more"`
 	GiveUp              float64 `json:"give_up" min:"1" help:"it is given up if its error is then over this multiple of the least error in the earlier tiers"`
 	Shortlist           int     `json:"shortlist" min:"1" help:"most families that get further trials"`
 	Budget              int     `json:"budget" min:"1" max:"1000" help:"trials for each of the better half of those, with the first ones; the others get half as many further ones"`
 	Within              float64 `json:"within" min:"1" help:"a family gets them only if its error is within this multiple of the least"`
+	Slack               float64 `json:"slack" min:"1" help:"a trial is validated again only if an error this many times smaller would earn it min_weight"`
 	Samples             int     `json:"samples" min:"10" help:"most samples that the best trials train on when they are validated again"`
 }
 

@@ -6,9 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"runexp/models/forecast"
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
+	"runexp/stages/internal/artifact/series"
 	"runexp/stages/internal/metric"
+	"runexp/stages/internal/train/internal/folds"
 )
 
 // errorMetrics are the built-in metrics that can be the loss. The search compares losses by their
@@ -28,9 +31,33 @@ func (s *Halving) checkMetric() error {
 	return nil
 }
 
-// loss returns the metric of the search, or +Inf if the forecast diverged. A formula that turns out
-// to be no error sets r.unfit.
+// loss returns the metric of the search, or +Inf if the forecast diverged. Of free simulations it is
+// the mean over the segments, so that one fit in a poor local optimum does not decide alone.
 func (r *race) loss(set *forecasts.Set) float64 {
+	if r.rungs[0][0].steps > 0 {
+		return r.pooledLoss(set)
+	}
+	var sum, steps float64
+	for i, o := range set.Origins {
+		if _, measured := folds.Count([]series.Record{{Series: forecast.Series{Outputs: o.Truth[0]}}}); measured {
+			sum, steps = sum+float64(o.Steps())*r.pooledLoss(only(set, i)), steps+float64(o.Steps())
+		}
+	}
+	if steps == 0 {
+		return math.Inf(1)
+	}
+	return sum / steps
+}
+
+// only returns the set with just one of its origins.
+func only(set *forecasts.Set, origin int) *forecasts.Set {
+	one := *set
+	one.Origins = set.Origins[origin : origin+1]
+	return &one
+}
+
+// pooledLoss sets r.unfit if a formula turns out to be no error.
+func (r *race) pooledLoss(set *forecasts.Set) float64 {
 	if r.Metric == nil || r.Metric.BuiltIn() {
 		return r.measure(set, r.metric)
 	}

@@ -110,9 +110,7 @@ func (r *race) widening(b blend) float64 {
 	var logs []float64
 	steps, held := 0, 0
 	for i, o := range b.validated.Origins {
-		one := *b.validated
-		one.Origins = one.Origins[i : i+1]
-		if e := r.measure(&one, "nrmse"); e > 0 && !math.IsInf(e, 1) {
+		if e := r.measure(only(b.validated, i), "nrmse"); e > 0 && !math.IsInf(e, 1) {
 			logs, steps = append(logs, math.Log(e)), steps+o.Steps()
 		}
 	}
@@ -155,7 +153,7 @@ func (r *race) finish(ctx context.Context, finalists []*trial) error {
 		failed.cause = fits[i].Cause
 		problem := fmt.Errorf("a trial of %s could not be fitted to the whole training part: %s", failed.family.name, failed.cause)
 		if finalists = slices.DeleteFunc(finalists, func(t *trial) bool { return t == failed }); len(finalists) == 0 {
-			if finalists = r.leaders(r.soundBaselines(), len(r.rungs)-1); len(finalists) == 0 {
+			if finalists = r.leaders(r.soundBaselines(), len(r.rungs)-1, 1); len(finalists) == 0 {
 				return problem
 			}
 		}
@@ -172,7 +170,7 @@ func (r *race) soundBaselines() []*trial {
 
 // fallback returns the baseline that forecasts where every member diverges, or nil if a member is one itself.
 func (r *race) fallback(members []*trial) *trial {
-	best := r.leaders(r.soundBaselines(), len(r.rungs)-1)
+	best := r.leaders(r.soundBaselines(), len(r.rungs)-1, 1)
 	if len(best) == 0 || slices.ContainsFunc(members, func(t *trial) bool { return t.family.baseline }) {
 		return nil
 	}

@@ -165,7 +165,7 @@ func (r *race) refine(ctx context.Context) error {
 func (r *race) confirm(ctx context.Context) ([]*trial, error) {
 	trials, keep := r.trials, max(2*r.members(), 3)
 	for rung := 1; rung < len(r.rungs); rung++ {
-		best := advance(slices.DeleteFunc(r.leaders(trials, rung-1), func(t *trial) bool { return t.family.baseline }), keep)
+		best := advance(slices.DeleteFunc(r.leaders(trials, rung-1, r.Slack), func(t *trial) bool { return t.family.baseline }), keep)
 		trials = slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool {
 			return !slices.Contains(best, t) && (!t.family.baseline || t.cause != "")
 		})
@@ -175,7 +175,7 @@ func (r *race) confirm(ctx context.Context) ([]*trial, error) {
 		keep = max(2*keep/3, r.members())
 	}
 	last := len(r.rungs) - 1
-	if finalists := r.leaders(trials, last); len(finalists) > 0 {
+	if finalists := r.leaders(trials, last, 1); len(finalists) > 0 {
 		return finalists, nil
 	}
 	if len(r.trials) == 0 {
@@ -187,11 +187,12 @@ func (r *race) confirm(ctx context.Context) ([]*trial, error) {
 	return nil, fmt.Errorf("all %d trials diverged on validation data; add a baseline such as mean", len(r.trials))
 }
 
-// leaders returns the trials whose loss on a rung could earn them the least weight, the best first. Equal fits count once.
-func (r *race) leaders(trials []*trial, rung int) (best []*trial) {
+// leaders returns the trials whose loss on a rung, divided by slack, could earn them the least weight.
+// The best come first, and equal fits count once.
+func (r *race) leaders(trials []*trial, rung int, slack float64) (best []*trial) {
 	ranked := slices.SortedStableFunc(slices.Values(trials), func(a, b *trial) int { return cmp.Compare(a.losses[rung], b.losses[rung]) })
 	for _, t := range ranked {
-		if loss := t.losses[rung]; math.IsInf(loss, 1) || r.weight(loss, ranked[0].losses[rung]) < r.MinWeight {
+		if loss := t.losses[rung]; math.IsInf(loss, 1) || r.weight(loss/slack, ranked[0].losses[rung]) < r.MinWeight {
 			break
 		}
 		if !slices.ContainsFunc(best, func(other *trial) bool { return r.sameForecasts(t, other, rung) }) {
