@@ -9,12 +9,15 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"runexp/models/testdata/interpreters"
 )
 
 // block matches a fenced block. A block of YAML follows the name of its file.
 var block = regexp.MustCompile("(?s)(?:`([a-z]+\\.yaml)`:\n\n)?```(sh|yaml)\n(.*?)```")
 
 func TestTheTutorialRunsAsWritten(t *testing.T) {
+	interpreters.Python(t)
 	t.Parallel()
 	d := newDesk(t, "")
 	page, err := os.ReadFile("../../docs/tutorial.md")
@@ -35,7 +38,7 @@ func TestTheTutorialRunsAsWritten(t *testing.T) {
 			output += d.finish(p, 0) + p.stderr.String()
 		}
 	}
-	for _, want := range []string{"verdict", `\toprule`, "ran fit2 features=10", "holds    The GP has under half", "0,168,level,2024-03-20T11:00:00,", "0 moved, 0 regressions"} {
+	for _, want := range []string{"verdict", `\toprule`, "FITC †  mine.py", "ran fit2 features=10", "holds    The GP has under half", "0,168,level,2024-03-20T11:00:00,", "0 moved, 0 regressions"} {
 		if !strings.Contains(output, want) {
 			t.Errorf("the tutorial never printed %q", want)
 		}
