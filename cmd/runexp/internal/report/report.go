@@ -94,7 +94,10 @@ func (p page) Contents() (links []link) {
 	if len(p.Sections) == 1 {
 		links = p.Sections[0].contents(p.Run != nil)
 	}
-	return append(links, link{"provenance", "Provenance"})
+	if p.Result.Origin != nil {
+		links = append(links, link{"provenance", "Provenance"})
+	}
+	return links
 }
 
 func (p page) render() (string, error) {
