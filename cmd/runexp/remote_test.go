@@ -94,10 +94,10 @@ func (l station) models(store string) int {
 	return len(found)
 }
 
-// objectsOf returns the paths of the files in some folders of a remote.
-func objectsOf(d desk, remote string, folders ...string) (paths []string) {
+// objectsOf returns the paths of the files in some folders of the remote lab.
+func objectsOf(d desk, folders ...string) (paths []string) {
 	for _, folder := range folders {
-		_ = filepath.WalkDir(d.path(filepath.Join(remote, folder)), func(path string, entry fs.DirEntry, err error) error {
+		_ = filepath.WalkDir(d.path(filepath.Join("lab", folder)), func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && !entry.IsDir() {
 				paths = append(paths, path)
 			}
@@ -190,7 +190,7 @@ func TestWhatIsDamagedIsComputedWithOneWarningAndMendedByAPush(t *testing.T) {
 		func(path string) { l.must(os.Truncate(path, 70<<20)) },
 	} {
 		for _, folder := range []string{"files", "tasks"}[:2-i/2] {
-			for _, path := range objectsOf(l.desk, "lab", folder) {
+			for _, path := range objectsOf(l.desk, folder) {
 				harm(path)
 			}
 			l.same(l.expect(7, 1, fmt.Sprintf("--dir %s%d --set scale=2 --remote lab", folder, i)), want)
@@ -292,7 +292,7 @@ func TestManyPushAtOnceBesideGC(t *testing.T) {
 	t.Parallel()
 	l := newStation(t)
 	l.crowd("lab")
-	for _, path := range objectsOf(l.desk, "lab", "names") {
+	for _, path := range objectsOf(l.desk, "names") {
 		l.says(l.read("lab/runexp-index.json"), "names/"+filepath.Base(path))
 	}
 	newStation(t).crowd("paper.zip")
@@ -315,10 +315,10 @@ func TestRemotesRefuseWrongCalls(t *testing.T) {
 	}
 	l.do(0, "push")
 	l.write("lab/runexp-remote.json", `{"format": 2}`)
-	before := objectsOf(l.desk, "lab", ".")
+	before := objectsOf(l.desk, ".")
 	l.says(l.do(1, "push 1")+l.do(1, "gc --older-than 0 --remote lab"), "newer runexp")
 	l.expect(7, 1, "--dir b")
-	if !slices.Equal(before, objectsOf(l.desk, "lab", ".")) {
+	if !slices.Equal(before, objectsOf(l.desk, ".")) {
 		t.Error("a remote of a newer format was changed")
 	}
 }

@@ -132,7 +132,7 @@ func (e *editor) edits() map[string]func() {
 
 // spoil damages or deletes a third of the remote's files and of its records of tasks.
 func (e *editor) spoil() {
-	for _, path := range objectsOf(e.desk, "lab", "files", "tasks") {
+	for _, path := range objectsOf(e.desk, "files", "tasks") {
 		if n := e.rng.IntN(6); n == 0 {
 			e.must(os.Remove(path))
 		} else if n == 1 {

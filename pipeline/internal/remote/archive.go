@@ -103,7 +103,7 @@ func (a *archive) find(name string) (size int64, open func() (io.ReadCloser, err
 	err = a.with(func() error {
 		switch added, old := a.added[name], a.opened.objects[name]; {
 		case added != nil:
-			size, open = added.Size(), func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(added, 0, added.Size())), nil }
+			size, open = added.Size(), func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(added, 0, added.Size())), nil } //nolint:unparam // as zip.File.Open
 		case old != nil && !a.removed[name]:
 			size, open, a.used[name] = int64(old.UncompressedSize64), old.Open, old
 		default:

@@ -47,5 +47,5 @@ func (r *running) recordWorkplaces(ctx context.Context) error {
 		// Without the copy, an export says what is missing. A file that has changed fails its own tasks.
 		_ = hashes.Snapshot(file, r.store.Files, r.store.Scratch(r.run.ID))
 	}
-	return nil
+	return nil //nolint:nilerr // an interrupt is reported by the run
 }

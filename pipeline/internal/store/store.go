@@ -152,11 +152,12 @@ func (s *Store) Close() {
 		_ = s.db.Close() // every write is already committed
 	}
 	// The next process need not check a database that is as this one left it.
-	if s.readOnly {
+	switch {
+	case s.readOnly:
 		_ = os.RemoveAll(s.private) // if there is one
-	} else if s.sound.Load() {
+	case s.sound.Load():
 		_ = os.WriteFile(s.Path("stamp"), []byte(stamp(filepath.Join(s.Dir, DatabaseName))), 0o666)
-	} else if s.db != nil {
+	case s.db != nil:
 		_ = os.Remove(s.Path("stamp"))
 	}
 	if s.ended {

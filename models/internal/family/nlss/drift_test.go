@@ -1,7 +1,6 @@
 package nlss
 
 import (
-	"encoding/json"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -21,9 +20,8 @@ func (l *listener) Warn(message string) { l.heard += message + "\n" }
 func (*listener) Progress(_, _ int)     {}
 
 // listen fits a model, and returns its warnings too.
-func listen(t *testing.T, trainer forecast.Trainer, options string, train forecast.Series) (*forecast.Fitted, string) {
+func listen(t *testing.T, trainer forecast.Trainer, train forecast.Series) (*forecast.Fitted, string) {
 	t.Helper()
-	must(t, json.Unmarshal([]byte(options), trainer))
 	l := &listener{}
 	f, err := forecast.Fit(forecast.Observe(t.Context(), l), trainer, train, true)
 	must(t, err)
@@ -134,17 +132,17 @@ func lagged(n int, deadTimes ...int) forecast.Series {
 func TestADeadTimeIsFound(t *testing.T) {
 	for _, deadTimes := range [][]int{{12}, {25}, {60}, {30, 31}} {
 		all := lagged(800, deadTimes...)
-		f, heard := listen(t, DefaultLinear(), "{}", all.Slice(0, 500))
+		f, heard := listen(t, DefaultLinear(), all.Slice(0, 500))
 		if rmse, _ := score(predict(t, f, all, 500), all); approx.Above(rmse, 0.012) {
 			t.Errorf("the dead times %v give an error of %.4f, where the noise is 0.01; the warnings are %q", deadTimes, rmse, heard)
 		}
 		// The user did not ask for the delay, so a past that is shorter must do.
 		predict(t, f, all.Slice(500, 600), 5)
 	}
-	if _, heard := listen(t, DefaultLinear(), "{}", lagged(500, 1, 40)); !strings.Contains(heard, "input 2 acts only after about 40 samples") {
+	if _, heard := listen(t, DefaultLinear(), lagged(500, 1, 40)); !strings.Contains(heard, "input 2 acts only after about 40 samples") {
 		t.Errorf("unequal dead times gave the warnings %q", heard)
 	}
-	if _, heard := listen(t, DefaultLinear(), "{}", lagged(500, 1)); heard != "" {
+	if _, heard := listen(t, DefaultLinear(), lagged(500, 1)); heard != "" {
 		t.Errorf("a plant without a dead time gave the warnings %q", heard)
 	}
 }
@@ -155,7 +153,7 @@ func TestAMirroredPoleIsNamed(t *testing.T) {
 		u[k] = rng.NormFloat64() - 0.3*y[k]
 		y[k+1] = 1.05*y[k] + 0.5*u[k] + 0.05*rng.NormFloat64()
 	}
-	if _, heard := listen(t, DefaultLinear(), "{}", siso(y, u).Slice(0, 499)); !strings.Contains(heard, "unstable pole of radius 1.0") {
+	if _, heard := listen(t, DefaultLinear(), siso(y, u).Slice(0, 499)); !strings.Contains(heard, "unstable pole of radius 1.0") {
 		t.Errorf("the warnings are %q", heard)
 	}
 }

@@ -68,7 +68,7 @@ func Complete(t *stage.Task) error {
 	d, err := Read(out)
 	if err != nil {
 		t.Warn("its result cannot be read as data, so test_inputs is not made: " + err.Error())
-		return nil
+		return nil //nolint:nilerr // the warning says it
 	}
 	return d.writeTestInputs(t, d.TestRecords())
 }

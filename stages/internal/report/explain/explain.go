@@ -93,7 +93,7 @@ func newRow(out *tables.Table, at stage.Coordinates, head string, label any, col
 	}
 	r.at[head], r.Labels = label, append(r.Labels, stage.Text(label))
 	if len(out.Layout.Heads) == 0 {
-		out.Layout.Heads = append(heads, head)
+		out.Layout.Heads = slices.Concat(heads, []string{head})
 		for _, column := range columns {
 			out.Layout.Columns = append(out.Layout.Columns, []string{column})
 		}

@@ -26,11 +26,13 @@ func (d *drawing) forecasts(l *Layer, sources []source) error {
 		}
 		for _, part := range d.byRecord(l, s.at, set) {
 			timeAxis, err := d.timeAxis(part.set, s)
-			if err == nil && l.Step > 0 {
+			switch {
+			case err != nil:
+			case l.Step > 0:
 				err = d.acrossOrigins(l, part.at, part.set, timeAxis)
-			} else if err == nil && l.Origins == "all" && len(part.set.Origins) > 1 {
+			case l.Origins == "all" && len(part.set.Origins) > 1:
 				d.backtest(l, part.at, part.set, timeAxis)
-			} else if err == nil {
+			default:
 				d.alongSteps(l, part.at, part.set, timeAxis)
 			}
 			if err != nil {

@@ -22,7 +22,7 @@ func (t *Table) Compares() (axis string, over []string, how any) {
 	if t.Summary.Picks() && len(t.Metrics) > 0 {
 		by = cmp.Or(t.Summary.By, t.Metrics[0].Name)
 	}
-	return "model", t.Summary.Over, []any{t.Summary.Pick, by, scores.Filter(narrowed).String()}
+	return "model", t.Summary.Over, []any{t.Summary.Pick, by, narrowed.String()}
 }
 
 // savedRank puts the rows of a saved result before ours.
