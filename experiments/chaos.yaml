@@ -28,16 +28,15 @@ sweep:
       scoring: {metrics: {lyapunov_times: {formula: "steps_within(0.5 * 14.78) * 2^-6 * 0.9064", better: higher}}}
   noise: [0, 0.01, 0.1]
   run: 1..12
-  candidates:
-    auto: {families: $families, baselines: [{name: arx, lags: $system_summary.lags}, persistence, mean]}
-    polynomial: {families: {polynomial: $families.polynomial, polynomial-narx: $families.polynomial-narx}, baselines: null}
-    delay-gp: {families: {delay-gp: $families.delay-gp}, baselines: null}
-    spectral-gp: {families: {spectral-gp: $families.spectral-gp}, baselines: null}
+  alone:
+    polynomial: {families: {polynomial: $families.polynomial, polynomial-narx: $families.polynomial-narx}}
+    delay-gp: {families: {delay-gp: $families.delay-gp}}
+    spectral-gp: {families: {spectral-gp: $families.spectral-gp}}
 
 exclude:
   - {run: 4..12, test: mackey-glass}
   - {run: 4..12, noise: [0.01, 0.1]}
-  - {run: 4..12, candidates: [polynomial, delay-gp, spectral-gp]}
+  - {run: 4..12, alone: [polynomial, delay-gp, spectral-gp]}
 
 stages:
   data:
@@ -52,10 +51,10 @@ stages:
   system_summary: {uses: describe, with: {data: $system_data}}
   system_selection:
     uses: halving
-    with:
+    with: &search
       data: $system_data
-      families: $candidates.families
-      baselines: $candidates.baselines
+      families: $families
+      baselines: [{name: arx, lags: $system_summary.lags}, persistence, mean]
       horizon: $test.horizon
       <<: {metric: $metric, screening: $screening, shortlist: $shortlist, budget: $budget, seed: $seed}
       max_steps: $system_summary.steps
@@ -65,6 +64,12 @@ stages:
   system_baseline: {uses: fit, with: {data: $system_data, model: $model, lags: $system_summary.lags, seed: $run}}
   system_baseline_forecast: {uses: forecast, with: {model: $system_baseline, data: $system_data}}
   system_baseline_errors: {uses: score, with: $test.scoring, set: {forecast: $system_baseline_forecast, truth: $system_data, noise_free: true}}
+
+  # For the table with noise, three of its families are also searched alone.
+  family_selection: {uses: halving, with: {<<: *search, families: $alone.families, baselines: null}}
+  family_forecast: {uses: forecast, with: {model: $family_selection, data: $system_data}}
+  family_errors: {uses: score, with: $test.scoring, set: {forecast: $family_forecast, truth: $system_data, noise_free: true}}
+  all_families_errors: {uses: score, labels: {alone: auto}, with: $test.scoring, set: {forecast: $system_forecast, truth: $system_data, noise_free: true}}
 
   dysts:
     uses: table
@@ -96,7 +101,7 @@ stages:
     with:
       title: Mackey-Glass, NRMSE at step 84 over 20 trials
       scores: &generated [$system_errors, $system_baseline_errors]
-      where: {test: mackey-glass, noise: 0, candidates: auto}
+      where: {test: mackey-glass, noise: 0}
       rows: [model]
       metrics: [{name: nrmse, label: NRMSE}]
       published: published/chaos-mackey-glass.csv
@@ -105,7 +110,7 @@ stages:
     with:
       title: Lorenz-63, mean valid time from 1,024 samples
       scores: *generated
-      where: {test: lorenz, noise: 0, candidates: auto}
+      where: {test: lorenz, noise: 0}
       rows: [model]
       metrics: [{name: lyapunov_times, label: Lyapunov times, decimals: 1}]
       summary: {pick: mean}
@@ -114,12 +119,14 @@ stages:
     uses: table
     with:
       title: The generated systems with measurement noise, by auto and by a search of each family alone
-      scores: $system_errors
+      scores: [$all_families_errors, $family_errors]
+      headers: {alone: model}
       where: {run: 1..3}
-      rows: [test, candidates]
+      rows: [test, metric, alone]
       columns: [noise]
-      metrics: [{name: nrmse, label: NRMSE or Lyapunov times}]
-      instead: [{where: {test: lorenz}, metric: nrmse, use: lyapunov_times}]
+      metrics:
+        - {name: nrmse, label: NRMSE at step 84, where: {test: mackey-glass}}
+        - {name: lyapunov_times, label: Lyapunov times, where: {test: lorenz}, decimals: 1}
       labels: {noise: {"0": no noise, "0.01": 1%, "0.1": 10%}, test: {mackey-glass: Mackey-Glass, lorenz: Lorenz-63}}
       notes:
         - For Mackey-Glass a lower NRMSE is better, and for Lorenz more Lyapunov times are.
