@@ -82,7 +82,7 @@ func (s Source) lookup(v *value.Value) (*value.Value, error) {
 	return s.withPaths(found), nil
 }
 
-// withPaths gives each stage.FileName in v its path, so that a record of options still finds the
+// withPaths gives each stage.FileName in v its path, so that a mapping of options still finds the
 // files that were kept with it.
 func (s Source) withPaths(v *value.Value) *value.Value {
 	located := *v

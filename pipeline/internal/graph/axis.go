@@ -17,7 +17,7 @@ type axis struct {
 	parents      []*axis
 	// params are those that its list of values comes from.
 	params []string
-	// points has one entry for each label. A label may stand for another record or list under each
+	// points has one entry for each label. A label may stand for another mapping or list under each
 	// combination of the parents, and variants has all of those.
 	points   []*point
 	variants []*value.Value
@@ -163,11 +163,11 @@ func (g *Graph) points(a *axis, at place) ([]*point, error) {
 	var points []*point
 	if written.Kind == value.Map {
 		for i, key := range written.Keys {
-			record := *written.Items[i]
-			if record.Kind == value.Map || record.Kind == value.Null {
-				record.Kind, record.Text, record.Quoted = value.Map, key.Text, key.Quoted
+			mapping := *written.Items[i]
+			if mapping.Kind == value.Map || mapping.Kind == value.Null {
+				mapping.Kind, mapping.Text, mapping.Quoted = value.Map, key.Text, key.Quoted
 			}
-			points = append(points, &point{value: &record, label: labelOf(key)})
+			points = append(points, &point{value: &mapping, label: labelOf(key)})
 		}
 	} else {
 		items, err := written.Expand()
@@ -189,7 +189,7 @@ func (g *Graph) points(a *axis, at place) ([]*point, error) {
 		text := stage.Text(p.label)
 		switch {
 		case seen[text] && p.value.Kind == value.Map:
-			return nil, p.value.Errorf("the axis %s has two records named %s; write it as a map, with a name for each", a.name, text)
+			return nil, p.value.Errorf("the axis %s has two values named %s; write it as a mapping, with a different name for each", a.name, text)
 		case seen[text]:
 			return nil, p.value.Errorf("the axis %s has the value %s twice", a.name, text)
 		}

@@ -24,20 +24,20 @@ func (g *Graph) checkDefaults(defaults *value.Value) error {
 	return nil
 }
 
-// withDefaults gives each record of an axis the fields that it lacks.
+// withDefaults gives each mapping of an axis the fields that it lacks.
 func withDefaults(axis, fields *value.Value) *value.Value {
 	if fields == nil {
 		return axis
 	}
 	filled := *axis
 	filled.Items = slices.Clone(axis.Items)
-	for i, record := range filled.Items {
+	for i, mapping := range filled.Items {
 		for j, key := range fields.Keys {
-			if record.Kind == value.Map && record.Get(key.Text) == nil {
-				record = record.With(key, fields.Items[j])
+			if mapping.Kind == value.Map && mapping.Get(key.Text) == nil {
+				mapping = mapping.With(key, fields.Items[j])
 			}
 		}
-		filled.Items[i] = record
+		filled.Items[i] = mapping
 	}
 	return &filled
 }

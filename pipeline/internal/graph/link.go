@@ -15,7 +15,7 @@ func split(reference *value.Value) (name string, path []string) {
 	return parts[0], parts[1:]
 }
 
-// child returns a field of a value, or nil. A record's name is a field of it. A field that is
+// child returns a field of a value, or nil. A mapping's name is a field of it. A field that is
 // asked for with ? after it may be missing, and is then null.
 func child(v *value.Value, field string) *value.Value {
 	if v.Kind != value.Map {

@@ -9,7 +9,7 @@ import (
 	"runexp/pipeline/stage"
 )
 
-// pickRecords lets --set pick records by name where the file gives an axis by a reference, such as
+// pickRecords lets --set pick mappings by name where the file gives an axis by a reference, such as
 // $model.settings. Such an axis gets its reference back, and its other values are excluded.
 func pickRecords(doc *spec.Document, kinds []*stage.Kind) (*spec.Document, error) {
 	file := doc
@@ -26,8 +26,8 @@ func pickRecords(doc *spec.Document, kinds []*stage.Kind) (*spec.Document, error
 		key := sweep.Keys[sweep.Index(name)]
 		restored := picked
 		restored.Root = picked.Root.WithSection("sweep", sweep.With(key, written.Items[i]))
-		labels, records := valuesOf(&restored, kinds, name)
-		if !slices.ContainsFunc(wanted.Items, func(v *value.Value) bool { return slices.Contains(records, v.Text) }) {
+		labels, mappings := valuesOf(&restored, kinds, name)
+		if !slices.ContainsFunc(wanted.Items, func(v *value.Value) bool { return slices.Contains(mappings, v.Text) }) {
 			continue
 		}
 		others := &value.Value{Kind: value.List, Pos: wanted.Pos}
@@ -56,7 +56,7 @@ func pickRecords(doc *spec.Document, kinds []*stage.Kind) (*spec.Document, error
 
 // valuesOf returns the labels of all values of an axis, and of those that are named in a map. Both are
 // empty if the document has a mistake, which Build then reports.
-func valuesOf(doc *spec.Document, kinds []*stage.Kind, name string) (labels, records []string) {
+func valuesOf(doc *spec.Document, kinds []*stage.Kind, name string) (labels, mappings []string) {
 	l := linker{Graph: newGraph(doc)}
 	if _, err := l.declare(kinds); err != nil || l.axis(l.axes[name]) != nil {
 		return nil, nil
@@ -66,12 +66,12 @@ func valuesOf(doc *spec.Document, kinds []*stage.Kind, name string) (labels, rec
 	}
 	lists, _ := l.targets(l.axes[name].written, &reach{})
 	for _, list := range lists {
-		records = append(records, list.Names()...)
+		mappings = append(mappings, list.Names()...)
 		for _, item := range list.Items {
 			if label := item.Get("name"); list.Kind == value.List && label != nil {
-				records = append(records, label.Text)
+				mappings = append(mappings, label.Text)
 			}
 		}
 	}
-	return labels, records
+	return labels, mappings
 }

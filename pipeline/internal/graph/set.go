@@ -45,13 +45,13 @@ func (r *resolver) override(v *value.Value) (*value.Value, error) {
 			return nil, err
 		}
 	}
-	// A model's record overrides the stage's with, but not its set.
+	// A model's mapping overrides the stage's with, but not its set.
 	if i := v.Index(options.ChoiceOption(s.Kind)); i >= 0 {
-		record := v.Items[i]
+		mapping := v.Items[i]
 		for _, path := range paths {
-			record = record.Without(path.Text)
+			mapping = mapping.Without(path.Text)
 		}
-		v = v.With(v.Keys[i], record)
+		v = v.With(v.Keys[i], mapping)
 	}
 	return v, nil
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // isHanded reports whether an option of a stage is first handed to its choice. So it may stand
-// in the choice's record, and a choice that has an option of that name keeps it.
+// in the choice's mapping, and a choice that has an option of that name keeps it.
 func isHanded(f Field) bool { return f.Tag.Get("handed") == "true" }
 
 // ChoiceOption names the option by which a kind picks one of its choices, or is empty.
@@ -25,7 +25,7 @@ func ChoiceOption(kind *stage.Kind) string {
 	return ""
 }
 
-// choose sets dst from v, which is a name or a record. The options in given, which the stage
+// choose sets dst from v, which is a name or a mapping. The options in given, which the stage
 // itself does not have, go to the choice too.
 func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, given *value.Value, at value.Pos) {
 	name := &value.Value{Kind: value.Text, Text: dst.Name, Pos: at}
@@ -35,14 +35,14 @@ func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, 
 	if name == nil {
 		return
 	}
-	if record := name; record.Kind == value.Map {
-		name = record.Get("name")
+	if mapping := name; mapping.Kind == value.Map {
+		name = mapping.Get("name")
 		if name == nil {
-			name = &value.Value{Kind: value.Text, Text: record.Text, Pos: record.Pos}
+			name = &value.Value{Kind: value.Text, Text: mapping.Text, Pos: mapping.Pos}
 		}
-		for i, key := range record.Keys {
+		for i, key := range mapping.Keys {
 			if key.Text != "name" {
-				given = given.With(key, record.Items[i])
+				given = given.With(key, mapping.Items[i])
 			}
 		}
 	}
@@ -55,7 +55,7 @@ func (d *decoder) choose(dst *stage.Choice, kind *stage.Kind, option string, v, 
 		*dst = kind.Choices[i]
 		d.setChoice(dst, kind, given, at)
 	case name.Kind != value.Text:
-		d.fail(name, "%s must be a name or a record, not %s", option, name.Describe())
+		d.fail(name, "%s must be a name or a mapping, not %s", option, name.Describe())
 	case kind.Finder.Answers(name.Text):
 		d.find(dst, kind, name, given)
 	case v.IsNull():
@@ -107,7 +107,7 @@ func (d *decoder) setForStage(kind *stage.Kind, key, v *value.Value) bool {
 func otherOwner(kind *stage.Kind, chosen, option string) string {
 	for _, c := range kind.Choices {
 		if _, ok := find(fieldsBehind(c.Options), option); ok {
-			return " for " + chosen + " (" + c.Name + " has it: put it in a record, as {name: " + c.Name + ", " + option + ": …})"
+			return " for " + chosen + " (" + c.Name + " has it: put it in a mapping, as {name: " + c.Name + ", " + option + ": …})"
 		}
 	}
 	return ""

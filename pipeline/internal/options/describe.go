@@ -38,7 +38,7 @@ func describe(v reflect.Value, prefix string) []Description {
 			d.Default = strings.NewReplacer(`"`, "", ",", ", ").Replace(string(text))
 		}
 		list = append(list, d)
-		if inner := record(f.typ); inner != nil && !strings.Contains(prefix, f.Name+".") {
+		if inner := structOf(f.typ); inner != nil && !strings.Contains(prefix, f.Name+".") {
 			if field.Type() != inner {
 				field = reflect.New(inner).Elem()
 			}
@@ -52,8 +52,8 @@ func describe(v reflect.Value, prefix string) []Description {
 	return list
 }
 
-// record returns the struct of options that t holds, or nil.
-func record(t reflect.Type) reflect.Type {
+// structOf returns the struct of options that t holds, or nil.
+func structOf(t reflect.Type) reflect.Type {
 	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Map {
 		t = t.Elem()
 	}
@@ -71,7 +71,7 @@ func typeName(t reflect.Type, f Field) string {
 	case t == fileType:
 		return "path"
 	case t == choiceType:
-		return "name or record"
+		return "name or mapping"
 	case kind == reflect.Pointer:
 		return typeName(t.Elem(), f)
 	case isKeyedList(t):

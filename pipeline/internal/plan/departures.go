@@ -102,7 +102,7 @@ func (p *Plan) departures(e *Experiment, report *graph.Stage, declared *value.So
 	return func(t *graph.Task) bool { return changed[t] }
 }
 
-// withoutUnpicked excludes from the original the records of an axis that ours did not pick. They
+// withoutUnpicked excludes from the original the mappings of an axis that ours did not pick. They
 // are no task's counterpart, and picking one cell should not cost the planning of a whole grid.
 func withoutUnpicked(original, ours *value.Value) *value.Value {
 	rules := slices.Clone(original.Get("exclude").AsList())

@@ -54,10 +54,10 @@ func (r *Program) Schema() ([]byte, error) {
 		"properties": object{
 			"title":       described("shown above the tables", "string", "number"),
 			"extends":     described("a file or a shipped experiment to start from", "string"),
-			"include":     described("other experiments to run as well: names, or records of experiment and set", "array", "string", "object"),
+			"include":     described("other experiments to run as well: names, or mappings of experiment and set", "array", "string", "object"),
 			"params":      described("named values, which --set can change", "object"),
-			"sweep":       described("axes: each a list, a range such as 1..10, or a map of named records", "object"),
-			"defaults":    described("for each axis, the fields of a record that gives none of its own", "object"),
+			"sweep":       described("axes: each a list, a range such as 1..10, or named mappings", "object"),
+			"defaults":    described("for each axis, the fields of a mapping that gives none of its own", "object"),
 			"exclude":     described("combinations of axis values to leave out", "array", "object"),
 			"environment": described("a shell command whose output is part of every command's key, such as pip freeze", "string", "boolean"),
 			"stages":      stages,

@@ -41,7 +41,7 @@ func (l *Loader) withIncluded(d *Document, budget *int) ([]*Document, error) {
 	return all, nil
 }
 
-// loadIncluded reads a name, or a record of the experiment and what to set in it.
+// loadIncluded reads a name, or a mapping of the experiment and what to set in it.
 func (l *Loader) loadIncluded(entry *value.Value) (*Document, error) {
 	name, changes := entry, entry.Get("set")
 	if entry.Kind == value.Map {
@@ -51,7 +51,7 @@ func (l *Loader) loadIncluded(entry *value.Value) (*Document, error) {
 		name = entry.Get("experiment")
 	}
 	if name == nil || name.Kind != value.Text {
-		return nil, entry.Errorf("include takes names of experiments, or records such as {experiment: girard2003, set: {run: 1..3}}")
+		return nil, entry.Errorf("include takes names of experiments, or mappings such as {experiment: girard2003, set: {run: 1..3}}")
 	}
 	if err := wantMap(changes, "set"); err != nil {
 		return nil, err

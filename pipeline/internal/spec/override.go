@@ -54,7 +54,7 @@ func (o Override) ApplyTo(docs []*Document) error {
 		)
 		switch {
 		case sweep.Get(name) != nil && dotted:
-			err = o.key.Errorf("%s is an axis, whose records cannot be changed one field at a time; set the option of the stage that takes it, as in STAGE.%s", name, field)
+			err = o.key.Errorf("%s is an axis, whose mappings cannot be changed one field at a time; set the option of the stage that takes it, as in STAGE.%s", name, field)
 		case sweep.Get(name) != nil:
 			root, err = o.setAxis(d.Root)
 		case params.Get(name) != nil:
@@ -190,7 +190,7 @@ func axisName(root *value.Value, dotted string) string {
 	return name
 }
 
-// setAxis replaces the values of an axis. Records are picked by name.
+// setAxis replaces the values of an axis. Mappings are picked by name.
 func (o Override) setAxis(root *value.Value) (*value.Value, error) {
 	sweep := root.Get("sweep")
 	axis := opened(sweep.Get(o.key.Text), root)

@@ -29,7 +29,7 @@ const (
 // A Value is a node of the tree. It is not changed once made.
 type Value struct {
 	Kind Kind
-	// Text is a scalar as it was written. A record on an axis has its name here, and a
+	// Text is a scalar as it was written. A mapping on an axis has its name here, and a
 	// list from the command line the text that it was split from.
 	Text string `json:",omitempty"`
 	// Quoted text is never taken for a boolean or a range. A Quoted number has replaced text,
@@ -134,7 +134,7 @@ func (v *Value) WithSection(name string, item *Value) *Value {
 	return v.With(&Value{Kind: Text, Text: name, Pos: item.Pos}, item)
 }
 
-// WithField is With for a dotted path, such as model.units. A name on the way becomes a record
+// WithField is With for a dotted path, such as model.units. A name on the way becomes a mapping
 // of that name.
 func (v *Value) WithField(path, item *Value) (*Value, error) {
 	word := func(text string) *Value { return &Value{Kind: Text, Text: text, Pos: path.Pos} }

@@ -163,9 +163,9 @@ func (m *member) simulate(r *record, window segment) (y vec.Matrix, changes []ve
 		// Other parameters would have been given another start.
 		start := floats.SubTo(make([]float64, m.States), step, e.newton(window))
 		floats.Add(start, window.start)
-		doubt := slices.Clone(draw[len(moved.Theta):])
-		vec.SolveVec(doubt, e.factor)
-		floats.AddScaled(start, tangent, doubt)
+		deviation := slices.Clone(draw[len(moved.Theta):])
+		vec.SolveVec(deviation, e.factor)
+		floats.AddScaled(start, tangent, deviation)
 		change := follow(start)
 		floats.Sub(change.Data, y.Data)
 		floats.Scale(1/tangent, change.Data)

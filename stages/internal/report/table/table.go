@@ -24,7 +24,7 @@ type Table struct {
 	Title     string                       `json:"title" help:"shown above the table"`
 	Rows      []string                     `json:"rows" help:"axes down the side, outermost first; metric may be one"`
 	Columns   []string                     `json:"columns" help:"axes along the top; metric comes last unless it is placed"`
-	Metrics   []Metric                     `json:"metrics" help:"the metrics to show, as names or records; by default, all"`
+	Metrics   []Metric                     `json:"metrics" help:"the metrics to show, as names or mappings; by default, all"`
 	Instead   []Instead                    `json:"instead" help:"places where another metric stands in"`
 	Where     scores.Filter                `json:"where" help:"show only these axis values"`
 	Exclude   []scores.Filter              `json:"exclude" help:"leave out these combinations of axis values"`

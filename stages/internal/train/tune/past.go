@@ -18,8 +18,8 @@ func (s *Tune) withinPast(v folds.Division) *Tune {
 	if v.Records {
 		past = min(past, s.Warmup)
 	}
-	record, _ := s.Model.(map[string]any)
-	for _, options := range []map[string]any{s.Fixed, record} {
+	mapping, _ := s.Model.(map[string]any)
+	for _, options := range []map[string]any{s.Fixed, mapping} {
 		if given, err := strconv.Atoi(stage.Text(options["input_delay"])); err == nil {
 			delay = given
 		}

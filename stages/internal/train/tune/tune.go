@@ -23,9 +23,9 @@ var Kind = &stage.Kind{
 // Tune is given the training part alone. Each trial is a fit, a forecast and a score for each fold.
 type Tune struct {
 	Data  stage.Input    `json:"data" takes:"data" part:"train" required:"true" help:"the data to learn from"`
-	Model any            `json:"model" named:"true" help:"a model's name, or a record of its name and the options that are not searched"`
+	Model any            `json:"model" named:"true" help:"a model's name, or a mapping of its name and the options that are not searched"`
 	Space strategy.Named `json:"space" required:"true" help:"the values to try for each option of fit or of the model; model itself may be one"`
-	Fixed map[string]any `json:"fixed" help:"more options for every fit; a model's record overrides them"`
+	Fixed map[string]any `json:"fixed" help:"more options for every fit; a model's mapping overrides them"`
 
 	strategy.Options
 
@@ -97,7 +97,7 @@ func (s *Tune) foldOptions() folds.Options {
 	}
 }
 
-// fit asks for a fit to data. The values override the model's record, and final overrides them.
+// fit asks for a fit to data. The values override the model's mapping, and final overrides them.
 func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.Request {
 	model := s.Model
 	if model == nil {
@@ -105,11 +105,11 @@ func (s *Tune) fit(data any, values, final map[string]any, label string) *stage.
 	}
 	options := map[string]any{"seed": s.Seed}
 	maps.Copy(options, s.Fixed)
-	if record, ok := model.(map[string]any); ok {
-		maps.Copy(options, record)
-		// With null, a record takes back a fixed option that its model does not have.
+	if mapping, ok := model.(map[string]any); ok {
+		maps.Copy(options, mapping)
+		// With null, a mapping takes back a fixed option that its model does not have.
 		maps.DeleteFunc(options, func(name string, value any) bool { return value == nil && s.Fixed[name] != nil })
-		model = record["name"]
+		model = mapping["name"]
 	}
 	maps.Copy(options, values)
 	maps.Copy(options, final)
