@@ -37,7 +37,7 @@ params:
        space: {lags: [2, 4, 6, 8, 12, 20, 32], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4, 1e-2]}}
     trend-and-season: {model: combination, needs: no_inputs, tier: 2, skip_at_lead: 2}
     short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
-    season-and-inputs: {model: gp-time, needs: [inputs, season], tier: 2, space: {input_lags: [1, 2, 4]}}
+    season-and-inputs: {model: gp-time, needs: [inputs, season], tier: 2, space: {input_lags: [1, 2, 4], calendar: [false, true]}}
     sparse-gp:
       {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, tier: 2, skip_at_lead: 10, min_series: 400,
        space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 12, 16, 20], features: [2, 4, 5, 8], rollout: [18, 60, 120],
@@ -83,8 +83,9 @@ stages:
     with:
       data: $data
       families: $families
-      baselines: [{name: arx, lags: $data_summary.lags}, {name: fir, lags: $data_summary.lags}, persistence, mean, seasonal-naive]
-      fixed: &same {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative}
+      baselines: [{name: arx, <<: &lags {lags: $data_summary.lags, input_lags: $data_summary.input_lags}}, {name: fir, <<: *lags},
+                  persistence, mean, seasonal-naive]
+      fixed: &same {input_delay: $input_delay, transform: $transform, nonnegative: $nonnegative, calendar: $data_summary.calendar}
       <<: {metric: $metric, screening: $screening, shortlist: $shortlist, budget: $budget, seed: $seed}
       horizon: $horizon
       max_steps: $data_summary.steps
@@ -108,7 +109,7 @@ stages:
   future_forecast: {uses: forecast, export: future, with: {model: $refitted_model, data: $all_data, hold_inputs: true, quantiles: $quantiles}}
 
   # The baselines get the same inputs and options as the families.
-  baseline: {uses: fit, with: {<<: *same, data: $data, model: $model, lags: $data_summary.lags}}
+  baseline: {uses: fit, with: {<<: [*same, *lags], data: $data, model: $model}}
   baseline_simulation: {uses: forecast, with: {<<: *backtest, model: $baseline}}
   baseline_errors: {uses: score, with: {forecast: $baseline_simulation, by_output: true}}
 

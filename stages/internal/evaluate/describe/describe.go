@@ -16,7 +16,7 @@ var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channel
 // Describe writes the counts as scores. For a recipe it also offers values that owe nothing to
 // the test outputs: $stage.past, $stage.season and others.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers season, the main one or 0; series, which says that no input is a column with a known future; history, the warm-up of a separate test record or null; steps, the length of the test part of a series without inputs or null; counts, which says that the training outputs are whole numbers with a least value of 0; and lags, which is 10 or what short data allow. The edition auto@2 uses past, loss, fits, no_inputs, no_season, short_series and small"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers season, the main one or 0; series, which says that no input is a column with a known future; history, the warm-up of a separate test record or null; steps, the length of the test part of a series without inputs or null; counts, which says that the training outputs are whole numbers with a least value of 0; and for a linear baseline lags, which is 10 or what short data allow, input_lags, which is 1 if all inputs come from the dates, and calendar, which is false if those inputs would leave it under 10 samples for each weight. The edition auto@2 uses past, loss, fits, no_inputs, no_season, short_series and small"`
 }
 
 // Cheap keeps it off a cluster.
@@ -44,6 +44,7 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 		"series": !d.Driven(), "history": history(d), "steps": steps(d), "counts": areCounts(d.Train.Outputs),
 		"small": train*len(d.Outputs)*(len(d.Outputs)+len(d.Inputs)) <= small,
 	}
+	values["input_lags"], values["calendar"] = calendarUse(d, train)
 	if len(d.Outputs) > 1 {
 		values["loss"] = "nrmse"
 	}
@@ -80,6 +81,25 @@ func steps(d *series.Data) *int {
 		return nil
 	}
 	return &most
+}
+
+// samplesPerWeight is the usual rule for a regression that is not to overfit.
+const samplesPerWeight = 10
+
+// calendarUse returns the options input_lags and calendar for a linear model, each nil for its default.
+func calendarUse(d *series.Data, train int) (inputLags *int, calendar *bool) {
+	if d.DateInputs() == 0 {
+		return nil, nil
+	}
+	lags := min(past(d), usualLags)
+	weights := lags * (len(d.Outputs) + len(d.Inputs))
+	if d.DateInputs() == len(d.Inputs) {
+		inputLags, weights = new(1), lags*len(d.Outputs)+len(d.Inputs)
+	}
+	if train < samplesPerWeight*weights {
+		calendar = new(false)
+	}
+	return inputLags, calendar
 }
 
 // areCounts reports whether each output has whole numbers from zero up, some of them zero.

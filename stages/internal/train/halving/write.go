@@ -40,7 +40,7 @@ func (t *trial) entry(loss float64) selection.Entry {
 	name, own := split(t.family.Model)
 	e := selection.Entry{Family: t.family.name, Model: stage.Text(name), Settings: map[string]any{}}
 	for option, value := range own {
-		if _, isSwitch := value.(bool); isSwitch || t.family.baseline {
+		if _, isSwitch := value.(bool); isSwitch || t.family.baseline && value != nil {
 			e.Settings[option] = value
 		}
 	}
