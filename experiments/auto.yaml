@@ -13,7 +13,8 @@ params:
   future: null        # with this or future_path, it also refits on everything and forecasts past the end
   future_path: null
   horizon: null       # by default, a free simulation of the whole test part
-  quantiles: null
+  refit: null         # with a horizon, fit again at every nth origin
+  quantiles: null     # such as [0.1, 0.5, 0.9]
   input_delay: 0      # 0 lets an input act on its own sample
   transform: null     # log or log1p
   nonnegative: $data_summary.counts
@@ -92,7 +93,7 @@ stages:
       past: $data_summary.history
   uncalibrated:
     uses: forecast
-    with: {model: $selection, <<: &backtest {data: $data, horizon: $horizon, stride: $horizon, hold_inputs: true, quantiles: $quantiles}}
+    with: {model: $selection, <<: &backtest {data: $data, horizon: $horizon, stride: $horizon, refit: $refit, hold_inputs: true, quantiles: $quantiles}}
   simulation:
     uses: calibrate
     export: true
