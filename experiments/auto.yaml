@@ -9,7 +9,7 @@ params:
   <<: {path: null, output: null, inputs: null, train: null, test_path: null, warmup: null, record: null, where: null,
        interpolate: auto, resample: null, time: null, dates: null, missing: null, sheet: null, separator: null,
        decimal: null, encoding: null, skip: null, header: null, channels: null, aggregate: null,
-       season: null, past_inputs: null, calendar: auto, holidays: null}
+       season: null, past_inputs: null, calendar: auto, holidays: null, each: null}
   future: null        # with this or future_path, it also refits on everything and forecasts past the end
   future_path: null
   horizon: null       # by default, a free simulation of the whole test part
@@ -70,7 +70,7 @@ stages:
       <<: &reading {output: $output, inputs: $inputs, record: $record, where: $where, interpolate: $interpolate, resample: $resample,
         time: $time, dates: $dates, missing: $missing, sheet: $sheet, separator: $separator, decimal: $decimal, encoding: $encoding,
         skip: $skip, header: $header, channels: $channels, aggregate: $aggregate,
-        season: $season, past_inputs: $past_inputs, calendar: $calendar, holidays: $holidays}
+        season: $season, past_inputs: $past_inputs, calendar: $calendar, holidays: $holidays, each: $each}
       path: $path
       train: $train
       test_path: $test_path
@@ -114,6 +114,19 @@ stages:
   baseline_simulation: {uses: forecast, with: {<<: *backtest, model: $baseline}}
   baseline_errors: {uses: score, with: {forecast: $baseline_simulation, by_output: true}}
 
+  # With each, the stages that make the models above run for every series apart, and these take the place of the rest.
+  tested_model: {uses: combine, when: $each, with: {models: $selection, like: $simulation}}
+  series_tested: {uses: each, with: {data: $data, model: $tested_model}}
+  series_model: {uses: each, when: $each, export: model, with: {data: [$data, $all_data], model: [$tested_model, $refitted_model]}}
+  series_future: {uses: forecast, export: future, with: {model: $series_model, data: $all_data, hold_inputs: true, quantiles: $quantiles}}
+  series_simulation: {uses: forecast, export: simulation, with: {<<: *backtest, model: $series_tested}}
+  series_errors: {uses: score, labels: {model: auto}, with: {forecast: $series_simulation, by_output: true}}
+  series_baseline: {uses: each, when: $each, with: {data: $data, model: $baseline}}
+  series_baseline_simulation: {uses: forecast, when: $model, with: {<<: *backtest, model: $series_baseline}}
+  series_baseline_errors: {uses: score, with: {forecast: $series_baseline_simulation, by_output: true}}
+  overall: {uses: table, with: {title: Errors on the test parts of all series, scores: [$series_errors, $series_baseline_errors], rows: [model],
+            metrics: [{name: mase, label: MASE}, {name: smape, label: sMAPE}, {name: coverage, label: 95% coverage}], best: true}}
+
   result:
     uses: table
     with:
@@ -122,13 +135,12 @@ stages:
       rows: [model]
       metrics: [{name: rmse, label: RMSE}, {name: nlpd, label: NLPD}, {name: coverage, label: 95% coverage}]
       best: true
-  summary:
-    uses: explain
-    with: {title: What was chosen and how far to trust it, search: $selection, forecast: $simulation, baselines: $baseline_simulation, data: $data}
-  weights: {uses: explain, with: {title: The members of the model, search: $selection, show: members}}
-  forecast: {uses: plot, with: {layers: [{data: $data, history: 200}, {forecast: $simulation, label: auto, origins: all}]}}
+  summary: {uses: explain, with: {title: What was chosen and how far to trust it, search: [$selection, $series_tested], data: $data,
+            forecast: [$simulation, $series_simulation], baselines: [$baseline_simulation, $series_baseline_simulation]}}
+  weights: {uses: explain, with: {title: The members of the model, search: [$selection, $series_tested], show: members}}
+  forecast: {uses: plot, with: {layers: [{data: $data, history: 200}, {forecast: [$simulation, $series_simulation], label: auto, origins: all}]}}
   residuals: {uses: residuals, with: {forecast: $simulation, data: $data}}
-  future_figure: {uses: plot, with: {layers: [{data: $all_data, history: 200}, {forecast: $future_forecast, label: auto}]}}
+  future_figure: {uses: plot, with: {layers: [{data: $all_data, history: 200}, {forecast: [$future_forecast, $series_future], label: auto}]}}
 
   # A backtest also draws its error by the step.
   step_errors: {uses: score, when: $horizon, labels: {model: auto}, with: {forecast: $simulation, each: step, by_output: true}}

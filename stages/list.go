@@ -40,10 +40,12 @@ import (
 	"runexp/stages/internal/source/pendulum"
 	"runexp/stages/internal/source/periodicsignal"
 	"runexp/stages/internal/source/ph"
+	"runexp/stages/internal/source/split"
 	"runexp/stages/internal/source/system"
 	"runexp/stages/internal/source/tanh"
 	"runexp/stages/internal/train/checkpoint"
 	"runexp/stages/internal/train/combine"
+	"runexp/stages/internal/train/each"
 	"runexp/stages/internal/train/fit"
 	"runexp/stages/internal/train/halving"
 	"runexp/stages/internal/train/load"
@@ -75,10 +77,10 @@ func All(extra ...stage.Choice) []*stage.Kind {
 	fitKind.Finder = externalModels
 	return []*stage.Kind{
 		// Data.
-		dataset.Kind, file.Kind, holdout.Kind, describe.Kind,
+		dataset.Kind, file.Kind, holdout.Kind, split.Kind, describe.Kind,
 		system.Kind, mackeyglass.Kind, pendulum.Kind, periodicsignal.Kind, tanh.Kind, ph.Kind, bistable.Kind, emissionstyle.Kind,
 		// Models, and choosing among them.
-		fitKind, tune.Kind, halving.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, load.Kind,
+		fitKind, tune.Kind, halving.Kind, search.Kind, checkpoint.Kind, selection.Kind, shortlist.Kind, combine.Kind, each.Kind, load.Kind,
 		// What is done with a model.
 		forecast.Kind, ensemble.Kind, calibrate.Kind, score.Kind,
 		uncertaininput.Kind, pendulumtrials.Kind, control.Kind, surface.Kind, momentcheck.Kind,

@@ -83,6 +83,9 @@ func (p Prediction) read(m model.About, warn func(string)) (*series.Data, error)
 		Output: m.Outputs, Inputs: m.Inputs, Train: new(1.0), Options: p.Reading, Time: p.Time, Resample: p.Resample,
 		Interpolate: strconv.FormatBool(p.Interpolate), Where: p.Where, Record: p.Record,
 	}}
+	if m.Each != "" {
+		r.Each, r.Record = cmp.Or(p.Record, m.Each), ""
+	}
 	r.Encoding, r.NeedsFuture = m.Provenance.Encoding, true
 	switch ahead := len(r.InputsAhead()) > 0; {
 	case ahead && p.Future != "":

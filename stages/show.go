@@ -53,6 +53,10 @@ func describeModel(m *model.Model) Description {
 	if step := m.Provenance.Step; step != "" {
 		d.add("sampling step", step)
 	}
+	if c := m.Catalogue(); c != nil {
+		d.addSeries(m.Each, c)
+		return d
+	}
 	if members != nil {
 		return d
 	}

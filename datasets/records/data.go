@@ -12,6 +12,8 @@ type Data struct {
 	// Encoding says how the inputs were made from the columns and the dates, so that a later Request can do
 	// the same. It is nil if they are plain columns.
 	Encoding json.RawMessage
+	// Each is the name of the column that the option each picks, or is empty.
+	Each string
 	// Step is the time from one sample to the next, in words, or empty if it is not known.
 	Step string
 	// Test has at least one record, which may be empty.
@@ -73,6 +75,9 @@ func (r Record) cut(from, to int) Record {
 
 func (l *loader) assemble(pairs []pair) *Data {
 	d := &Data{Outputs: l.first.outputs, Time: l.first.time, Step: l.first.step(), Gaps: l.gaps, Encoding: l.encoding.marshal()}
+	if l.Each != "" {
+		d.Each = l.first.Columns[l.first.keys[len(l.first.keys)-1]].Name
+	}
 	for _, c := range l.inputs {
 		d.Inputs = append(d.Inputs, c.name)
 		if c.past {

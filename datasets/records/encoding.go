@@ -160,6 +160,8 @@ func (l *loader) whole(r *record) (Record, error) {
 	all := Record{Name: r.name, Channels: Channels{Seasons: r.Seasons}}
 	if len(l.Season) > 0 {
 		all.Seasons = l.Season
+	} else if l.Each != "" {
+		all.Seasons = l.first.Seasons
 	}
 	if l.first.line != nil {
 		all.Time = r.labels(n)

@@ -51,7 +51,7 @@ func (l *loader) findFutures(records []*record) error {
 	case none && l.NeedsFuture:
 		return fmt.Errorf("the model has the inputs %s, so give their values to come with --future FILE, or in rows at the end of %s that have no output",
 			strings.Join(l.InputsAhead(), ", "), l.Path[0].Path)
-	case !none && len(lacking) > 0 && (l.Record != "" || l.NeedsFuture):
+	case !none && len(lacking) > 0 && (l.Record != "" || l.Each != "" || l.NeedsFuture):
 		l.warnings.warn(fmt.Sprintf("%d of the %d records have no inputs to come, and are not forecast past their end: %s", len(lacking), len(records), listed(lacking)))
 	}
 	return nil

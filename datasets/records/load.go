@@ -76,6 +76,11 @@ func (f *Request) Read(warn func(string)) (*Data, error) {
 
 // training reads the records of path. One of a stacked file that has no values does not stop the others.
 func (l *loader) training(sources []*source) (train []*record, fault error) {
+	if l.Each != "" {
+		// The longest series says most about the step and the seasons. Any fault in it is met again below.
+		longest := slices.MaxFunc(sources, func(a, b *source) int { return a.Rows() - b.Rows() })
+		_, _ = l.record(longest, choice{"output", l.Output}, choice{"inputs", l.inputNames()}, l.TestOutput != nil)
+	}
 	for _, s := range sources {
 		r, err := l.record(s, choice{"output", l.Output}, choice{"inputs", l.inputNames()}, l.TestOutput != nil)
 		switch {
@@ -227,7 +232,7 @@ func (l *loader) record(s *source, outputs, inputs choice, ragged bool) (*record
 	if first != nil && outputs.option == "output" {
 		outputs.names, inputs.names = s.counterparts(l.Output, first.outputs), s.counterparts(l.inputNames(), first.inputs)
 	}
-	r, err := l.place(s, outputs, inputs, placing{l.Time, l.step(), ragged, l.uses})
+	r, err := l.place(s, outputs, inputs, placing{l.Time, l.stepOf(s), ragged, l.uses})
 	switch {
 	case err != nil:
 		return nil, err
@@ -255,4 +260,12 @@ func (l *loader) step() string {
 		return l.first.step()
 	}
 	return l.Resample
+}
+
+// stepOf is step, but a series of one row, which has no step of its own, takes that of the longest.
+func (l *loader) stepOf(s *source) string {
+	if l.Each != "" && l.Resample == "" && s.Rows() == 1 && l.first != nil {
+		return l.first.step()
+	}
+	return l.step()
 }

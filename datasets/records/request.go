@@ -57,6 +57,7 @@ type Settings struct {
 	Season     []float64 `json:"season" min:"1" max:"1000000" help:"periods of the seasons in samples, the main one first, as in [24, 168]; 1 is none; by default, those that the dates suggest"`
 
 	Record string              `json:"record" help:"the column that names the record of each row, in a stacked file"`
+	Each   string              `json:"each" help:"in place of record, the column that names unrelated series, for the stage each to fit apart"`
 	Where  map[string][]string `json:"where" help:"keep only the rows that have this value, or one of these, in a column, as in {unique_id: A}"`
 	Names  []string            `json:"names" help:"a name for each file of path; by default, the files' own"`
 
@@ -118,6 +119,10 @@ func (f *Request) checkOptions() error {
 	switch {
 	case len(f.Path) == 0:
 		return blame("path", "name at least one file")
+	case f.Each != "" && f.Record != "":
+		return blame("each", "it is for unrelated series, and record is for recordings of one system, so give only one of them")
+	case f.Each != "" && (len(f.Path) > 1 || len(f.TestPath) > 1 || f.Names != nil || f.TestNames != nil):
+		return blame("each", "the series must be stacked in one file, and take their names from the column alone; train can hold out the end of each")
 	case f.Train != nil && *f.Train == 0:
 		return blame("train", "0 leaves nothing to train on")
 	case f.Train != nil && math.Abs(*f.Train) > 1 && *f.Train != math.Trunc(*f.Train):

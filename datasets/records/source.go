@@ -54,7 +54,7 @@ func (l *loader) open(files []File, names []string, options datafile.Options, as
 		for _, message := range s.Warnings {
 			s.warn(message)
 		}
-		own, err := s.divide(l.Where, l.Record, as != forTraining)
+		own, err := s.divide(l.Where, l.recordOption(), as != forTraining)
 		if err != nil {
 			return nil, err
 		}

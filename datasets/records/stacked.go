@@ -13,14 +13,24 @@ import (
 // maxRecords is the most records in one file.
 const maxRecords = 100_000
 
+// A recordOption is the column that names the records, and the option that gave it.
+type recordOption struct{ option, column string }
+
+func (f *Request) recordOption() recordOption {
+	if f.Each != "" {
+		return recordOption{"each", f.Each}
+	}
+	return recordOption{"record", f.Record}
+}
+
 // divide returns the records of a file: its segments, narrowed by where and split by the column
 // record. With optional, a file that lacks such a column is taken whole.
-func (s *source) divide(where map[string][]string, record string, optional bool) ([]*source, error) {
+func (s *source) divide(where map[string][]string, record recordOption, optional bool) ([]*source, error) {
 	kept, err := s.where(where, optional)
 	if err != nil {
 		return nil, err
 	}
-	column, err := s.key("record", record, optional)
+	column, err := s.key(record.option, record.column, optional)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +55,7 @@ func (s *source) divide(where map[string][]string, record string, optional bool)
 		if kept != nil {
 			rows = common(rows, kept)
 		}
-		own, err := s.split(rows, column, name)
+		own, err := s.split(record.option, rows, column, name)
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +122,7 @@ func (s *source) where(wanted map[string][]string, optional bool) (kept []int, e
 }
 
 // split makes a record of the rows with each value of a column, in the order in which they first come.
-func (s *source) split(rows []int, column int, segment string) ([]*source, error) {
+func (s *source) split(option string, rows []int, column int, segment string) ([]*source, error) {
 	var order []string
 	groups, scattered, previous := map[string][]int{}, map[string]bool{}, ""
 	for _, row := range rows {
@@ -131,7 +141,7 @@ func (s *source) split(rows []int, column int, segment string) ([]*source, error
 		groups[name], previous = append(groups[name], row), name
 	}
 	if len(order) > maxRecords || len(order) > 1 && len(order) == len(rows) {
-		return nil, blame("record", "the column %q of %s has %d different values in %d rows; it must name at most %d records, not single rows",
+		return nil, blame(option, "the column %q of %s has %d different values in %d rows; it must name at most %d records, not single rows",
 			s.Columns[column].Name, s.path, len(order), len(rows), maxRecords)
 	}
 	var records []*source

@@ -13,6 +13,9 @@ type Lookup func(*value.Value) (*value.Value, error)
 // Wanted judges a task's when and unless, once its inputs have ended. Those for which omitted is
 // true count as excluded, so a task that cannot do without one is not wanted either.
 func (t *Task) Wanted(omitted func(*Task) bool, lookup Lookup) (bool, error) {
+	if t.onlyInTrials && t.varied == nil {
+		return false, nil
+	}
 	r := t.resolver()
 	r.omitted = omitted
 	err := r.conditions(lookup)

@@ -64,6 +64,8 @@ type Task struct {
 	labels stage.Coordinates
 	// varied, for a task of a trial, is a copy of Stage whose graph has the trial's parameters.
 	varied *Stage
+	// onlyInTrials leaves the task out, but not its copies.
+	onlyInTrials bool
 }
 
 // A Ref is what a value.Result is bound to.

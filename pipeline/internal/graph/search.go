@@ -24,6 +24,8 @@ type Search struct {
 	Scores []*Task
 	// Repeated has each task after those that it needs.
 	Repeated []*Task
+	// Replaced are the tasks for which each trial has a stand-in: see substituter.
+	Replaced []*Task
 
 	// names are the searched parameters, as they are written.
 	names []*value.Value
@@ -62,14 +64,9 @@ func results(v *value.Value) (all []*value.Value) {
 // planSearch sets the Search of a task whose kind has one, and adds to its Needs.
 func (t *Task) planSearch(with *value.Value) error {
 	scores, space := options.Repeated(t.Stage.Kind)
-	if found := results(with.Get(space)); len(found) > 0 {
-		return found[0].Errorf("%s must be known before anything runs, so it cannot hold %s", space, found[0].Describe())
-	}
 	s := &Search{}
-	for i := range with.Get(space).Names() {
-		if !with.Get(space).Items[i].IsNull() {
-			s.names = append(s.names, with.Get(space).Keys[i])
-		}
+	if err := s.setSpace(t.Stage.Kind, space, with.Get(space)); err != nil {
+		return err
 	}
 	for _, v := range results(with.Get(scores)) {
 		ref := v.Bound.(*Ref)
@@ -82,6 +79,9 @@ func (t *Task) planSearch(with *value.Value) error {
 		return nil // decoding reports that the option is missing, or of the wrong type
 	}
 	varies := map[*Task]bool{}
+	for _, task := range s.Replaced {
+		varies[task] = true
+	}
 	var visit func(task *Task) bool
 	visit = func(task *Task) bool {
 		if known, seen := varies[task]; seen {
@@ -104,6 +104,7 @@ func (t *Task) planSearch(with *value.Value) error {
 		t.Needs = append(t.Needs, slices.DeleteFunc(slices.Clone(task.Needs), func(need *Task) bool { return varies[need] })...)
 	}
 	t.Search, t.Needs = s, distinct(t.Needs)
+	s.keepForTrials(t.Stage.Kind)
 	var mistakes value.Mistakes
 	for _, name := range s.names {
 		mistakes.Add(t.Stage.checkSearched(name, s))
@@ -194,7 +195,7 @@ func escape(v *value.Value) *value.Value {
 // Links lists how the scores of t's Search come about, each link once.
 func (t *Task) Links() (links []stage.Link) {
 	origin := func(task *Task) stage.Origin {
-		o := stage.Origin{Name: task.Stage.Name, Kind: "command", Repeated: t.Search.repeats(task)}
+		o := stage.Origin{Name: task.Stage.Name, Kind: "command", Repeated: t.Search.repeats(task) || t.Search.replaces(task)}
 		if kind := task.Stage.Kind; kind != nil {
 			o.Kind, o.Makes = kind.Name, kind.Makes
 		}
@@ -205,7 +206,7 @@ func (t *Task) Links() (links []stage.Link) {
 	visit = func(to *Task, with *value.Value) {
 		for _, v := range results(with) {
 			ref := v.Bound.(*Ref)
-			if !seen[ref.Task] {
+			if !seen[ref.Task] && !t.Search.replaces(ref.Task) {
 				seen[ref.Task] = true
 				visit(ref.Task, ref.Task.Resolve("with"))
 			}

@@ -73,7 +73,7 @@ func (h *host) input(in stage.Input) (bind.Source, error) {
 	switch {
 	case in.Failure != "":
 		return bind.Source{Input: in}, nil
-	case !h.offered[in.Dir]:
+	case !h.offers(in.Dir):
 		return bind.Source{}, errors.New("a requested task may take only the inputs of the task that asks, and the results of earlier requests")
 	}
 	files, err := store.Scan(in.Dir)

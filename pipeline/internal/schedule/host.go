@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"path/filepath"
 	"sync"
 
 	"runexp/pipeline/internal/bind"
@@ -42,6 +43,11 @@ func (h *host) offer(bound *bind.Task) {
 	for _, in := range bound.Inputs {
 		h.offered[in.Dir] = true
 	}
+}
+
+// offers reports whether a folder is one that the task may pass on, or lies directly inside one.
+func (h *host) offers(dir string) bool {
+	return h.offered[dir] || h.offered[filepath.Dir(filepath.Clean(dir))]
 }
 
 func (h *host) Warn(message string)   { h.warn(h.node, message) }

@@ -28,6 +28,8 @@ type node struct {
 	novel bool
 	// turn is set only in the stand-in for a node that has begun, and waits in the queue for a core.
 	turn chan struct{}
+	// standIn is set only in a node that never runs, and is the folder that a trial takes for a task's result.
+	standIn *bind.Source
 	outcome
 }
 
@@ -119,6 +121,9 @@ func (n *node) public() *Task {
 
 // source returns the node's result as an input.
 func (n *node) source(files store.Files) bind.Source {
+	if n.standIn != nil {
+		return *n.standIn
+	}
 	if n.hash == "" {
 		return bind.Source{Input: stage.Input{Failure: n.failure, Cause: n.cause}}
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"runexp/pipeline/internal/graph"
 	"runexp/pipeline/internal/plan"
 	"runexp/pipeline/internal/store"
 )
@@ -107,6 +108,10 @@ func PreviewWith(ctx context.Context, p *plan.Plan, o Options) ([]StagePreview, 
 }
 
 func (c cache) preview(n *node) error {
+	if n.task.LeftOut(func(t *graph.Task) bool { return c.of[t].status == omitted }) {
+		n.status = omitted
+		return nil
+	}
 	n.status, n.reason = Due, "new"
 	if c.store == nil {
 		return nil

@@ -3,10 +3,12 @@ package schedule
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"runexp/pipeline/internal/command"
 	"runexp/pipeline/internal/graph"
+	"runexp/pipeline/internal/options"
 	"runexp/pipeline/stage"
 )
 
@@ -24,14 +26,17 @@ func (f *requestBatch) repeat(request *stage.Request) (*node, error) {
 		if err != nil {
 			return nil, err
 		}
-		nodes := trial{}
+		nodes, err := f.standIns(request)
+		if err != nil {
+			return nil, err
+		}
 		for i, t := range copies {
 			n := &node{kind: cmp.Or(t.Stage.Kind, command.Kind), task: t, child: &child{label: request.Label, quiet: request.Quiet, trial: nodes}}
 			for _, need := range t.Needs {
-				if nodes[need] != nil {
-					n.after(nodes[need])
+				if own := nodes[need]; own != nil && own.standIn == nil {
+					n.after(own)
 				} else {
-					n.needs = append(n.needs, f.cache.nodeOf(f.parent, need)) // it ended before the search began
+					n.needs = append(n.needs, cmp.Or(own, f.cache.nodeOf(f.parent, need))) // it ended before the search began
 				}
 			}
 			nodes[searcher.Search.Repeated[i]], f.nodes = n, append(f.nodes, n)
@@ -39,6 +44,25 @@ func (f *requestBatch) repeat(request *stage.Request) (*node, error) {
 		f.trials[request.Label] = nodes
 	}
 	return f.trials[request.Label][searcher.Search.Scores[request.Input]], nil
+}
+
+// standIns starts a trial with the folders that a request puts in the place of the graph's own results.
+func (f *requestBatch) standIns(request *stage.Request) (trial, error) {
+	_, option := options.Repeated(f.parent.kind)
+	nodes, replaced := trial{}, f.parent.task.Search.Replaced
+	given, _ := request.Params[option].([]stage.Input)
+	if len(given) != len(replaced) {
+		return nil, fmt.Errorf("a request needs a stand-in for each result of %s", option)
+	}
+	for i, t := range replaced {
+		source, err := f.input(given[i])
+		if err != nil {
+			return nil, err
+		}
+		whole := f.cache.nodeOf(f.parent, t)
+		nodes[t] = &node{id: whole.id, kind: whole.kind, standIn: &source, outcome: outcome{status: whole.status, hash: source.Files.Hash()}}
+	}
+	return nodes, nil
 }
 
 // nodeOf returns the node that a task of the graph means to n: that of n's own trial, of a trial

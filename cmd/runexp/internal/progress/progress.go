@@ -23,6 +23,7 @@ type Display struct {
 	done, total     int
 	warned          map[[2]string]bool
 	failures        map[string]int
+	childMessages   map[string]int
 	// reported is when each running task last had a line.
 	reported  map[int]time.Time
 	lastChild time.Time
@@ -45,6 +46,7 @@ func New(out io.Writer, prefixed, quiet bool) *Display {
 		d.bars = newBars(out)
 	}
 	d.repeats, d.outputs, d.lastOutput, d.closed = map[[2]string]*repeat{}, map[int]*output{}, map[string]time.Time{}, make(chan struct{})
+	d.childMessages = map[string]int{}
 	if !quiet {
 		d.watcher.Go(d.watch)
 	}
@@ -87,13 +89,15 @@ func (d *Display) Observe(e pipeline.Event) {
 	case pipeline.Warned:
 		if key := [2]string{stage, e.Message}; !d.warned[key] {
 			d.warned[key] = true
-			d.printf("warning: %s: %s\n", label(), Plain(e.Message))
+			if d.admits(stage, t) {
+				d.printf("warning: %s: %s\n", label(), Plain(e.Message))
+			}
 		}
 	case pipeline.Ended:
 		d.done++
 		delete(d.reported, t.ID)
 		delete(d.outputs, t.ID)
-		if t.Status == pipeline.Failed && !e.Quiet {
+		if t.Status == pipeline.Failed && !e.Quiet && d.admits(stage, t) {
 			d.failure(stage, label(), e)
 		} else if t.Status == pipeline.Ran && lines && (!t.Requested() || time.Since(d.lastChild) > 5*time.Second) {
 			// A search has hundreds of children, so only a few get a line.
@@ -114,6 +118,7 @@ func (d *Display) Close() {
 	close(d.closed)
 	d.watcher.Wait()
 	d.countRepeats()
+	d.countChildMessages()
 	if d.bars != nil {
 		d.bars.close()
 	}

@@ -73,13 +73,16 @@ func (f File) Experiment(path string) (Starter, error) {
 	)
 	line := one.chooseTime(&c, rows, slices.Concat(outputs, inputs))
 	samples := max(len(line.Rows), rows)
-	c.With = slices.Concat(c.With, f.readingOptions(), f.gapOptions(outputs, inputs, samples-rows))
+	c.With = append(c.With, f.readingOptions()...)
+	if !c.Each { // auto fills gaps where it must
+		c.With = append(c.With, f.gapOptions(outputs, inputs, samples-rows)...)
+	}
 	if len(inputs) == 0 {
 		c.With = append(c.With, option{Name: "future", Value: "12", Why: "samples to forecast past the end; see runexp help file", Off: true})
 	} else {
 		c.With = append(c.With, option{Name: "future_path", Value: "future.csv", Why: "inputs to come, to forecast past the end", Off: true})
 	}
-	c.NonNegative = f.areCounts(outputs)
+	c.NonNegative = !c.Each && f.areCounts(outputs) // auto judges each series for itself
 	if c.NonNegative {
 		c.guess("the output is a count, so forecasts are kept at or above zero")
 	}
@@ -89,8 +92,8 @@ func (f File) Experiment(path string) (Starter, error) {
 	return Starter{Text: c.String(), Table: one.Table, Guesses: c.guesses, Warnings: one.leaks(outputs, inputs)}, nil
 }
 
-// unstack divides a file of several series or records. It returns the shortest that is long
-// enough, which sizes the models, and the columns that name them.
+// unstack divides a file of several series or records. It returns the columns that name them, and
+// one to judge by: the shortest that is long enough, which sizes the models, or the longest if auto does that.
 func (f File) unstack(c *comparison) (one File, keys []int, err error) {
 	named, _ := f.findAll(slices.Concat(f.Output, f.Inputs))
 	var s *stack
@@ -132,27 +135,23 @@ func (f File) unstack(c *comparison) (one File, keys []int, err error) {
 		}
 		return f.part(shortest), s.columns, nil
 	}
+	if len(columns) == 1 {
+		c.Each, c.With = true, append(c.With, option{Name: "each", Value: text(column), Why: "the column that names the series"})
+		c.guess("the column %s names %d unrelated series, each with a model of its own; for records of one system, give --record %[1]s", column, len(s.names))
+		return f.part(s.longest()), s.columns, nil
+	}
 	for i, name := range s.names {
-		if len(s.rows[i]) >= leastRows {
+		if rows := s.rows[i]; len(rows) >= leastRows {
 			c.Series = append(c.Series, name)
-			if len(columns) > 1 {
-				row := s.rows[i][0]
-				c.Selections = append(c.Selections, fmt.Sprintf("{%s: %s, %s: %s}",
-					text(column), text(f.Columns[s.columns[0]].Text(row)), text(columns[1]), text(f.Columns[s.columns[1]].Text(row))))
-			}
+			c.Selections = append(c.Selections, fmt.Sprintf("{%s: %s, %s: %s}",
+				text(column), text(f.Columns[s.columns[0]].Text(rows[0])), text(columns[1]), text(f.Columns[s.columns[1]].Text(rows[0]))))
 		}
 	}
-	where := "{" + text(column) + ": $id}"
-	if len(columns) == 1 {
-		c.guess("the column %s names %d unrelated series, each with models of its own; for records of one system, give --record %[1]s", column, len(s.names))
-	} else {
-		where = "$id.where"
-		c.guess("the columns %s and %s name %d unrelated series, each with models of its own", column, columns[1], len(s.names))
-	}
+	c.guess("the columns %s and %s name %d unrelated series, each with models of its own", column, columns[1], len(s.names))
 	if short := len(s.names) - len(c.Series); short > 0 {
 		c.guess("%d of them have under %d rows, and are left out", short, leastRows)
 	}
-	c.With = append(c.With, option{Name: "where", Value: where, Why: "one series at a time"})
+	c.With = append(c.With, option{Name: "where", Value: "$id.where", Why: "one series at a time"})
 	return f.part(shortest), s.columns, nil
 }
 

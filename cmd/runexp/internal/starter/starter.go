@@ -25,7 +25,14 @@ const mostListed = 10
 //go:embed starter.yaml.tmpl
 var source string
 
-var layout = template.Must(template.New("").Funcs(template.FuncMap{"text": text, "comment": comment, "list": list}).Parse(source))
+//go:embed each.yaml.tmpl
+var eachSource string
+
+var layout, eachLayout = parse(source), parse(eachSource)
+
+func parse(source string) *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{"text": text, "comment": comment}).Parse(source))
+}
 
 // A comparison is an experiment that sets a few models against the baselines.
 type comparison struct {
@@ -35,10 +42,12 @@ type comparison struct {
 	Lags, Subset, Features, Horizon, Origins int
 	// Series are the values of the axis id. TimeSeries are models of trend and season.
 	Series, TimeSeries []string
-	// Selections are the option where of each series, if it takes two columns to name one.
+	// Selections are the option where of each series, since it takes two columns to name one.
 	Selections                  []string
 	NonNegative, SeveralOutputs bool
-	guesses                     []string
+	// Each says that one column names the series, so that auto is written in place of the comparison.
+	Each    bool
+	guesses []string
 }
 
 func (c *comparison) guess(format string, args ...any) {
@@ -83,7 +92,11 @@ func (c *comparison) size(train, test, outputs, inputs int) {
 
 func (c *comparison) String() string {
 	var out strings.Builder
-	if err := layout.Execute(&out, c); err != nil {
+	chosen := layout
+	if c.Each {
+		chosen = eachLayout
+	}
+	if err := chosen.Execute(&out, c); err != nil {
 		panic(err) // the template is fixed, and a Builder takes every write
 	}
 	return out.String()

@@ -26,6 +26,8 @@ type Set struct {
 	Naive []float64 `json:"naive,omitempty"`
 	// Time names the labels of the samples, and is empty if they are numbers from 1.
 	Time string `json:"time,omitempty"`
+	// Each is set if every record has a model of its own, and heads the column of their names.
+	Each string `json:"each,omitempty"`
 	// Levels are those of the quantiles that forecast.csv has, in rising order.
 	Levels []float64 `json:"quantiles,omitempty"`
 	// Shapes has the shape of each output that calibrate has given one, by its name.
@@ -33,10 +35,11 @@ type Set struct {
 	Origins []Origin         `json:"-"`
 }
 
-// about is forecast.json. All origins have the same marginal.
+// about is forecast.json. The marginal is that of every origin that Marginals lacks.
 type about struct {
 	*Set
 	forecast.Marginal
+	Marginals map[int]forecast.Marginal `json:"marginals,omitempty"`
 	// Future lists the origins that lie after the last measurement.
 	Future []int `json:"future,omitempty"`
 	// Scales are those of the records, where the training part has several.
@@ -131,13 +134,13 @@ func (s *Set) tabulate() (about, map[string]*csvfile.Writer) {
 	columns := []string{"origin", "step", "output", "time", "mean", "variance", "lower", "upper"}
 	named := slices.ContainsFunc(s.Origins, func(o Origin) bool { return o.Record != "" })
 	if named {
-		columns = append(columns, "record")
+		columns = append(columns, s.recordHeading(columns))
 	}
 	for _, level := range s.Levels {
 		columns = append(columns, QuantileColumn(level))
 	}
 	var (
-		described  = about{Set: s, Scales: s.scaleRuns(), Skipped: map[int]int{}}
+		described  = about{Set: s, Scales: s.scaleRuns(), Marginals: s.otherMarginals(), Skipped: map[int]int{}}
 		quantiles  = s.Quantiler()
 		means      = csvfile.New(columns...)
 		truth      = csvfile.New("origin", "step", "output", "sample", "value")

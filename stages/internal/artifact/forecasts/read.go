@@ -33,7 +33,7 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	switch {
 	case truth != nil:
 		truth = narrow(truth, s.Outputs)
-		*s = Set{Outputs: truth.Outputs, Levels: s.Levels, Shapes: s.Shapes}
+		*s = Set{Outputs: truth.Outputs, Each: s.Each, Levels: s.Levels, Shapes: s.Shapes}
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("a command's forecast does not hold the true outputs; name the data with truth: $data")
 	case err != nil || len(s.Outputs) == 0 || len(s.Spread) != len(s.Outputs):
@@ -50,6 +50,9 @@ func Read(in stage.Input, truth *series.Data) (*Set, error) {
 	}
 	for i, o := range s.Origins {
 		o.Marginal, s.Origins[i].Skipped = described.Marginal, max(described.Skipped[o.At], 0)
+		if own, differs := described.Marginals[o.At]; differs {
+			o.Marginal = own
+		}
 	}
 	s.setScales(described.Scales)
 	for _, at := range described.Future {
@@ -116,7 +119,10 @@ func (s *Set) readMeans(r *csvfile.Reader, truth *series.Data) (map[int]int, err
 	places, anyVariance, anyWithout := map[int]int{}, false, false
 	record, simulated := r.Column("record"), newSimulations(r, truth)
 	var stated []int
-	if len(s.Levels) == 0 {
+	if s.Each != "" && len(r.Header) > recordColumn {
+		record = recordColumn
+	}
+	if len(s.Levels) == 0 || s.Each != "" {
 		s.Levels, stated = quantileColumns(r)
 	}
 	for r.Next() {

@@ -12,6 +12,9 @@ func (m *Model) HoldsCode() bool {
 	if e, ok := m.Trainer.(*ensemble); ok {
 		return slices.ContainsFunc(e.members, (*Model).HoldsCode)
 	}
+	if c := m.Catalogue(); c != nil {
+		return c.Code
+	}
 	_, holds := m.Trainer.(interface{ HoldsCode() })
 	return holds
 }

@@ -76,6 +76,9 @@ func Read(t *stage.Task, in stage.Input) (*Model, error) {
 	if about.Format >= 2 && modelfile.Checksum(saved) != about.Checksum {
 		return nil, errors.New("fitted.json is damaged, or belongs to another model: it does not have the checksum in model.json")
 	}
+	if about.Each != "" {
+		return readCollection(t, in, about)
+	}
 	if about.Members > 0 {
 		return readEnsemble(t, in, about, saved)
 	}
@@ -111,7 +114,7 @@ func Copy(t *stage.Task, in stage.Input) error {
 	if err != nil {
 		return err
 	}
-	for _, name := range []string{"model.json", "fitted.json", "traces.json", modelfile.CoefficientsFile, modelfile.StateSpaceFile, modelfile.EquationFile, "values.json", "notes.json"} {
+	for _, name := range []string{"model.json", "fitted.json", "traces.json", modelfile.CoefficientsFile, modelfile.StateSpaceFile, modelfile.EquationFile, "values.json", "notes.json", ListFile} {
 		content, err := in.Read(name)
 		if err == nil {
 			err = t.Write(name, content)
@@ -122,6 +125,9 @@ func Copy(t *stage.Task, in stage.Input) error {
 	}
 	if err := modelfile.KeepFiles(t, modelfile.About(about).KeptFiles(in.Dir)); err != nil {
 		return err
+	}
+	if about.Each != "" {
+		return copySeries(t, in)
 	}
 	for k := range about.Members {
 		if err := Copy(memberTask(t, k), memberInput(in, k)); err != nil {

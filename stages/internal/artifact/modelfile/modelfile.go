@@ -37,6 +37,8 @@ type About struct {
 	Memory int64 `json:"memory,omitempty"`
 	// Members counts the models of a saved ensemble.
 	Members int `json:"members,omitempty"`
+	// Each is set for a model that holds one for each series, and is the column that names them.
+	Each string `json:"each,omitempty"`
 	// Files counts the files that the options name, which are kept in the folder.
 	Files int `json:"files,omitempty"`
 	// Checksum is the SHA-256 of fitted.json, from format 2 on.

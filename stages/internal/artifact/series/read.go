@@ -76,7 +76,7 @@ func ReadTrain(in stage.Input) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{Outputs: p.Outputs, Inputs: p.Inputs, PastInputs: p.PastInputs, Encoding: p.Encoding, Train: p.series, Time: p.Time, Step: p.Step, StepLength: p.StepLength, TrainTime: p.labels, TrainNames: p.names}
+	d := &Data{Outputs: p.Outputs, Inputs: p.Inputs, PastInputs: p.PastInputs, Encoding: p.Encoding, Each: p.Each, Train: p.series, Time: p.Time, Step: p.Step, StepLength: p.StepLength, TrainTime: p.labels, TrainNames: p.names}
 	if len(p.Interpolated) > 0 {
 		d.Filled, d.Train.Filled = unmarked(d.Train), make([]bool, d.Train.Len())
 	}

@@ -30,6 +30,8 @@ type Data struct {
 	PastInputs []string
 	// Encoding says how the stage file made the inputs from text and dates, so that predict can do the same.
 	Encoding json.RawMessage
+	// Each is the column that names the records, if they are unrelated series, and is otherwise empty.
+	Each string
 	// Time names the labels of the samples. Without labels, samples are numbered from 1.
 	Time                string
 	TrainTime, TestTime []string

@@ -22,6 +22,7 @@ type about struct {
 	Inputs     []string        `json:"inputs"`
 	PastInputs []string        `json:"past_inputs,omitempty"`
 	Encoding   json.RawMessage `json:"encoding,omitempty"`
+	Each       string          `json:"each,omitempty"`
 	Separate   bool            `json:"separate,omitempty"`
 	Warmup     int             `json:"warmup,omitempty"`
 	Validation bool            `json:"validation,omitempty"`
@@ -102,7 +103,7 @@ func (r Record) Title(part string) string {
 }
 
 func (d *Data) about(records []Record) about {
-	a := about{Time: d.Time, Step: d.Step, StepLength: d.StepLength, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Encoding: d.Encoding, Inputs: append([]string{}, d.Inputs...)}
+	a := about{Time: d.Time, Step: d.Step, StepLength: d.StepLength, Seasons: d.Train.Seasons, Outputs: d.Outputs, PastInputs: d.PastInputs, Encoding: d.Encoding, Each: d.Each, Inputs: append([]string{}, d.Inputs...)}
 	if records[0].Name == "" {
 		a.Future = records[0].Future
 		return a

@@ -80,7 +80,7 @@ func (s *Calibrate) Run(_ context.Context, t *stage.Task) (err error) {
 	absolute := s.Absolute || lacksVariance(set) || lacksVariance(held)
 	curves, factors, named := make([]calibration.Curve, len(set.Outputs)), make([]float64, len(set.Outputs)), map[string]float64{}
 	for c, name := range set.Outputs {
-		if curves[c] = s.curve(set, held, c, absolute, t.Warn); len(curves[c].Steps) == 0 && absolute {
+		if curves[c] = s.curve(set, held, c, absolute, t.Warn); len(curves[c].Steps) == 0 && lacksVariance(set) {
 			return fmt.Errorf("the forecast has no variance, and the validation forecast of %s has no errors to make one from", name)
 		} else if len(curves[c].Steps) == 0 {
 			t.Warn(fmt.Sprintf("the validation forecast of %s has diverged, or has no variance or no error, so its intervals stay as they are", name))

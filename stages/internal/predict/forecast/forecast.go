@@ -92,6 +92,9 @@ func (f *Forecast) Run(ctx context.Context, t *stage.Task) error {
 
 // Compute is Run on a model and data that are in memory. It adds to the model's remarks.
 func (f *Forecast) Compute(ctx context.Context, t stage.Host, fitted *model.Model, d *series.Data, remarks *notes.Notes) (*forecasts.Set, error) {
+	if fitted.Each != "" {
+		return f.computeEach(ctx, t, fitted, d, remarks)
+	}
 	if err := model.CheckMethod(fitted.Name, fitted.Trainer, f.Method); err != nil {
 		return nil, err
 	}

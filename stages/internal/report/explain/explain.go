@@ -24,7 +24,7 @@ var Kind = &stage.Kind{
 
 // Explain writes a table, so that it appears in every format. A summary has notes and no rows.
 type Explain struct {
-	Search    []stage.Input `json:"search" takes:"model" required:"true" help:"stages that use halving"`
+	Search    []stage.Input `json:"search" takes:"model" required:"true" help:"stages that use halving or each"`
 	Show      string        `json:"show" choices:"summary,members,families" help:"a few sentences, the members with their weights, or the best trial of each family"`
 	Forecast  []stage.Input `json:"forecast" takes:"forecast" help:"summary: the chosen model's forecast of the test part"`
 	Baselines []stage.Input `json:"baselines" takes:"forecast" help:"summary: other models' forecasts of it, along the axis model"`
@@ -45,6 +45,12 @@ func (s *Explain) Run(_ context.Context, t *stage.Task) error {
 		}
 		if in.Failure != "" {
 			out.Notes = append(out.Notes, prefix+"The search failed, so no model was chosen.")
+			continue
+		}
+		if isEach(in) {
+			if err := s.addEach(out, in, prefix); err != nil {
+				return err
+			}
 			continue
 		}
 		record, err := selection.Read(in)

@@ -20,7 +20,7 @@ func Data(read *records.Data) *series.Data {
 		}
 		return converted
 	}
-	d := &series.Data{Outputs: read.Outputs, Inputs: read.Inputs, PastInputs: read.PastInputs, Encoding: read.Encoding, Time: read.Time, Step: read.Step, StepLength: timestep.Length(read.Step)}
+	d := &series.Data{Outputs: read.Outputs, Inputs: read.Inputs, PastInputs: read.PastInputs, Encoding: read.Encoding, Each: read.Each, Time: read.Time, Step: read.Step, StepLength: timestep.Length(read.Step)}
 	d.SetTrain(convert(read.Train)...)
 	d.SetTest(convert(read.Test)...)
 	return d

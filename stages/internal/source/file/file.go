@@ -132,7 +132,7 @@ func (f *File) load(warn func(string)) (*series.Data, error) {
 	d.Separate = r.Separate()
 	// The reader itself warns if one table's test columns are its training columns.
 	otherColumns := f.TestPath == nil && f.TestSheet == "" && f.TestOutput != nil
-	if len(read.Train) > 1 || d.Separate && !otherColumns {
+	if len(read.Train) > 1 && d.Each == "" || d.Separate && !otherColumns {
 		warnOfOverlap(d, warn)
 	}
 	return d, nil

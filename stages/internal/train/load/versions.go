@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"runexp/models/external"
@@ -35,6 +36,9 @@ func addVersions(versions map[string]string, folder string, depth int) bool {
 		if !addVersions(versions, filepath.Join(folder, "members", strconv.Itoa(k+1)), depth+1) {
 			return false
 		}
+	}
+	if c, err := model.ReadCatalogue(stage.Input{Dir: folder}); about.Each != "" && err == nil && c.Code {
+		return !slices.ContainsFunc(c.Folders(stage.Input{Dir: folder}), func(own string) bool { return !addVersions(versions, own, depth+1) })
 	}
 	r := external.Request{Name: about.Name}
 	options := modelfile.WithPaths(about.Options, modelfile.About(about).KeptFiles(folder))
