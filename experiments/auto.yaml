@@ -18,47 +18,45 @@ params:
   input_delay: 0      # 0 lets an input act on its own sample
   transform: null     # log or log1p
   nonnegative: $data_summary.counts
-  metric: null        # what the search minimises; by default RMSE
-  screening: 5        # first trials of each family
-  shortlist: 3        # most families that go on
-  budget: 14          # trials for each of the best families
+  metric: null        # what the search minimises; by default RMSE with inputs, and MAE without
+  screening: null     # first trials of each family; by default 6 with inputs, and 4 without
+  shortlist: null     # most families that go on; by default 4 or 3
+  budget: null        # trials for each of the best families; by default 20 or 12
   seed: 1
 
-  # A family is a model and the values to try; final changes its last fit. See runexp help halving.
+  # A family is a model and the values to try. Those of a later tier cost more, and are given up if they are far behind.
+  # The best trials are validated again with the options in recheck, and fitted with those in final. See runexp help halving.
   families:
-    linear: {model: arx, space: {recurrent: [true, false], lags: [2, 4, 8, 16, 30], input_lags: [3, 6, 12, 24, 40]}, trials: 8}
+    linear: {model: arx, trials: 8, space: {recurrent: [true, false], lags: [2, 4, 8, 16, 30], input_lags: [3, 6, 12, 24, 40]}}
     linear-state-space: {model: n4sid, needs: inputs, space: {iterations: [0, 15], difference: [false, true]}}
-    seasonal-lags:
-      {model: {name: arx, input_lags: 1, ridge: 0.001}, needs: season, min_samples: 200, trials: 18,
-       space: {lags: [3, 26, 50], season_lags: [1, 2, 7], transform: [none, log], calendar: [false, true]}}
-    polynomial: {model: {name: polynomial, lags: 1, validation: 0}, needs: no_inputs, min_samples: 100, max_channels: 4, space: {degree: 2..8}, trials: 7}
-    polynomial-narx: {model: {name: polynomial, terms: 30, validation: 0}, min_samples: 100, max_channels: 4, space: {lags: [2, 3], degree: [2, 3]}}
-    delay-gp:
-      {model: {name: gp-delay, validation: 0}, tier: 1, give_up: 1.1, needs: no_inputs, min_samples: 100, trials: 56,
-       space: {lags: [2, 4, 6, 8, 12, 20, 32], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4, 1e-2]}}
-    trend-and-season: {model: combination, needs: no_inputs, tier: 2, skip_at_lead: 2}
+    seasonal-lags: {model: {name: arx, input_lags: 1, ridge: 0.001}, needs: season, min_samples: 200, trials: 18,
+      space: {lags: [3, 26, 50], season_lags: [1, 2, 7], transform: [none, log], calendar: [false, true]}}
     short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
-    season-and-inputs: {model: gp-time, needs: [inputs, season], tier: 2, space: {input_lags: [1, 2, 4], calendar: [false, true]}}
-    sparse-gp:
-      {model: {name: gp-ss-sim, members: 1, iterations: 24}, final: {members: 6}, tier: 2, skip_at_lead: 10, min_series: 400,
-       space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 12, 16, 20], features: [2, 4, 5, 8], rollout: [18, 60, 120],
-               ridge: [0.4, 1, 4, 25], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
-    input-filters:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, final: {members: 5, starts: 4}, tier: 2, needs: inputs,
-       space: {filters: [3, 1], input_lags: [1, 10], features: [2, 3, 4, 8], ridge: [0.6, 1, 5, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
-    filters-and-feedback:
-      {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, final: {members: 6, starts: 3}, tier: 2, needs: inputs,
-       space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 4, 5], features: [2, 4, 5], rollout: [50, 130, 150],
-               ridge: [1.2, 2, 4], lengthscale: [0.45, 1, 1.5]}}
-    state-space:
-      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: &longer {members: 4, starts: 2, iterations: 80}, tier: 2, skip_at_lead: 10, min_series: 400,
-       space: {states: [2, 3, 6, 8], features: [5, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.35, 0.7, 1.3]}}
-    state-space-of-found-order:
-      {model: {name: nlss, members: 1, starts: 1, iterations: 30}, final: {members: 2, starts: 2, iterations: 60}, tier: 2, needs: inputs,
-       space: {features: [12, 4], ridge: [20, 2]}}
-    integrator:
-      {model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}, final: *longer, tier: 2, needs: inputs,
-       space: {states: [1, 2], features: [3, 6, 10], ridge: [1, 3, 10, 40], lengthscale: [0.1, 0.3, 0.6, 1]}}
+    polynomial: {model: {name: polynomial, lags: 1, validation: 0}, needs: no_inputs, min_samples: 100, max_channels: 4, trials: 7,
+      space: {degree: [2, 3, 4, 5, 6, 7, 8]}}
+    polynomial-narx: {model: {name: polynomial, terms: 30, validation: 0}, min_samples: 100, max_channels: 4, space: {lags: [2, 3], degree: [2, 3]}}
+    delay-gp: {model: {name: gp-delay, validation: 0}, tier: 1, give_up: 1.1, needs: no_inputs, min_samples: 100, trials: 56,
+      space: {lags: [2, 4, 6, 8, 12, 20, 32], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4, 1e-2]}}
+    trend-and-season: {model: combination, tier: 2, skip_at_lead: 2, needs: no_inputs}
+    season-and-inputs: {model: gp-time, tier: 2, needs: [inputs, season], space: {input_lags: [1, 2, 4], calendar: [false, true]}}
+    spectral-gp: {model: {name: gp-ss-sim, members: 1, iterations: 24}, tier: 2, skip_at_lead: 10, min_series: 400,
+      recheck: {members: 3}, final: {members: 8},
+      space: {lags: [2, 3, 5, 9, 20], input_lags: [2, 12, 16, 20], features: [2, 4, 5, 8], rollout: [18, 60, 120],
+              ridge: [0.4, 1, 4, 25], lengthscale: [0.3, 0.4, 0.6, 1.2, 2.4]}}
+    input-filters: {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 40, recurrent: false}, tier: 2, needs: inputs,
+      recheck: {members: 2, starts: 3}, final: {members: 8, starts: 4},
+      space: {filters: [3, 1], input_lags: [1, 10], features: [2, 3, 4, 8], ridge: [0.6, 1, 5, 40], lengthscale: [0.35, 0.5, 0.7, 1.1]}}
+    filters-and-feedback: {model: {name: gp-ss-sim, members: 1, starts: 2, iterations: 30}, tier: 2, needs: inputs,
+      recheck: {members: 3}, final: {members: 8, starts: 3},
+      space: {filters: [1, 2], lags: [2, 3, 4], input_lags: [1, 4, 5], features: [2, 4, 5], rollout: [50, 130, 150],
+              ridge: [1.2, 2, 4], lengthscale: [0.45, 1, 1.5]}}
+    state-space: {model: {name: nlss, members: 1, starts: 1, iterations: 30}, tier: 2, skip_at_lead: 10, min_series: 400,
+      recheck: {members: 2, starts: 2}, final: &longer {members: 4, starts: 2, iterations: 80},
+      space: {states: [2, 3, 6, 8], features: [5, 8, 13], ridge: [0.7, 2, 6, 20], lengthscale: [0.35, 0.7, 1.3]}}
+    state-space-of-found-order: {model: {name: nlss, members: 1, starts: 1, iterations: 30}, tier: 2, needs: inputs,
+      final: {members: 2, starts: 2, iterations: 60}, space: {features: [12, 4], ridge: [20, 2]}}
+    integrator: {model: {name: nlss, difference: true, linear_inputs: true, members: 2, starts: 1, iterations: 30}, tier: 2, needs: inputs,
+      final: *longer, space: {states: [1, 2], features: [3, 6, 10], ridge: [0.5, 1.2, 3, 10], lengthscale: [0.1, 0.3, 0.6, 1]}}
 
 sweep:
   model: [arx, fir, persistence, mean, {name: seasonal-naive, season: $seasonal_data.season}]

@@ -16,7 +16,7 @@ const cheapAuto = `
 extends: auto
 params:
   path: d.csv
-  families: {sparse-gp: null, input-filters: null, filters-and-feedback: null, state-space: null, state-space-of-found-order: null,
+  families: {spectral-gp: null, input-filters: null, filters-and-feedback: null, state-space: null, state-space-of-found-order: null,
              integrator: null, season-and-inputs: null, trend-and-season: null%s}
 stages:
   selection: {export: true}

@@ -11,7 +11,7 @@ import (
 	"runexp/stages/tables"
 )
 
-// With -v, this prints the rates in docs/guide/search.md.
+// With -v, this prints the rates in docs/guide/significance.md.
 func TestIntervalsCoverTheTrueDifference(t *testing.T) {
 	const repeats = 300
 	for _, c := range []struct {

@@ -30,13 +30,14 @@ var Kind = &stage.Kind{
 // Ensemble weights its members equally, or by their errors on validation data. It leaves
 // out one that failed or diverged, and never looks at the true outputs of the forecasts.
 type Ensemble struct {
-	Forecasts  []stage.Input `json:"forecasts" takes:"forecast" failed:"ok" required:"true" help:"the members, as a list or gathered with over"`
-	Validation []stage.Input `json:"validation" takes:"forecast,model" failed:"ok" help:"for each member, its result of tune or its forecast of holdout data; the weights then come from these"`
-	Power      float64       `json:"power" min:"0" max:"1000" help:"a weight goes as the validation MSE to minus this power; 0 makes them equal"`
-	Weights    []float64     `json:"weights" min:"0" max:"1e100" help:"in place of that, a weight for each member"`
-	Trim       *float64      `json:"trim" min:"1" help:"leave out a member that is further from the members' median forecast than this multiple of their median distance, and of their median validation error"`
-	Doubt      *float64      `json:"doubt" min:"1" help:"lower the weight of a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
-	Truth      *stage.Input  `json:"truth" takes:"data" help:"the data that were forecast; a member that is a command needs it"`
+	Forecasts       []stage.Input `json:"forecasts" takes:"forecast" failed:"ok" required:"true" help:"the members, as a list or gathered with over"`
+	Validation      []stage.Input `json:"validation" takes:"forecast,model" failed:"ok" help:"for each member, its result of tune or its forecast of holdout data; the weights then come from these"`
+	Power           float64       `json:"power" min:"0" max:"1000" help:"a weight goes as the validation MSE to minus this power; 0 makes them equal"`
+	Weights         []float64     `json:"weights" min:"0" max:"1e100" help:"in place of that, a weight for each member"`
+	Trim            *float64      `json:"trim" min:"1" help:"leave out a member that is further from the members' median forecast than this multiple of their median distance, and of their median validation error"`
+	Doubt           *float64      `json:"doubt" min:"1" help:"the earlier name of variance_penalty"`
+	VariancePenalty *float64      `json:"variance_penalty" min:"1" help:"lower the weight of a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
+	Truth           *stage.Input  `json:"truth" takes:"data" help:"the data that were forecast; a member that is a command needs it"`
 }
 
 // Cheap keeps it off a cluster.
@@ -44,13 +45,20 @@ func (s *Ensemble) Cheap() {}
 
 // Check pairs the lists.
 func (s *Ensemble) Check() error {
+	if s.Doubt != nil && s.VariancePenalty != nil {
+		return stage.Blame("doubt", "it is the earlier name of variance_penalty, so give only one of them")
+	}
+	option := "doubt"
+	if s.VariancePenalty != nil {
+		option, s.Doubt, s.VariancePenalty = "variance_penalty", s.VariancePenalty, nil
+	}
 	switch n := len(s.Forecasts); {
 	case n == 0:
 		return stage.Blame("forecasts", "an ensemble needs at least one member")
 	case len(s.Validation) > 0 && len(s.Validation) != n:
 		return stage.Blame("validation", "there are %d results for %d members", len(s.Validation), n)
 	case s.Doubt != nil && len(s.Validation) == 0:
-		return stage.Blame("doubt", "it needs validation")
+		return stage.Blame(option, "it needs validation")
 	case s.Weights != nil && len(s.Weights) != n:
 		return stage.Blame("weights", "there are %d weights for %d members", len(s.Weights), n)
 	case s.Weights != nil && floats.Sum(s.Weights) == 0:

@@ -17,11 +17,12 @@ import (
 
 // A Family is one model with the settings to try.
 type Family struct {
-	Model  any            `json:"model" short:"true" required:"true" help:"a model's name, or a mapping of its name and the options that are not searched"`
-	Space  strategy.Named `json:"space" help:"the values to try for each option, as for tune; list them in order, as the search starts in the middle and then tries neighbours"`
-	Final  map[string]any `json:"final" help:"options that change for the fit to the whole training part, such as more members"`
-	Prior  float64        `json:"prior" min:"0" max:"1000" help:"multiplies the weight of its members, for a model that is known to do well on most data; 0 is 1"`
-	Trials int            `json:"trials" min:"0" max:"10000" help:"its first trials, in place of screening"`
+	Model   any            `json:"model" short:"true" required:"true" help:"a model's name, or a mapping of its name and the options that are not searched"`
+	Space   strategy.Named `json:"space" help:"the values to try for each option, as for tune; list them in order, as the search starts in the middle and then tries neighbours"`
+	Recheck map[string]any `json:"recheck" help:"for data with inputs, options that change when its best trials are validated again, such as more starts"`
+	Final   map[string]any `json:"final" help:"options that change for the fit to the whole training part, such as more members"`
+	Prior   float64        `json:"prior" min:"0" max:"1000" help:"multiplies the weight of its members, for a model that is known to do well on most data; 0 is 1"`
+	Trials  int            `json:"trials" min:"0" max:"10000" help:"its first trials, in place of screening"`
 
 	Tier       int      `json:"tier" min:"0" max:"100" help:"a family of a later tier is tried after the earlier ones, and given up early if it is far behind them; use it for costly models"`
 	GiveUp     *float64 `json:"give_up" above:"0" help:"in place of the stage's"`
@@ -37,7 +38,7 @@ type Family struct {
 
 func (f Family) check() error {
 	for _, name := range []string{"data", "model"} {
-		if _, searched := f.Space[name]; searched || f.Final[name] != nil {
+		if _, searched := f.Space[name]; searched || f.Final[name] != nil || f.Recheck[name] != nil {
 			return fmt.Errorf("%s is not an option of a model; give each model a family of its own", name)
 		}
 	}
@@ -161,8 +162,8 @@ func (e *entrant) allows(p strategy.Point) bool {
 }
 
 // fitTrial asks for a trial's fit. The baselines see every input, and a family sees the calendar if it asks to.
-func (r *race) fitTrial(data stage.Input, t *trial, final map[string]any) *stage.Request {
-	fit := r.fit(data, t.family.Model, t.settings, final)
+func (r *race) fitTrial(data stage.Input, t *trial, changed map[string]any) *stage.Request {
+	fit := r.fit(data, t.family.Model, t.settings, changed)
 	if fit.With["calendar"] == nil && r.data.DateInputs() > 0 && !t.family.baseline {
 		fit.With["calendar"] = false
 	}

@@ -23,6 +23,7 @@ type fold struct {
 	held int
 	// steps is 0 for a free simulation. Otherwise each of its records has that many origins.
 	steps, origins int
+	recheck        bool
 }
 
 // cut makes the folds of every rung.
@@ -50,13 +51,8 @@ func (r *race) cut(ctx context.Context) error {
 	if varied := slices.DeleteFunc(slices.Clone(all), (*fold).flat); len(varied) > 0 {
 		all = varied
 	}
-	// A series has several origins in each fold, and so needs fewer samples.
-	enough := 120
-	if r.driven {
-		enough = 400
-	}
-	numbers, enough = nil, *cmp.Or(r.ScreeningValidation, &enough)
-	for held := 0; len(numbers) < len(all) && held < enough; {
+	numbers = nil
+	for held := 0; len(numbers) < len(all) && held < *r.ScreeningValidation; {
 		f := all[len(numbers)]
 		numbers, held = append(numbers, f.number), held+f.held
 	}
@@ -67,6 +63,14 @@ func (r *race) cut(ctx context.Context) error {
 		}
 	}
 	r.rungs = [][]*fold{first}
+	if r.driven {
+		// A trial is then fitted again with its family's options for a recheck, also on the first folds.
+		all = slices.Clone(all)
+		for i, f := range all {
+			all[i] = new(*f)
+			all[i].recheck = true
+		}
+	}
 	for last := first; !slices.Equal(last, all); r.rungs = append(r.rungs, last) {
 		last = all[:min(2*len(last), len(all))]
 	}

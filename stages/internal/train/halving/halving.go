@@ -5,7 +5,7 @@
 //  1. The families are tried on the first folds, tier by tier from the cheapest. One of a later tier gets
 //     a few trials, and the rest of its first trials only if it comes near the best of the earlier tiers.
 //  2. The best families try settings next to their best one. Halfway, the worse half of them stop.
-//  3. The best trials are validated on twice as many folds and on more samples, and the best
+//  3. The best trials are validated on twice as many folds, on more samples and with more care, and the best
 //     of those go on, until all the folds are used.
 //  4. The best of those are weighted by their validation errors, and fitted to the whole training part.
 package halving
@@ -32,10 +32,10 @@ var Kind = &stage.Kind{
 			MaxDrift: 0.25, Origins: 8, MaxRunIn: 30_000, MaxLags: 0.125,
 		},
 		Searching: Searching{
-			Screening: 5, ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
-			Shortlist: 3, Budget: 14, Within: 1.5, Slack: 1.5, Samples: 12_000,
+			ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
+			Within: 1.5, Slack: 1.5, Samples: 12_000,
 		},
-		Mixing: Mixing{Members: 6, RefitValues: 300_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Margin: 1.5, Trim: 2, VariancePenalty: 4},
+		Mixing: Mixing{Members: 6, RefitValues: 450_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Trim: 2, VariancePenalty: 4},
 	},
 }
 
@@ -71,13 +71,13 @@ type Validating struct {
 
 // Searching are the options that say how many trials there are.
 type Searching struct {
-	Screening           int     `json:"screening" min:"1" max:"1000" help:"first trials of each family, spread over its space"`
+	Screening           *int    `json:"screening" min:"1" max:"1000" help:"first trials of each family, spread over its space; by default 6 with inputs, and 4 without"`
 	ScreeningValidation *int    `json:"screening_validation" min:"1" help:"the search uses as many folds as hold this many samples, by default 400 with inputs and 120 without; only the best trials see the other folds"`
 	ScreeningSamples    int     `json:"screening_samples" min:"10" help:"most samples that a trial of the search trains on"`
 	Probe               int     `json:"probe" min:"1" help:"trials after which a family of a later tier may be given up, or a quarter of its first trials if that is more"`
 	GiveUp              float64 `json:"give_up" min:"1" help:"it is given up if its error is then over this multiple of the least error in the earlier tiers"`
-	Shortlist           int     `json:"shortlist" min:"1" help:"most families that get further trials"`
-	Budget              int     `json:"budget" min:"1" max:"1000" help:"trials for each of the better half of those, with the first ones; the others get half as many further ones"`
+	Shortlist           *int    `json:"shortlist" min:"1" help:"most families that get further trials; by default 4 with inputs, and 3 without"`
+	Budget              *int    `json:"budget" min:"1" max:"1000" help:"trials for each of the better half of those, with the first ones; by default 20 with inputs, and 12 without; the others get half as many further ones"`
 	Within              float64 `json:"within" min:"1" help:"a family gets them only if its error is within this multiple of the least"`
 	Slack               float64 `json:"slack" min:"1" help:"a trial is validated again only if an error this many times smaller would earn it min_weight"`
 	Samples             int     `json:"samples" min:"10" help:"most samples that the best trials train on when they are validated again"`
@@ -92,7 +92,7 @@ type Mixing struct {
 	Median          *bool    `json:"median" help:"forecast the members' weighted median at each step, in place of their mean; by default, for data without inputs"`
 	MinWeight       float64  `json:"min_weight" min:"0.001" max:"1" help:"leave out a member that would have less weight"`
 	Tolerance       float64  `json:"tolerance" min:"1" help:"raise the weight of the best trial or baseline until the mixture's validation error is within this multiple of its own"`
-	Margin          float64  `json:"margin" min:"0" help:"the stage offers $stage.widen for calibrate, which allows for this many standard errors in the size of the validation errors"`
+	Margin          *float64 `json:"margin" min:"0" help:"the stage offers $stage.widen for calibrate, which allows for this many standard errors in the size of the validation errors; by default 0.5 with inputs, and 1.5 without"`
 	Trim            float64  `json:"trim" min:"1" help:"as for ensemble; a median needs none"`
 	VariancePenalty float64  `json:"variance_penalty" min:"1" help:"give less weight to a member whose own standard deviation is over this multiple of its validation RMSE, unless most members' are"`
 }
@@ -129,18 +129,19 @@ func (s *Halving) Requests() (budget int, examples []*stage.Request) {
 		for _, values := range settings {
 			examples = append(examples, s.fit(fold, f.Model, values))
 		}
-		examples = append(examples, s.fit(fold, f.Model, settings[0], f.Final))
+		examples = append(examples, s.fit(fold, f.Model, settings[0], f.Final), s.fit(fold, f.Model, settings[0], f.Recheck))
 	}
 	for _, baseline := range s.Baselines {
 		examples = append(examples, s.fit(fold, baseline))
 	}
-	again := (2*s.Members + len(s.Baselines)) * bits.Len(uint(s.Folds))
+	again := (2*s.Members + len(s.Baselines)) * (1 + bits.Len(uint(s.Folds)))
 	return s.Folds*(2+2*(s.Trials()+again)) + s.Members + 1, examples
 }
 
 // Trials is the most that there can be. Planning estimates times by it.
 func (s *Halving) Trials() int {
-	trials := len(s.Baselines) + min(s.Shortlist, len(s.Families))*s.furtherTrials()
+	s = s.withDefaults(true)
+	trials := len(s.Baselines) + min(*s.Shortlist, len(s.Families))*s.furtherTrials()
 	for _, f := range s.Families {
 		trials += s.firstTrials(f)
 	}
@@ -151,10 +152,10 @@ func (s *Halving) firstTrials(f Family) int {
 	if f.Trials > 0 {
 		return f.Trials
 	}
-	return min(s.Screening, s.Budget)
+	return min(*s.Screening, *s.Budget)
 }
 
-func (s *Halving) furtherTrials() int { return max(s.Budget-s.Screening, 0) }
+func (s *Halving) furtherTrials() int { return max(*s.Budget-*s.Screening, 0) }
 
 func (s *Halving) foldOptions() folds.Options {
 	return folds.Options{Validation: s.Validation, Folds: s.Folds, Enough: s.MinValidationSamples, Warmup: s.Warmup, Split: s.Split, Horizon: s.Horizon}

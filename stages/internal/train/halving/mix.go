@@ -27,23 +27,12 @@ type blend struct {
 
 func (r *race) lastLoss(t *trial) float64 { return t.losses[len(r.rungs)-1] }
 
-// power is lower for a series, whose validation errors are more a matter of luck than those of a system with inputs.
-func (r *race) power() float64 {
-	switch {
-	case r.Power != nil:
-		return *r.Power
-	case r.driven:
-		return 8
-	}
-	return 2
-}
-
 // weight is 1 for the least loss.
 func (r *race) weight(loss, least float64) float64 {
 	if loss <= least {
 		return 1
 	}
-	return math.Pow(least/loss, r.power())
+	return math.Pow(least/loss, *r.Power)
 }
 
 // share is a finalist's weight with the prior of its family.
@@ -74,8 +63,8 @@ func (r *race) choose(finalists []*trial) blend {
 
 // mix returns the mixture with these weights, which need not sum to 1.
 func (r *race) mix(members []*trial, weights []float64) blend {
-	b := blend{members: members, recipe: mixture.Recipe{Spread: r.scale.Spread, Doubt: r.VariancePenalty, Power: r.power() / 2}}
-	if b.recipe.Median = *cmp.Or(r.Median, new(!r.driven)); !b.recipe.Median {
+	b := blend{members: members, recipe: mixture.Recipe{Spread: r.scale.Spread, Doubt: r.VariancePenalty, Power: *r.Power / 2}}
+	if b.recipe.Median = *r.Median; !b.recipe.Median {
 		b.recipe.Trim = r.Trim
 	}
 	var (
@@ -121,7 +110,7 @@ func (r *race) widening(b blend) float64 {
 		held += f.held
 	}
 	n := float64(len(logs)) * min(float64(held)/float64(steps), 1)
-	return min(math.Exp(r.Margin*stat.StdDev(logs, nil)/math.Sqrt(n)), mostWidening)
+	return min(math.Exp(*r.Margin*stat.StdDev(logs, nil)/math.Sqrt(n)), mostWidening)
 }
 
 // mostWidening is for errors that are next to zero from some origins.

@@ -42,7 +42,7 @@ func (s *Halving) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	d.Test = d.Train.Slice(0, 0)
-	r := &race{Halving: s, task: t, data: d, driven: d.Driven()}
+	r := &race{Halving: s.withDefaults(d.Driven()), task: t, data: d, driven: d.Driven()}
 	r.chooseMetric()
 	if err := r.cut(ctx); err != nil {
 		return err
@@ -145,7 +145,7 @@ func (r *race) screen(ctx context.Context) error {
 // refine gives the best families half of their further trials, and the better half of them the rest.
 func (r *race) refine(ctx context.Context) error {
 	families := slices.DeleteFunc(slices.Clone(r.entrants), func(e *entrant) bool { return e.baseline || e.outcome != "" || len(e.Space) == 0 })
-	further, keep := r.furtherTrials(), r.Shortlist
+	further, keep := r.furtherTrials(), *r.Shortlist
 	for _, count := range []int{further / 2, further - further/2} {
 		bar := r.Within * r.leastLoss()
 		families = slices.DeleteFunc(families, func(e *entrant) bool { return e.loss() > bar })

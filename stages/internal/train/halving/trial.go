@@ -80,7 +80,11 @@ func (r *race) validate(ctx context.Context, trials []*trial, rung int) error {
 }
 
 func (r *race) requests(t *trial, f *fold) (fit, ahead *stage.Request) {
-	fit = r.fitTrial(f.Input, t, nil)
+	var changed map[string]any
+	if f.recheck {
+		changed = t.family.Recheck
+	}
+	fit = r.fitTrial(f.Input, t, changed)
 	fit.Label, fit.Quiet = fmt.Sprint(fit.Label, " fold=", f.number), true
 	ahead = &stage.Request{Uses: "forecast", Label: fit.Label, Quiet: true, With: map[string]any{"model": fit, "data": f.Input, "seed": r.Seed, "hold_inputs": true}}
 	if f.steps > 0 {
