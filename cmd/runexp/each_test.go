@@ -131,6 +131,21 @@ func TestEachFitsOnlyTheSeriesThatAreNewAndSurvivesAFailure(t *testing.T) {
 	}
 }
 
+func TestASeriesOfOneRowTakesTheStepOfTheLongest(t *testing.T) {
+	d := newDesk(t, `stages:
+  sales: {uses: file, with: {path: sales.csv, each: mean, future: 1}}
+  fitted: {uses: fit, with: {data: $sales, model: mean}}
+  models: {uses: each, with: {data: $sales, model: $fitted}}
+  ahead: {uses: forecast, export: true, with: {data: $sales, model: $models}}
+`)
+	d.write("sales.csv", "mean,month,y\nlone,2024-03-01,4\nb,2024-01-01,1\nb,2024-02-01,2\nb,2024-03-01,3\n")
+	d.run("run", "x.yaml")
+	// The forecast has a column mean of its own, so the names keep the heading record.
+	if got := d.read("artifacts/x/ahead/forecast.csv"); !strings.Contains(got, ",upper,record\n0,1,y,2024-04-01,4,16,") {
+		t.Errorf("the forecast is\n%s", got)
+	}
+}
+
 func TestEachRefusesWhatWouldMixTheSeries(t *testing.T) {
 	for want, change := range map[string][2]string{
 		"which would not be split into series": {"  fitted: {uses: fit, with: {data: $sales", "  all: {uses: file, with: {path: sales.csv, record: shop}}\n  fitted: {uses: fit, with: {data: $all"},

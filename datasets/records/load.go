@@ -112,7 +112,8 @@ func (l *loader) cutAll(train []*record) (fault error) {
 	if len(whole) == len(train) {
 		return fault
 	}
-	if whole != nil {
+	// Where nothing is held out, a series of one row is none the worse for it.
+	if nothingHeld := l.Each != "" && l.Train != nil && *l.Train == 1; whole != nil && !nothingHeld {
 		l.warnings.warn(fmt.Sprintf("%d of the %d records are too short to divide as train asks, and are used whole for training: %s", len(whole), len(train), listed(whole)))
 	}
 	return nil

@@ -26,10 +26,13 @@ func (r *running) joinFlight(ctx context.Context, n *node, core *slot) (leader *
 		r.mu.Unlock()
 		if f.node == n {
 			return nil, func() {
+				r.mu.Lock()
+				defer r.mu.Unlock()
 				if n.status == Skipped {
-					r.mu.Lock()
 					delete(r.flights, n.key)
-					r.mu.Unlock()
+				} else if n.child != nil {
+					// A run may have a million children, so of each it keeps only what a follower reads.
+					r.flights[n.key] = &flight{f.done, &node{task: n.planned(), outcome: n.outcome}}
 				}
 				close(f.done)
 			}
