@@ -95,7 +95,7 @@ stages:
   simulation:
     uses: calibrate
     export: true
-    with: {forecast: $uncalibrated, validation: $selection, by_step: true, absolute: $data_summary.series, widen: $selection.widen}
+    with: {forecast: $uncalibrated, validation: $selection, by_step: true, absolute: $selection.absolute, widen: $selection.widen}
   errors: {uses: score, labels: {model: auto}, with: {forecast: $simulation, by_output: true}}
   saved_model: {uses: combine, unless: [$future, $future_path], export: model, with: {models: $selection, like: $simulation}}
 

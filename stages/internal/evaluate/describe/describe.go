@@ -16,7 +16,7 @@ var Kind = &stage.Kind{Name: "describe", Summary: "count the samples and channel
 // Describe writes the counts as scores. For a recipe it also offers values that owe nothing to
 // the test outputs: $stage.past, $stage.season and others.
 type Describe struct {
-	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers season, the main one or 0; series, which says that no input is a column with a known future; history, the warm-up of a separate test record or null; steps, the length of the test part of a series without inputs or null; counts, which says that the training outputs are whole numbers with a least value of 0; and for a linear baseline lags, which is 10 or what short data allow, input_lags, which is 1 if all inputs come from the dates, and calendar, which is false if those inputs would leave it under 10 samples for each weight. The edition auto@2 uses past, loss, fits, no_inputs, no_season, short_series and small"`
+	Data stage.Input `json:"data" takes:"data" required:"true" help:"the data to count; the metrics are samples, train, test, inputs, outputs and records. It also offers season, the main one or 0; history, the warm-up of a separate test record or null; steps, the length of the test part of a series without inputs or null; counts, which says that the training outputs are whole numbers from 0 or nearly 0 up; and for a linear baseline lags, which is 10 or what short data allow, input_lags, which is 1 if all inputs come from the dates, and calendar, which is false if those inputs would leave it under 10 samples for each weight. The edition auto@2 uses past, loss, fits, no_inputs, no_season, short_series and small"`
 }
 
 // Cheap keeps it off a cluster.
@@ -41,7 +41,7 @@ func (s *Describe) Run(_ context.Context, t *stage.Task) error {
 	values := map[string]any{
 		"past": past(d), "lags": min(past(d), usualLags), "season": 0, "loss": "rmse", "fits": 9,
 		"no_inputs": len(d.Inputs) == 0, "no_season": len(d.Train.Seasons) == 0, "short_series": len(d.Inputs) == 0 && train < shortSeries,
-		"series": !d.Driven(), "history": history(d), "steps": steps(d), "counts": areCounts(d.Train.Outputs),
+		"history": history(d), "steps": steps(d), "counts": areCounts(d.Train.Outputs),
 		"small": train*len(d.Outputs)*(len(d.Outputs)+len(d.Inputs)) <= small,
 	}
 	values["input_lags"], values["calendar"] = calendarUse(d, train)
@@ -102,10 +102,11 @@ func calendarUse(d *series.Data, train int) (inputLags *int, calendar *bool) {
 	return inputLags, calendar
 }
 
-// areCounts reports whether each output has whole numbers from zero up, some of them zero.
+// areCounts reports whether each output has whole numbers from zero up, and comes within a twentieth of its largest of zero.
 func areCounts(outputs [][]float64) bool {
 	return !slices.ContainsFunc(outputs, func(y []float64) bool {
-		return !slices.Contains(y, 0) || slices.ContainsFunc(y, func(v float64) bool { return v < 0 || v > math.Trunc(v) })
+		y = slices.DeleteFunc(slices.Clone(y), math.IsNaN)
+		return len(y) == 0 || 20*slices.Min(y) > slices.Max(y) || slices.ContainsFunc(y, func(v float64) bool { return v < 0 || v > math.Trunc(v) })
 	})
 }
 

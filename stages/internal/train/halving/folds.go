@@ -152,7 +152,12 @@ func (r *race) placeOrigins(f *fold, segments []series.Record) {
 	if !r.driven {
 		f.steps = min(f.steps, max(2*length/3, 1))
 	}
-	origins := min(max(f.held/f.steps, r.Origins), 50*r.Origins)
+	origins := f.held / f.steps
+	if len(r.data.Train.Seasons) > 0 {
+		// Origins that lie a horizon apart would all fall on one phase of the season.
+		origins = 3 * f.held / f.steps
+	}
+	origins = min(max(origins, r.Origins), 50*r.Origins)
 	f.origins = (origins + len(segments) - 1) / max(len(segments), 1)
 }
 

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"runexp/models/forecast"
 	"runexp/pipeline/stage"
@@ -89,32 +88,6 @@ func (r *race) mix(members []*trial, weights []float64) blend {
 	b.loss = r.loss(b.validated)
 	return b
 }
-
-// widening returns the factor by which intervals that fit the validation errors should be widened. Those
-// errors are few, and the search has made them small. With s the standard deviation of the logarithm of
-// each origin's RMSE, and n the number of origins that would cover the folds without overlap, it is
-//
-//	exp(Margin s / √n)
-func (r *race) widening(b blend) float64 {
-	var logs []float64
-	steps, held := 0, 0
-	for i, o := range b.validated.Origins {
-		if e := r.measure(only(b.validated, i), "nrmse"); e > 0 && !math.IsInf(e, 1) {
-			logs, steps = append(logs, math.Log(e)), steps+o.Steps()
-		}
-	}
-	if len(logs) < 2 {
-		return 1
-	}
-	for _, f := range r.rungs[len(r.rungs)-1] {
-		held += f.held
-	}
-	n := float64(len(logs)) * min(float64(held)/float64(steps), 1)
-	return min(math.Exp(*r.Margin*stat.StdDev(logs, nil)/math.Sqrt(n)), mostWidening)
-}
-
-// mostWidening is for errors that are next to zero from some origins.
-const mostWidening = 5
 
 // finish fits the members to the whole training part. If a fit fails, it chooses again without that trial.
 func (r *race) finish(ctx context.Context, finalists []*trial) error {

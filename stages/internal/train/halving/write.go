@@ -31,7 +31,7 @@ func (r *race) write(b blend, fitted []*trial, fits []stage.Input) error {
 	}
 	return errors.Join(
 		model.WriteEnsemble(r.task, fits, b.recipe), remarks.Write(r.task), validation.Write(r.task, b.validated),
-		r.record(b, fitted).Write(r.task), r.task.Write("trials.csv", r.log()), r.task.WriteJSON("values.json", map[string]any{"loss": b.loss, "widen": r.widening(b)}),
+		r.record(b, fitted).Write(r.task), r.task.Write("trials.csv", r.log()), r.task.WriteJSON("values.json", map[string]any{"loss": b.loss, "widen": r.widening(b), "absolute": r.lacksVariance(b)}),
 	)
 }
 
