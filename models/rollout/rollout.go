@@ -1,11 +1,3 @@
-// Package rollout trains sparse GPs on lagged samples by the error of their own multi-step
-// simulations, where the other NARX models are trained one step ahead.
-//
-// The map from the regressor vector x to the outputs is a linear mean and M features,
-//
-//	f(x) = B (x̃, 1) + A φ(x̃),   x̃ = T x
-//
-// and every parameter is set to its most probable value by Levenberg–Marquardt.
 package rollout
 
 import (
