@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """CPU time to a given validation error: nlss, and the same model in JAX.
 
-    python3 tools/benchmarks/state_space.py [LIMIT]      needs jax, optax, scipy
+    python3 tools/benchmarks/state_space.py [LIMIT]    needs jax, optax, scipy
 
 JAX is trained as jax-sysid does it: 1,000 Adam steps on the error of one long
 simulation, then L-BFGS-B. It is given our subspace start for nothing, and is
