@@ -30,7 +30,7 @@ params:
     linear: {model: arx, trials: 8, space: {recurrent: [true, false], lags: [2, 4, 8, 16, 30], input_lags: [3, 6, 12, 24, 40]}}
     linear-state-space: {model: n4sid, needs: inputs, space: {iterations: [0, 15], difference: [false, true]}}
     seasonal-lags: {model: {name: arx, input_lags: 1, ridge: 0.001}, needs: season, min_samples: 200, trials: 24, prior: 3,
-      space: {lags: [3, 26, 50], season_lags: [0, 1, 2, 7], transform: [none, log], calendar: [false, true]}}
+      space: {lags: [3, 26], season_lags: [0, 2, 7], season_difference: [false, true], transform: [none, log], calendar: [false, true]}}
     short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
     polynomial: {model: {name: polynomial, lags: 1, validation: 0}, needs: no_inputs, min_samples: 100, max_channels: 4, trials: 7,
       space: {degree: [2, 3, 4, 5, 6, 7, 8]}}

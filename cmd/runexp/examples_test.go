@@ -76,7 +76,7 @@ func TestExampleInGo(t *testing.T) {
 	in := func(name string, args ...string) string {
 		var stderr strings.Builder
 		cmd := exec.CommandContext(t.Context(), name, args...)
-		cmd.Dir, cmd.Stderr, cmd.Env = d.path("go"), &stderr, append(os.Environ(), "RUNEXP_DIR=", "GOWORK=", "GOFLAGS=")
+		cmd.Dir, cmd.Stderr, cmd.Env = d.path("go"), &stderr, append(os.Environ(), "RUNEXP_DIR=", "GOWORK=")
 		output, err := cmd.Output()
 		if err != nil {
 			t.Fatalf("%v: %v\n%s", cmd.Args, err, &stderr)
@@ -84,7 +84,8 @@ func TestExampleInGo(t *testing.T) {
 		return string(output)
 	}
 	buildAndRun := func() string {
-		in("go", "build", "-ldflags=-s -w", "-o", "lab", ".")
+		// GOFLAGS stays, so that the compiled packages of the tests serve here too. A workspace refuses its -mod=mod.
+		in("go", "build", "-mod=readonly", "-ldflags=-s -w", "-o", "lab", ".")
 		return in("./lab", "run", "lab.yaml", "--format", "json")
 	}
 	before := d.figures(buildAndRun())

@@ -26,6 +26,8 @@ type ARX struct {
 	narx.Sampling
 	narx.Seasonal
 	Ridge float64 `json:"ridge" min:"0" help:"penalty on the sum of the squared weights of the z-scored lags; the intercept is free"`
+	// SeasonDifference is the D = 1 of a seasonal ARIMA model.
+	SeasonDifference bool `json:"season_difference,omitempty" help:"learn y(t) − y(t−s) from the same differences at the lags, where s is the data's first season; inputs enter as they are"`
 }
 
 // NewARX returns the default options.
@@ -36,7 +38,16 @@ func (a *ARX) Check() error {
 	if a.Subset == 0 && a.TargetNoise == 0 {
 		a.Seed = 1
 	}
-	return a.Window.Check()
+	if err := a.Window.Check(); err != nil || !a.SeasonDifference {
+		return err
+	}
+	if a.Difference {
+		return errors.New("difference and season_difference cannot be combined; choose one")
+	}
+	if a.Width(1, 0) == 0 {
+		return errors.New("season_difference needs past outputs in the regressor: set recurrent to true, and lags to 1 or more")
+	}
+	return nil
 }
 
 // Methods lists every propagation method.
@@ -48,6 +59,9 @@ func (*ARX) Load(saved []byte) (forecast.Model, error) { return load(saved) }
 // Memory counts the rows and their decomposition.
 func (a *ARX) Memory(samples, outputs, inputs int) (int64, string) {
 	width := int64(a.Width(outputs, inputs) + 1)
+	if a.SeasonDifference {
+		width *= 2
+	}
 	return 8 * width * (4*int64(samples) + 4*min(width, int64(samples))), "use fewer lags"
 }
 
@@ -58,13 +72,25 @@ func (a *ARX) Fit(ctx context.Context, train forecast.Series) (forecast.Model, e
 		forecast.Warn(ctx, "with no past outputs and no input that varies, the forecast is the training mean")
 		return (&Mean{}).Fit(ctx, train)
 	}
+	if a.SeasonDifference {
+		return a.fitDifferenced(ctx, window, train)
+	}
 	rows, err := window.Rows(ctx, train)
 	if err != nil {
 		return nil, err
 	}
-	rows = a.Draw(ctx, rows)
+	m, err := a.solve(ctx, a.Draw(ctx, rows))
+	if err != nil {
+		return nil, err
+	}
+	m.Window = window
+	return m, nil
+}
+
+// solve returns a model that still lacks its window. It may overwrite the rows.
+func (a *ARX) solve(ctx context.Context, rows narx.Rows) (*linear, error) {
 	if a.Ridge > 0 {
-		return ridge(window, rows, a.Ridge)
+		return ridge(rows, a.Ridge)
 	}
 	n, width := rows.X.Dims()
 	design := mat.NewDense(n, width+1, nil)
@@ -86,8 +112,8 @@ func (a *ARX) Fit(ctx context.Context, train forecast.Series) (forecast.Model, e
 	if n <= rank {
 		forecast.Warn(ctx, "%d rows fit %d weights exactly, so the variance means nothing; use fewer lags", n, width+1)
 	}
-	m := &linear{Window: window}
-	for c := range train.Outputs {
+	m := &linear{}
+	for c := range rows.Y.RawMatrix().Cols {
 		w, e := mat.Col(nil, c, &weights), mat.Col(nil, c, &residual)
 		m.Weights, m.Intercept = append(m.Weights, w[:width]), append(m.Intercept, w[width])
 		m.Variance = append(m.Variance, max(floats.Dot(e, e)/float64(max(n-rank, 1)), leastNoise))

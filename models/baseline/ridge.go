@@ -5,14 +5,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"runexp/models/forecast"
 	"runexp/models/internal/vec"
 	"runexp/models/narx"
 )
 
 // ridge fits w = A⁻¹Xᵀy with A = XᵀX + λI, on centred rows, which it overwrites. The noise variance
 // divides by the residual degrees of freedom, n − 1 − (p − λ tr A⁻¹).
-func ridge(window narx.Window, rows narx.Rows, lambda float64) (forecast.Model, error) {
+func ridge(rows narx.Rows, lambda float64) (*linear, error) {
 	x, y := vec.Of(rows.X), vec.Of(rows.Y)
 	xMean, yMean := centre(x), centre(y)
 	a, weights := vec.New(x.Cols, x.Cols), vec.New(x.Cols, y.Cols)
@@ -33,7 +32,7 @@ func ridge(window narx.Window, rows narx.Rows, lambda float64) (forecast.Model, 
 			freedom += lambda * a.At(i, i)
 		}
 	}
-	m := &linear{Window: window}
+	m := &linear{}
 	for c := range y.Cols {
 		w, e := mat.Col(nil, c, weights.Dense()), mat.Col(nil, c, y.Dense())
 		m.Weights, m.Intercept = append(m.Weights, w), append(m.Intercept, yMean[c]-vec.Dot(w, xMean))

@@ -36,7 +36,7 @@ func TestTheMedianIsNotPulledByAMemberThatStrays(t *testing.T) {
 		second := 0.0
 		for k, share := range shares {
 			if share > 0 {
-				second += share * (1 + math.Pow(c.means[k]-c.want, 2))
+				second += share * (1 + (c.means[k]-c.want)*(c.means[k]-c.want))
 			}
 		}
 		approx.Equal(t, "the second moment about the median", mixed.Variance[0][0], second, 1e-9)

@@ -48,7 +48,7 @@ func (m Fit) writeForms(t *stage.Task) error {
 	if lines := m.Equations(); lines != nil {
 		return t.Write(EquationFile, []byte(strings.Join(lines, "\n")+"\n"))
 	}
-	if s := m.StateSpace(); s != nil {
+	if s := m.stateSpace(mostSavedStates); s != nil {
 		if err := t.WriteJSON(StateSpaceFile, s); err != nil {
 			return err
 		}

@@ -14,8 +14,12 @@ import (
 // StateSpaceFile holds the StateSpace of a linear model.
 const StateSpaceFile = "statespace.json"
 
-// MostStates bounds the order of a StateSpace, whose file grows with its square.
+// MostStates bounds the order of a StateSpace.
 const MostStates = 500
+
+// mostSavedStates bounds that of StateSpaceFile, which every fit writes. The file grows with the
+// square of the order, and the time to find its equilibrium with the cube.
+const mostSavedStates = 100
 
 // A StateSpace is a linear model in the data's units, with its matrices as lists of rows. With e the
 // error of the one-step prediction, which a simulation takes as zero,
@@ -45,13 +49,13 @@ type affine interface{ Affine() [][]float64 }
 
 // observerForm writes y(t) = Σ Aᵢ y(t−i) + Σ Bⱼ u(t−j) + b + e as an affine model does. Block i of the
 // state is the part of y(t + i) that the samples before t have already fixed.
-func observerForm(m linear, outputs, inputs int) [][]float64 {
+func observerForm(m linear, outputs, inputs, most int) [][]float64 {
 	depth := 0
 	for a := range outputs {
 		m.Coefficients(a, func(_, lag int, _ float64) { depth = max(depth, lag) })
 	}
 	n := depth * outputs
-	if n == 0 || n > MostStates {
+	if n == 0 || n > most {
 		return nil
 	}
 	rows := forecast.Grid(n+outputs, n+inputs+outputs+1)
@@ -90,17 +94,19 @@ func varying(scales []forecast.Scale) (places []int) {
 }
 
 // StateSpace returns nil if the model is not linear, has no state, or has more than MostStates.
-func (m Fit) StateSpace() *StateSpace {
+func (m Fit) StateSpace() *StateSpace { return m.stateSpace(MostStates) }
+
+func (m Fit) stateSpace(most int) *StateSpace {
 	outputs, inputs := varying(m.Fitted.Outputs), varying(m.Fitted.Inputs)
 	var rows [][]float64
 	switch model := m.Model.(type) {
 	case affine:
 		rows = model.Affine()
 	case linear:
-		rows = observerForm(model, len(outputs), len(inputs))
+		rows = observerForm(model, len(outputs), len(inputs), most)
 	}
 	n, p, q := len(rows)-len(outputs), len(m.Fitted.Outputs), len(m.Fitted.Inputs)
-	if n <= 0 || n > MostStates {
+	if n <= 0 || n > most {
 		return nil
 	}
 	plain, _ := strconv.ParseFloat(m.Provenance.Step, 64) // 0 unless the step is a plain number

@@ -8,6 +8,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
 
 	"runexp/pipeline/stage"
 	"runexp/stages/internal/artifact/forecasts"
@@ -69,7 +71,34 @@ func Errors(set *forecasts.Set, output int, visit func(e, variance float64)) {
 }
 
 // Overlaps reports whether a validation forecast has true outputs in common with another forecast.
-func Overlaps(held, other *forecasts.Set) bool { return series.Overlap(truths(other), truths(held)) }
+func Overlaps(held, other *forecasts.Set) bool {
+	return !precedes(held, other) && series.Overlap(truths(other), truths(held))
+}
+
+// precedes reports whether, in each record of other, every validation sample is older than the first
+// forecast one. Equal values are then a coincidence, as on a smooth series that is rounded.
+func precedes(held, other *forecasts.Set) bool {
+	newest := map[string]string{}
+	for _, o := range held.Origins {
+		if last, seen := newest[o.Record]; len(o.Time) > 0 && (!seen || earlier(last, o.Time[len(o.Time)-1])) {
+			newest[o.Record] = o.Time[len(o.Time)-1]
+		}
+	}
+	return !slices.ContainsFunc(other.Origins, func(o forecasts.Origin) bool {
+		last, seen := newest[o.Record]
+		return !seen || len(o.Time) == 0 || !earlier(last, o.Time[0])
+	})
+}
+
+// earlier compares two times, which are both numbers or both ISO dates.
+func earlier(a, b string) bool {
+	x, errA := strconv.ParseFloat(a, 64)
+	y, errB := strconv.ParseFloat(b, 64)
+	if errA != nil && errB != nil {
+		return a < b
+	}
+	return errA == nil && errB == nil && x < y
+}
 
 // truths returns the true outputs that a forecast covers, with a record for each unbroken segment.
 func truths(set *forecasts.Set) (records []series.Record) {

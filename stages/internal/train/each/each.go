@@ -157,9 +157,9 @@ func (g *gathering) add(ctx context.Context, records []series.Record) error {
 		if reasons[i] == "" {
 			in, results = results[0], results[1:]
 		}
-		switch {
-		case in.Failure == "":
-		case in.Failure == in.Cause: // no task is named, since none failed
+		switch in.Failure {
+		case "":
+		case in.Cause: // no task is named, since none failed
 			reasons[i], g.omitted = "when or unless leaves its model out", g.omitted+1
 		default:
 			reasons[i], g.failures = "it failed: "+in.Cause, g.failures+1

@@ -35,7 +35,7 @@ var Kind = &stage.Kind{
 			ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
 			Within: 1.5, Slack: 1.5, Samples: 12_000,
 		},
-		Mixing: Mixing{Members: 6, RefitValues: 450_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Trim: 2, VariancePenalty: 4},
+		Mixing: Mixing{RefitValues: 450_000, Distinct: 0.35, MinWeight: 0.04, Tolerance: 1.1, Trim: 2, VariancePenalty: 4},
 	},
 }
 
@@ -85,7 +85,7 @@ type Searching struct {
 
 // Mixing are the options that say how the best trials become one model.
 type Mixing struct {
-	Members         int      `json:"members" min:"1" max:"100" help:"most members; twice as many trials are validated again"`
+	Members         *int     `json:"members" min:"1" max:"100" help:"most members, by default 6 with inputs and 12 without; twice as many trials are validated again"`
 	Distinct        float64  `json:"distinct" min:"0" help:"two trials of one family count as one fit if their forecasts differ by less than this share of their error; for two families the share is 0.01"`
 	RefitValues     int      `json:"refit_values" min:"1" help:"long data get fewer members, so that members × samples × channels is at most this, but always one"`
 	Power           *float64 `json:"power" above:"0" max:"1000" help:"a member's weight goes as its validation error to minus this power; by default 8 with inputs, and 2 without"`
@@ -134,8 +134,9 @@ func (s *Halving) Requests() (budget int, examples []*stage.Request) {
 	for _, baseline := range s.Baselines {
 		examples = append(examples, s.fit(fold, baseline))
 	}
-	again := (2*s.Members + len(s.Baselines)) * (1 + bits.Len(uint(s.Folds)))
-	return s.Folds*(2+2*(s.Trials()+again)) + s.Members + 1, examples
+	members := *s.withDefaults(false).Members
+	again := (2*members + len(s.Baselines)) * (1 + bits.Len(uint(s.Folds)))
+	return s.Folds*(2+2*(s.Trials()+again)) + members + 1, examples
 }
 
 // Trials is the most that there can be. Planning estimates times by it.

@@ -84,7 +84,7 @@ func (r *race) past() int {
 
 // members is the number of fits to the whole training part that the data's size allows.
 func (r *race) members() int {
-	return min(max(r.RefitValues/(r.samples()*r.channels()), 1), r.Members)
+	return min(max(r.RefitValues/(r.samples()*r.channels()), 1), *r.Members)
 }
 
 // leastLoss is that of the best of the baselines and the families so far, on the first folds.
