@@ -85,7 +85,7 @@ type Searching struct {
 
 // Mixing are the options that say how the best trials become one model.
 type Mixing struct {
-	Members         *int     `json:"members" min:"1" max:"100" help:"most members, by default 6 with inputs and 12 without; twice as many trials are validated again"`
+	Members         *int     `json:"members" min:"1" max:"100" help:"most members, by default 12 for a seasonal series without inputs, and otherwise 6; twice as many trials are validated again"`
 	Distinct        float64  `json:"distinct" min:"0" help:"two trials of one family count as one fit if their forecasts differ by less than this share of their error; for two families the share is 0.01"`
 	RefitValues     int      `json:"refit_values" min:"1" help:"long data get fewer members, so that members × samples × channels is at most this, but always one"`
 	Power           *float64 `json:"power" above:"0" max:"1000" help:"a member's weight goes as its validation error to minus this power; by default 8 with inputs, and 2 without"`
@@ -134,14 +134,14 @@ func (s *Halving) Requests() (budget int, examples []*stage.Request) {
 	for _, baseline := range s.Baselines {
 		examples = append(examples, s.fit(fold, baseline))
 	}
-	members := *s.withDefaults(false).Members
+	members := *s.withDefaults(false, true).Members
 	again := (2*members + len(s.Baselines)) * (1 + bits.Len(uint(s.Folds)))
 	return s.Folds*(2+2*(s.Trials()+again)) + members + 1, examples
 }
 
 // Trials is the most that there can be. Planning estimates times by it.
 func (s *Halving) Trials() int {
-	s = s.withDefaults(true)
+	s = s.withDefaults(true, false)
 	trials := len(s.Baselines) + min(*s.Shortlist, len(s.Families))*s.furtherTrials()
 	for _, f := range s.Families {
 		trials += s.firstTrials(f)
