@@ -1,6 +1,7 @@
 """Speaks the protocol of docs/reference/protocol.md for a Python class."""
 from __future__ import annotations
 
+import faulthandler
 import importlib
 import importlib.util
 import inspect
@@ -9,6 +10,7 @@ import math
 import os
 import pickle
 import random
+import signal
 import sys
 import traceback
 from typing import TYPE_CHECKING, Any
@@ -261,10 +263,14 @@ class Server:
         with open(requests, "rb") as source, open(replies, "wb") as sink:
             for line in source:
                 request = json.loads(line)
+                # A timeout then shows where the model was. One that is
+                # stopped between two calls has nothing to show.
+                faulthandler.register(signal.SIGTERM, chain=True)
                 try:
                     reply = calls[request["call"]](request)
                 except BaseException as error:
                     reply = explain(error, self.imports)
+                faulthandler.unregister(signal.SIGTERM)
                 if os.getpid() != me:  # the model forked, and both returned
                     return
                 reply["warnings"] = self.warnings[:]

@@ -76,9 +76,7 @@ def fork() -> int:
 
 def run(server: Any, task: Message) -> None:
     os.chdir(task["folder"])
-    # After a crash or a timeout, the log then shows where the model was.
-    faulthandler.enable()
-    faulthandler.register(signal.SIGTERM, chain=True)
+    faulthandler.enable()  # after a crash, the log shows where the model was
     for file in task["files"]:
         os.set_inheritable(file, False)
     server.serve(*task["files"], task["listed"] or [])
