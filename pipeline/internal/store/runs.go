@@ -151,7 +151,8 @@ type Tally struct {
 // Tallies counts a run's tasks by status.
 func (s *Store) Tallies(run int64) ([]Tally, error) {
 	return list(s, func(t *Tally) []any { return []any{&t.Status, &t.Count} },
-		"SELECT status, count(*) FROM run_tasks WHERE run = ? GROUP BY status", run)
+		// As during the run, a failed child counts as run: the task that asked for it decides what its failure means.
+		"SELECT iif(status = 'failed' AND instr(stage, '/'), 'ran', status), count(*) FROM run_tasks WHERE run = ? GROUP BY 1", run)
 }
 
 // SetPinned says whether gc must keep a run.

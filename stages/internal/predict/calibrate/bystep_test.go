@@ -114,6 +114,25 @@ func TestEveryStepIsCoveredAlsoBeyondTheValidatedOnes(t *testing.T) {
 	}
 }
 
+func TestStepsThatARunInSkippedAreCovered(t *testing.T) {
+	b, rng := &stagetest.Bench{T: t}, forecast.Stream(4, "run-in")
+	// The errors are white with variance 1, and the model claims that they grow.
+	claim := func(set *forecasts.Set, skipped int) *forecasts.Set {
+		for i, o := range set.Origins {
+			set.Origins[i].Skipped = skipped
+			for step := range o.Variance[0] {
+				o.Variance[0][step] = 1 + float64(skipped+step)/100
+			}
+		}
+		return set
+	}
+	held := claim(draw(rng, white, 10, 200, 1, 100), 800)
+	set := calibrated(b, Calibrate{ByStep: true}, claim(draw(rng, white, 50, 60, 1, 100), 0), held)
+	if share := coverage(set, 0, 60); approx.Off(share-0.95, 0.03) {
+		t.Errorf("the coverage is %.3f", share)
+	}
+}
+
 func TestAFewOriginsStillCoverOnAverage(t *testing.T) {
 	for name, from := range map[string]source{"walk": walk, "white": white, "chaos": chaos} {
 		b, rng, share := &stagetest.Bench{T: t}, forecast.Stream(2, name), 0.0

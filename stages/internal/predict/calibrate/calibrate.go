@@ -165,7 +165,9 @@ func (s *Calibrate) curve(set, held *forecasts.Set, output int, absolute bool, w
 		warn("the validation forecast has only one step, so it cannot show how the intervals should grow; give it a longer horizon")
 	}
 	if s.ByStep || absolute {
-		return s.byStep(byOrigin, set.Spread[output], absolute)
+		curve := s.byStep(byOrigin, set.Spread[output], absolute)
+		extendBack(&curve, all, func(steps int) float64 { return usualDeviation(set, output, steps) })
+		return curve
 	}
 	// However sure the validation forecasts were, no error among them supports a deviation of over twice the largest.
 	var largest float64

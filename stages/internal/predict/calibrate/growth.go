@@ -2,10 +2,12 @@ package calibrate
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"runexp/stages/internal/artifact/calibration"
+	"runexp/stages/internal/metric"
 )
 
 const (
@@ -31,6 +33,28 @@ func extend(curve *calibration.Curve, bins []bin, spread float64) {
 		curve.Limit = unboundedLimit * largest
 	}
 	curve.Power, curve.Rate = lateGrowth(bins)
+}
+
+// extendBack mends the steps before the first validated one, which a run-in skips. A model whose variance
+// grows faster than its errors gets a small factor far ahead, and that would be too small near the origin.
+// So the factor starts where the forecast's usual deviation over those steps becomes the first calibrated
+// one, but at no more than 1.
+func extendBack(curve *calibration.Curve, all []miss, usual func(steps int) float64) {
+	first := slices.MinFunc(all, func(a, b miss) int { return a.step - b.step }).step
+	if len(curve.Steps) == 0 || curve.Absolute || first == 1 {
+		return
+	}
+	var deviations []float64
+	for _, m := range all {
+		if float64(m.step) <= curve.Steps[0] {
+			deviations = append(deviations, m.deviation)
+		}
+	}
+	factor := curve.Factors[0]
+	if start := min(factor*metric.Median(deviations)/usual(first-1), 1); start > factor {
+		curve.Steps = slices.Insert(curve.Steps, 0, 1, float64(first)-0.5)
+		curve.Factors = slices.Insert(curve.Factors, 0, start, factor)
+	}
 }
 
 // lateGrowth fits a power of the step, and an exponential, to the errors over the last three quarters of the steps.

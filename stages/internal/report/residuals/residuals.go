@@ -126,7 +126,7 @@ func (d *drawing) add(in stage.Input) error {
 		d.draw(prefix+"residuals of "+output, "test sample", figure.Curve{Label: cmp.Or(label, "residuals"), Mark: figure.Line, X: span(1, errs.Len()), Y: errs.Outputs[c]})
 		names := [3]string{in.At.String(), output, output}
 		d.correlate(prefix+output+": autocorrelation", label, names, e, e, 1, 1/math.Sqrt(e.N))
-		for k, input := range data.Inputs {
+		for k, input := range data.Inputs[:len(data.Inputs)-data.DateInputs()] {
 			if u := channel(func(s forecast.Series) []float64 { return s.Inputs[k] }); u.N > 0 {
 				names[2] = input
 				d.correlate(prefix+output+": with "+input, label, names, e, u, -d.Lags, correlation.CrossSpread(e, u))
