@@ -83,9 +83,9 @@ stages:
       summary: {over: [series]}
       range: false
       published: published/chaos-dysts.csv
+      verdict: figure
       notes:
         - Each system is fitted on its first five sixths, and the rest is forecast from one origin.
-        - A verdict of within says little here, because the range behind it is that of the single systems. The claims compare the medians.
   coverage:
     uses: table
     with:

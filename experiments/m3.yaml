@@ -39,9 +39,9 @@ stages:
       range: false
       best: true
       published: published/m3-result.csv
+      verdict: figure
       notes:
         - The published figures are from the paper of the Monash forecasting archive. Its best are 0.861 monthly and 1.117 quarterly, and its ARIMA has 0.873 and 1.240.
-        - A verdict of within says little here, as the range behind it is that of the single series. The claims compare the means.
         - The priors of gp-time and the weights of the combination were chosen on the training parts of these series.
   ranks:
     uses: rank

@@ -30,9 +30,9 @@ stages:
       summary: {over: [series], pick: mean}
       range: false
       published: published/m4-hourly-result.csv
+      verdict: figure
       notes:
         - MASE is scaled by the error of repeating the last day, within the training part.
-        - A verdict of within says little here, because the range behind it is that of the single series. The claim compares the means.
   entries:
     uses: text-table
     with:

@@ -25,12 +25,15 @@ func (b *builder) annotate() {
 			notes = append(notes, note)
 		}
 	}
-	margin := "5% of ours"
+	margin := "in the range of our runs, or within 5% of ours"
+	if b.Verdict == "figure" {
+		margin = "within 5% of ours"
+	}
 	if some(func(c tables.Cell) bool { return c.Verdict != "" && c.Metric == "nlpd" }) {
 		margin += " (0.05 for a log density)"
 	}
 	add(some(func(c tables.Cell) bool { return c.Verdict != "" }),
-		"The verdict is \"within\" where the published figure lies in the range of our runs, or within "+margin+".")
+		"The verdict is \"within\" where the published figure lies "+margin+".")
 	add(len(b.out.Cells) == 0, "No scores are selected for this table.")
 	for _, note := range slices.Concat(b.saved.Footnotes(b.warn), b.cautions) {
 		add(true, note)

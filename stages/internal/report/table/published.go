@@ -129,7 +129,7 @@ func (b *builder) compare() error {
 		c.Published, p.digits, matched = &figures[k].value, figures[k].digits, true
 		c.PublishedSpread, p.spreadDigits, b.publishedSpread = figures[k].spread, figures[k].spreadDigits, cmp.Or(b.publishedSpread, figures[k].measure)
 		if !p.changed && c.From == "" {
-			c.Verdict = verdict(c)
+			c.Verdict = b.verdict(c)
 		}
 		if note := figures[k].note; note != "" {
 			if !slices.Contains(b.marked, note) {
@@ -148,9 +148,9 @@ func (b *builder) compare() error {
 	return nil
 }
 
-// verdict is "within" where the published figure lies in the range of our runs, or within
-// 5% of our figure (0.05 for a log density).
-func verdict(c *tables.Cell) string {
+// verdict is "within" where the published figure lies within 5% of our figure (0.05 for a log
+// density) or, unless the table says otherwise, in the range of our runs.
+func (b *builder) verdict(c *tables.Cell) string {
 	published := *c.Published
 	switch {
 	case c.Status == "failed":
@@ -163,7 +163,7 @@ func verdict(c *tables.Cell) string {
 		margin = 0.05
 	}
 	switch {
-	case published >= *c.Min && published <= *c.Max, math.Abs(published-*c.Value) <= margin*(1+1e-12):
+	case b.Verdict != "figure" && published >= *c.Min && published <= *c.Max, math.Abs(published-*c.Value) <= margin*(1+1e-12):
 		return "within"
 	case !c.Directed() && *c.Value > published:
 		return "higher"

@@ -14,7 +14,7 @@ import (
 // Kind is the stage.
 var Kind = &stage.Kind{
 	Name: "table", Summary: "summarise scores over runs, beside published figures", Makes: "table", Report: "table", Replicates: "run",
-	Defaults: &Table{Range: true, Style: "full", Summary: scores.DefaultSummary()},
+	Defaults: &Table{Range: true, Style: "full", Verdict: "range", Summary: scores.DefaultSummary()},
 }
 
 // Table lays scores out. An axis that is neither placed nor summarised becomes a group of rows.
@@ -30,6 +30,7 @@ type Table struct {
 	Exclude   []scores.Filter              `json:"exclude" help:"leave out these combinations of axis values"`
 	Summary   scores.Summary               `json:"summary" baseline:"setting" help:"how runs become one figure"`
 	Published *stage.File                  `json:"published" baseline:"file" help:"a CSV file with a column for each axis, then metric, value and perhaps note, and sd or se"`
+	Verdict   string                       `json:"verdict" choices:"range,figure" help:"what a published figure is judged against; take figure where a cell summarises different series, whose range is not a spread of the figure"`
 	Labels    map[string]map[string]string `json:"labels" help:"display names, by axis and then by value"`
 	Headers   map[string]string            `json:"headers" help:"display names of axes"`
 	Range     bool                         `json:"range" help:"show the range over runs"`

@@ -151,6 +151,22 @@ func TestAVerdictFollowsThePublishedFigureOfItsOwnCell(t *testing.T) {
 	}
 }
 
+func TestAVerdictOnTheFigureIgnoresTheRange(t *testing.T) {
+	s := newStudy(t, rand.New(rand.NewPCG(4, 2)))
+	runs := slices.Sorted(slices.Values(s.rmse["z m10"]))
+	for published, want := range map[float64]string{runs[0]: "worse", 1.04 * runs[1]: "within", runs[2]: "better"} {
+		path := filepath.Join(t.TempDir(), "paper.csv")
+		if err := os.WriteFile(path, fmt.Appendf(nil, "data,model,metric,value\nz,m10,rmse,%v\n", published), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		got := s.table(Table{Published: &stage.File{Path: path}, Verdict: "figure"})
+		i := slices.IndexFunc(got.Cells, func(c tables.Cell) bool { return c.Published != nil })
+		if got.Cells[i].Verdict != want || strings.Contains(got.Notes[0], "range") {
+			t.Errorf("with runs %v, %v is %q and not %q, under the note %q", runs, published, got.Cells[i].Verdict, want, got.Notes[0])
+		}
+	}
+}
+
 func TestAPublishedFigureKeepsItsDigits(t *testing.T) {
 	s := newStudy(t, rand.New(rand.NewPCG(5, 2)))
 	place := strings.ReplaceAll(slices.Sorted(maps.Keys(s.rmse))[0], " ", ";")
