@@ -31,12 +31,12 @@ params:
     linear-state-space: {model: n4sid, needs: inputs, space: {iterations: [0, 15], difference: [false, true]}}
     seasonal-lags: {model: {name: arx, input_lags: 1, ridge: 0.001}, needs: season, min_samples: 200, trials: 24, prior: 3,
       space: {lags: [3, 26], season_lags: [0, 2, 7], season_difference: [false, true], transform: [none, log], calendar: [false, true]}}
-    short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 3}
+    short-seasonal-series: {model: combination, needs: [no_inputs, season], max_samples: 300, prior: 9}
     polynomial: {model: {name: polynomial, lags: 1, validation: 0}, needs: no_inputs, min_samples: 100, max_channels: 4, trials: 7,
       space: {degree: [2, 3, 4, 5, 6, 7, 8]}}
     polynomial-narx: {model: {name: polynomial, terms: 30, validation: 0}, min_samples: 100, max_channels: 4, space: {lags: [2, 3], degree: [2, 3]}}
     long-quadratic: {model: {name: polynomial, terms: 30, degree: 2, validation: 0}, needs: inputs, min_samples: 200, max_channels: 4, space: {lags: [6, 12]}}
-    delay-gp: {model: {name: gp-delay, validation: 0}, tier: 1, give_up: 1.1, needs: no_inputs, min_samples: 100, trials: 56,
+    delay-gp: {model: {name: gp-delay, validation: 0}, tier: 1, needs: no_inputs, min_samples: 100, trials: 56, prior: 3,
       space: {lags: [2, 4, 6, 8, 12, 20, 32], lag_step: [1, 3, 8], lengthscale: [0.5, 1.5], noise_variance: [1e-13, 1e-10, 1e-7, 1e-4, 1e-2]}}
     trend-and-season: {model: combination, tier: 2, skip_at_lead: 2, needs: no_inputs}
     season-and-inputs: {model: gp-time, tier: 2, needs: [inputs, season], space: {input_lags: [1, 2, 4], calendar: [false, true]}}

@@ -25,7 +25,6 @@ type Family struct {
 	Trials  int            `json:"trials" min:"0" max:"10000" help:"its first trials, in place of screening"`
 
 	Tier       int      `json:"tier" min:"0" max:"100" help:"a family of a later tier is tried after the earlier ones, and given up early if it is far behind them; use it for costly models"`
-	GiveUp     *float64 `json:"give_up" above:"0" help:"in place of the stage's"`
 	SkipAtLead *float64 `json:"skip_at_lead" min:"1" help:"for data without inputs, do not try it if an earlier tier's error is already this many times smaller than the best baseline's"`
 
 	Needs       []string `json:"needs" choices:"inputs,no_inputs,season,no_season,calendar" help:"what the data must have. Only inputs from columns whose future is known count as inputs. A family sees those from the dates only if its model or its space has the option calendar"`
@@ -122,7 +121,7 @@ func (r *race) add(name string, f Family) *entrant {
 		e.outcome = "not tried: it " + why
 		return e
 	}
-	e.reach = min(max(int(r.MaxLags*float64(r.longest())), 2), r.past())
+	e.reach = min(max(int(*r.MaxLags*float64(r.longest())), 2), r.past())
 	e.Space = r.narrow(f, e.reach)
 	if e.waiting = e.Space.Spread(r.firstTrials(f), e.allows, e.rng); len(e.waiting) == 0 {
 		e.outcome = "not tried: its lags reach too far back"

@@ -29,7 +29,7 @@ var Kind = &stage.Kind{
 		Seed: 1,
 		Validating: Validating{
 			Validation: 0.2, Folds: 4, MinValidationSamples: 1200, MinTraining: 0.5, Split: "adaptive", Warmup: series.DefaultWarmup,
-			MaxDrift: 0.25, Origins: 8, MaxRunIn: 30_000, MaxLags: 0.125,
+			MaxDrift: 0.5, Origins: 8, MaxRunIn: 30_000,
 		},
 		Searching: Searching{
 			ScreeningSamples: 4000, Probe: 2, GiveUp: 1.5,
@@ -54,19 +54,19 @@ type Halving struct {
 
 // Validating are the options that say what a trial is judged on.
 type Validating struct {
-	Horizon              *int    `json:"horizon" min:"1" help:"steps from each validation origin, as far as a fold has room; by default, data with inputs are simulated through each whole fold"`
-	MaxSteps             *int    `json:"max_steps" min:"1" help:"for a series without inputs and no horizon, the most steps from each origin; they never pass two thirds of a fold"`
-	Origins              int     `json:"origins" min:"1" max:"1000" help:"least origins in each fold; a short horizon gets up to 50 times as many, to cover the fold"`
-	Validation           float64 `json:"validation" above:"0" help:"length of each fold, as for tune"`
-	Folds                int     `json:"folds" min:"1" max:"100" help:"most folds, counted back from the end of the training part"`
-	MinValidationSamples int     `json:"min_validation_samples" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
-	MinTraining          float64 `json:"min_training" min:"0" max:"1" help:"leave out a further fold that would train on less than this share of the samples"`
-	Split                string  `json:"split" choices:"rolling,blocked,records,adaptive" help:"as for tune"`
-	MaxDrift             float64 `json:"max_drift" min:"0" max:"1" help:"adaptive also blocks a series without inputs or a season, if the means of its fifths explain less than this share of its variance"`
-	Warmup               int     `json:"warmup" min:"0" help:"as for tune"`
-	MaxRunIn             int     `json:"max_run_in" min:"0" help:"up to this many training samples, a free simulation reaches each fold from the start of its record, which shows up slow drift"`
-	Past                 *int    `json:"past" min:"0" help:"the most samples that a model may need before an origin, such as the warm-up of a separate test record"`
-	MaxLags              float64 `json:"max_lags" above:"0" max:"1" help:"lags and input_lags are searched up to this share of the longest record"`
+	Horizon              *int     `json:"horizon" min:"1" help:"steps from each validation origin, as far as a fold has room; by default, data with inputs are simulated through each whole fold"`
+	MaxSteps             *int     `json:"max_steps" min:"1" help:"for a series without inputs and no horizon, the most steps from each origin; they never pass two thirds of a fold"`
+	Origins              int      `json:"origins" min:"1" max:"1000" help:"least origins in each fold; a short horizon gets up to 50 times as many, to cover the fold"`
+	Validation           float64  `json:"validation" above:"0" help:"length of each fold, as for tune"`
+	Folds                int      `json:"folds" min:"1" max:"100" help:"most folds, counted back from the end of the training part"`
+	MinValidationSamples int      `json:"min_validation_samples" min:"0" help:"use no more folds than it takes to validate on this many samples; 0 uses all"`
+	MinTraining          float64  `json:"min_training" min:"0" max:"1" help:"leave out a further fold that would train on less than this share of the samples"`
+	Split                string   `json:"split" choices:"rolling,blocked,records,adaptive" help:"as for tune"`
+	MaxDrift             float64  `json:"max_drift" min:"0" max:"1" help:"adaptive also blocks a series without inputs or a season, if the means of its fifths explain less than this share of its variance"`
+	Warmup               int      `json:"warmup" min:"0" help:"as for tune"`
+	MaxRunIn             int      `json:"max_run_in" min:"0" help:"up to this many training samples, a free simulation reaches each fold from the start of its record, which shows up slow drift"`
+	Past                 *int     `json:"past" min:"0" help:"the most samples that a model may need before an origin, such as the warm-up of a separate test record"`
+	MaxLags              *float64 `json:"max_lags" above:"0" max:"1" help:"lags and input_lags are searched up to this share of the longest record; by default 0.125 with inputs, and 0.2 without"`
 }
 
 // Searching are the options that say how many trials there are.
@@ -85,7 +85,7 @@ type Searching struct {
 
 // Mixing are the options that say how the best trials become one model.
 type Mixing struct {
-	Members         *int     `json:"members" min:"1" max:"100" help:"most members, by default 12 for a seasonal series without inputs, and otherwise 6; twice as many trials are validated again"`
+	Members         *int     `json:"members" min:"1" max:"100" help:"most members, by default 6 with inputs, and 12 without; twice as many trials are validated again"`
 	Distinct        float64  `json:"distinct" min:"0" help:"two trials of one family count as one fit if their forecasts differ by less than this share of their error; for two families the share is 0.01"`
 	RefitValues     int      `json:"refit_values" min:"1" help:"long data get fewer members, so that members × samples × channels is at most this, but always one"`
 	Power           *float64 `json:"power" above:"0" max:"1000" help:"a member's weight goes as its validation error to minus this power; by default 8 with inputs, and 2 without"`
@@ -134,14 +134,14 @@ func (s *Halving) Requests() (budget int, examples []*stage.Request) {
 	for _, baseline := range s.Baselines {
 		examples = append(examples, s.fit(fold, baseline))
 	}
-	members := *s.withDefaults(false, true).Members
+	members := *s.withDefaults(false).Members
 	again := (2*members + len(s.Baselines)) * (1 + bits.Len(uint(s.Folds)))
 	return s.Folds*(2+2*(s.Trials()+again)) + members + 1, examples
 }
 
 // Trials is the most that there can be. Planning estimates times by it.
 func (s *Halving) Trials() int {
-	s = s.withDefaults(true, false)
+	s = s.withDefaults(true)
 	trials := len(s.Baselines) + min(*s.Shortlist, len(s.Families))*s.furtherTrials()
 	for _, f := range s.Families {
 		trials += s.firstTrials(f)

@@ -42,7 +42,7 @@ func (s *Halving) Run(ctx context.Context, t *stage.Task) error {
 		return err
 	}
 	d.Test = d.Train.Slice(0, 0)
-	r := &race{Halving: s.withDefaults(d.Driven(), len(d.Train.Seasons) > 0), task: t, data: d, driven: d.Driven()}
+	r := &race{Halving: s.withDefaults(d.Driven()), task: t, data: d, driven: d.Driven()}
 	r.chooseMetric()
 	if err := r.cut(ctx); err != nil {
 		return err
@@ -131,7 +131,7 @@ func (r *race) screen(ctx context.Context) error {
 			return err
 		}
 		for _, e := range tiers[tier] {
-			if e.outcome == "" && e.loss() > *cmp.Or(e.GiveUp, &r.GiveUp)*least {
+			if e.outcome == "" && e.loss() > r.GiveUp*least {
 				e.waiting, e.outcome = nil, "given up early"
 			}
 		}
