@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -16,11 +17,19 @@ type Task struct {
 	Out string
 	// Log is kept, and its end is shown if the task fails.
 	Log io.Writer
-	// Env holds, as NAME=value, the variables to add for any process that the task starts: its GPUs and
-	// its number of threads. Grace is how long such a process may take to end once it is told to.
-	Env   []string
+	// Grace is how long a process that the task starts may take to end once it is told to.
 	Grace time.Duration
 	Host
+	// env has a NUL after each NAME=value. As a slice it would keep programs from comparing Tasks.
+	env string
+}
+
+// Setenv adds a variable for the processes that the task starts.
+func (t *Task) Setenv(name, value string) { t.env += name + "=" + value + "\x00" }
+
+// Environ returns, as NAME=value, the variables to add for any process that the task starts, such as its GPUs and its number of threads.
+func (t *Task) Environ() []string {
+	return strings.FieldsFunc(t.env, func(r rune) bool { return r == 0 })
 }
 
 // Host is what the runner does for a running task.

@@ -50,7 +50,7 @@ func (c *Command) Process(t *stage.Task, program string, args ...string) (*exec.
 	cmd := exec.Command(program, args...)
 	cmd.Dir = c.Dir
 	// Of two entries, the later counts. Python would otherwise hold its output back until it ends.
-	cmd.Env = slices.DeleteFunc(slices.Concat([]string{"PYTHONUNBUFFERED=1"}, cmd.Environ(), t.Env), func(entry string) bool {
+	cmd.Env = slices.DeleteFunc(slices.Concat([]string{"PYTHONUNBUFFERED=1"}, cmd.Environ(), t.Environ()), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")
 		return slices.Contains(c.Unset, name)
 	})

@@ -111,7 +111,7 @@ func prepareShell(r *plan.Program, o ShellOptions, scratch string) (*exec.Cmd, e
 		}
 	}
 	c, place := j.Stage.(*command.Command), j.Prepare(out, checkpoint, j.AnyGPUs())
-	place.Env = append(place.Env, "RUNEXP_COMMAND="+c.Script)
+	place.Setenv("RUNEXP_COMMAND", c.Script)
 	if o.Command != "" {
 		return c.Process(place, "/bin/sh", "-c", o.Command)
 	}

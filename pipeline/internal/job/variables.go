@@ -47,19 +47,19 @@ func (j *Job) Prepare(out, checkpoint string, devices []string) *stage.Task {
 	t := &stage.Task{Out: out, Grace: cmp.Or(j.Settings.Grace, defaultGrace)}
 	if stated := j.Settings.Resources; stated != nil && stated.CPUs > 0 {
 		for _, name := range threadVariables {
-			t.Env = append(t.Env, name+"="+strconv.Itoa(stated.CPUs))
+			t.Setenv(name, strconv.Itoa(stated.CPUs))
 		}
 	}
 	if len(devices) > 0 {
-		t.Env = append(t.Env, GPUVariable+"="+strings.Join(devices, ","))
+		t.Setenv(GPUVariable, strings.Join(devices, ","))
 	}
 	if !j.isCommand() {
 		return t
 	}
-	t.Env = append(t.Env, CheckpointVariable+"="+checkpoint)
+	t.Setenv(CheckpointVariable, checkpoint)
 	// Where old bytecode cannot be deleted, Python must look for all of it in an empty folder, which is slower.
 	if len(j.Files) > 0 && pyfiles.DropBytecode(j.Hashes.Paths(slices.Collect(maps.Values(j.Files))...)) != nil {
-		t.Env = append(t.Env, pyfiles.PrefixVariable+"="+out+".in/.bytecode")
+		t.Setenv(pyfiles.PrefixVariable, out+".in/.bytecode")
 	}
 	return t
 }

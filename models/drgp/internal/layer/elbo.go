@@ -151,6 +151,11 @@ func (l *Layer) ELBO(ctx context.Context, grad Gradient, rows Rows, targets vec.
 	return fit - l.divergence(grad.Layer)
 }
 
+// Bound is a released name of ELBO, which programs reach through drgp.Model.Posteriors.
+func (l *Layer) Bound(ctx context.Context, grad Gradient, rows Rows, targets vec.Matrix) float64 {
+	return l.ELBO(ctx, grad, rows, targets)
+}
+
 // backward adds the part of the gradient that goes through the statistics and K_MM.
 func (l *Layer) backward(grad Gradient, p *pass, c *collapsed, byA vec.Matrix) {
 	s, noise, d := p.scratch, l.NoiseVariance, float64(p.targets.Cols)

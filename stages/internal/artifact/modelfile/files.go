@@ -30,7 +30,7 @@ func KeepFiles(t *stage.Task, files []stage.File) error {
 // Attach gives the task's log and its variables to a model that runs in another process.
 func Attach(t *stage.Task, trainer any) {
 	if external, ok := trainer.(interface{ Attach(io.Writer, []string) }); ok {
-		external.Attach(t.Log, t.Env)
+		external.Attach(t.Log, t.Environ())
 	}
 }
 
