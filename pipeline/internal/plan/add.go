@@ -149,7 +149,7 @@ func (b *besides) narrow(g *graph.Graph, usual *Saved) (doc *spec.Document, repo
 	for _, s := range g.Stages {
 		with := doc.Opened(s.Body.Get("with"))
 		onAxis := func(need *graph.Stage) bool { return need != nil && slices.Contains(need.Axes(), b.axis) }
-		if !s.IsReport() || !slices.ContainsFunc(s.Needs, onAxis) {
+		if !s.IsReport() || len(s.Tasks) == 0 || !slices.ContainsFunc(s.Needs, onAxis) {
 			continue
 		}
 		own := slices.DeleteFunc(slices.Clone(options.Flatten(listOf(doc, with.Get("scores")))), func(v *value.Value) bool {

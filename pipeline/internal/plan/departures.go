@@ -78,8 +78,12 @@ func (p *Plan) departures(e *Experiment, report *graph.Stage, declared *value.So
 		return place{t.Stage.Name, at.String(), s}
 	}
 	originals := map[place]bool{}
+	var selected []string
+	for _, s := range e.Selected {
+		selected = append(selected, s.Name)
+	}
 	// A task of the original that has a mistake is the counterpart of none.
-	_ = p.decode(original.Stages, func(t *graph.Task, bound *bind.Task) {
+	_ = p.decode(needed(original, selected), func(t *graph.Task, bound *bind.Task) {
 		if ours := e.Stage(t.Stage.Name); ours != nil {
 			originals[placeOf(t, ours, settingOf(t, bound))] = true
 		}
