@@ -102,7 +102,7 @@ func TestFoldersHoldOnlyTheirGroups(t *testing.T) {
 	for folder, want := range map[string][]string{
 		stagesInternal:    append([]string{"artifact", "dynamics", "formula", "metric", "stagetest"}, kindGroups...),
 		"models/internal": {"family", "component", "gp", "optim", "vec", "testutil"},
-		".ci":             {"api", "arm64", "bits", "installs", "portable", "run", "slurm"},
+		".ci":             {"api", "arm64", "bits", "exported", "installs", "portable", "run", "slurm"},
 		"docs":            {"tutorial.md", "glossary.md", "schema.json", "guide", "papers", "models", "reference", "examples", "development"},
 	} {
 		entries, err := os.ReadDir("../../" + folder)
