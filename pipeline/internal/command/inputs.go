@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"syscall"
 )
 
 // An indexEntry describes one subfolder of a gathered input.
@@ -71,6 +72,11 @@ func copyResult(from, to string) error {
 		info, err := source.Stat()
 		if err != nil {
 			return err
+		}
+		if info.Mode()&0o111 != 0 {
+			// A process that starts meanwhile would inherit the open file, and running the copy would fail with "text file busy".
+			syscall.ForkLock.RLock()
+			defer syscall.ForkLock.RUnlock()
 		}
 		copied, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o444|info.Mode()&0o111)
 		if err != nil {

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"syscall"
 	"time"
 
 	"runexp/models/forecast"
@@ -82,7 +83,7 @@ func Open(start func(Launch) (*Process, error), files fs.FS, task Task) (s *Sess
 		l.Log, noLog = s.copyTo(task.Log)
 		defer l.Log.Close()
 	}
-	if err = cmp.Or(noRequests, noReplies, noLog, os.Mkdir(s.Folder, 0o777), os.CopyFS(l.Dir, files)); err == nil {
+	if err = cmp.Or(noRequests, noReplies, noLog, os.Mkdir(s.Folder, 0o777), copyPrograms(l.Dir, files)); err == nil {
 		s.process, err = start(l)
 	}
 	if err != nil {
@@ -101,6 +102,13 @@ func Open(start func(Launch) (*Process, error), files fs.FS, task Task) (s *Sess
 		_, _ = s.replies.SetReadDeadline(time.Now().Add(patience)), s.requests.SetWriteDeadline(time.Now())
 	}()
 	return s, nil
+}
+
+// copyPrograms lets no process start meanwhile. It would inherit an open file, and running that copy would fail with "text file busy".
+func copyPrograms(dir string, files fs.FS) error {
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	return os.CopyFS(dir, files)
 }
 
 func (s *Session) copyTo(log io.Writer) (*os.File, error) {
